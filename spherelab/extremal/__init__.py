@@ -1,0 +1,1 @@
+"""How flat a kernel of given support can be."""

@@ -1,0 +1,1 @@
+"""Gaussian fields on S² × time: models, their exact moments, and simulation."""

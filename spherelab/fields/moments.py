@@ -1,0 +1,181 @@
+"""Exact second moments of a model, whole or truncated at a degree."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab import limits
+from spherelab._types import FloatArray
+from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.fields.grid import Grid, as_grid, great_circle, unit_vectors
+from spherelab.fields.harmonics import degrees_and_orders, harmonics_at
+from spherelab.fields.models import Isotropic, Model, split, stands_still
+from spherelab.fields.request import Request, as_times
+from spherelab.fields.synthesis import synthesize, synthesize_squares
+from spherelab.fields.weights import Weights
+from spherelab.kernels import Kernel
+from spherelab.spectral import gegenbauer
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_BLOCK = 2**22
+
+
+def covariance(
+    model: Kernel | Model,
+    first: Sequence[ArrayLike],
+    second: Sequence[ArrayLike],
+    *,
+    degree: int | None = None,
+) -> FloatArray:
+    """The covariance between two points, each `(lon, lat, t)` with angles in degrees.
+
+    Entries may be arrays, and broadcast. A plain kernel needs no `t`. With a `degree`, this is
+    the covariance of the truncated field that `simulate` draws. Without, it is the whole model's.
+    """
+    base, weights = split(model)
+    entries = [*_as_point(first, base), *_as_point(second, base)]
+    try:
+        shape = np.broadcast_shapes(*(entry.shape for entry in entries))
+    except ValueError:
+        shapes = ", ".join(str(entry.shape) for entry in entries)
+        raise SpherelabError(f"the points' shapes do not broadcast: {shapes}") from None
+    limits.require_memory(24 * math.prod(shape), "ask for fewer pairs of points at a time")
+    lon1, lat1, t1, lon2, lat2, t2 = (np.broadcast_to(entry, shape).ravel() for entry in entries)
+    if degree is not None:
+        degree = limits.whole("degree", degree, 0, limits.FIELD_DEGREE)
+    if weights is None:
+        theta = great_circle(unit_vectors(lon1, lat1), unit_vectors(lon2, lat2))
+        if degree is None:
+            return base.covariance(theta, t1, t2).reshape(shape)[()]
+        terms = zip(base.functions(t1, t2, degree), gegenbauer.rows(2, degree, theta), strict=True)
+        return np.asarray(sum(alpha * row for alpha, row in terms)).reshape(shape)[()]
+    if degree is None:
+        degree = _converged_degree(base, np.union1d(t1, t2))
+    result, size = np.empty(t1.size), max(1, _BLOCK // (degree + 1) ** 2)
+    for start in range(0, t1.size, size):
+        part = slice(start, start + size)
+        products = harmonic_covariances(base, weights, t1[part], t2[part], degree)
+        products *= harmonics_at(degree, lon1[part], lat1[part])
+        result[part] = (products * harmonics_at(degree, lon2[part], lat2[part])).sum(axis=0)
+    return result.reshape(shape)[()]
+
+
+def variance_map(
+    model: Kernel | Model,
+    times: ArrayLike | None = None,
+    *,
+    degree: int | None = None,
+    grid: tuple[int, int] | None = None,
+) -> "xr.DataArray":
+    """The variance at each point of a grid, laid out like the result of `simulate`.
+
+    With a `degree`, this is the variance of the truncated field. Without, it is the whole model's.
+    """
+    request = Request.of(model, times, 0 if degree is None else degree)
+    base, weights, t = request.base, request.weights, request.times
+    mesh = as_grid(grid, request.degree)
+    if degree is None and weights:
+        request = Request.of(model, times, _converged_degree(base, t))
+    limits.require_memory(
+        t.size * (3 * mesh.points + 2 * (request.degree + 1) ** 2), "use a coarser grid"
+    )
+    if degree is None and weights is None:
+        values = np.multiply.outer(base.covariance(np.zeros(()), t, t), np.ones(mesh))
+    else:
+        values = variances_on_grid(base, weights, t, request.degree, mesh)
+    result = request.labelled("variance", values, mesh)
+    if degree is None:
+        del result.attrs["degree"]
+    return result
+
+
+def harmonic_covariances(
+    base: Isotropic, weights: Weights | None, t1: FloatArray, t2: FloatArray, degree: int
+) -> FloatArray:
+    """φ_ℓm(t₁, t₂) = w_ℓm 4π α_ℓ(t₁, t₂)/(2ℓ+1), with shape (index, pair of times)."""
+    ell, _ = degrees_and_orders(degree)
+    factors = 4 * math.pi / (2 * ell + 1) * (weights.table(degree) if weights else 1)
+    return np.asarray(factors[:, None] * np.array(list(base.functions(t1, t2, degree)))[ell])
+
+
+def variances_on_grid(
+    base: Isotropic, weights: Weights | None, times: FloatArray, degree: int, grid: Grid
+) -> FloatArray:
+    """The truncated field's variance, with shape (time, lat, lon)."""
+    variances = harmonic_covariances(base, weights, times, times, degree)
+    return synthesize_squares(variances, degree, grid)
+
+
+def correlations_on_grid(
+    base: Isotropic,
+    weights: Weights | None,
+    point: tuple[float, float],
+    time: float,
+    degree: int,
+    grid: Grid,
+) -> FloatArray:
+    """The truncated field's correlation with its value at `point`, (lon, lat), at one instant."""
+    t = np.array([time])
+    variances = harmonic_covariances(base, weights, t, t, degree)
+    at_point = harmonics_at(degree, np.array([point[0]]), np.array([point[1]]))
+    covariances = synthesize(variances * at_point, degree, grid)[0]
+    with np.errstate(invalid="ignore", divide="ignore"):  # Undefined where there is no variance.
+        deviations = np.sqrt(synthesize_squares(variances, degree, grid)[0])
+        return np.asarray(covariances / deviations / np.sqrt((variances * at_point**2).sum()))
+
+
+def mean_variance(
+    base: Isotropic, weights: Weights | None, times: FloatArray, degree: int
+) -> FloatArray:
+    """The truncated field's variance at each time, averaged over the sphere."""
+    level, growth = (weights.level, weights.growth) if weights else (1, 0)
+    functions = enumerate(base.functions(times, times, degree))
+    return np.asarray(sum((level + growth * ell) * alpha for ell, alpha in functions))
+
+
+def variance_lost(
+    base: Isotropic, weights: Weights | None, times: FloatArray, degree: int
+) -> FloatArray:
+    """The share of the mean variance that lies above `degree`, at each time.
+
+    It is 1 where weights that grow with ℓ make the whole variance infinite.
+    """
+    whole = base.covariance(np.zeros(()), times, times)
+    if weights:
+        whole = weights.level * whole
+        if weights.growth:
+            whole = whole + weights.growth * base.degree_moment(times)
+    # Where nothing is lost, rounding leaves a remainder of either sign.
+    return np.maximum(1 - mean_variance(base, weights, times, degree) / whole, 0)
+
+
+def _converged_degree(base: Isotropic, times: FloatArray) -> int:
+    """A degree beyond which the series adds only rounding."""
+    for degree in (16, 32, 64, 128, 256, 512):
+        if variance_lost(base, None, times, degree).max(initial=0) < 1e-12:
+            return degree * 3 // 2
+    raise AccuracyError(
+        f"with weights, the series of {base} converges too slowly to be summed whole; "
+        "give degree= for the exact moments of the truncated field"
+    )
+
+
+def _as_point(point: Sequence[ArrayLike], base: Isotropic) -> list[FloatArray]:
+    try:
+        lon, lat, *time = point
+    except (TypeError, ValueError):
+        raise SpherelabError("a point must be (lon, lat, t), with angles in degrees") from None
+    if len(time) > 1 or not (time or stands_still(base)):
+        raise SpherelabError(f"a point of {base} must be (lon, lat, t), with angles in degrees")
+    latitudes = limits.finite_array("lat", lat)
+    if (beyond := abs(latitudes) > 90).any():
+        raise SpherelabError(
+            f"lat must lie from -90 to 90, not {latitudes[beyond].flat[0]:g}; "
+            "a point is (lon, lat, t)"
+        )
+    return [limits.finite_array("lon", lon), latitudes, as_times(time[0] if time else 0)]

@@ -1,0 +1,69 @@
+"""The arguments that all functions of fields share, and the labelled arrays that they return."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab import limits
+from spherelab._types import FloatArray
+from spherelab._version import __version__
+from spherelab.errors import LimitError, SpherelabError
+from spherelab.fields.grid import Grid
+from spherelab.fields.models import Isotropic, split, stands_still
+from spherelab.fields.weights import Weights
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class Request:
+    """A model at some instants, up to a degree. `timed` is False if no times were given."""
+
+    text: str
+    base: Isotropic
+    weights: Weights | None
+    times: FloatArray
+    timed: bool
+    degree: int
+
+    @classmethod
+    def of(cls, model: object, times: ArrayLike | None, degree: int) -> "Request":
+        base, weights = split(model)
+        degree = limits.whole("degree", degree, 0, limits.FIELD_DEGREE)
+        if times is None and not stands_still(base):
+            raise SpherelabError(f"{model} changes with time; give times, such as [0.2, 0.6]")
+        instants = np.atleast_1d(as_times(0 if times is None else times))
+        if instants.ndim != 1 or instants.size == 0:
+            raise SpherelabError("times must be a flat list of at least one instant")
+        if instants.size > limits.INSTANTS:
+            raise LimitError(
+                f"{instants.size:,} instants are past the limit of {limits.INSTANTS:,}"
+            )
+        return cls(str(model), base, weights, instants, times is not None, degree)
+
+    def labelled(
+        self, name: str, values: FloatArray, grid: Grid, **attrs: object
+    ) -> "xr.DataArray":
+        """Label values of shape ([member,] time, lat, lon)."""
+        import xarray as xr  # Slow to import.
+
+        coords = {
+            "member": ("member", np.arange(len(values))),
+            "time": ("time", self.times.copy()),
+            "lat": ("lat", grid.lat, {"units": "degrees_north"}),
+            "lon": ("lon", grid.lon, {"units": "degrees_east"}),
+        }
+        dims = list(coords)[-values.ndim :]
+        attrs = {"model": self.text, "degree": self.degree, **attrs, "version": __version__}
+        array = xr.DataArray(values, {dim: coords[dim] for dim in dims}, dims, name, attrs)
+        return array if self.timed else array.squeeze("time", drop=True)
+
+
+def as_times(times: ArrayLike) -> FloatArray:
+    instants = limits.finite_array("times", times)
+    if (abs(instants) > limits.MAGNITUDE).any():
+        raise LimitError(f"a time is past the limit of ±{limits.MAGNITUDE:g}")
+    return instants

@@ -1,0 +1,230 @@
+"""Kernels made from kernels: variance factors, sums, products and the chordal version."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from spherelab import limits
+from spherelab._types import FloatArray, Numbers
+from spherelab.kernels.base import Kernel, Proof, require_kernel
+from spherelab.terms import Parameter, named, number_text, parameter
+
+VARIANCE = Parameter("σ²", "variance factor", (0.01, 10))
+
+
+@dataclass(frozen=True)
+class Scaled(Kernel):
+    """σ² ψ."""
+
+    kernel: Kernel
+    factor: float = parameter(1.0, VARIANCE)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        limits.real("the variance", self.variance)
+
+    def __str__(self) -> str:
+        return f"{number_text(self.factor)}*{as_factor(self.kernel)}"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return self.factor * self.kernel.formula(z, anchor)
+
+    def proof(self, d: float) -> Proof | None:
+        return self.kernel.proof(d)
+
+    def euclidean(self, dimension: float) -> bool:
+        return self.kernel.euclidean(dimension)
+
+    def curvature(self) -> float:
+        return self.factor * self.kernel.curvature()
+
+    @property
+    def roughness(self) -> float:
+        return self.kernel.roughness
+
+    @property
+    def variance(self) -> float:
+        return self.factor * self.kernel.variance
+
+    @property
+    def support(self) -> float:
+        return self.kernel.support
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return self.kernel.kinks
+
+    @property
+    def continues(self) -> bool:
+        return self.kernel.continues
+
+
+@dataclass(frozen=True)
+class _Combination(Kernel):
+    """Valid parts make a valid whole. An invalid part settles nothing."""
+
+    parts: tuple[Kernel, ...]
+
+    noun: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        limits.real("the variance", self.variance)
+
+    def proof(self, d: float) -> Proof | None:
+        if all((proof := part.proof(d)) and proof.valid for part in self.parts):
+            return Proof(True, f"it is a {self.noun} of kernels that are each proved valid")
+        return None
+
+    def euclidean(self, dimension: float) -> bool:
+        return all(part.euclidean(dimension) for part in self.parts)
+
+    @property
+    def roughness(self) -> float:
+        return min(part.roughness for part in self.parts)
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return tuple(sorted({k for part in self.parts for k in part.kinks if k <= self.support}))
+
+    @property
+    def continues(self) -> bool:
+        return all(part.continues for part in self.parts)
+
+
+@dataclass(frozen=True)
+class Sum(_Combination):
+    """ψ₁ + ψ₂ + …"""
+
+    noun = "sum"
+
+    def __str__(self) -> str:
+        return " + ".join(map(str, self.parts))
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.asarray(sum(part.formula(z, anchor) for part in self.parts))
+
+    def curvature(self) -> float:
+        return sum(part.curvature() for part in self.parts)
+
+    @property
+    def variance(self) -> float:
+        return sum(part.variance for part in self.parts)
+
+    @property
+    def support(self) -> float:
+        return max(part.support for part in self.parts)
+
+
+@dataclass(frozen=True)
+class Product(_Combination):
+    """ψ₁ ψ₂ ⋯"""
+
+    noun = "product"
+
+    def __str__(self) -> str:
+        return "*".join(map(as_factor, self.parts))
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.asarray(math.prod(part.formula(z, anchor) for part in self.parts))
+
+    def curvature(self) -> float:
+        return self.variance * sum(part.curvature() / part.variance for part in self.parts)
+
+    @property
+    def variance(self) -> float:
+        return math.prod(part.variance for part in self.parts)
+
+    @property
+    def support(self) -> float:
+        return min(part.support for part in self.parts)
+
+
+@named("chordal", "Chordal distance")
+@dataclass(frozen=True)
+class Chordal(Kernel):
+    """ψ(θ) = φ(2 sin(θ/2)). Gneiting (2013), equation 7."""
+
+    kernel: Kernel
+
+    latex = r"\theta \mapsto 2\sin(\theta/2)"
+
+    def __post_init__(self) -> None:
+        require_kernel(self.kernel)
+
+    def __str__(self) -> str:
+        return f"chordal({self.kernel})"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return self.kernel.formula(2 * np.sin(z / 2), 2 * np.sin(anchor / 2))
+
+    def proof(self, d: float) -> Proof | None:
+        if self.kernel.euclidean(d + 1):
+            return Proof(
+                True,
+                "it restricts a kernel that is valid in the Euclidean space around the sphere "
+                "(Gneiting 2013, Tables 2 and 3)",
+            )
+        return None
+
+    def curvature(self) -> float:
+        return self.kernel.curvature()
+
+    @property
+    def roughness(self) -> float:
+        return self.kernel.roughness
+
+    @property
+    def variance(self) -> float:
+        return self.kernel.variance
+
+    @property
+    def support(self) -> float:
+        chord = self.kernel.support
+        return 2 * math.asin(chord / 2) if chord <= 2 else math.inf
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return tuple(2 * math.asin(chord / 2) for chord in self.kernel.kinks if chord <= 2)
+
+    @property
+    def continues(self) -> bool:
+        return self.kernel.continues
+
+
+def chordal(kernel: Kernel) -> Kernel:
+    """The kernel with the chord 2 sin(θ/2) in place of θ. Its range `c` becomes a chord too."""
+    return Chordal(kernel)
+
+
+def as_factor(kernel: Kernel) -> str:
+    """A kernel's text, safe to stand beside `*`."""
+    return f"({kernel})" if isinstance(kernel, Sum) else str(kernel)
+
+
+# The three operations flatten their results and keep the variance factor outermost,
+# so that grouping leaves no trace and the text form needs no needless brackets.
+
+
+def scale(factor: float, kernel: Kernel) -> Kernel:
+    factor = VARIANCE.checked("σ²", factor)
+    if isinstance(kernel, Scaled):
+        return Scaled(kernel.kernel, factor * kernel.factor)
+    return Scaled(kernel, factor)
+
+
+def add(first: Kernel, second: Kernel) -> Kernel:
+    return Sum(_parts(Sum, first) + _parts(Sum, second))
+
+
+def multiply(first: Kernel, second: Kernel) -> Kernel:
+    if isinstance(first, Scaled):
+        return scale(first.factor, multiply(first.kernel, second))
+    if isinstance(second, Scaled):
+        return scale(second.factor, multiply(first, second.kernel))
+    return Product(_parts(Product, first) + _parts(Product, second))
+
+
+def _parts(kind: type[_Combination], kernel: Kernel) -> tuple[Kernel, ...]:
+    return kernel.parts if isinstance(kernel, kind) else (kernel,)

@@ -1,0 +1,125 @@
+"""The kernel interface."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from numbers import Real
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab import limits
+from spherelab._types import FloatArray, Numbers
+from spherelab.errors import SpherelabError, quoted
+from spherelab.terms import Term
+
+# π rounded to single precision is a little more than π.
+_LARGEST_ANGLE = float(np.float32(math.pi))
+
+
+class Proof(NamedTuple):
+    """What a theorem says of a kernel on one sphere."""
+
+    valid: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class Kernel(Term, ABC):
+    """A function ψ of the great-circle distance θ.
+
+    Call it, print it, and combine it with `+` and `*`. Its other members serve the library.
+    """
+
+    # Makes NumPy scalars defer to __rmul__.
+    __array_ufunc__: ClassVar[None] = None
+
+    def __call__(self, theta: ArrayLike) -> FloatArray:
+        """ψ(θ), for θ in radians from 0 to π."""
+        angles = limits.finite_array("theta", theta)
+        if (outside := (angles < 0) | (angles > _LARGEST_ANGLE)).any():
+            raise SpherelabError(
+                "theta is a great-circle distance in radians, from 0 to π, "
+                f"not {angles[outside].flat[0]:g}"
+            )
+        return self.values(angles, angles)[()]
+
+    def values(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        """At each complex angle `z`, the analytic piece of ψ that holds at the real `anchor`."""
+        # Overflow is how far tails reach 0, and np.where computes the pieces that it discards.
+        with np.errstate(all="ignore"):
+            return np.asarray(self.formula(z, anchor))
+
+    @abstractmethod
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        """The body of `values`."""
+
+    @abstractmethod
+    def proof(self, d: float) -> Proof | None:
+        """The theorem that settles validity on S^d, if there is one."""
+
+    def euclidean(self, dimension: float) -> bool:
+        """Whether the formula, as a function of distance, is proved valid in R^dimension."""
+        return False
+
+    def curvature(self) -> float:
+        """−ψ″(0)."""
+        return math.inf
+
+    @property
+    @abstractmethod
+    def roughness(self) -> float:
+        """The first power of θ at the origin that is not even, or infinity."""
+
+    @property
+    def variance(self) -> float:
+        """ψ(0)."""
+        return 1.0
+
+    @property
+    def support(self) -> float:
+        """The angle from which ψ vanishes."""
+        return math.inf
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        """The angles at which one analytic piece gives way to the next, in ascending order."""
+        return ()
+
+    @property
+    def continues(self) -> bool:
+        """Whether each piece is analytic well past the sector |arg θ| ≤ π/4."""
+        return True
+
+    def __add__(self, other: "Kernel") -> "Kernel":
+        from spherelab.kernels.algebra import add
+
+        return add(self, other) if isinstance(other, Kernel) else NotImplemented
+
+    def __mul__(self, other: "Kernel | float") -> "Kernel":
+        from spherelab.kernels.algebra import multiply, scale
+
+        if isinstance(other, Kernel):
+            return multiply(self, other)
+        return scale(other, self) if isinstance(other, Real) else NotImplemented
+
+    def __rmul__(self, other: float) -> "Kernel":
+        return self.__mul__(other)
+
+
+@dataclass(frozen=True)
+class Family(Kernel):
+    """A named formula with ψ(0) = 1."""
+
+    valid_range: ClassVar[str]
+
+
+def require_kernel(value: object) -> Kernel:
+    """`value`, if it is a kernel."""
+    if isinstance(value, Kernel):
+        return value
+    if isinstance(value, Term):
+        raise SpherelabError(f"{value} is not a kernel of θ alone; try exponential(c=0.5)")
+    remedy = "pass it through parse() first" if isinstance(value, str) else "use a family"
+    raise SpherelabError(f"{quoted(value)} is not a kernel; {remedy}")

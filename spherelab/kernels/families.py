@@ -1,0 +1,289 @@
+"""The globally supported families. Citations are to Gneiting (2013)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from spherelab._types import FloatArray, Numbers
+from spherelab.kernels.base import Family, Proof
+from spherelab.terms import Parameter, named, parameter
+
+RANGE = Parameter("c", "range", (0.02, 5), angle=True)
+SMOOTHNESS = Parameter("α", "smoothness", (0.05, 2), step=0.01)
+
+
+def _monotone(condition: str) -> Proof:
+    return Proof(
+        True,
+        f"{condition} is completely monotone, hence valid on every sphere "
+        "(Gneiting 2013, Theorem 7)",
+    )
+
+
+def _too_smooth(condition: str) -> Proof:
+    return Proof(
+        False,
+        f"with {condition} it is smoother at the origin than at the antipode, hence invalid on "
+        "every sphere (Gneiting 2013, Theorem 8)",
+    )
+
+
+def _unless_even(power: float) -> float:
+    return math.inf if power % 2 == 0 else power
+
+
+def _curvature_of_power(alpha: float, at_two: float) -> float:
+    """−ψ″(0) where 1 − ψ starts with θ^α."""
+    return math.inf if alpha < 2 else at_two if alpha == 2 else 0.0
+
+
+def _log_one_plus_power(u: Numbers, power: float) -> Numbers:
+    """log(1 + u^power), without overflow."""
+    logarithm = np.log(u)
+    # Complex multiplication would turn log 0 into NaN.
+    exponent = np.where(u == 0, -math.copysign(math.inf, power), power * logarithm)
+    large = exponent.real > 0
+    small_part = special.log1p(np.exp(np.where(large, -exponent, exponent)))
+    return np.asarray(np.where(large, exponent, 0) + small_part)
+
+
+@named("exponential", "Exponential")
+@dataclass(frozen=True)
+class Exponential(Family):
+    """ψ(θ) = exp(−θ/c)."""
+
+    c: float = parameter(0.5, RANGE)
+
+    latex = r"\psi(\theta) = e^{-\theta/c}"
+    valid_range = "every d"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.exp(-z / self.c)
+
+    def proof(self, d: float) -> Proof:
+        return _monotone("the exponential")
+
+    def euclidean(self, dimension: float) -> bool:
+        return True
+
+    @property
+    def roughness(self) -> float:
+        return 1
+
+
+@named("powered_exponential", "Powered exponential")
+@dataclass(frozen=True)
+class PoweredExponential(Family):
+    """ψ(θ) = exp(−(θ/c)^α). Equation 35."""
+
+    c: float = parameter(1.0, RANGE)
+    alpha: float = parameter(0.8, SMOOTHNESS)
+
+    latex = r"\psi(\theta) = \exp\left(-(\theta/c)^{\alpha}\right)"
+    valid_range = "α ≤ 1, every d"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.exp(-((z / self.c) ** self.alpha))
+
+    def proof(self, d: float) -> Proof:
+        return _monotone("with α ≤ 1 it") if self.alpha <= 1 else _too_smooth("α > 1")
+
+    def euclidean(self, dimension: float) -> bool:
+        return self.alpha <= 2
+
+    def curvature(self) -> float:
+        return _curvature_of_power(self.alpha, 2 / self.c**2)
+
+    @property
+    def roughness(self) -> float:
+        return _unless_even(self.alpha)
+
+
+@named("matern", "Matérn")
+@dataclass(frozen=True)
+class Matern(Family):
+    """ψ(θ) = 2^(1−ν)/Γ(ν) (θ/c)^ν K_ν(θ/c). Equation 36, with the constant corrected."""
+
+    c: float = parameter(0.7, RANGE)
+    nu: float = parameter(0.5, Parameter("ν", "smoothness", (0.05, 3), step=0.025, at_most=50))
+
+    latex = r"\psi(\theta) = \frac{2^{1-\nu}}{\Gamma(\nu)}\,(\theta/c)^{\nu} K_{\nu}(\theta/c)"
+    valid_range = "ν ≤ ½, every d"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        u, nu = z / self.c, self.nu
+        value = 2 * (u / 2) ** nu * special.kv(nu, u) / special.gamma(nu)
+        # K_ν leaves the range of doubles only where ψ is within rounding of these limits.
+        near_origin = 1 - u**2 / (4 * (nu - 1)) if nu > 2 else 1
+        return np.where(np.isfinite(value), value, np.where(abs(u) < 1, near_origin, 0))
+
+    def proof(self, d: float) -> Proof:
+        return _monotone("with ν ≤ ½ it") if self.nu <= 0.5 else _too_smooth("ν > ½")
+
+    def euclidean(self, dimension: float) -> bool:
+        return True
+
+    def curvature(self) -> float:
+        return 1 / (2 * (self.nu - 1) * self.c**2) if self.nu > 1 else math.inf
+
+    @property
+    def roughness(self) -> float:
+        # At whole ν the term is θ^2ν log θ, which is not smooth either.
+        return 2 * self.nu
+
+
+@named("cauchy", "Generalised Cauchy")
+@dataclass(frozen=True)
+class Cauchy(Family):
+    """ψ(θ) = (1 + (θ/c)^α)^(−τ/α). Equation 37."""
+
+    c: float = parameter(0.5, RANGE)
+    alpha: float = parameter(0.9, SMOOTHNESS)
+    tau: float = parameter(2.0, Parameter("τ", "tail", (0.1, 10), step=0.1))
+
+    latex = r"\psi(\theta) = \left(1 + (\theta/c)^{\alpha}\right)^{-\tau/\alpha}"
+    valid_range = "α ≤ 1, every d"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.exp(-self.tau / self.alpha * _log_one_plus_power(z / self.c, self.alpha))
+
+    def proof(self, d: float) -> Proof:
+        return _monotone("with α ≤ 1 it") if self.alpha <= 1 else _too_smooth("α > 1")
+
+    def euclidean(self, dimension: float) -> bool:
+        return self.alpha <= 2
+
+    def curvature(self) -> float:
+        return _curvature_of_power(self.alpha, self.tau / self.c**2)
+
+    @property
+    def roughness(self) -> float:
+        return _unless_even(self.alpha)
+
+    @property
+    def continues(self) -> bool:
+        return self.alpha <= 3  # The branch points lie at arg θ = ±π/α.
+
+
+@named("dagum", "Dagum")
+@dataclass(frozen=True)
+class Dagum(Family):
+    """ψ(θ) = 1 − ((θ/c)^τ / (1 + (θ/c)^τ))^(α/τ). Table 1."""
+
+    c: float = parameter(1.0, RANGE)
+    alpha: float = parameter(0.6, SMOOTHNESS)
+    tau: float = parameter(0.9, Parameter("τ", "tail", (0.05, 2), step=0.01))
+
+    latex = (
+        r"\psi(\theta) = 1 - \left(\frac{(\theta/c)^{\tau}}{1 + (\theta/c)^{\tau}}\right)"
+        r"^{\alpha/\tau}"
+    )
+    valid_range = "α ≤ τ ≤ 1, every d"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        logarithm = _log_one_plus_power(z / self.c, -self.tau)
+        return np.where(z == 0, 1, -special.expm1(-self.alpha / self.tau * logarithm))
+
+    def proof(self, d: float) -> Proof | None:
+        # At α = τ, which Table 1 leaves out, this is the Cauchy kernel 1/(1 + (θ/c)^τ).
+        return _monotone("with α ≤ τ ≤ 1 it") if self.alpha <= self.tau <= 1 else None
+
+    def euclidean(self, dimension: float) -> bool:
+        return self.alpha <= self.tau <= 2
+
+    def curvature(self) -> float:
+        return _curvature_of_power(self.alpha, 2 / self.c**2)
+
+    @property
+    def roughness(self) -> float:
+        return min(_unless_even(self.alpha), _unless_even(self.alpha + self.tau))
+
+    @property
+    def continues(self) -> bool:
+        return self.tau <= 3  # The branch points lie at arg θ = ±π/τ.
+
+
+_POWER_SERIES = Proof(
+    True,
+    "it is a power series in cos θ with no negative term, hence valid on every sphere "
+    "(Schoenberg's theorem)",
+)
+
+
+@named("multiquadric", "Multiquadric")
+@dataclass(frozen=True)
+class Multiquadric(Family):
+    """ψ(θ) = (1 − δ)^2τ / (1 + δ² − 2δ cos θ)^τ. Equation 16."""
+
+    delta: float = parameter(0.7, Parameter("δ", "sharpness", (0.01, 0.99), step=0.01, below=1))
+    tau: float = parameter(0.5, Parameter("τ", "shape", (0.1, 10), step=0.1))
+
+    latex = r"\psi(\theta) = \frac{(1-\delta)^{2\tau}}{(1 + \delta^2 - 2\delta\cos\theta)^{\tau}}"
+    valid_range = "every d"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        # The published denominator cancels to nothing as δ nears 1.
+        excess = 4 * self.delta * (np.sin(z / 2) / (1 - self.delta)) ** 2
+        return np.asarray(np.exp(-self.tau * special.log1p(excess)))
+
+    def proof(self, d: float) -> Proof:
+        return _POWER_SERIES
+
+    def curvature(self) -> float:
+        return 2 * self.tau * self.delta / (1 - self.delta) ** 2
+
+    @property
+    def roughness(self) -> float:
+        return math.inf
+
+
+@named("sine_power", "Sine power")
+@dataclass(frozen=True)
+class SinePower(Family):
+    """ψ(θ) = 1 − sin(θ/2)^α. Equation 17."""
+
+    alpha: float = parameter(1.0, Parameter("α", "smoothness", (0.05, 3), step=0.025))
+
+    latex = r"\psi(\theta) = 1 - \sin^{\alpha}(\theta/2)"
+    valid_range = "α ≤ 2, every d"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.where(z == 0, 1, -special.expm1(self.alpha * np.log(np.sin(z / 2))))
+
+    def proof(self, d: float) -> Proof:
+        if self.alpha <= 2:
+            return _POWER_SERIES
+        return Proof(
+            False, "with α > 2 it has no curvature at the origin, which only a constant may lack"
+        )
+
+    def curvature(self) -> float:
+        return _curvature_of_power(self.alpha, 0.5)
+
+    @property
+    def roughness(self) -> float:
+        return _unless_even(self.alpha)
+
+
+@named("cosine", "Cosine")
+@dataclass(frozen=True)
+class Cosine(Family):
+    """ψ(θ) = cos θ."""
+
+    latex = r"\psi(\theta) = \cos\theta"
+    valid_range = "every d"
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.asarray(np.cos(z))
+
+    def proof(self, d: float) -> Proof:
+        return _POWER_SERIES
+
+    def curvature(self) -> float:
+        return 1.0
+
+    @property
+    def roughness(self) -> float:
+        return math.inf

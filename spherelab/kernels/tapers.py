@@ -1,0 +1,190 @@
+"""The families that vanish beyond an angle c. Citations are to Gneiting (2013)."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from spherelab._types import FloatArray, Numbers
+from spherelab.kernels.base import Family, Proof
+from spherelab.terms import Parameter, named, parameter
+
+SUPPORT = Parameter("c", "support", (0.05, 4.5), step=0.025, angle=True)
+
+
+@dataclass(frozen=True)
+class Taper(Family):
+    """ψ(θ) = φ(θ/c) for θ < c, and 0 beyond."""
+
+    c: float = parameter(1.5, SUPPORT)
+
+    @abstractmethod
+    def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
+        """φ(u), with `anchor` also in units of c."""
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.where(anchor < self.c, self.inside(z / self.c, anchor / self.c), 0)
+
+    @property
+    def support(self) -> float:
+        return self.c
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return (self.c,)
+
+
+@dataclass(frozen=True)
+class SmoothTaper(Taper):
+    """A taper that is twice differentiable and strictly decreasing on its support."""
+
+    def proof(self, d: float) -> Proof | None:
+        if self.c > math.pi:
+            return Proof(
+                False,
+                "with c > π it is flat at the origin but not at the antipode, hence invalid on "
+                "every sphere (Gneiting 2013, Theorem 8)",
+            )
+        if d <= 3 and self.euclidean(3):
+            return Proof(
+                True,
+                "it is valid in R³ and vanishes by θ = π, hence valid for d ≤ 3 "
+                "(Gneiting 2013, Theorem 3)",
+            )
+        return None
+
+
+@named("spherical", "Spherical")
+@dataclass(frozen=True)
+class Spherical(Taper):
+    """ψ(θ) = (1 + θ/2c)(1 − θ/c)₊². Equation 26."""
+
+    latex = r"\psi(\theta) = \left(1 + \frac{\theta}{2c}\right)(1 - \theta/c)_+^2"
+    valid_range = "d ≤ 3"
+
+    def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.asarray((1 + u / 2) * (1 - u) ** 2)
+
+    def proof(self, d: float) -> Proof | None:
+        reason = "it is valid for d ≤ 3, whatever its support (Gneiting 2013, Lemma 2)"
+        return Proof(True, reason) if d <= 3 else None
+
+    def euclidean(self, dimension: float) -> bool:
+        return dimension <= 3
+
+    @property
+    def roughness(self) -> float:
+        return 1
+
+
+@named("askey", "Askey")
+@dataclass(frozen=True)
+class Askey(Taper):
+    """ψ(θ) = (1 − θ/c)₊^τ. Equation 27."""
+
+    tau: float = parameter(2.0, Parameter("τ", "shape", (0.5, 8), step=0.05))
+
+    latex = r"\psi(\theta) = (1 - \theta/c)_+^{\tau}"
+    valid_range = "τ ≥ (d+1)/2; or c ≥ π and τ whole, every d"
+
+    def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.asarray((1 - u) ** self.tau)
+
+    def proof(self, d: float) -> Proof | None:
+        if self.euclidean(d):
+            return Proof(True, "τ ≥ (d+1)/2, which is sufficient (Arafat 2017, §3.3.2)")
+        if self.c >= math.pi and self.tau.is_integer():
+            reason = "with c ≥ π and τ whole it is valid on every sphere (Gneiting 2013, Lemma 4)"
+            return Proof(True, reason)
+        return None
+
+    def euclidean(self, dimension: float) -> bool:
+        return self.tau >= (dimension + 1) / 2
+
+    @property
+    def roughness(self) -> float:
+        return 1
+
+
+@named("wendland_c2", "Wendland C²")
+@dataclass(frozen=True)
+class WendlandC2(SmoothTaper):
+    """ψ(θ) = (1 + τθ/c)(1 − θ/c)₊^τ. Equation 28."""
+
+    tau: float = parameter(4.0, Parameter("τ", "shape", (1, 12), step=0.1))
+
+    latex = r"\psi(\theta) = (1 + \tau\,\theta/c)\,(1 - \theta/c)_+^{\tau}"
+    valid_range = "c ≤ π, τ ≥ 4, d ≤ 3"
+
+    def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
+        return np.asarray((1 + self.tau * u) * (1 - u) ** self.tau)
+
+    def euclidean(self, dimension: float) -> bool:
+        return dimension <= 3 and self.tau >= 4
+
+    def curvature(self) -> float:
+        return self.tau * (self.tau + 1) / self.c**2
+
+    @property
+    def roughness(self) -> float:
+        return 3
+
+
+@named("wendland_c4", "Wendland C⁴")
+@dataclass(frozen=True)
+class WendlandC4(SmoothTaper):
+    """ψ(θ) = (1 + τθ/c + (τ² − 1)θ²/3c²)(1 − θ/c)₊^τ. Equation 29."""
+
+    tau: float = parameter(6.0, Parameter("τ", "shape", (2, 14), step=0.1))
+
+    latex = (
+        r"\psi(\theta) = \left(1 + \tau\frac{\theta}{c} + \frac{\tau^2-1}{3}\frac{\theta^2}{c^2}"
+        r"\right)(1 - \theta/c)_+^{\tau}"
+    )
+    valid_range = "c ≤ π, τ ≥ 6, d ≤ 3"
+
+    def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
+        tau = self.tau
+        return np.asarray((1 + tau * u + (tau**2 - 1) / 3 * u**2) * (1 - u) ** tau)
+
+    def euclidean(self, dimension: float) -> bool:
+        return dimension <= 3 and self.tau >= 6
+
+    def curvature(self) -> float:
+        return (self.tau + 1) * (self.tau + 2) / (3 * self.c**2)
+
+    @property
+    def roughness(self) -> float:
+        return 5
+
+
+@named("gaspari_cohn", "Gaspari–Cohn")
+@dataclass(frozen=True)
+class GaspariCohn(SmoothTaper):
+    """The piecewise quintic of Gaspari and Cohn, with full support c. Equation 31."""
+
+    latex = (
+        r"\psi = \begin{cases} 1 - \frac{20}{3}u^2 + 5u^3 + 8u^4 - 8u^5 & u = \theta/c \le ½ \\"
+        r" (8u^2 + 8u - 1)(1-u)_+^4 / 3u & u \ge ½ \end{cases}"
+    ).replace("½", r"\frac12")
+    valid_range = "c ≤ π, d ≤ 3"
+
+    def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
+        near = 1 + u**2 * (-20 / 3 + u * (5 + u * (8 - 8 * u)))
+        far = (8 * u**2 + 8 * u - 1) * (1 - u) ** 4 / (3 * u)
+        return np.where(anchor < 0.5, near, far)
+
+    def euclidean(self, dimension: float) -> bool:
+        return dimension <= 3
+
+    def curvature(self) -> float:
+        return 40 / (3 * self.c**2)
+
+    @property
+    def roughness(self) -> float:
+        return 3
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return (self.c / 2, self.c)

@@ -1,0 +1,1 @@
+"""Schoenberg coefficients, and what they say about validity."""

@@ -1,0 +1,50 @@
+"""Coefficients together with their errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spherelab._types import FloatArray
+
+TOLERANCE = 1e-8
+"""The largest estimated error, relative to ψ(0), with which a coefficient is handed out."""
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """b_0 … b_N, and a generous estimate of the absolute error of each."""
+
+    b: FloatArray
+    error: FloatArray
+
+    @property
+    def positive(self) -> NDArray[np.bool_]:
+        return self.b > self.error
+
+    @property
+    def negative(self) -> NDArray[np.bool_]:
+        return self.b < -self.error
+
+    @property
+    def first_negative(self) -> int | None:
+        return int(self.negative.argmax()) if self.negative.any() else None
+
+    def accurate(self, variance: float, tolerance: float = TOLERANCE) -> NDArray[np.bool_]:
+        """Where the error is small beside ψ(0), or beside the coefficients so far.
+
+        Those of an invalid kernel can grow without bound, and cross zero as they do.
+        """
+        known = np.where(self.positive | self.negative, abs(self.b), 0)
+        return self.error <= tolerance * np.maximum(variance, np.maximum.accumulate(known))
+
+    def best_with(self, other: "Expansion") -> "Expansion":
+        """Degree by degree, whichever of the two has the smaller error."""
+        mine = self.error <= other.error
+        return Expansion(np.where(mine, self.b, other.b), np.minimum(self.error, other.error))
+
+
+def estimated(b: FloatArray, error: FloatArray) -> Expansion:
+    """An expansion in which whatever overflowed counts as unknown."""
+    known = np.isfinite(b) & np.isfinite(error)
+    return Expansion(np.where(known, b, 0), np.where(known, error, np.inf))

@@ -1,0 +1,63 @@
+"""Coefficients by quadrature over real angles. The error grows as √h(n, d)."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from spherelab._cache import LARGEST_TABLE, cached_table
+from spherelab._types import FloatArray
+from spherelab.kernels import Kernel
+from spherelab.spectral import gegenbauer
+from spherelab.spectral.expansion import Expansion, estimated
+from spherelab.spectral.panels import EPS, RADIANS_PER_PANEL, gauss_rule, graded_edges, sample
+
+
+def breaks(kernel: Kernel) -> list[float]:
+    """The ends of the analytic pieces of ψ, as far as it is not zero."""
+    end = min(kernel.support, math.pi)
+    return [0.0, *(kink for kink in kernel.kinks if kink < end), end]
+
+
+def on_real_axis(kernel: Kernel, d: int, degree: int) -> Expansion:
+    """b_n = h(n, d) ∫ψ W_n sin^(d−1)θ dθ / ∫sin^(d−1)θ dθ."""
+    edges = graded_edges(breaks(kernel), RADIANS_PER_PANEL / max(degree + d, 64))
+    rule = sample(lambda theta: kernel.values(theta, theta), edges, kernel.variance)
+    measure = rule.weights * np.sin(rule.nodes) ** (d - 1) / special.beta(d / 2, 0.5)
+    weighted = measure * rule.values
+    if 8 * (degree + 1) * rule.nodes.size <= LARGEST_TABLE // 4:
+        means = _table(d, degree, rule.edges.tobytes()) @ weighted
+    else:
+        means = np.array([row @ weighted for row in gegenbauer.rows(d, degree, rule.nodes)])
+    counts = gegenbauer.harmonic_counts(d, degree)
+    # Cauchy–Schwarz bounds the sum of the terms' sizes. The factor covers the recurrence,
+    # and the phase nθ of a rounded node.
+    n = np.arange(degree + 1)
+    rounding = EPS * (16 + d + 2 * np.sqrt(n) + n / 4) * math.sqrt(weighted @ rule.values)
+    unresolved = np.minimum(
+        counts * (measure @ rule.doubt), np.sqrt(counts * (measure @ rule.doubt**2))
+    )
+    return estimated(counts * means, np.sqrt(counts) * rounding + unresolved)
+
+
+@cached_table
+def _table(d: int, degree: int, edges: bytes) -> FloatArray:
+    nodes, _ = gauss_rule(np.frombuffer(edges))
+    return np.fromiter(gegenbauer.rows(d, degree, nodes), (np.float64, nodes.size), degree + 1)
+
+
+def degree_moment(kernel: Kernel) -> float:
+    """Σ n b_n on S², by the identity n = ∫(1 − P_n(cos θ)) cos(θ/2) / (4 sin²(θ/2)) dθ."""
+    power = min(kernel.roughness, 2)
+    if power <= 1:
+        return math.inf
+    edges = graded_edges(sorted({*breaks(kernel), math.pi}), 0.25, ratio=2, finest=1e-60)
+    # Close to the origin ψ(0) − ψ(θ) is lost to rounding, so its leading power stands in.
+    drops = kernel.variance - kernel(edges)
+    first = int(np.argmax(drops > min(1e-8 * kernel.variance, drops.max() / 2)))
+    if first == 0:
+        return 0.0
+    theta, weights = gauss_rule(edges[first:])
+    density = np.cos(theta / 2) / (4 * np.sin(theta / 2) ** 2)
+    head = drops[first] / (edges[first] * (power - 1))
+    return float(head + (weights * density) @ (kernel.variance - kernel(theta)))

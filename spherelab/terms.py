@@ -1,0 +1,123 @@
+"""What kernels, models and weights share: declared parameters and a text form."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, Self, TypeVar
+
+from spherelab import limits
+from spherelab.errors import SpherelabError
+
+Path = tuple[str | int, ...]
+"""The way from a term down to one of its parameters: field names, and positions in tuples."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number's domain, where the formula makes sense. Validity is a separate matter.
+
+    `span` is the range worth exploring, `step` its resolution, or None for a logarithmic scale.
+    """
+
+    symbol: str
+    role: str
+    span: tuple[float, float]
+    step: float | None = None
+    angle: bool = False
+    zero: bool = False
+    below: float | None = None
+    at_most: float | None = None
+
+    def checked(self, name: str, value: object) -> float:
+        number = limits.real(name, value, tiny=self.zero)
+        if number < 0 or (number == 0 and not self.zero):
+            rule = "0 or more" if self.zero else "above 0"
+        elif self.below is not None and number >= self.below:
+            rule = f"below {self.below:g}"
+        elif self.at_most is not None and number > self.at_most:
+            rule = f"at most {self.at_most:g}"
+        else:
+            return number
+        raise SpherelabError(f"{name} ({self.role}) must be {rule}, not {number_text(number)}")
+
+
+def parameter(default: float, spec: Parameter) -> Any:
+    """Declare a dataclass field as a parameter."""
+    return dataclasses.field(default=default, metadata={"spec": spec})
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as exactly `value`."""
+    return repr(float(value)).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Term:
+    """An immutable expression whose `str` parses back to an equal one."""
+
+    name: ClassVar[str] = ""
+    title: ClassVar[str] = ""
+    latex: ClassVar[str] = ""
+
+    def __post_init__(self) -> None:
+        prefix = f"{self.name}: " if self.name else ""
+        for key, spec in parameters(type(self)).items():
+            object.__setattr__(self, key, spec.checked(prefix + key, getattr(self, key)))
+
+    def __str__(self) -> str:
+        values = (f"{key}={number_text(getattr(self, key))}" for key in parameters(type(self)))
+        return f"{self.name}({', '.join(values)})"
+
+    def walk(self, path: Path = ()) -> Iterator[tuple[Path, "Term"]]:
+        """This term and all those inside it, in reading order."""
+        yield path, self
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, Term):
+                yield from value.walk((*path, field.name))
+            elif isinstance(value, tuple):
+                for index, item in enumerate(value):
+                    yield from item.walk((*path, field.name, index))
+
+    def replaced(self, path: Path, value: object) -> Self:
+        """A copy with the parameter or term at `path` set to `value`."""
+        result: Self = _replaced(self, path, value)
+        return result
+
+
+def _replaced(node: Any, path: Path, value: object) -> Any:
+    if not path:
+        return value
+    head, rest = path[0], path[1:]
+    if isinstance(head, int):
+        return (*node[:head], _replaced(node[head], rest, value), *node[head + 1 :])
+    return dataclasses.replace(node, **{head: _replaced(getattr(node, head), rest, value)})
+
+
+@cache
+def parameters(kind: type) -> Mapping[str, Parameter]:
+    """The parameters that a kind of term declares, in order."""
+    return {f.name: f.metadata["spec"] for f in dataclasses.fields(kind) if "spec" in f.metadata}
+
+
+NAMED: dict[str, type[Term]] = {}
+"""The allow-list of the text form."""
+
+_T = TypeVar("_T", bound=Term)
+
+
+def named(name: str, title: str) -> Callable[[type[_T]], type[_T]]:
+    """Give a kind of term its name in the text form, and its title in menus."""
+
+    def register(kind: type[_T]) -> type[_T]:
+        kind.name, kind.title = name, title
+        NAMED[name] = kind
+        return kind
+
+    return register
+
+
+def named_kinds(base: type[_T]) -> list[type[_T]]:
+    """The named kinds of term that derive from `base`, in order of declaration."""
+    return [kind for kind in NAMED.values() if issubclass(kind, base)]
