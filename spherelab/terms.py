@@ -3,7 +3,6 @@
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, ClassVar, Self, TypeVar
 
 from spherelab import limits
@@ -95,8 +94,7 @@ def _replaced(node: Any, path: Path, value: object) -> Any:
     return dataclasses.replace(node, **{head: _replaced(getattr(node, head), rest, value)})
 
 
-@cache
-def parameters(kind: type) -> Mapping[str, Parameter]:
+def parameters(kind: type[Term]) -> Mapping[str, Parameter]:
     """The parameters that a kind of term declares, in order."""
     return {f.name: f.metadata["spec"] for f in dataclasses.fields(kind) if "spec" in f.metadata}
 

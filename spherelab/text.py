@@ -64,7 +64,11 @@ def parse_kernel(text: str) -> Kernel:
 
 def parse_number(text: str, name: str, *, angle: bool = False) -> float:
     """One number as the text form spells it, such as `pi/2`. An angle may carry a unit."""
-    return _as_number(_Parser(text, f"a number for {name}").whole_text(), name, angle)
+    parser = _Parser(text, f"a number for {name}")
+    if parser.has_names():
+        units = ", with rad, deg or km if you like" if angle else ""
+        raise SpherelabError(f"{name} must be a number{units}, not {quoted(text)}")
+    return _as_number(parser.whole_text(), name, angle)
 
 
 def parse_dimension(text: str) -> float:
@@ -102,6 +106,11 @@ class _Parser:
         if self._peek().kind != "end":
             self._fail("+, * or the end")
         return value
+
+    def has_names(self) -> bool:
+        """Whether the text has any word besides constants and units."""
+        words = {token.text.lower() for token in self._tokens if token.kind == "name"}
+        return bool(words - _UNITS - _CONSTANTS.keys())
 
     def _peek(self, ahead: int = 0) -> _Token:
         return self._tokens[self._next + ahead]

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 from scipy import special
@@ -87,7 +87,9 @@ class Model(Term, ABC):
     def scaled(self, factor: float) -> "Model": ...
 
     def __mul__(self, other: float) -> "Model":
-        return self.scaled(other) if isinstance(other, Real) else NotImplemented
+        if not isinstance(other, float | Real):
+            return NotImplemented
+        return self.scaled(other)
 
     def __rmul__(self, other: float) -> "Model":
         return self.__mul__(other)
@@ -247,8 +249,8 @@ class Anisotropic(Model):
 
 def anisotropic(model: Kernel | Model, weights: Weights | None = None) -> Model:
     """Break the isotropy of a kernel or model with `weights`, by default those of the paper."""
-    base = Separable(model) if isinstance(model, Kernel) else model
-    return Anisotropic(base, PaperWeights() if weights is None else weights)  # type: ignore[arg-type]
+    # The constructor checks the model, and wraps a plain kernel.
+    return Anisotropic(cast(Isotropic, model), PaperWeights() if weights is None else weights)
 
 
 def split(model: object) -> tuple[Isotropic, Weights | None]:

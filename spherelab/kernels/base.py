@@ -102,7 +102,9 @@ class Kernel(Term, ABC):
 
         if isinstance(other, Kernel):
             return multiply(self, other)
-        return scale(other, self) if isinstance(other, Real) else NotImplemented
+        if not isinstance(other, float | Real):
+            return NotImplemented
+        return scale(other, self)
 
     def __rmul__(self, other: float) -> "Kernel":
         return self.__mul__(other)

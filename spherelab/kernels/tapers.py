@@ -173,7 +173,7 @@ class GaspariCohn(SmoothTaper):
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
         near = 1 + u**2 * (-20 / 3 + u * (5 + u * (8 - 8 * u)))
         far = (8 * u**2 + 8 * u - 1) * (1 - u) ** 4 / (3 * u)
-        return np.where(anchor < 0.5, near, far)
+        return np.asarray(np.where(anchor < 0.5, near, far))
 
     def euclidean(self, dimension: float) -> bool:
         return dimension <= 3

@@ -14,7 +14,7 @@ def closed_form(kernel: Kernel, d: float, degree: int) -> FloatArray | None:
     n = np.arange(degree + 1, dtype=np.float64)
     match kernel:
         case Cosine():
-            return (n == 1).astype(np.float64)
+            return np.where(n == 1, 1.0, 0.0)
         case Exponential(c) if d <= 2:
             return _exponential(1 / c, d, n)
         case Multiquadric(delta, tau) if d == math.inf:
@@ -33,7 +33,8 @@ def _running_product(log_first: float, ratios: FloatArray) -> FloatArray:
     """The sequence with b_0 = exp(log_first) and b_(n+1) = ratios[n] b_n."""
     if log_first > -700:
         return np.cumprod(np.concatenate([[math.exp(log_first)], ratios[:-1]]))
-    return np.exp(np.cumsum(np.concatenate([[log_first], np.log(ratios[:-1])])))
+    logarithms: FloatArray = np.cumsum(np.concatenate([[log_first], np.log(ratios[:-1])]))
+    return np.exp(logarithms)
 
 
 def _exponential(a: float, d: float, n: FloatArray) -> FloatArray:

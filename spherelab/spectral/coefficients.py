@@ -73,3 +73,13 @@ def _expand(kernel: Kernel, d: float, degree: int) -> Expansion:
 def curvature(kernel: Kernel) -> float:
     """−ψ″(0), or infinity where ψ is not twice differentiable at the origin."""
     return float(require_kernel(kernel).curvature())
+
+
+def decay_rate(kernel: Kernel, d: float) -> float | None:
+    """The p in b_n ~ n^p that the roughness at the origin sets, or None if ψ is smooth there.
+
+    A kink elsewhere can only slow the decay.
+    """
+    if kernel.roughness == math.inf:
+        return None
+    return -1 - (kernel.roughness / 2 if d == math.inf else kernel.roughness)

@@ -38,6 +38,10 @@ class Expansion:
         known = np.where(self.positive | self.negative, abs(self.b), 0)
         return self.error <= tolerance * np.maximum(variance, np.maximum.accumulate(known))
 
+    def captured(self, variance: float) -> FloatArray:
+        """The share of ψ(0) in the degrees up to each N, or NaN once a term is unknown."""
+        return np.cumsum(np.where(self.accurate(variance), self.b, np.nan)) / variance
+
     def best_with(self, other: "Expansion") -> "Expansion":
         """Degree by degree, whichever of the two has the smaller error."""
         mine = self.error <= other.error

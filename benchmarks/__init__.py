@@ -1,0 +1,1 @@
+"""Timings, each beside its target. Run them with `make bench`."""

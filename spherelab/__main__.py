@@ -1,0 +1,3 @@
+from spherelab.cli import main
+
+main()

@@ -1,0 +1,28 @@
+"""The command line. Results go to standard output, progress and errors to standard error."""
+
+import os
+import sys
+
+import typer
+
+from spherelab.cli.commands import app
+from spherelab.errors import SpherelabError
+
+
+def main() -> None:
+    try:
+        status = app(standalone_mode=False)
+        sys.stdout.flush()
+    except SpherelabError as error:
+        status = _refuse(str(error))
+    except typer.TyperException as error:
+        status = _refuse(f"{error.format_message().rstrip('.')}; see --help")
+    except BrokenPipeError:  # The reader, such as `head`, has had enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    sys.exit(status)
+
+
+def _refuse(message: str) -> int:
+    print(f"spherelab: {' '.join(message.split())}", file=sys.stderr)
+    return 2

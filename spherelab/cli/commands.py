@@ -1,0 +1,123 @@
+"""The commands, and their arguments."""
+
+import dataclasses
+import json
+import math
+import sys
+from typing import Annotated
+
+import typer
+
+import spherelab as sl
+from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.text import parse_dimension, parse_kernel, parse_number
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
+
+KernelText = Annotated[str, typer.Argument(help='In the text form: "askey(c=1.25, tau=2)".')]
+Dimension = Annotated[str, typer.Option("--d", "-d", help="The d of S^d: 1 to 100, or inf.")]
+Degree = Annotated[int, typer.Option(help="The highest degree.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+
+
+@app.callback(invoke_without_command=True)
+def root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """See, check and use covariance functions on spheres. Alone, this opens the dashboard."""
+    if version:
+        print(f"spherelab {sl.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        serve()
+
+
+@app.command()
+def serve(
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help="By default 5006, or any free one if that is taken."),
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+) -> None:
+    """Serve the dashboard on this machine, until Ctrl-C."""
+    from spherelab.dashboard import server
+
+    def announce(url: str) -> None:
+        print(f"spherelab is at {url} (Ctrl-C stops it)", flush=True)
+
+    server.serve(port, not no_browser, announce)
+
+
+@app.command()
+def coefficients(
+    kernel: KernelText, d: Dimension = "2", degree: Degree = 32, as_json: Json = False
+) -> None:
+    """Print a kernel's Schoenberg coefficients, as CSV."""
+    psi, dimension = parse_kernel(kernel), parse_dimension(d)
+    b = sl.schoenberg(psi, dimension, degree).tolist()
+    if as_json:
+        _print_json(kernel=str(psi), d=dimension, degree=degree, b=b)
+    else:
+        print("n,b", *(f"{n},{value!r}" for n, value in enumerate(b)), sep="\n")
+
+
+@app.command()
+def check(
+    kernel: KernelText, d: Dimension = "2", degree: Degree = 1024, as_json: Json = False
+) -> None:
+    """Say whether a kernel is valid, invalid or undecided on a sphere, and why."""
+    psi, dimension = parse_kernel(kernel), parse_dimension(d)
+    verdict = sl.check(psi, dimension, degree)
+    if as_json:
+        _print_json(kernel=str(psi), d=dimension, **dataclasses.asdict(verdict))
+    else:
+        print(f"{verdict.status} on {sphere_name(dimension)}: {verdict.reason}")
+
+
+@app.command()
+def curvature(
+    kernel: Annotated[str | None, typer.Argument(help="Print this kernel's curvature.")] = None,
+    c: Annotated[
+        str | None, typer.Option("--c", "-c", help="The support to bound for: 1, 60deg, 1500km.")
+    ] = None,
+    d: Annotated[int, typer.Option("--d", "-d", help="The d of S^d, for the bounds.")] = 2,
+    as_json: Json = False,
+) -> None:
+    """Print bounds on the least curvature for a support, a kernel's own curvature, or both."""
+    if kernel is None and c is None:
+        raise sl.SpherelabError('give a support, as in --c 1, or a kernel, as in "gaspari_cohn(1)"')
+    results: dict[str, object] = {}
+    if kernel is not None:
+        psi = parse_kernel(kernel)
+        results |= {"kernel": str(psi), "curvature": sl.curvature(psi)}
+    if c is not None:
+        results |= dataclasses.asdict(sl.curvature_bounds(parse_number(c, "c", angle=True), d))
+    if as_json:
+        _print_json(**results)
+        return
+    for name, value in results.items():
+        print(f"{name:<15} {value:.9g}" if isinstance(value, float) else f"{name:<15} {value}")
+
+
+@app.command()
+def doctor(as_json: Json = False) -> None:
+    """Try the library, the dashboard and PyVista here, and say how to mend what fails."""
+    from spherelab.cli.doctor import examine
+
+    findings = examine()
+    if as_json:
+        _print_json(**{f.name: {"ok": f.ok, "detail": f.detail} for f in findings})
+    else:
+        for finding in findings:
+            print(f"{'ok' if finding.ok else 'FAIL':<5}{finding.name:<11}{finding.detail}")
+    if not all(finding.ok for finding in findings if finding.essential):
+        raise typer.Exit(1)
+
+
+def _print_json(**values: object) -> None:
+    # JSON has no infinity.
+    plain = {key: "inf" if value == math.inf else value for key, value in values.items()}
+    json.dump(plain, sys.stdout, allow_nan=False)
+    print()

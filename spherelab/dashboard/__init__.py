@@ -1,0 +1,1 @@
+"""The Panel dashboard: one module a view, on shared state, controls and components."""

@@ -1,0 +1,89 @@
+"""A HoloViews plot that keeps up with a slider."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+
+from spherelab.dashboard.components.text import Readout
+from spherelab.viz.plot import Plot
+
+
+class LivePlot:
+    """Renders a `Plot` once, then refills its data sources while its layers stay the same.
+
+    A DynamicMap would redo ranges and options for each layer at each step of a drag.
+    """
+
+    def __init__(self, caption: str = "", **layout: Any) -> None:
+        self._caption = Readout("caption", caption, height=20, margin=(2, 10, 0, 10))
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=(0, 6))
+        layout = {"sizing_mode": "stretch_both", **layout}
+        self.panel = pn.Column(self._caption, self._pane, **layout)
+        self._structure: object = None
+        self._limits: object = None
+        self._rendered: Any = None
+
+    def caption(self, headline: str, text: str = "") -> None:
+        self._caption.display("caption", headline, text)
+
+    def show(self, plot: Plot, *, rescale: bool = True) -> None:
+        """Without `rescale`, as during a drag, the axes hold still."""
+        structure = plot.axes, [(type(layer), layer.group, layer.label) for layer in plot.layers]
+        limits = plot.xlim, plot.ylim, plot.clim
+        if structure != self._structure:
+            self._rendered = hv.Store.renderers["bokeh"].get_plot(plot.styled())
+            _dress(self._rendered.state, interactive=plot.clim is None)
+            self._pane.object = self._rendered.state
+            self._structure, self._limits = structure, limits
+        # The legend names only what can be seen.
+        present = {layer.label for layer in plot.layers if len(layer)}
+        for legend in self._rendered.state.legend:
+            for item in legend.items:
+                item.visible = item.label.value in present
+        for layer, subplot in zip(plot.layers, self._rendered.subplots.values(), strict=True):
+            source = subplot.handles["source"]
+            data = columns(layer)
+            if not all(_same(source.data.get(key), column) for key, column in data.items()):
+                source.data = data
+        if rescale and limits != self._limits:
+            self._limits = limits
+            figure = self._rendered.state
+            for axis, (start, end) in ((figure.x_range, plot.xlim), (figure.y_range, plot.ylim)):
+                axis.update(start=start, end=end, reset_start=start, reset_end=end)
+            if plot.clim:
+                image = next(iter(self._rendered.subplots.values()))
+                image.handles["color_mapper"].update(low=plot.clim[0], high=plot.clim[1])
+
+
+def columns(layer: hv.Element) -> dict[str, Any]:
+    """A layer's data, as HoloViews lays it out for Bokeh."""
+    if isinstance(layer, hv.Image):
+        left, bottom, right, top = layer.bounds.lbrt()
+        frame = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+        return {"image": [layer.dimension_values(2, flat=False)], **frame}
+    x, y = layer.dimension_values(0), layer.dimension_values(1)
+    if isinstance(layer, hv.Area):
+        x, y = np.concatenate([x, x[::-1]]), np.concatenate([y, layer.dimension_values(2)[::-1]])
+    return {"x": x, "y": y}
+
+
+def _same(old: Any, new: Any) -> bool:
+    return old is not None and np.array_equal(old, new, equal_nan=True)
+
+
+def _dress(figure: Any, interactive: bool) -> None:
+    """The screen's finish: few ticks, and a toolbar that stays out of the way."""
+    figure.update(sizing_mode="stretch_both", min_border=6, min_border_right=12)
+    # HoloViews defaults to WebGL, which is far slower than a plain canvas without a GPU.
+    figure.output_backend = "canvas"
+    for axis in figure.axis:
+        if hasattr(axis.ticker, "desired_num_ticks"):
+            axis.ticker.desired_num_ticks = 5 if interactive else 3
+    for legend in figure.legend:
+        legend.update(styles={"font-size": "13px"}, padding=4, margin=6)
+    figure.toolbar.update(logo=None, autohide=True, active_scroll=None)
+    figure.update(toolbar_inner=True, toolbar_location="above" if interactive else None)
+    if not interactive:
+        figure.toolbar.update(active_drag=None, tools=[])

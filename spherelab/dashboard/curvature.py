@@ -1,0 +1,102 @@
+"""The Curvature view: what is known of the least curvature a_d^c."""
+
+import math
+from dataclasses import dataclass
+
+import panel as pn
+
+from spherelab import limits
+from spherelab.dashboard import layout, settings, sliders
+from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.live_plot import LivePlot
+from spherelab.dashboard.components.text import Fact, Readout
+from spherelab.dashboard.formatting import bracket, number
+from spherelab.dashboard.settings import setting
+from spherelab.dashboard.view import View
+from spherelab.extremal.bounds import curvature_bounds
+from spherelab.kernels import GaspariCohn, WendlandC2
+from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.terms import Parameter
+from spherelab.text import EARTH_RADIUS_KM, parse_number
+from spherelab.viz import colours
+from spherelab.viz.curvature_plots import bounds_plot
+
+_SUPPORTS = (*sliders.stops_of(Parameter("c", "support", (0.1, 3.125), step=0.025)), math.pi)
+_DEFINITION = (
+    r"\(a_d^c = \inf\,\{-\psi''(0) : \psi \text{ valid on } S^d,\ \psi(0) = 1,\ "
+    r"\psi = 0 \text{ on } [c, \pi]\}\)"
+)
+
+
+def _support(text: str, name: str) -> float:
+    return curvature_bounds(parse_number(text, name, angle=True), 1).c
+
+
+@dataclass(frozen=True)
+class CurvatureSettings(settings.Settings):
+    d: int = setting("2", settings.whole(1, limits.DIMENSION))
+    c: float = setting("1", _support)
+    scale: str = setting("log", settings.one_of("log", "scaled"))
+
+
+class CurvatureView(View[CurvatureSettings]):
+    name = "curvature"
+    title = "Curvature"
+    settings = CurvatureSettings
+
+    def build(self) -> None:
+        self._plot = LivePlot()
+        self._answer = Readout(height=84)
+        self._bounds = Readout()
+        self._tapers = Readout()
+        lede = "How flat can a taper be? The least curvature lies in the shaded band."
+        readouts = pn.Column(self._answer, self._bounds, self._tapers, width=300, margin=(22, 0))
+        self.main = pn.Column(
+            layout.heading(lede, layout.formula_pane(_DEFINITION)),
+            layout.band(1, self._plot.panel, readouts),
+            sizing_mode="stretch_both",
+        )
+        self.sidebar = pn.Column(
+            self.inputs(_rows),
+            self.bind_setting(layout.choice({"Log scale": "log", "Times c²": "scaled"}), "scale"),
+            sizing_mode="stretch_width",
+        )
+
+    def draw(self, state: CurvatureSettings, final: bool) -> None:
+        c, d = state.c, state.d
+        bounds = curvature_bounds(c, d)
+        lower, cap = bounds.lower_one_zero, bounds.upper_cap
+        self._plot.show(bounds_plot(bounds, state.scale == "scaled"), rescale=final)
+        self._plot.caption(f"Bounds on the least curvature on {sphere_name(d)}")
+        self._answer.display(
+            "answer",
+            "{} ≤ a ≤ {}".format(*bracket(lower, cap)),
+            f"at c = {number(c)} rad = {number(math.degrees(c))}°, "
+            f"or {number(c * EARTH_RADIUS_KM, 5)} km on the Earth",
+        )
+        self._bounds.display(
+            "table",
+            "Bounds",
+            facts=[
+                Fact("Upper, Bessel", number(bounds.upper_bessel, 6), colours.BESSEL_BOUND),
+                Fact("Upper, cap", number(cap, 6), colours.CAP_BOUND),
+                Fact("Lower, one zero", number(lower, 6), colours.LOWER_BOUND),
+                Fact("Cap over lower", number(cap / lower, 3)),
+            ],
+        )
+        self._tapers.display(
+            "table",
+            "Tapers, for scale",
+            "" if d <= 3 else "Neither is proved valid above d = 3, so they are no bounds here.",
+            [
+                Fact("Wendland C², τ = 4", number(WendlandC2(c).curvature(), 6), colours.GUIDE),
+                Fact("Gaspari–Cohn", number(GaspariCohn(c).curvature(), 6), colours.GUIDE),
+            ],
+        )
+
+
+def _rows(state: CurvatureSettings) -> list[Row]:
+    return [
+        sliders.slider("c", "c, support (rad)", state.c, _SUPPORTS, hint=sliders.ANGLE_HINT),
+        sliders.slider("d", "d, dimension of the sphere", state.d, sliders.DIMENSIONS),
+    ]

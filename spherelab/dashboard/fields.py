@@ -1,0 +1,249 @@
+"""The Fields view: an isotropic field and its anisotropic twin, evolving in time."""
+
+import math
+from collections.abc import Mapping
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+import panel as pn
+
+from spherelab import limits
+from spherelab.dashboard import layout, menus, sliders
+from spherelab.dashboard.components.globes import Globes, Movie
+from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.field_moments import MomentPlots
+from spherelab.dashboard.field_settings import MOST_DEGREE, PAPER, FieldSettings, kernel_of
+from spherelab.dashboard.formatting import percent, sentence
+from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.view import View
+from spherelab.fields import moments
+from spherelab.fields.models import (
+    Anisotropic,
+    GaussianTime,
+    Poisson,
+    Separable,
+    TimeKernel,
+)
+from spherelab.fields.simulation import amplitudes, draw_coefficients
+from spherelab.fields.synthesis import synthesize
+from spherelab.fields.weights import Weights
+from spherelab.kernels import Proof
+from spherelab.spectral.validity import theorem
+from spherelab.terms import NAMED
+from spherelab.viz import colours
+from spherelab.viz.globe import Camera, Shot
+from spherelab.viz.renderer import Renderer, RenderError
+from spherelab.viz.scales import round_up
+
+_RENDERER = Renderer()
+_LARGEST_PICTURE = 4096
+_SIDES = ("isotropic", "anisotropic")
+_DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MOST_DEGREE)
+_POSE = ("lon", "lat", "zoom", "frame", "play")
+
+
+class FieldsView(View[FieldSettings]):
+    name = "fields"
+    title = "Fields"
+    settings = FieldSettings
+
+    def build(self) -> None:
+        self._formula = layout.formula_pane()
+        self._globes = Globes(["Isotropic", "Anisotropic"], self._on_globes, margin=(0, 10))
+        self._moments = MomentPlots()
+        self._filming, self._rendering = Latest(self.document), Latest(self.document)
+        self._wanted: object = None
+        self._filmed = self.state
+        self._from_globes = False
+        lede = "One noise drives both globes. Click a point to see what moves with it."
+        self.main = pn.Column(
+            layout.heading(lede, self._formula),
+            layout.band(7, self._globes),
+            self._moments.panel,
+            sizing_mode="stretch_both",
+        )
+        self.sidebar = self._controls()
+
+    def _controls(self) -> pn.Column:
+        spaces = {"Poisson model": "poisson"} | menus.FAMILIES
+        clocks = menus.options(TimeKernel) | {"None (frozen)": "none"}
+        time = self.bind(layout.menu("Time kernel", clocks), "model", _time_name, self._with_time)
+        self.follow(lambda state: setattr(time, "visible", kernel_of(state.model) is not None))
+        return pn.Column(
+            self.bind(
+                layout.menu("Model or kernel", spaces),
+                "model",
+                lambda s: menus.family_name(k) if (k := kernel_of(s.model)) else "poisson",
+                self._with_space,
+            ),
+            time,
+            self.bind(
+                layout.menu("Weights", menus.options(Weights)),
+                "model",
+                lambda state: state.model.weights.name,
+                lambda name: self._with_model(weights=NAMED[name]()),
+            ),
+            self.inputs(_model_rows),
+            self.bind_setting(layout.choice({"Live": "live", "PyVista": "pyvista"}), "renderer"),
+            pn.Row(
+                self.bind_setting(layout.toggle("Coastlines"), "coast"),
+                self.bind_setting(layout.toggle("Relief"), "relief"),
+            ),
+            self.button("The paper's setting", "model", lambda: self.state.edited(PAPER)),
+            layout.advanced(self.inputs(_advanced_rows)),
+            sizing_mode="stretch_width",
+        )
+
+    def _with_model(self, **parts: Any) -> FieldSettings:
+        return replace(self.state, model=replace(self.state.model, **parts))
+
+    def _with_space(self, name: str) -> FieldSettings:
+        if name == "poisson":
+            return self._with_model(model=Poisson())
+        base, instants = self.state.model.model, self.state.times.instants
+        # A new time kernel is scaled so that the field changes visibly during the movie.
+        scale = round_up((instants[-1] - instants[0]) / 3) if np.ptp(instants) > 1e-6 else 1
+        time = base.time if isinstance(base, Separable) else GaussianTime(scale)
+        kernel = menus.with_family(kernel_of(self.state.model), name)
+        return self._with_model(model=Separable(kernel, time))
+
+    def _with_time(self, name: str) -> FieldSettings:
+        base = self.state.model.model
+        if not isinstance(base, Separable):
+            return self.state
+        time = None if name == "none" else cast(TimeKernel, NAMED[name]())
+        return self._with_model(model=replace(base, time=time))
+
+    def edited(self, key: str, text: str) -> FieldSettings:
+        if key.startswith("."):
+            return replace(self.state, model=sliders.with_parameter(self.state.model, key, text))
+        if key == "times":
+            return self.state.edited({"times": text, "frame": "0"})
+        return super().edited(key, text)
+
+    def draw(self, state: FieldSettings, final: bool) -> None:
+        base, times = state.model.model, state.times.array
+        lost = [
+            float(moments.variance_lost(base, weights, times, state.degree).max())
+            for weights in (None, state.model.weights)
+        ]
+        self._moments.draw(state, final)
+        self._formula.object = layout.formulas(state.model)
+        self._globes.configure(
+            coast=state.coast,
+            relief=state.relief,
+            renderer=state.renderer,
+            point=[_SIDES.index(state.point_on), state.point_lon, state.point_lat],
+            colours=[colours.ISOTROPIC, colours.ANISOTROPIC],
+            details=[_truncation(share) for share in lost],
+        )
+        if state.renderer == "live":
+            self._globes.notice = ""
+        pose = {key: getattr(state, key) for key in _POSE}
+        moved = any(getattr(self.state, key) != value for key, value in pose.items())
+        self._globes.place(move=moved and not self._from_globes, **pose)
+
+        wanted = (state.model, state.times, state.degree, state.grid, state.seed, final)
+        if wanted != self._wanted:
+            self._wanted = wanted
+            held = self._globes.movie
+            limit = held.limit if held and not final else None
+            self._globes.busy = final
+            work = partial(film, state, whole=final, limit=limit)
+            self._filming.submit(work, partial(self._show_movie, state, final))
+
+    def _show_movie(self, state: FieldSettings, whole: bool, job: Future[Movie]) -> None:
+        if not self._filming.has_newer:
+            self._globes.busy = False
+        elif whole:
+            return  # A stale movie is not worth sending. A stale single frame keeps a drag alive.
+        self._globes.display(job.result())
+        if whole:
+            self._filmed = state
+
+    def _on_globes(self, message: Mapping[str, Any]) -> None:
+        match message["kind"]:
+            case "pose" | "point":
+                texts = {key: str(value) for key, value in message.items() if key != "kind"}
+                self._from_globes = True
+                try:
+                    self.change("pose", lambda: self.state.edited(texts))
+                finally:
+                    self._from_globes = False
+            case "cancel":
+                self._filming.cancel()
+                self.change("model", lambda: self._filmed)
+            case "picture":
+                self._request_picture(message)
+
+    def _request_picture(self, message: Mapping[str, Any]) -> None:
+        request, movie, state = int(message["request"]), self._globes.movie, self.state
+        if movie is None:
+            self._globes.deliver(request, None)
+            return
+        camera = Camera(*(limits.real(key, message[key], tiny=True) for key in _POSE[:3]))
+        width, height = (limits.whole("size", n, 1, _LARGEST_PICTURE) for n in message["size"])
+        values = movie.frame(int(message["frame"]))
+        shot = Shot(values, movie.limit, camera, (width, height), state.coast, state.relief)
+        self._rendering.submit(partial(_RENDERER.render, shot), partial(self._deliver, request))
+
+    def _deliver(self, request: int, job: Future[bytes]) -> None:
+        png, notice = None, ""
+        try:
+            png = job.result()
+        except RenderError as error:
+            notice = f"{sentence(str(error))} Meanwhile, this is the Live renderer."
+        self._globes.notice = notice if self.state.renderer == "pyvista" else ""
+        self._globes.deliver(request, png)
+
+
+def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Movie:
+    """Both globes from one draw: every frame, or the current one alone."""
+    base, weights, degree = state.model.model, state.model.weights, state.degree
+    times = state.times.array
+    if limit is None:
+        # From the model and not the sample, and one for all frames, so that fading shows.
+        largest = max(moments.mean_variance(base, w, times, degree).max() for w in (None, weights))
+        limit = round_up(2.5 * math.sqrt(largest))
+    isotropic = draw_coefficients(base, times, degree, state.seed)[:, 0]
+    if not whole:
+        isotropic = isotropic[:, state.frame, None]
+    both = np.stack([isotropic, isotropic * amplitudes(weights, degree)], axis=-1)
+    values = synthesize(both.reshape(len(both), -1), degree, state.grid)
+    return Movie.of(values.reshape(-1, 2, *state.grid), times, limit, 0 if whole else state.frame)
+
+
+def _truncation(share: float) -> str:
+    if share == 1:
+        return "variance grows without bound with N"
+    return f"truncation loses {percent(share)} of the variance"
+
+
+def _time_name(state: FieldSettings) -> str:
+    base = state.model.model
+    return base.time.name if isinstance(base, Separable) and base.time else "none"
+
+
+def _theorem(model: Anisotropic) -> Proof | None:
+    kernel = kernel_of(model)
+    return theorem(kernel, 2) if kernel else None
+
+
+def _model_rows(state: FieldSettings) -> list[Row]:
+    return [
+        *sliders.parameter_rows(state.model, _theorem if kernel_of(state.model) else None),
+        sliders.slider("degree", "N, highest degree", state.degree, _DEGREES),
+        Row("model", "As text", str(state.model)),
+    ]
+
+
+def _advanced_rows(state: FieldSettings) -> list[Row]:
+    return [
+        sliders.slider("ell", "ℓ, degree of the α shown", state.ell, range(33)),
+        sliders.slider("seed", "Seed", state.seed, range(100)),
+        Row("times", "Times: start:stop:count, or a list", str(state.times)),
+        Row("grid", "Grid: latitudes x longitudes", str(state.grid)),
+    ]

@@ -1,0 +1,45 @@
+"""Numbers as they are read out."""
+
+import math
+import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+
+def number(value: float, digits: int = 4) -> str:
+    if math.isnan(value):
+        return "–"
+    return f"{value:.{digits}g}".replace("inf", "∞").replace("-", "−")
+
+
+def bracket(low: float, high: float) -> tuple[str, str]:
+    """Two bounds, rounded outwards so that they stay true."""
+
+    def rounded(value: float, direction: str) -> str:
+        # Twelve digits first, or an exact 1 that came out as 1 + 2e-16 would read 1.001.
+        return number(float(Context(4, direction).plus(Decimal(f"{value:.12g}"))))
+
+    return rounded(low, ROUND_FLOOR), rounded(high, ROUND_CEILING)
+
+
+def percent(share: float) -> str:
+    """A share that never rounds to a false 0% or 100%."""
+    if math.isnan(share):
+        return "–"
+    if 0 <= share < 1e-6:
+        return "< 0.0001%"
+    if abs(share - 1) < 1e-6 and share != 1:
+        return "≈ 100%"
+    nines = 0 if share == 1 else max(0, -math.floor(math.log10(abs(1 - share))) - 2)
+    return number(100 * share, 3 + nines) + "%"
+
+
+def sentence(clause: str) -> str:
+    # Symbols such as τ and b_8 keep their case.
+    first = clause.split(" ", 1)[0]
+    capital = clause[0].upper() if first.isascii() and first.isalpha() else clause[0]
+    text = re.sub(r"(?<=b)_(\d+)", lambda match: subscript(int(match[1])), capital + clause[1:])
+    return f"{text}."
+
+
+def subscript(index: int) -> str:
+    return str(index).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))

@@ -1,0 +1,59 @@
+"""Work that leaves the event loop free."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any, TypeVar
+
+from bokeh.document import Document
+from panel.io import hold
+from panel.io.state import set_curdoc
+
+_T = TypeVar("_T")
+_THREADS = ThreadPoolExecutor(4, thread_name_prefix="spherelab")
+
+
+class Latest:
+    """Runs one job at a time in a thread. A job still waiting gives way to a newer one."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._waiting: tuple[Callable[[], Any], Callable[[Future[Any]], None]] | None = None
+        self._running = False
+        self._discard = False
+
+    @property
+    def has_newer(self) -> bool:
+        return self._waiting is not None
+
+    def submit(self, work: Callable[[], _T], done: Callable[[Future[_T]], None]) -> None:
+        """`done` gets the finished future, back on the event loop."""
+        self._waiting = work, done
+        if not self._running:
+            self._running = True
+            # Starting on the next tick lets the caller's own updates go out first.
+            self._document.add_next_tick_callback(self._start)
+
+    def cancel(self) -> None:
+        """Drop the waiting job, and the result of the running one."""
+        self._waiting = None
+        self._discard = True
+
+    def _start(self) -> None:
+        job, self._waiting = self._waiting, None
+        self._running, self._discard = job is not None, False
+        if job is not None:
+            work, done = job
+            _THREADS.submit(work).add_done_callback(partial(self._return, done))
+
+    def _return(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
+        if self._document.session_context is not None:  # The visitor may have left.
+            self._document.add_next_tick_callback(partial(self._finish, done, future))
+
+    def _finish(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
+        try:
+            if not self._discard:
+                with set_curdoc(self._document), hold(self._document):
+                    done(future)
+        finally:
+            self._start()

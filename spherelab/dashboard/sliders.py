@@ -1,0 +1,102 @@
+"""Slider rows: for plain settings, and for every parameter inside a kernel or model."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+
+from spherelab.dashboard.components.inputs import Row
+from spherelab.errors import SpherelabError, quoted
+from spherelab.kernels import Proof
+from spherelab.terms import Parameter, Path, Term, number_text, parameters
+from spherelab.text import parse_number
+
+ANGLE_HINT = "Type radians, or a unit: 20deg, 1500km"
+DIMENSIONS = (*range(1, 11), 12, 15, 20, 30, 50, 100)
+
+_Term = TypeVar("_Term", bound=Term)
+
+
+def slider(
+    key: str, label: str, value: float, stops: Iterable[float], marks: str = "", hint: str = ""
+) -> Row:
+    """A row whose thumb rests at the stop nearest to `value`. Any value can still be typed."""
+    values = list(stops)
+    position = min(range(len(values)), key=lambda i: values[i] != value and abs(values[i] - value))
+    text = str(value) if isinstance(value, int) else number_text(value)
+    return Row(key, label, text, [number_text(stop) for stop in values], position, marks, hint)
+
+
+def mark(proof: Proof | None) -> str:
+    return "u" if proof is None else "v" if proof.valid else "i"
+
+
+@cache
+def stops_of(spec: Parameter) -> tuple[float, ...]:
+    low, high = spec.span
+    if spec.step is None:
+        values = {float(f"{value:.2g}") for value in np.geomspace(low, high, 120)}
+        # Round values, such as 1, must be within reach.
+        values |= {m * 10.0**e for m in (1, 2, 5) for e in range(-2, 3) if low <= m * 10**e <= high}
+    else:
+        values = {round(value, 6) for value in np.arange(low, high + spec.step / 2, spec.step)}
+    if spec.angle and low < math.pi < high:
+        values.add(math.pi)
+    return tuple(sorted(map(float, values)))
+
+
+def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None) -> list[Row]:
+    """A slider for each parameter, with its track marked by what `theorem` proves along it."""
+    found = list(_parameters(term))
+    owners = {path[:-1] for path, _, _, _ in found}
+    rows = []
+    for path, owner, spec, value in found:
+        label = f"{spec.symbol}, {spec.role}" + (" (rad)" if spec.angle else "")
+        if len(owners) > 1 and owner.title:
+            label = f"{owner.title}: {label}"
+        stops = stops_of(spec)
+
+        def mark_at(index: int, path: Path = path, stops: tuple[float, ...] = stops) -> str:
+            try:
+                proof = theorem(term.replaced(path, stops[index])) if theorem else None
+            except SpherelabError:  # A variance factor can take a product past its limit.
+                proof = None
+            return mark(proof)
+
+        marks = _runs(mark_at, 0, len(stops) - 1) if theorem else ""
+        hint = ANGLE_HINT if spec.angle else ""
+        rows.append(slider(_key(path), label, value, stops, marks, hint))
+    return rows
+
+
+def with_parameter(term: _Term, key: str, text: str) -> _Term:
+    """`term`, with the parameter of the row `key` read from `text`."""
+    for path, _, spec, _ in _parameters(term):
+        if _key(path) == key:
+            return term.replaced(path, parse_number(text, str(path[-1]), angle=spec.angle))
+    raise SpherelabError(f"{term} has no parameter {quoted(key)}")
+
+
+def _runs(mark: Callable[[int], str], low: int, high: int) -> str:
+    """mark(low) … mark(high), by bisection. Along one parameter a status holds on an interval."""
+
+    def after(a: int, first: str, b: int, last: str) -> str:
+        if first == last or b - a == 1:
+            return last * (b - a)
+        middle = mark(half := (a + b) // 2)
+        return after(a, first, half, middle) + after(half, middle, b, last)
+
+    first = mark(low)
+    return first + after(low, first, high, mark(high))
+
+
+def _parameters(term: Term) -> Iterator[tuple[Path, Term, Parameter, float]]:
+    for path, owner in term.walk():
+        for name, spec in parameters(type(owner)).items():
+            yield (*path, name), owner, spec, getattr(owner, name)
+
+
+def _key(path: Path) -> str:
+    return "." + ".".join(map(str, path))

@@ -1,0 +1,74 @@
+import { element, setText } from "./dom.js";
+
+const FASTEST = 24; // frames a second
+const SHORTEST_LOOP = 2.6; // seconds
+
+/** Play, pause and scrub. It moves `pose.frame` and `pose.play`. */
+export class Clock {
+  constructor(pose, moved, settled) {
+    Object.assign(this, { pose, moved, settled, times: [], due: 0 });
+    this.button = element("button", "play");
+    this.button.addEventListener("click", () => this.toggle());
+
+    this.scrubber = element("input", "slider");
+    this.scrubber.type = "range";
+    this.scrubber.setAttribute("aria-label", "Time slider");
+    this.scrubber.addEventListener("input", () => this.seek(this.scrubber.valueAsNumber));
+    this.scrubber.addEventListener("change", settled);
+
+    this.box = element("input", "box");
+    this.box.setAttribute("aria-label", "Time");
+    this.box.title = "Type a time to go to the nearest frame";
+    this.box.addEventListener("input", () => (this.typing = true));
+    this.box.addEventListener("change", () => this.jump());
+    this.count = element("span", "count");
+    this.problem = element("span", "problem");
+    const time = element("label", "", "t =", this.box);
+    this.root = element("div", "clock", this.button, this.scrubber, this.problem, time, this.count);
+  }
+
+  toggle() {
+    this.pose.play = !this.pose.play && this.times.length > 1;
+    this.due = 0;
+    this.moved();
+    this.settled();
+  }
+
+  seek(frame) {
+    Object.assign(this.pose, { frame, play: false });
+    this.typing = false;
+    setText(this.problem, "");
+    this.moved();
+  }
+
+  jump() {
+    const time = this.box.value.trim() === "" ? NaN : Number(this.box.value);
+    const [first, last] = [this.times[0], this.times.at(-1)];
+    if (!(time >= first && time <= last)) {
+      setText(this.problem, `Type a time from ${first} to ${last}`);
+      return;
+    }
+    const gaps = this.times.map((t) => Math.abs(t - time));
+    this.seek(gaps.indexOf(Math.min(...gaps)));
+    this.settled();
+  }
+
+  /** Steps on if the next frame is due. Frames are true samples: none is blended or skipped. */
+  advance(now) {
+    if (now < this.due) return;
+    const period = 1000 / Math.min(FASTEST, this.times.length / SHORTEST_LOOP);
+    if (this.due) this.pose.frame = (this.pose.frame + 1) % this.times.length;
+    this.due = now - this.due < period ? this.due + period : now + period;
+  }
+
+  update(times) {
+    const { frame, play } = this.pose;
+    this.times = times;
+    this.root.hidden = times.length < 2;
+    this.button.setAttribute("aria-label", play ? "Pause" : "Play");
+    this.scrubber.max = times.length - 1;
+    this.scrubber.value = frame;
+    if (!this.typing) this.box.value = Number(times[frame].toPrecision(4));
+    setText(this.count, `${frame + 1} / ${times.length}`);
+  }
+}

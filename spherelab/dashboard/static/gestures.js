@@ -1,0 +1,66 @@
+const ZOOM_RANGE = [0.5, 8];
+const CLICK_SLOP = 4; // pixels
+const KEY_TURNS = { ArrowLeft: [-5, 0], ArrowRight: [5, 0], ArrowUp: [0, 5], ArrowDown: [0, -5] };
+
+const clamp = (value, [low, high]) => Math.min(Math.max(value, low), high);
+
+/** Turns and zooms `pose` by pointer, wheel and keyboard. `radius()` is in CSS pixels. */
+export function addGestures(stage, pose, { radius, moved, settled, hovered, clicked, toggled }) {
+  let drag = null;
+
+  function turn(east, north) {
+    pose.lon = ((((pose.lon + east + 180) % 360) + 360) % 360) - 180;
+    pose.lat = clamp(pose.lat + north, [-90, 90]);
+    moved();
+  }
+
+  function zoom(factor) {
+    pose.zoom = clamp(pose.zoom * factor, ZOOM_RANGE);
+    moved();
+    settled();
+  }
+
+  stage.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0) return;
+    stage.setPointerCapture(event.pointerId);
+    drag = { x: event.clientX, y: event.clientY, turning: false };
+  });
+  stage.addEventListener("pointermove", (event) => {
+    hovered(drag?.turning ? null : event);
+    if (!drag) return;
+    const [dx, dy] = [event.clientX - drag.x, event.clientY - drag.y];
+    if (!drag.turning && Math.hypot(dx, dy) < CLICK_SLOP) return;
+    drag = { x: event.clientX, y: event.clientY, turning: true };
+    const degreesPerPixel = 180 / Math.PI / radius();
+    turn(-dx * degreesPerPixel, dy * degreesPerPixel);
+  });
+  stage.addEventListener("pointerup", (event) => {
+    if (drag?.turning) settled();
+    else if (drag) clicked(event);
+    drag = null;
+  });
+  stage.addEventListener("pointercancel", () => (drag = null));
+  stage.addEventListener("pointerleave", () => hovered(null));
+  stage.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.04 : 0.0015)));
+    },
+    { passive: false },
+  );
+  stage.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key in KEY_TURNS) {
+      turn(...KEY_TURNS[event.key]);
+      settled();
+    } else if ("+=-".includes(event.key)) {
+      zoom(event.key === "-" ? 1 / 1.2 : 1.2);
+    } else if (event.key === " ") {
+      toggled();
+    } else {
+      return;
+    }
+    event.preventDefault();
+  });
+}

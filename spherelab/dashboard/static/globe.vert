@@ -1,0 +1,22 @@
+#version 300 es
+
+layout(location = 0) in vec3 position;
+layout(location = 1) in vec3 normal;
+layout(location = 2) in float value; // In units of the colour bar's limit.
+
+uniform mat3 axes; // Columns: right, up, towards the viewer.
+uniform vec2 scale;
+uniform vec3 light;
+uniform vec2 shading; // Ambient and diffuse.
+
+out float shade;
+out float level;
+out vec2 onScreen;
+
+void main() {
+  vec3 seen = position * axes;
+  shade = shading.x + shading.y * max(dot(normalize(normal * axes), normalize(light)), 0.0);
+  level = 0.5 + 0.5 * value;
+  onScreen = seen.xy;
+  gl_Position = vec4(seen.xy * scale, -0.5 * seen.z, 1.0);
+}

@@ -1,0 +1,113 @@
+"""What every view does: turn an edit into a new state, draw it, or say why not."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Generic, TypeVar
+
+import panel as pn
+from bokeh.document import Document
+from panel.viewable import Viewable
+
+from spherelab.dashboard import layout
+from spherelab.dashboard.components.inputs import Inputs, Row
+from spherelab.dashboard.settings import Settings, as_text
+from spherelab.errors import SpherelabError
+
+S = TypeVar("S", bound=Settings)
+
+
+class View(ABC, Generic[S]):
+    """Data flows one way: control → `change` → state → `draw`, and back into every control."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    settings: type[S]
+    sidebar: Viewable
+    main: Viewable
+
+    def __init__(self, document: Document, settled: Callable[[], None]) -> None:
+        """`settled` is called whenever the state has come to rest."""
+        self.document = document
+        self.state = self.settings()
+        self._settled = settled
+        self._followers: list[Callable[[S], None]] = []
+        self._inputs: list[Inputs] = []
+        self._following = False
+        self.build()
+
+    @abstractmethod
+    def build(self) -> None:
+        """Make the controls and the empty pictures."""
+
+    @abstractmethod
+    def draw(self, state: S, final: bool) -> None:
+        """Show `state`, or raise before touching the page. `final` is False during a drag."""
+
+    def edited(self, key: str, text: str) -> S:
+        """The state after a row's edit."""
+        return self.state.edited({key: text})
+
+    def show(self, state: S, final: bool = True) -> None:
+        self.draw(state, final)
+        self.state = state
+        self._follow()
+
+    def change(self, key: str, new_state: Callable[[], S], final: bool = True) -> None:
+        """Move to a new state. If that fails, say why beside the row `key`, and stay."""
+        with pn.io.hold(self.document):
+            problems = {}
+            try:
+                self.show(new_state(), final)
+            except SpherelabError as error:
+                problems[key] = str(error)
+                self._follow()
+            for inputs in self._inputs:
+                inputs.problems = problems
+            if final and not problems:
+                self._settled()
+
+    def _follow(self) -> None:
+        self._following = True
+        try:
+            for follower in self._followers:
+                follower(self.state)
+        finally:
+            self._following = False
+
+    def follow(self, follower: Callable[[S], None]) -> None:
+        """Call `follower` with each new state."""
+        self._followers.append(follower)
+
+    def inputs(self, rows: Callable[[S], Sequence[Row]]) -> Inputs:
+        inputs = Inputs(
+            lambda key, text, final: self.change(key, lambda: self.edited(key, text), final)
+        )
+        self._inputs.append(inputs)
+        self.follow(lambda state: inputs.display(rows(state)))
+        return inputs
+
+    def bind(
+        self, widget: Any, key: str, read: Callable[[S], object], write: Callable[[Any], S]
+    ) -> Any:
+        """Tie a widget's value to the state. Its problems are shown beside the row `key`."""
+
+        def on_value(event: Any) -> None:
+            if not self._following:
+                self.change(key, lambda: write(event.new))
+
+        widget.param.watch(on_value, "value")
+        self.follow(lambda state: setattr(widget, "value", read(state)))
+        return widget
+
+    def bind_setting(self, widget: Any, key: str) -> Any:
+        return self.bind(
+            widget,
+            key,
+            lambda state: getattr(state, key),
+            lambda value: self.state.edited({key: as_text(value)}),
+        )
+
+    def button(self, label: str, key: str, new_state: Callable[[], S]) -> Any:
+        button = layout.button(label)
+        button.on_click(lambda _: self.change(key, new_state))
+        return button

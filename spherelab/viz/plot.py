@@ -1,0 +1,103 @@
+"""A plot: HoloViews elements, each named for its role, on a pair of axes.
+
+Roles and axes become HoloViews options only in `Plot.styled`. Options cost far more than
+elements do, so a plot that follows a slider is styled once and then only refilled.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+
+from spherelab.viz import colours
+
+Limits = tuple[float, float]
+Ticks = tuple[tuple[float, str], ...]
+
+
+def _line(colour: str, width: float = 2.5, dash: str = "solid") -> dict[str, Any]:
+    return {"color": colour, "line_width": width, "line_dash": dash}
+
+
+def _map(palette: list[str]) -> dict[str, Any]:
+    bar = {"width": 8, "padding": 4, "bar_line_color": None}
+    return {"cmap": palette, "colorbar": True, "clabel": "", "colorbar_opts": bar}
+
+
+def _shade(colour: str, alpha: float) -> dict[str, Any]:
+    return {"fill_color": colour, "fill_alpha": alpha, "line_alpha": 0}
+
+
+STYLES: dict[str, dict[str, Any]] = {
+    "Kernel": _line(colours.KERNEL),
+    "Pinned": _line(colours.PINNED, 2),
+    "Positive": {"color": colours.KERNEL, "size": 4},
+    "Negative": {"color": colours.NEGATIVE, "size": 9, "marker": "inverted_triangle"},
+    "Guide": _line(colours.GUIDE, 1.2, "dashed"),
+    "Cursor": _line(colours.INK, 1),
+    "Readings": {"color": colours.INK, "size": 7, "line_color": "white"},
+    "Note": {"text_color": colours.GUIDE, "text_font_size": "12px", "text_align": "left"},
+    "Noise": _shade(colours.GUIDE, 0.16),
+    "Band": _shade(colours.BAND, 0.22),
+    "Lower": _line(colours.LOWER_BOUND),
+    "Cap": _line(colours.CAP_BOUND),
+    "Bessel": _line(colours.BESSEL_BOUND, 2),
+    "Wendland": _line(colours.GUIDE, 1.5, "dotted"),
+    "Gaspari": _line(colours.GUIDE, 1.5, "dashed"),
+    "Isotropic": _line(colours.ISOTROPIC),
+    "Anisotropic": _line(colours.ANISOTROPIC, 2.5, "dashed"),
+    "Point": {"color": colours.INK, "size": 9, "marker": "cross", "line_width": 1.5},
+    "Variance": _map(colours.VARIANCE_MAP),
+    "Correlation": _map(colours.CORRELATION_MAP),
+    "Schoenberg": _map(colours.SCHOENBERG_MAP),
+}
+
+
+@dataclass(frozen=True)
+class Axes:
+    xlabel: str
+    ylabel: str
+    logx: bool = False
+    logy: bool = False
+    xticks: Ticks | None = None
+    yticks: Ticks | None = None
+    legend: Literal["top_right", "bottom_right", "bottom_left"] | None = None
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Each layer's `group` is a key of `STYLES`, and its `label` is its legend entry."""
+
+    layers: tuple[hv.Element, ...]
+    axes: Axes
+    xlim: Limits
+    ylim: Limits
+    clim: Limits | None = None
+
+    def styled(self) -> hv.Overlay:
+        """The HoloViews object, ready for Bokeh."""
+        layers = []
+        for layer in self.layers:
+            options = STYLES[layer.group] | {"show_legend": bool(layer.label)}
+            if isinstance(layer, hv.Image):
+                options["clim"] = self.clim
+            layers.append(layer.opts(**options, backend="bokeh", clone=True))
+        axes = self.axes
+        overlay: hv.Overlay = hv.Overlay(layers).opts(
+            xlabel=axes.xlabel,
+            ylabel=axes.ylabel,
+            logx=axes.logx,
+            logy=axes.logy,
+            xticks=list(axes.xticks) if axes.xticks else None,
+            yticks=list(axes.yticks) if axes.yticks else None,
+            xlim=self.xlim,
+            ylim=self.ylim,
+            title="",
+            show_grid=self.clim is None,
+            show_legend=axes.legend is not None,
+            legend_position=axes.legend or "top_right",
+            responsive=True,
+            backend="bokeh",
+        )
+        return overlay

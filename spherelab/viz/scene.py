@@ -1,0 +1,89 @@
+"""The globe as a PyVista scene. Only the render worker may draw it; see `renderer`."""
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import NDArray
+
+from spherelab._types import FloatArray
+from spherelab.fields.grid import Grid
+from spherelab.viz import colours, globe
+from spherelab.viz.globe import Shot
+
+
+class Scene:
+    """An off-screen window that is kept from one shot to the next."""
+
+    def __init__(self, count: int, grid: Grid) -> None:
+        self.layout = (count, grid)
+        self._points, triangles = globe.mesh(grid)
+        self._plotter = pv.Plotter(off_screen=True, shape=(1, count), border=False, lighting="none")
+        self._plotter.enable_anti_aliasing("msaa", multi_samples=4)
+        outlines = globe.coastlines()
+        self._shore = np.concatenate(outlines)
+        indices = np.split(np.arange(len(self._shore)), np.cumsum([len(o) for o in outlines])[:-1])
+        lines = np.concatenate([[len(index), *index] for index in indices])
+        self._globes = []
+        for column in range(count):
+            self._plotter.subplot(0, column)
+            self._plotter.renderer.set_background("white")
+            surface = pv.PolyData.from_regular_faces(self._points.copy(), triangles.tolist())
+            surface["field"] = np.zeros(grid.points)
+            actor = self._plotter.add_mesh(
+                surface,
+                cmap=colours.FIELD_MAP,
+                show_scalar_bar=False,
+                ambient=globe.AMBIENT,
+                diffuse=globe.DIFFUSE,
+                specular=0,
+            )
+            actor.prop.interpolation = "phong"
+            coast = pv.PolyData(self._shore.copy(), lines=lines)
+            pen = self._plotter.add_mesh(coast, color=colours.INK, line_width=1.2, lighting=False)
+            self._plotter.renderer.add_light(pv.Light(globe.LIGHT, light_type="camera light"))
+            self._globes.append((surface, actor, coast, pen))
+
+    def draw(self, shot: Shot) -> NDArray[np.uint8]:
+        """The picture, as rows of RGB pixels from the top."""
+        count, grid = self.layout
+        width, height = shot.size
+        self._plotter.window_size = [width, height]
+        _, up, towards = shot.camera.axes()
+        for renderer, (surface, actor, coast, pen), values in zip(
+            self._plotter.renderers, self._globes, shot.values, strict=True
+        ):
+            radii = globe.relief_radii(values, shot.limit) if shot.relief else np.ones(grid)
+            surface.points = self._points * radii.reshape(-1, 1)
+            normals = _normals(surface.points.reshape(*grid, 3)) if shot.relief else self._points
+            surface.point_data.active_normals = normals
+            surface["field"] = values.ravel() / shot.limit
+            actor.mapper.scalar_range = (-1, 1)
+            coast.points = self._shore * (1.003 * _nearest(radii, self._shore))[:, None]
+            pen.visibility = shot.coast
+            camera = renderer.camera
+            camera.enable_parallel_projection()
+            camera.position, camera.focal_point, camera.up = 4 * towards, (0, 0, 0), up
+            camera.parallel_scale = globe.MARGIN / shot.camera.zoom * max(1, height * count / width)
+            camera.clipping_range = (2, 6)
+            camera.is_set = True
+        # Without this, every screenshot after the first is stale.
+        self._plotter.render()
+        return np.asarray(self._plotter.screenshot(return_img=True))
+
+    def close(self) -> None:
+        self._plotter.close()
+
+
+def _normals(points: FloatArray) -> FloatArray:
+    """Normals of a surface on the grid, by central differences. Those at the poles are upright."""
+    east = np.roll(points, -1, axis=1) - np.roll(points, 1, axis=1)
+    normals = points.copy()
+    normals[1:-1] = np.cross(east[1:-1], points[2:] - points[:-2])
+    return np.asarray(normals / np.linalg.norm(normals, axis=-1, keepdims=True)).reshape(-1, 3)
+
+
+def _nearest(values: FloatArray, points: FloatArray) -> FloatArray:
+    """Grid values at the nodes nearest to some unit vectors."""
+    nlat, nlon = values.shape
+    row = np.rint((np.arcsin(points[:, 2]) / np.pi + 0.5) * (nlat - 1)).astype(int)
+    column = np.rint((np.arctan2(points[:, 1], points[:, 0]) / np.pi + 1) / 2 * nlon).astype(int)
+    return np.asarray(values[row, column % nlon])

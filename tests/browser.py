@@ -1,0 +1,168 @@
+"""A real server and a real Chromium, for the browser tests, the benchmarks and the pictures."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+PATIENCE = 30  # seconds
+
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
+        yield browser
+        browser.close()
+
+
+class Server:
+    """`spherelab serve` on a free loopback port, run from an empty folder."""
+
+    def __init__(self, command=(sys.executable, "-m", "spherelab"), env=None):
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name) / "server.log"
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*command, "serve", "--port", "0", "--no-browser"],
+                stdout=log,
+                stderr=log,
+                cwd=self._folder.name,
+                env=os.environ | {"PYTHONUNBUFFERED": "1"} | (env or {}),
+            )
+        deadline = time.monotonic() + 4 * PATIENCE
+        while not (address := re.search(r"is at (http://\S+) ", self._log.read_text())):
+            assert self.process.poll() is None, self._log.read_text()
+            assert time.monotonic() < deadline, "the server never started"
+            time.sleep(0.05)
+        self.url = address[1]
+
+    def errors(self):
+        """All that the server has printed besides its address."""
+        lines = self._log.read_text().splitlines()
+        return "\n".join(line for line in lines if self.url not in line)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self._folder.cleanup()
+
+
+class Visit:
+    """One tab. It records console errors, and blocks and records requests to other hosts."""
+
+    def __init__(self, browser, server, size=(1366, 768), **options):
+        self.server, self.complaints = server, []
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, **options)
+        self.context.route(lambda url: not self._is_local(url), self._block)
+        self.page = self.context.new_page()
+        self.page.on("console", lambda m: m.type == "error" and self.complaints.append(m.text))
+        self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        self.page.on("websocket", lambda s: self._is_local(s.url) or self.complaints.append(s.url))
+
+    def _is_local(self, url):
+        parts = urlsplit(url)
+        return parts.scheme in ("blob", "data") or parts.netloc == urlsplit(self.server.url).netloc
+
+    def _block(self, route):
+        self.complaints.append(f"request to {route.request.url}")
+        route.abort()
+
+    def open(self, link=None, **query):
+        self.page.goto(link or f"{self.server.url}?{urlencode(query)}")
+        expect(self.page.locator(".slider").first).to_be_visible()
+        expect(self.page.locator("#loader")).to_be_hidden()
+        expect(self.plot(0)).to_be_visible()
+        self.until(lambda: not self.page.locator(".theatre.blank .notice:empty").count())
+        return self
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not (result := condition()):
+            assert time.monotonic() < deadline, "the page never got there"
+            self.page.wait_for_timeout(50)
+        return result
+
+    @property
+    def link(self):
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
+
+    def row(self, key):
+        return self.page.locator(f'.row[data-key="{key}"]')
+
+    def type(self, key, text):
+        box = self.row(key).locator(".box")
+        box.fill(text)
+        box.press("Enter")
+
+    def drag(self, key, to, release=True):
+        """Drag a slider's thumb to the fraction `to` of its track."""
+        slider = self.row(key).locator(".slider")
+        box, start = slider.bounding_box(), slider.evaluate("s => s.value / s.max")
+        x, y = box["x"] + 8, box["y"] + box["height"] / 2
+        self.page.mouse.move(x + start * (box["width"] - 16), y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + to * (box["width"] - 16), y, steps=5)
+        if release:
+            self.page.mouse.up()
+
+    def select(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        expect(self.page.get_by_role("listbox")).to_be_hidden()
+
+    def plot(self, index):
+        return self.page.locator(".bk-Figure").nth(index)
+
+    @property
+    def stage(self):
+        return self.page.locator(".stage")
+
+    def pixels(self, locator):
+        png = self.page.screenshot(clip=locator.bounding_box())
+        return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
+
+    def still(self, locator):
+        """The pixels of `locator`, once they have stopped changing."""
+        seen = [None]
+
+        def same_again():
+            self.page.wait_for_timeout(250)
+            seen.append(self.pixels(locator))
+            return np.array_equal(seen[-2], seen[-1])
+
+        self.until(same_again)
+        return seen[-1]
+
+    def close(self):
+        self.context.close()
