@@ -166,3 +166,13 @@ class Visit:
 
     def close(self):
         self.context.close()
+
+
+def colourful(pixels):
+    """The share of pixels that are neither white nor grey."""
+    return (np.ptp(pixels, axis=-1) > 30).mean()
+
+
+def changed(before, after):
+    """The share of pixels that differ visibly."""
+    return (abs(before - after).max(axis=-1) > 12).mean()

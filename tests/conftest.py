@@ -1,4 +1,11 @@
+import os
+import sys
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from spherelab.viz.renderer import Renderer, RenderError
+from tests.browser import Server, Visit, chromium, find_chromium
 
 settings.register_profile(
     "seeded",
@@ -9,3 +16,55 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def require(available, remedy):
+    """Skip a test that lacks a system package, except in CI, where that is a failure."""
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(remedy)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    require(find_chromium(), "install Chromium, or set CHROMIUM to its path")
+    with chromium() as instance:
+        yield instance
+
+
+@pytest.fixture(scope="session")
+def renderer():
+    instance = Renderer()
+    try:
+        instance.probe()
+    except RenderError as error:
+        require(False, str(error))
+    yield instance
+    instance.close()
+
+
+@pytest.fixture(scope="session")
+def no_opengl(tmp_path_factory):
+    """An environment in which VTK's every driver fails to load, as on a bare server."""
+    if sys.platform != "linux":
+        pytest.skip("drivers can be hidden only on Linux")
+    folder = tmp_path_factory.mktemp("no_opengl")
+    for name in ("OSMesa.so", "OSMesa.so.6", "OSMesa.so.8", "EGL.so", "EGL.so.1"):
+        (folder / f"lib{name}").touch()
+    return {"LD_LIBRARY_PATH": str(folder), "DISPLAY": "", "WAYLAND_DISPLAY": ""}
+
+
+@pytest.fixture(scope="session")
+def server():
+    with Server() as instance:
+        yield instance
+
+
+@pytest.fixture
+def visit(browser, server):
+    """A tab that must end with no console error, no outside request and a quiet server."""
+    logged = server.errors()
+    tab = Visit(browser, server)
+    yield tab
+    tab.close()
+    assert tab.complaints == []
+    assert server.errors() == logged

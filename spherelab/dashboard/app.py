@@ -8,6 +8,7 @@ import panel as pn
 import panel_material_ui as mui
 from bokeh.document import Document
 from bokeh.io import curdoc
+from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
 from spherelab.dashboard import theme
@@ -83,6 +84,9 @@ class Explorer:
             site_url="",
             sx=theme.PAGE,
         )
+        # Unlinks the page from the server's busy flag, which would redraw it twice an edit.
+        with edit_readonly(self.page):
+            self.page.busy = False
 
     def _on_tab(self, event: Any) -> None:
         with pn.io.hold(self._document):

@@ -13,7 +13,7 @@ from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.formatting import bracket, number
 from spherelab.dashboard.settings import setting
 from spherelab.dashboard.view import View
-from spherelab.extremal.bounds import curvature_bounds
+from spherelab.extremal.bounds import checked_support, curvature_bounds
 from spherelab.kernels import GaspariCohn, WendlandC2
 from spherelab.spectral.gegenbauer import sphere_name
 from spherelab.terms import Parameter
@@ -29,7 +29,7 @@ _DEFINITION = (
 
 
 def _support(text: str, name: str) -> float:
-    return curvature_bounds(parse_number(text, name, angle=True), 1).c
+    return checked_support(parse_number(text, name, angle=True))
 
 
 @dataclass(frozen=True)

@@ -26,14 +26,21 @@ class CurvatureBounds:
 
 def curvature_bounds(c: float, d: int = 2) -> CurvatureBounds:
     """Bounds on the least curvature for support `c` in (0, π] on S^d."""
-    c = limits.real("c", c)
-    if not 0 < c <= math.pi:
-        raise SpherelabError(f"c (support) must be above 0 and at most π, not {number_text(c)}")
+    c = checked_support(c)
     if limits.dimension(d) == math.inf:
         raise SpherelabError("d must be finite: no kernel on S^∞ vanishes on an interval")
     d = int(d)
     lower, cap, bessel = bound_curves(np.array([c]), d)
     return CurvatureBounds(c, d, float(lower[0]), float(cap[0]), float(bessel[0]))
+
+
+def checked_support(c: object) -> float:
+    support = limits.real("c", c)
+    if not 0 < support <= math.pi:
+        raise SpherelabError(
+            f"c (support) must be above 0 and at most π, not {number_text(support)}"
+        )
+    return support
 
 
 def bound_curves(c: FloatArray, d: int) -> tuple[FloatArray, FloatArray, FloatArray]:

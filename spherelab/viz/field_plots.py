@@ -5,7 +5,7 @@ import numpy as np
 
 from spherelab._types import FloatArray
 from spherelab.fields.grid import Grid
-from spherelab.viz.plot import Axes, Limits, Plot
+from spherelab.viz.plot import Axes, Limits, Plot, curve, dots
 from spherelab.viz.scales import round_up
 
 # The ticks carry the units, which leaves the room to the map.
@@ -30,9 +30,9 @@ def variance_plot(
     """Both fields' variance, averaged over the sphere, against time."""
     top = 1.05 * round_up(max(isotropic.max(), anisotropic.max()))
     layers = (
-        hv.Curve((times, isotropic), group="Isotropic"),
-        hv.Curve((times, anisotropic), group="Anisotropic"),
-        hv.Curve(([now, now], [0, 100 * top]), group="Cursor"),
+        curve(times, isotropic, "Isotropic"),
+        curve(times, anisotropic, "Anisotropic"),
+        curve([now, now], [0, 100 * top], "Cursor"),
     )
     return Plot(layers, Axes("time t", "mean variance"), (times[0], times[-1]), (0, top))
 
@@ -45,7 +45,7 @@ def variance_map_plot(variance: FloatArray) -> Plot:
 
 def correlation_map_plot(correlation: FloatArray, point: tuple[float, float]) -> Plot:
     """The correlation with the value at `point`, (lon, lat), on a grid."""
-    layers = (_map_image(correlation, "Correlation"), hv.Scatter([point], group="Point"))
+    layers = (_map_image(correlation, "Correlation"), dots([point[0]], [point[1]], "Point"))
     return Plot(layers, _MAP_AXES, (-180, 180), (-90, 90), (-1, 1))
 
 

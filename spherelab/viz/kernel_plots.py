@@ -9,7 +9,7 @@ import numpy as np
 from spherelab._types import FloatArray
 from spherelab.kernels import Kernel
 from spherelab.spectral.expansion import Expansion
-from spherelab.viz.plot import Axes, Plot
+from spherelab.viz.plot import Axes, Plot, band, curve, dots
 from spherelab.viz.scales import round_up
 
 Scale = Literal["linear", "log", "loglog"]
@@ -26,7 +26,7 @@ def kernel_plot(kernel: Kernel, pinned: Kernel | None = None) -> Plot:
     """ψ against θ."""
     curves = {"Pinned": pinned, "Kernel": kernel}
     values = {role: k(_THETA) for role, k in curves.items() if k is not None}
-    layers = tuple(hv.Curve((_THETA, psi), group=role) for role, psi in values.items())
+    layers = tuple(curve(_THETA, psi, role) for role, psi in values.items())
     top = round_up(max(float(abs(psi).max()) for psi in values.values()))
     lowest = min(float(psi.min()) for psi in values.values()) / top
     bottom = next(step for step in (0, -0.5, -1) if lowest > step - 0.03)
@@ -60,15 +60,14 @@ def coefficient_plot(
     layers: list[hv.Element] = []
     if log:
         noise = np.clip(expansion.error[first:], ylim[0] / 10, ylim[1] * 10)
-        band = np.column_stack([n[first:], np.full(noise.size, ylim[0] / 10), noise])
-        band = band if noise.max() > ylim[0] else band[:0]
-        layers.append(hv.Area(band, vdims=["y", "y2"], group="Noise", label="rounding noise"))
+        at, noise = (n[first:], noise) if noise.max() > ylim[0] else (n[:0], noise[:0])
+        layers.append(band(at, np.full(at.size, ylim[0] / 10), noise, "Noise", "rounding noise"))
     if pinned is not None:
         behind = np.arange(first, pinned.b.size), _heights(pinned, variance, log)[first:]
-        layers.append(hv.Curve(behind, group="Pinned", label="pinned"))
+        layers.append(curve(*behind, "Pinned", "pinned"))
     layers += [
-        hv.Scatter((n[negative], heights[negative]), group="Negative", label="negative"),
-        hv.Scatter((n[shown & ~negative], heights[shown & ~negative]), group="Positive"),
+        dots(n[negative], heights[negative], "Negative", "negative"),
+        dots(n[shown & ~negative], heights[shown & ~negative], "Positive"),
         _reference_slope(n, np.where(shown, abs(heights), 0), slope),
     ]
     last = max(float(n[-1]), 2)
@@ -91,18 +90,18 @@ def _reference_slope(n: FloatArray, sizes: FloatArray, slope: float | None) -> h
     """The power law n^slope, set a little above the last coefficients that can be seen."""
     seen = np.flatnonzero(sizes[1:] > 0) + 1
     if slope is None or seen.size < 4:
-        return hv.Curve(([], []), group="Guide", label="reference slope")
+        return curve(n[:0], n[:0], "Guide", "reference slope")
     tail = seen[3 * seen.size // 4 :]
     level = (np.log(2 * sizes[tail]) - slope * np.log(tail)).max()
     line = np.exp(np.clip(level + slope * np.log(n[1:]), -600, 600))
-    return hv.Curve((n[1:], line), group="Guide", label="reference slope")
+    return curve(n[1:], line, "Guide", "reference slope")
 
 
 def captured_plot(shares: FloatArray, pinned: FloatArray | None = None) -> Plot:
     """The share of ψ(0) in the degrees up to N, against N."""
     curves = {"Pinned": pinned, "Kernel": shares}
     layers = tuple(
-        hv.Curve((np.arange(1, share.size), 100 * share[1:]), group=role)
+        curve(np.arange(1.0, share.size), 100 * share[1:], role)
         for role, share in curves.items()
         if share is not None
     )

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+from numpy.typing import ArrayLike
 
 from spherelab.viz import colours
 
@@ -37,7 +38,6 @@ STYLES: dict[str, dict[str, Any]] = {
     "Guide": _line(colours.GUIDE, 1.2, "dashed"),
     "Cursor": _line(colours.INK, 1),
     "Readings": {"color": colours.INK, "size": 7, "line_color": "white"},
-    "Note": {"text_color": colours.GUIDE, "text_font_size": "12px", "text_align": "left"},
     "Noise": _shade(colours.GUIDE, 0.16),
     "Band": _shade(colours.BAND, 0.22),
     "Lower": _line(colours.LOWER_BOUND),
@@ -101,3 +101,19 @@ class Plot:
             backend="bokeh",
         )
         return overlay
+
+
+# Plain columns build several times faster than the DataFrames that HoloViews would choose.
+
+
+def curve(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> hv.Curve:
+    return hv.Curve((x, y), group=role, label=label, datatype=["dictionary"])
+
+
+def dots(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> hv.Scatter:
+    return hv.Scatter((x, y), group=role, label=label, datatype=["dictionary"])
+
+
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, role: str, label: str = "") -> hv.Area:
+    columns = (x, low, high)
+    return hv.Area(columns, vdims=["y", "y2"], group=role, label=label, datatype=["dictionary"])

@@ -1,4 +1,4 @@
-"""Loading a component's static files, and packing arrays for it."""
+"""What the components share: their base class, static files and binary messages."""
 
 import json
 import re
@@ -7,8 +7,16 @@ from importlib.resources import files
 from typing import Any
 
 from numpy.typing import NDArray
+from panel.custom import JSComponent
 
 _LOCAL_IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";$', re.MULTILINE)
+
+
+class Component(JSComponent):
+    """A JSComponent with a typed constructor."""
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)  # type: ignore[no-untyped-call]
 
 
 def static(name: str) -> str:

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import param
 from numpy.typing import NDArray
-from panel.custom import JSComponent
 
 from spherelab._types import FloatArray
-from spherelab.dashboard.components.base import pack, script, static, styles
+from spherelab.dashboard.components.base import Component, pack, script, static, styles
 from spherelab.fields.grid import Grid
 from spherelab.viz import colours, globe
 
@@ -46,7 +45,7 @@ class Movie:
         return np.asarray(self.levels[held] * self.scales[held, :, None, None])
 
 
-class Globes(JSComponent):
+class Globes(Component):
     """The Live renderer, and the frame around PyVista's pictures.
 
     It gets the mesh and the frames once, and then plays, scrubs and turns on its own.

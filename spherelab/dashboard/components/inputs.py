@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
-from spherelab.dashboard.components.base import script, styles
+from spherelab.dashboard.components.base import Component, script, styles
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Row:
     hint: str = ""
 
 
-class Inputs(JSComponent):
+class Inputs(Component):
     """Rows of inputs that send text, and show the server's answer or its objection.
 
     The browser sends one edit at a time and waits for `answered`. So a drag needs no debounce

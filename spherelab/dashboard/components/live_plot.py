@@ -63,9 +63,9 @@ def columns(layer: hv.Element) -> dict[str, Any]:
         left, bottom, right, top = layer.bounds.lbrt()
         frame = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
         return {"image": [layer.dimension_values(2, flat=False)], **frame}
-    x, y = layer.dimension_values(0), layer.dimension_values(1)
+    x, y = layer.data["x"], layer.data["y"]
     if isinstance(layer, hv.Area):
-        x, y = np.concatenate([x, x[::-1]]), np.concatenate([y, layer.dimension_values(2)[::-1]])
+        x, y = np.concatenate([x, x[::-1]]), np.concatenate([y, layer.data["y2"][::-1]])
     return {"x": x, "y": y}
 
 

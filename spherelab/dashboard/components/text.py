@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import param
-from panel.custom import JSComponent
 
-from spherelab.dashboard.components.base import script, styles
+from spherelab.dashboard.components.base import Component, script, styles
 
 
 class Fact(NamedTuple):
@@ -15,7 +14,7 @@ class Fact(NamedTuple):
     colour: str = ""
 
 
-class Readout(JSComponent):
+class Readout(Component):
     """A headline, a sentence and a list of values. Any may be empty.
 
     `tone` is a class of `readout.css`. Unlike a Markdown pane, an update lays out nothing else.
@@ -37,7 +36,7 @@ class Readout(JSComponent):
         self.content = {"tone": tone, "headline": headline, "text": text, "facts": listed}
 
 
-class AddressBar(JSComponent):
+class AddressBar(Component):
     """Keeps the query in the browser's address bar."""
 
     query = param.String()

@@ -1,0 +1,161 @@
+"""The Kernels and Curvature views, links and errors, in a real browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+import spherelab as sl
+from tests.browser import changed, colourful
+
+
+def fact(visit, label):
+    return visit.page.locator(".fact", has_text=label).locator("dd")
+
+
+def test_a_slider_moves_the_curves_and_the_globe_during_the_drag(visit):
+    visit.open()
+    pictures = [visit.plot(0), visit.plot(1), visit.plot(2), visit.stage]
+    before = [visit.still(picture) for picture in pictures]
+    assert colourful(before[-1]) > 0.2
+    visit.drag(".c", to=0.05, release=False)
+    for picture, old in zip(pictures, before, strict=True):
+        visit.until(lambda picture=picture, old=old: changed(old, visit.pixels(picture)) > 0.005)
+    assert visit.link["kernel"] == "askey(c=1.25, tau=2)"
+    visit.page.mouse.up()
+    visit.until(lambda: sl.parse(visit.link["kernel"]).c < 0.4)
+
+
+def test_a_slider_goes_past_the_valid_range(visit):
+    visit.open()
+    visit.select("Family", "Powered exponential")
+    expect(visit.page.locator(".readout.valid")).to_contain_text("Valid on S²")
+    visit.row(".alpha").locator(".slider").press("End")
+    expect(visit.page.locator(".readout.invalid:visible")).to_contain_text("b₈")
+    expect(fact(visit, "First negative degree")).to_have_text("8")
+    expect(visit.page.locator(".notice")).to_contain_text("not proved valid")
+    marked = abs(visit.still(visit.plot(1)) - [0xD5, 0x5E, 0x00]).max(axis=-1) < 20
+    assert marked.sum() > 200
+    visit.page.get_by_label("Chordal distance").click()
+    expect(visit.page.locator(".readout.valid")).to_contain_text("Euclidean")
+    visit.until(lambda: colourful(visit.pixels(visit.stage)) > 0.2)
+
+
+def test_every_dimension_has_a_picture_or_a_reason(visit):
+    visit.open(kernel="exponential(c=0.5)")
+    visit.row("d").locator(".slider").press("End")
+    expect(visit.page.locator(".readout.valid")).to_contain_text("S^∞")
+    expect(fact(visit, "Reference slope")).to_have_text("−1.5")
+    visit.type("kernel", "askey(c=1500km)")
+    expect(visit.page.get_by_text("not a power series in cos θ", exact=False)).to_be_visible()
+
+
+def test_curvature_sliders_move_the_picture_and_the_readings(visit):
+    visit.open(view="curvature")
+    expect(fact(visit, "Upper, cap")).to_have_text("11.3992")
+    expect(visit.page.locator(".answer")).to_contain_text("2.793 ≤ a ≤ 11.4")
+    for key in ("c", "d"):
+        before = visit.still(visit.plot(0))
+        visit.drag(key, to=0.7)
+        visit.until(lambda before=before: changed(before, visit.pixels(visit.plot(0))) > 0.002)
+    visit.type("d", "3")
+    visit.type("c", "90deg")
+    expect(fact(visit, "Upper, cap")).to_have_text("5")
+
+
+def assert_link_reopens(visit):
+    visit.page.mouse.move(0, 0)
+    main = visit.page.locator("main")
+    before, link = visit.still(main), visit.link
+    visit.open(visit.page.evaluate("location.href"))
+    visit.until(lambda: changed(before, visit.pixels(main)) < 0.002)
+    assert visit.link == link
+
+
+def test_a_link_reopens_the_kernels_view(visit):
+    visit.open()
+    visit.page.get_by_role("button", name="Pin curve").click()
+    visit.until(lambda: visit.link["pin"] != "none")
+    visit.type("kernel", "0.7*spherical(c=60deg) + 0.3*cosine()")
+    visit.type("d", "3")
+    visit.page.get_by_role("button", name="Log", exact=True).click()
+    visit.stage.press("ArrowRight")
+    visit.until(lambda: (visit.link["lon"], visit.link["scale"]) == ("25", "log"))
+    visit.stage.blur()
+    assert (visit.link["pin"], visit.link["d"]) == ("askey(c=1.25, tau=2)", "3")
+    assert_link_reopens(visit)
+
+
+def test_a_link_reopens_the_curvature_view(visit):
+    visit.open(view="curvature")
+    visit.type("c", "pi/2")
+    visit.page.get_by_role("button", name="Times c²").click()
+    visit.until(lambda: visit.link["scale"] == "scaled")
+    assert_link_reopens(visit)
+
+
+def test_tabs_keep_their_state_and_leak_no_context(visit):
+    warnings = []
+    visit.page.on("console", lambda message: warnings.append(message.text))
+    visit.open(kernel="spherical(c=0.5)")
+    before = visit.still(visit.stage)
+    for name in ["Curvature", *["Fields", "Kernels"] * 9]:
+        visit.page.get_by_role("tab", name=name).click()
+        visit.until(lambda name=name: visit.link["view"] == name.lower())
+    visit.until(lambda: changed(before, visit.still(visit.stage)) < 0.002)
+    visit.type(".c", "2")
+    visit.until(lambda: changed(before, visit.pixels(visit.stage)) > 0.05)
+    assert not [text for text in warnings if "Too many active WebGL" in text]
+
+
+BAD_INPUT = [
+    (".c", "nan", "must be a finite number"),
+    (".c", "-1", "must be above 0"),
+    (".tau", "two", "must be a number"),
+    (".tau", "", "empty"),
+    ("d", "101", "limit of 100"),
+    ("kernel", "askye(c=1)", "did you mean askey"),
+    ("kernel", "poisson()", "not a kernel"),
+    ("kernel", "+".join(["askey()"] * 9), "dashboard's limit"),
+    ("kernel", "<img src=x onerror=alert(1)>", "found '<'"),
+]
+
+
+def test_bad_input_is_explained_beside_its_control_and_the_picture_stays(visit):
+    visit.open()
+    before, link = visit.still(visit.plot(0)), visit.link
+    for key, text, message in BAD_INPUT:
+        visit.type(key, text)
+        expect(visit.row(key).locator(".problem")).to_contain_text(message)
+        expect(visit.row(key).locator(".box")).to_have_value(text)
+    assert changed(before, visit.still(visit.plot(0))) == 0
+    assert visit.link == link
+    visit.type(".c", "20deg")
+    visit.until(lambda: changed(before, visit.pixels(visit.plot(0))) > 0.005)
+    expect(visit.page.locator(".problem:not(:empty)")).to_have_count(0)
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ("view=kernels&kernel=askey(c%3D1.2", "the text ends"),
+        ("view=%3Cb%3Ex%3C/b%3E&d=nan&degree=99999999", "view cannot be '<b>x</b>'"),
+        ("view=curvature&c=%ff%fe%&d=2&d=3&[{=", "given more than once"),
+        ("view=fields&times=0:1:5000&grid=9000x9000&model=matern(nu=2)", "limit of 128"),
+    ],
+)
+def test_a_mangled_link_is_explained_and_the_page_lives(visit, query, message):
+    visit.open(f"{visit.server.url}?{query}")
+    banner = visit.page.locator(".readout", has_text="Part of this link was not used")
+    expect(banner).to_contain_text(message)
+    assert visit.page.url.endswith(query)
+    visit.page.locator(".inputs .slider").first.press("ArrowRight")
+    expect(banner).to_be_hidden()
+
+
+@pytest.mark.parametrize("view", ["kernels", "curvature", "fields"])
+def test_the_pictures_fit_a_small_laptop(visit, view):
+    visit.open(view=view)
+    for picture in visit.page.locator(".bk-Figure, .stage").all():
+        box = picture.bounding_box()
+        assert box["x"] + box["width"] <= 1366
+        assert box["y"] + box["height"] <= 768
+        assert box["height"] > 150

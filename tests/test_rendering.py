@@ -1,0 +1,61 @@
+"""The globe's mesh, and PyVista in its worker process."""
+
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from spherelab.fields.grid import Grid, great_circle, unit_vectors
+from spherelab.viz import globe
+from spherelab.viz.globe import Camera, Shot
+
+GRID = Grid(61, 120)
+
+
+def bump(lon, lat):
+    points = unit_vectors(GRID.lon, GRID.lat[:, None])
+    return np.exp(-((great_circle(points, unit_vectors(np.array(lon), np.array(lat))) / 0.15) ** 2))
+
+
+def picture(renderer, values, camera, **options):
+    png = renderer.render(Shot(values[None], 1.5, camera, (220, 220), **options))
+    return np.asarray(Image.open(io.BytesIO(png))).astype(int)
+
+
+@pytest.mark.parametrize(
+    ("place", "camera", "expected"),
+    [
+        ((30, 0), Camera(0, 0, 1), (110, 160)),
+        ((180, 30), Camera(180, 0, 1), (60, 110)),
+        ((0, 90), Camera(70, 90, 1), (110, 110)),
+    ],
+)
+def test_a_bump_is_drawn_at_its_place(renderer, place, camera, expected):
+    pixels = picture(renderer, bump(*place), camera)
+    centre = np.argwhere(pixels[..., 0] - pixels[..., 2] > 80).mean(axis=0) + 0.5
+    np.testing.assert_allclose(centre, expected, atol=1.5)
+
+
+def test_coastlines_are_drawn(renderer):
+    plain, coast = (picture(renderer, 0 * bump(0, 0), Camera(20, 0, 1), coast=c) for c in (0, 1))
+    assert 300 < (abs(plain - coast).max(axis=-1) > 40).sum() < 5000
+
+
+def test_a_killed_worker_is_replaced(renderer):
+    before = picture(renderer, bump(0, 0), Camera(0, 0, 1))
+    renderer._worker.kill()
+    np.testing.assert_array_equal(picture(renderer, bump(0, 0), Camera(0, 0, 1)), before)
+
+
+def test_the_mesh_is_closed_and_faces_outwards():
+    points, triangles = globe.mesh(GRID)
+    volumes = np.linalg.det(points[triangles]) / 6
+    assert volumes.min() > -1e-15
+    assert volumes.sum() == pytest.approx(4 * np.pi / 3, rel=2e-3)
+
+
+def test_coastlines_pass_by_known_capes():
+    shore = np.concatenate(globe.coastlines())
+    for lon, lat in [(18.5, -34.4), (77.5, 8.1), (-80.4, 25.2), (142.5, -10.7)]:
+        assert great_circle(shore, unit_vectors(np.array(lon), np.array(lat))).min() < 0.02
