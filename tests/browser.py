@@ -118,7 +118,7 @@ class Visit:
         return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
 
     def row(self, key):
-        return self.page.locator(f'.row[data-key="{key}"]')
+        return self.page.locator(f'.row[data-key="{key}"]:visible')
 
     def type(self, key, text):
         box = self.row(key).locator(".box")
@@ -138,15 +138,15 @@ class Visit:
 
     def select(self, label, option):
         self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("menuitem", name=option, exact=True).click()
         expect(self.page.get_by_role("listbox")).to_be_hidden()
 
     def plot(self, index):
-        return self.page.locator(".bk-Figure").nth(index)
+        return self.page.locator(".bk-Figure:visible").nth(index)
 
     @property
     def stage(self):
-        return self.page.locator(".stage")
+        return self.page.locator(".stage:visible")
 
     def pixels(self, locator):
         png = self.page.screenshot(clip=locator.bounding_box())

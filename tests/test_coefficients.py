@@ -13,6 +13,7 @@ import spherelab as sl
 from spherelab.spectral import contour, gegenbauer, quadrature
 from spherelab.spectral.closed_forms import closed_form
 from spherelab.spectral.coefficients import expand
+from spherelab.spectral.degree_moment import degree_moment
 from tests import oracle, strategies
 
 
@@ -170,17 +171,40 @@ def test_the_highest_degree_works():
     np.testing.assert_allclose(b, sl.schoenberg(sl.Exponential(c=0.01), 2, 20_000), atol=1e-11)
 
 
-def test_a_steep_step_is_resolved():
-    kernel = sl.PoweredExponential(c=1, alpha=400)
-    expected = mp.quad(oracle.formula(kernel), mp.linspace(0.8, 1.03, 40)) + 0.8
-    assert sl.schoenberg(kernel, 1, 0)[0] == pytest.approx(float(expected / mp.pi), abs=1e-13)
+@given(st.floats(0.05, 2.5))
+def test_the_steepest_step_is_resolved(c):
+    b = sl.schoenberg(sl.PoweredExponential(c, alpha=100), 1, 0)
+    assert b[0] == pytest.approx(c * math.gamma(1.01) / math.pi, abs=1e-13)
+
+
+@pytest.mark.parametrize("size", [1e12, 1e17, 1e50])
+def test_tapers_keep_their_digits_at_huge_powers(size):
+    np.testing.assert_allclose(
+        sl.schoenberg(sl.Askey(size, size)), sl.schoenberg(sl.Exponential(1)), atol=1e-12, rtol=0
+    )
+    assert sl.WendlandC2(size, size)(1) == pytest.approx(2 / math.e, abs=1e-11)
+    assert sl.WendlandC4(size, size)(1) == pytest.approx(7 / 3 / math.e, abs=1e-11)
+
+
+@pytest.mark.parametrize("wrap", ["{}", "2*({})*chordal(sine_power(2))"])
+def test_degree_moment_of_mixed_roughness(wrap):
+    """With u = sin(θ/2) the moment is ∫ drop/(2u²) du, and each power of u integrates exactly."""
+    kernel = sl.parse(wrap.format("sine_power(1.025) + 10*sine_power(1.05)*sine_power(1.1)"))
+    drop = {1.025: 1, 1.05: 10, 1.1: 10, 2.15: -10}
+    expected = sum(weight / (2 * (power - 1)) for power, weight in drop.items())
+    if wrap != "{}":
+        rest = mp.quad(
+            lambda u: (11 - sum(w * u**p for p, w in drop.items())) * (mp.sin(u) / u) ** 2, [0, 1]
+        )
+        expected = 2 * expected + float(rest)
+    assert degree_moment(kernel) == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("alpha", [1.2, 1.7, 2])
 def test_degree_moment_matches_the_series(alpha):
     b = sl.schoenberg(sl.SinePower(alpha), 2, 20_000)
     partial, tail = b @ np.arange(b.size), b[-1] * 20_000.5**2 / (alpha - 1)
-    assert quadrature.degree_moment(sl.SinePower(alpha)) == pytest.approx(partial + tail, rel=1e-4)
+    assert degree_moment(sl.SinePower(alpha)) == pytest.approx(partial + tail, rel=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -280,3 +280,16 @@ def test_bad_requests_are_refused(text, arguments, message):
 def test_bad_points_are_refused(point, message):
     with pytest.raises(sl.SpherelabError, match=message):
         sl.covariance(sl.Poisson(), point, (0, 0, 0))
+
+
+def test_one_place_under_two_names_is_one_place():
+    rough = sl.PoweredExponential(c=1, alpha=0.05)
+    first, second = ([0, 10, -180], [90, -90, 5]), ([180, 77, 180], [90, -90, 5])
+    assert list(sl.covariance(rough, first, second)) == [1, 1, 1]
+
+
+def test_an_invalid_kernel_has_no_moments():
+    with pytest.raises(sl.InvalidKernelError):
+        sl.covariance(sl.Matern(nu=1.5), (0, 0), (1, 1))
+    with pytest.raises(sl.InvalidKernelError):
+        sl.variance_map(sl.Matern(nu=1.5))

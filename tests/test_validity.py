@@ -33,6 +33,8 @@ from tests import strategies
         ("chordal(matern(c=1, nu=2.5))", math.inf, "valid", None),
         ("chordal(gaspari_cohn(c=5))", 2, "valid", None),
         ("0.7*askey(c=1, tau=2) + 0.3*cosine()*spherical()", 3, "valid", None),
+        ("cauchy(c=1, alpha=0.1, tau=10)*chordal(cosine())", math.inf, "undecided", None),
+        ("chordal(wendland_c2(c=1e6, tau=1e5))*chordal(cosine())", 2, "undecided", None),
         ("3*matern(c=1, nu=1.5)", 2, "invalid", 6),
         ("exponential(c=1) + 0.01*powered_exponential(c=1, alpha=2)", 2, "undecided", None),
     ],
@@ -77,3 +79,9 @@ def test_what_is_called_valid_has_no_negative_coefficient_or_eigenvalue(kernel, 
     points /= np.linalg.norm(points, axis=1, keepdims=True)
     apart, along = (np.linalg.norm(points[:, None] + s * points, axis=-1) for s in (-1, 1))
     assert np.linalg.eigvalsh(kernel(2 * np.arctan2(apart, along)))[0] > -1e-11 * kernel(0)
+
+
+def test_validity_on_a_finite_sphere_is_no_reason_on_the_hilbert_sphere():
+    verdict = sl.check(sl.parse("askey(c=1, tau=60) + cosine()"), math.inf)
+    assert verdict.status == "undecided"
+    assert "not analytic" in verdict.reason

@@ -1,5 +1,6 @@
 """The command line. Results go to standard output, progress and errors to standard error."""
 
+import io
 import os
 import sys
 
@@ -10,6 +11,9 @@ from spherelab.errors import SpherelabError
 
 
 def main() -> None:
+    # Messages hold Greek letters, which a pipe on Windows cannot always encode.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = app(standalone_mode=False)
         sys.stdout.flush()

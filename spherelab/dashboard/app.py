@@ -43,7 +43,7 @@ def read_link(arguments: Mapping[str, Sequence[bytes]]) -> tuple[str, dict[str, 
 
 
 class Explorer:
-    """A view is built when first opened, and keeps its state while another is shown."""
+    """A view is built when first opened, and only hidden while another is shown."""
 
     def __init__(self, document: Document, arguments: Mapping[str, Sequence[bytes]]) -> None:
         self._document = document
@@ -51,7 +51,9 @@ class Explorer:
         self._address = AddressBar(width=0, height=0, margin=0)
         self._banner = Readout(visible=False)
         self._sidebar = pn.Column(sizing_mode="stretch_width", margin=(8, 2))
-        self._main = pn.Column(sizing_mode="stretch_both", min_height=600, margin=(0, 4, 6, 4))
+        self._main = pn.Column(
+            self._banner, sizing_mode="stretch_both", min_height=600, margin=(0, 4, 6, 4)
+        )
 
         name, query, problems = read_link(arguments)
         state, refused = VIEWS[name].settings.from_link(query)
@@ -97,9 +99,11 @@ class Explorer:
         if name not in self._views:
             view = self._views[name] = VIEWS[name](self._document, self._settled)
             view.show(state or view.state)
+            self._sidebar.append(view.sidebar)
+            self._main.append(view.main)
         self._current = self._views[name]
-        self._sidebar.objects = [self._current.sidebar]
-        self._main.objects = [self._banner, self._current.main]
+        for view in self._views.values():
+            view.sidebar.visible = view.main.visible = view is self._current
 
     def _settled(self) -> None:
         texts = {"view": self._current.name, **self._current.state.texts()}

@@ -1,8 +1,9 @@
 """Slider rows: for plain settings, and for every parameter inside a kernel or model."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -57,15 +58,7 @@ def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None)
         if len(owners) > 1 and owner.title:
             label = f"{owner.title}: {label}"
         stops = stops_of(spec)
-
-        def mark_at(index: int, path: Path = path, stops: tuple[float, ...] = stops) -> str:
-            try:
-                proof = theorem(term.replaced(path, stops[index])) if theorem else None
-            except SpherelabError:  # A variance factor can take a product past its limit.
-                proof = None
-            return mark(proof)
-
-        marks = _runs(mark_at, 0, len(stops) - 1) if theorem else ""
+        marks = _marks(term, path, stops, theorem) if theorem else ""
         hint = ANGLE_HINT if spec.angle else ""
         rows.append(slider(_key(path), label, value, stops, marks, hint))
     return rows
@@ -79,17 +72,27 @@ def with_parameter(term: _Term, key: str, text: str) -> _Term:
     raise SpherelabError(f"{term} has no parameter {quoted(key)}")
 
 
-def _runs(mark: Callable[[int], str], low: int, high: int) -> str:
-    """mark(low) … mark(high), by bisection. Along one parameter a status holds on an interval."""
+def _marks(
+    term: _Term, path: Path, stops: Sequence[float], theorem: Callable[[_Term], Proof | None]
+) -> str:
+    """A mark for each stop, by bisection: a status holds on an interval, or at a whole number."""
 
-    def after(a: int, first: str, b: int, last: str) -> str:
-        if first == last or b - a == 1:
-            return last * (b - a)
-        middle = mark(half := (a + b) // 2)
-        return after(a, first, half, middle) + after(half, middle, b, last)
+    @cache
+    def at(index: int) -> str:
+        try:
+            return mark(theorem(term.replaced(path, stops[index])))
+        except SpherelabError:  # A variance factor can take a product past its limit.
+            return mark(None)
 
-    first = mark(low)
-    return first + after(low, first, high, mark(high))
+    def after(a: int, b: int) -> str:
+        if at(a) == at(b) or b - a == 1:
+            return at(b) * (b - a)
+        return after(a, (a + b) // 2) + after((a + b) // 2, b)
+
+    last = len(stops) - 1
+    whole = [index for index in range(last + 1) if stops[index].is_integer()]
+    anchors = sorted({0, last, *whole, *(min(index + 1, last) for index in whole)})
+    return at(0) + "".join(after(a, b) for a, b in pairwise(anchors))
 
 
 def _parameters(term: Term) -> Iterator[tuple[Path, Term, Parameter, float]]:

@@ -48,10 +48,15 @@ def as_grid(grid: Any, degree: int) -> Grid:
     )
 
 
+def cos_sin(lat: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The cosine and sine of latitudes. The cosine is exactly 0 at a pole, which is one point."""
+    return np.sin(np.radians(90 - abs(lat))), np.sin(np.radians(lat))
+
+
 def unit_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
     """Cartesian coordinates along a new last axis: x at longitude 0, z at the north pole."""
-    phi, beta = np.broadcast_arrays(np.radians(lon % 360), np.radians(lat))
-    return np.stack([np.cos(beta) * np.cos(phi), np.cos(beta) * np.sin(phi), np.sin(beta)], -1)
+    phi, across, up = np.broadcast_arrays(np.radians(lon % 360), *cos_sin(lat))
+    return np.stack([across * np.cos(phi), across * np.sin(phi), up], -1)
 
 
 def great_circle(p: FloatArray, q: FloatArray) -> FloatArray:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spherelab._types import FloatArray
+from spherelab.fields.grid import cos_sin
 
 _BLOCK = 2**23
 
@@ -29,9 +30,7 @@ def zonal_indices(degree: int) -> NDArray[np.int64]:
 
 def legendre_by_order(degree: int, lat: FloatArray) -> Iterator[FloatArray]:
     """For m = 0 … degree, the matrix of √2 P_ℓm over ℓ = m … degree and `lat`, in degrees."""
-    x = np.sin(np.radians(lat))
-    # This is exactly 0 at the poles, so that all longitudes agree there.
-    across = np.sin(np.radians(90 - abs(lat)))
+    across, x = cos_sin(lat)
     orders = np.arange(1, degree + 1)[:, None]
     factors = -np.sqrt((2 * orders + 1) / (2 * orders)) * across
     diagonal = np.cumprod(np.vstack([np.ones_like(x), factors]), axis=0) / math.sqrt(4 * math.pi)

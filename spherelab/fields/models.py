@@ -17,7 +17,7 @@ from spherelab.fields.weights import PaperWeights, Weights
 from spherelab.kernels import Kernel
 from spherelab.kernels.algebra import VARIANCE, as_factor
 from spherelab.spectral.coefficients import expand
-from spherelab.spectral.quadrature import degree_moment
+from spherelab.spectral.degree_moment import degree_moment
 from spherelab.spectral.validity import require_valid
 from spherelab.terms import Parameter, Term, named, number_text, parameter
 
@@ -174,6 +174,7 @@ class Separable(Isotropic):
         return Separable(factor * self.kernel, self.time)
 
     def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        require_valid(self.kernel)
         return self.kernel(theta) * self._in_time(t1, t2)
 
     def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:

@@ -11,7 +11,8 @@ from spherelab.kernels.base import Family, Proof
 from spherelab.terms import Parameter, named, parameter
 
 RANGE = Parameter("c", "range", (0.02, 5), angle=True)
-SMOOTHNESS = Parameter("α", "smoothness", (0.05, 2), step=0.01)
+# Far higher powers make a step at θ = c so steep that quadrature could miss it.
+SMOOTHNESS = Parameter("α", "smoothness", (0.05, 2), step=0.01, at_most=100)
 
 
 def _monotone(condition: str) -> Proof:
@@ -174,7 +175,7 @@ class Dagum(Family):
 
     c: float = parameter(1.0, RANGE)
     alpha: float = parameter(0.6, SMOOTHNESS)
-    tau: float = parameter(0.9, Parameter("τ", "tail", (0.05, 2), step=0.01))
+    tau: float = parameter(0.9, Parameter("τ", "tail", (0.05, 2), step=0.01, at_most=100))
 
     latex = (
         r"\psi(\theta) = 1 - \left(\frac{(\theta/c)^{\tau}}{1 + (\theta/c)^{\tau}}\right)"

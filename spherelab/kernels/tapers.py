@@ -5,12 +5,18 @@ from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from spherelab._types import FloatArray, Numbers
 from spherelab.kernels.base import Family, Proof
 from spherelab.terms import Parameter, named, parameter
 
 SUPPORT = Parameter("c", "support", (0.05, 4.5), step=0.025, angle=True)
+
+
+def _falling(u: Numbers, tau: float) -> Numbers:
+    """(1 − u)^τ. The plain power would multiply the rounding of 1 − u by τ."""
+    return np.asarray(np.exp(tau * special.log1p(-u)))
 
 
 @dataclass(frozen=True)
@@ -89,7 +95,7 @@ class Askey(Taper):
     valid_range = "τ ≥ (d+1)/2; or c ≥ π and τ whole, every d"
 
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
-        return np.asarray((1 - u) ** self.tau)
+        return _falling(u, self.tau)
 
     def proof(self, d: float) -> Proof | None:
         if self.euclidean(d):
@@ -118,7 +124,7 @@ class WendlandC2(SmoothTaper):
     valid_range = "c ≤ π, τ ≥ 4, d ≤ 3"
 
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
-        return np.asarray((1 + self.tau * u) * (1 - u) ** self.tau)
+        return np.asarray((1 + self.tau * u) * _falling(u, self.tau))
 
     def euclidean(self, dimension: float) -> bool:
         return dimension <= 3 and self.tau >= 4
@@ -146,7 +152,7 @@ class WendlandC4(SmoothTaper):
 
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
         tau = self.tau
-        return np.asarray((1 + tau * u + (tau**2 - 1) / 3 * u**2) * (1 - u) ** tau)
+        return np.asarray((1 + tau * u + (tau**2 - 1) / 3 * u**2) * _falling(u, tau))
 
     def euclidean(self, dimension: float) -> bool:
         return dimension <= 3 and self.tau >= 6

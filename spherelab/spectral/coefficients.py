@@ -19,7 +19,7 @@ def schoenberg(kernel: Kernel, d: float = 2, degree: int = 256) -> FloatArray:
     """The coefficients b_0 … b_degree of ψ(θ) = Σ b_n W_n(cos θ) on S^d.
 
     W_n is the Gegenbauer polynomial with W_n(1) = 1, or xⁿ for `d=math.inf`.
-    Raises `AccuracyError` rather than return a coefficient that is mostly rounding.
+    Errors are typically below 1e-12 ψ(0). Where one may pass 1e-8, this raises `AccuracyError`.
     """
     expansion = expand(kernel, d, degree)
     if not (accurate := expansion.accurate(kernel.variance)).all():

@@ -41,7 +41,8 @@ def power_series(kernel: Kernel, degree: int) -> Expansion:
             phase = np.outer(np.arange(side), rule.nodes[part])
             sums += (np.exp(-1j * side * phase) * terms[part]) @ np.exp(-1j * phase).T
         rounding = EPS * (32 + 2 * np.sqrt(np.arange(degree + 1))) * abs(terms).sum()
-        return estimated(sums.real.ravel()[: degree + 1], rounding + rule.weights @ rule.doubt)
+        error = rounding + rule.weights @ rule.doubt
+    return estimated(sums.real.ravel()[: degree + 1], error, kernel.variance)
 
 
 def on_arches(kernel: Kernel, d: int, degree: int) -> Expansion:
@@ -60,7 +61,7 @@ def on_arches(kernel: Kernel, d: int, degree: int) -> Expansion:
                 b += (second_kind @ terms[part]).imag
                 steady, per_degree = (abs(second_kind) @ noise[part]).T
                 error += steady + np.arange(degree + 1) * per_degree
-    return estimated(b, error)
+    return estimated(b, error, kernel.variance)
 
 
 def _arch(

@@ -48,7 +48,9 @@ class Expansion:
         return Expansion(np.where(mine, self.b, other.b), np.minimum(self.error, other.error))
 
 
-def estimated(b: FloatArray, error: FloatArray) -> Expansion:
-    """An expansion in which whatever overflowed counts as unknown."""
+def estimated(b: FloatArray, error: FloatArray, variance: float) -> Expansion:
+    """The result of a quadrature, in which whatever overflowed counts as unknown."""
+    # No rule sees what ψ does within 1e-18 of the origin.
+    error = error + 1e-17 * variance
     known = np.isfinite(b) & np.isfinite(error)
     return Expansion(np.where(known, b, 0), np.where(known, error, np.inf))

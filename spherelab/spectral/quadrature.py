@@ -37,27 +37,10 @@ def on_real_axis(kernel: Kernel, d: int, degree: int) -> Expansion:
     unresolved = np.minimum(
         counts * (measure @ rule.doubt), np.sqrt(counts * (measure @ rule.doubt**2))
     )
-    return estimated(counts * means, np.sqrt(counts) * rounding + unresolved)
+    return estimated(counts * means, np.sqrt(counts) * rounding + unresolved, kernel.variance)
 
 
 @cached_table
 def _table(d: int, degree: int, edges: bytes) -> FloatArray:
     nodes, _ = gauss_rule(np.frombuffer(edges))
     return np.fromiter(gegenbauer.rows(d, degree, nodes), (np.float64, nodes.size), degree + 1)
-
-
-def degree_moment(kernel: Kernel) -> float:
-    """Σ n b_n on S², by the identity n = ∫(1 − P_n(cos θ)) cos(θ/2) / (4 sin²(θ/2)) dθ."""
-    power = min(kernel.roughness, 2)
-    if power <= 1:
-        return math.inf
-    edges = graded_edges(sorted({*breaks(kernel), math.pi}), 0.25, ratio=2, finest=1e-60)
-    # Close to the origin ψ(0) − ψ(θ) is lost to rounding, so its leading power stands in.
-    drops = kernel.variance - kernel(edges)
-    first = int(np.argmax(drops > min(1e-8 * kernel.variance, drops.max() / 2)))
-    if first == 0:
-        return 0.0
-    theta, weights = gauss_rule(edges[first:])
-    density = np.cos(theta / 2) / (4 * np.sin(theta / 2) ** 2)
-    head = drops[first] / (edges[first] * (power - 1))
-    return float(head + (weights * density) @ (kernel.variance - kernel(theta)))

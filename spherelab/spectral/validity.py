@@ -31,13 +31,17 @@ def check(kernel: Kernel, d: float = 2, degree: int = 1024) -> Verdict:
     proof = theorem(require_kernel(kernel), d)
     if proof and proof.valid:
         return Verdict("valid", proof.reason)
-    if d < math.inf or not power_series_obstacle(kernel):
+    if d < math.inf or not (obstacle := power_series_obstacle(kernel)):
         return judge(kernel, d, expand(kernel, d, degree))
     if proof:
         return Verdict("invalid", proof.reason)
     # A kernel that is valid on S^∞ is valid on every sphere.
     finite = check(kernel, limits.DIMENSION, degree)
-    return Verdict("invalid" if finite.status == "invalid" else "undecided", finite.reason)
+    if finite.status == "invalid":
+        return Verdict("invalid", finite.reason)
+    return Verdict(
+        "undecided", f"no known theorem covers it, and it has no coefficients: {obstacle}"
+    )
 
 
 def judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:

@@ -53,5 +53,5 @@ def _map_image(values: FloatArray, role: str) -> hv.Image:
     grid = Grid(*values.shape)
     east, north = 180 + 180 / grid.nlon, 90 + 90 / (grid.nlat - 1)
     # The column at −180 is repeated at 180, and each cell is centred on its grid point.
-    closed = np.hstack([values, values[:, :1]]).astype(np.float32)
+    closed = np.hstack([values, values[:, :1]])
     return hv.Image(closed[::-1], bounds=(-east, -north, east, north), group=role)

@@ -65,7 +65,7 @@ def columns(layer: hv.Element) -> dict[str, Any]:
         return {"image": [layer.dimension_values(2, flat=False)], **frame}
     x, y = layer.data["x"], layer.data["y"]
     if isinstance(layer, hv.Area):
-        x, y = np.concatenate([x, x[::-1]]), np.concatenate([y, layer.data["y2"][::-1]])
+        x, y = np.concatenate([x, x[::-1]]), np.concatenate([layer.data["y2"], y[::-1]])
     return {"x": x, "y": y}
 
 

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench assets docs system
+
+run: $(VENV)/.run
+	$(BIN)/spherelab $(ARGS)
+
+test: $(VENV)/.test system
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.test system
+	$(BIN)/python -m benchmarks
+
+assets: $(VENV)/.test system
+	$(BIN)/python -m scripts.screenshots
+
+docs: $(VENV)/.run
+	$(BIN)/python -m scripts.families_table
+
+system: $(VENV)/.test
+	@sh scripts/system_packages.sh $(BIN)/python
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	touch $@ $(VENV)/.run

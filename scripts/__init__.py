@@ -1,0 +1,1 @@
+"""Commands that rebuild the generated parts of the documentation."""

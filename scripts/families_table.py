@@ -1,0 +1,21 @@
+"""Write the table in docs/families.md from the families' own declarations."""
+
+import re
+from pathlib import Path
+
+from spherelab.kernels import Family
+from spherelab.terms import named_kinds
+
+PAGE = Path(__file__).parent.parent / "docs" / "families.md"
+_TABLE = re.compile(r"(?<=<!-- make docs -->\n).*?(?=<!-- end -->)", re.DOTALL)
+
+
+def updated(page: str) -> str:
+    lines = ["| Text form, with defaults | Class | Formula | Proved valid for |", "|---" * 4 + "|"]
+    for kind in named_kinds(Family):
+        lines.append(f"| `{kind()}` | `{kind.__name__}` | $`{kind.latex}`$ | {kind.valid_range} |")
+    return _TABLE.sub(lambda _: "\n" + "\n".join(lines) + "\n\n", page)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")

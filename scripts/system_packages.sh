@@ -1,0 +1,32 @@
+#!/bin/sh
+# Gets what the tests need beyond Python: Chromium, and an OpenGL driver for PyVista.
+# Usage: system_packages.sh PYTHON
+set -eu
+python=$1
+
+missing=""
+"$python" -c 'from tests.browser import find_chromium as f; raise SystemExit(not f())' ||
+    missing="chromium"
+"$python" -c 'from spherelab.viz.renderer import Renderer; Renderer().probe()' 2>/dev/null ||
+    missing="$missing libosmesa6"
+[ -n "$missing" ] || exit 0
+
+if grep -qs '^ID=debian' /etc/os-release; then
+    sudo=""
+    [ "$(id -u)" -eq 0 ] || sudo="sudo -n"
+    # shellcheck disable=SC2086
+    if $sudo apt-get update -qq &&
+        $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y $missing; then
+        exit 0
+    fi
+fi
+
+cat >&2 <<EOT
+Some tests need these, and are skipped without them: $missing
+  Debian:   sudo apt-get install chromium libosmesa6
+  Ubuntu:   sudo apt-get install chromium-browser libosmesa6
+  Fedora:   sudo dnf install chromium mesa-libOSMesa
+  Others:   install Chrome or Chromium, and set CHROMIUM to the path of its program
+EOT
+# CI may skip nothing.
+[ -z "${CI:-}" ]

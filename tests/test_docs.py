@@ -1,0 +1,52 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import spherelab as sl
+from scripts import families_table
+from spherelab.cli.commands import app
+from spherelab.dashboard.app import VIEWS
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TEXT = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", TEXT[name], re.DOTALL)
+
+
+@pytest.mark.parametrize("name", [name for name in TEXT if blocks(name, "python")])
+def test_python_examples_run(name):
+    namespace = {}
+    for block in blocks(name, "python"):
+        exec(block, namespace)
+    assert namespace["sl"] is sl
+
+
+def test_command_examples_print_what_the_docs_show(capsys):
+    sessions = "".join(blocks("command-line.md", "console")).split("$ spherelab ")[1:]
+    assert sessions
+    for session in sessions:
+        command, shown = session.split("\n", 1)
+        app(shlex.split(command), standalone_mode=False)
+        assert capsys.readouterr().out == shown
+
+
+def test_the_table_of_families_is_current():
+    assert families_table.updated(TEXT["families.md"]) == TEXT["families.md"], "run make docs"
+
+
+def test_every_public_name_and_link_setting_is_documented():
+    everything = "".join(TEXT.values())
+    assert [name for name in sl.__all__ if not re.search(rf"`{name}\b", everything)] == []
+    keys = {key for view in VIEWS.values() for key in view.settings().texts()}
+    assert [key for key in keys if f"`{key}`" not in TEXT["dashboard.md"]] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_between_pages_resolve(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", TEXT[page.name])
+    assert [target for target in targets if not (page.parent / target).exists()] == []
