@@ -111,6 +111,19 @@ def test_an_invalid_kernel_is_refused_beside_its_slider(visit):
     assert changed(before, visit.still(visit.stage)) == 0
 
 
+def test_a_drag_that_ends_out_of_range_keeps_its_last_good_value_and_plays(visit):
+    visit.open(view="fields", model="askey(tau=4)*gaussian_time(0.1)")
+    before = visit.still(visit.stage)
+    visit.drag(".model.kernel.tau", to=0.2, release=False)
+    visit.until(lambda: changed(before, visit.pixels(visit.stage)) > 0.02)
+    visit.page.mouse.move(0, visit.row(".model.kernel.tau").bounding_box()["y"] + 40)
+    visit.page.mouse.up()
+    visit.until(lambda: sl.parse(visit.link["model"]).model.kernel.tau < 4)
+    expect(visit.row(".model.kernel.tau").locator(".problem")).to_contain_text("invalid on S²")
+    visit.page.get_by_role("button", name="Play").click()
+    visit.until(lambda: visit.page.locator(".count").inner_text() != "1 / 48")
+
+
 def test_long_work_shows_progress_and_can_be_cancelled(visit):
     visit.open(view="fields")
     before = visit.still(visit.stage)

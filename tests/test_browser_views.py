@@ -45,7 +45,7 @@ def test_every_dimension_has_a_picture_or_a_reason(visit):
     expect(visit.page.locator(".readout.valid")).to_contain_text("S^∞")
     expect(fact(visit, "Reference slope")).to_have_text("−1.5")
     visit.type("kernel", "askey(c=1500km)")
-    expect(visit.page.get_by_text("not a power series in cos θ", exact=False)).to_be_visible()
+    expect(visit.page.get_by_text("not a power series in cos θ").first).to_be_visible()
 
 
 def test_curvature_sliders_move_the_picture_and_the_readings(visit):

@@ -12,6 +12,7 @@ from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
 from spherelab.dashboard import theme
+from spherelab.dashboard.components.deck import Deck
 from spherelab.dashboard.components.text import AddressBar, Readout
 from spherelab.dashboard.curvature import CurvatureView
 from spherelab.dashboard.fields import FieldsView
@@ -50,10 +51,8 @@ class Explorer:
         self._views: dict[str, View[Any]] = {}
         self._address = AddressBar(width=0, height=0, margin=0)
         self._banner = Readout(visible=False)
-        self._sidebar = pn.Column(sizing_mode="stretch_width", margin=(8, 2))
-        self._main = pn.Column(
-            self._banner, sizing_mode="stretch_both", min_height=600, margin=(0, 4, 6, 4)
-        )
+        self._sidebar = Deck(len(VIEWS), margin=(8, 2, 0, 2))
+        self._main = Deck(len(VIEWS), min_height=600, margin=(0, 4, 6, 4))
 
         name, query, problems = read_link(arguments)
         state, refused = VIEWS[name].settings.from_link(query)
@@ -76,7 +75,7 @@ class Explorer:
             title="spherelab",
             header=[tabs, self._address],
             sidebar=[self._sidebar],
-            main=[self._main],
+            main=[self._banner, self._main],
             sidebar_width=300,
             sidebar_resizable=False,
             busy_indicator=None,
@@ -96,14 +95,14 @@ class Explorer:
             self._settled()
 
     def _open(self, name: str, state: object = None) -> None:
+        index = list(VIEWS).index(name)
         if name not in self._views:
             view = self._views[name] = VIEWS[name](self._document, self._settled)
             view.show(state or view.state)
-            self._sidebar.append(view.sidebar)
-            self._main.append(view.main)
+            self._sidebar.fill(index, view.sidebar)
+            self._main.fill(index, view.main)
         self._current = self._views[name]
-        for view in self._views.values():
-            view.sidebar.visible = view.main.visible = view is self._current
+        self._sidebar.active = self._main.active = index
 
     def _settled(self) -> None:
         texts = {"view": self._current.name, **self._current.state.texts()}

@@ -146,7 +146,7 @@ class FieldsView(View[FieldSettings]):
         moved = any(getattr(self.state, key) != value for key, value in pose.items())
         self._globes.place(move=moved and not self._from_globes, **pose)
 
-        wanted = (state.model, state.times, state.degree, state.grid, state.seed, final)
+        wanted = (_subject(state), final)
         if wanted != self._wanted:
             self._wanted = wanted
             held = self._globes.movie
@@ -175,7 +175,10 @@ class FieldsView(View[FieldSettings]):
                     self._from_globes = False
             case "cancel":
                 self._filming.cancel()
-                self.change("model", lambda: self._filmed)
+                self._wanted = None
+                frame = min(self.state.frame, len(self._filmed.times.instants) - 1)
+                restored = replace(self.state, frame=frame, **_subject(self._filmed))
+                self.change("model", lambda: restored)
             case "picture":
                 self._request_picture(message)
 
@@ -214,6 +217,11 @@ def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Mo
     both = np.stack([isotropic, isotropic * amplitudes(weights, degree)], axis=-1)
     values = synthesize(both.reshape(len(both), -1), degree, state.grid)
     return Movie.of(values.reshape(-1, 2, *state.grid), times, limit, 0 if whole else state.frame)
+
+
+def _subject(state: FieldSettings) -> dict[str, Any]:
+    """The settings that decide what is in the movie."""
+    return {key: getattr(state, key) for key in ("model", "times", "degree", "grid", "seed")}
 
 
 def _truncation(share: float) -> str:

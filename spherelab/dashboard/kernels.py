@@ -161,7 +161,7 @@ class KernelsView(View[KernelSettings]):
         if state.pin:
             pinned = _expansion(state.pin, state.pin_d, state.degree)[0]
             pinned_shares = pinned.captured(state.pin.variance)
-        slope = _slope(state)
+        slope = None if obstacle else _slope(state)
 
         self._formula.object = layout.formulas(kernel)
         headline = f"{verdict.status.capitalize()} on {sphere_name(d)}"
@@ -175,7 +175,7 @@ class KernelsView(View[KernelSettings]):
         )
         self._decay.caption(f"Schoenberg coefficients on {sphere_name(d)}", obstacle)
         self._captured.show(captured_plot(shares, pinned_shares), rescale=final)
-        self._captured.caption("Variance captured")
+        self._captured.caption("Variance captured", obstacle)
         self._facts.display("table", facts=_facts(kernel, expansion, shares, slope))
 
         self._globe.place(move=False, lon=state.lon, lat=state.lat, zoom=state.zoom)
@@ -231,6 +231,7 @@ def _facts(
     known = np.flatnonzero(np.isfinite(shares))
     last = int(known[-1]) if known.size else shares.size - 1
     negative = expansion.first_negative
+    first_negative = str(negative) if negative is not None else "none seen" if known.size else "–"
     needed = str(enough[0]) if enough.size else f"> {last}"
     return [
         Fact("Variance ψ(0)", number(kernel.variance)),
@@ -240,7 +241,7 @@ def _facts(
         Fact("99% needs degree", needed if known.size and negative is None else "–"),
         Fact(
             "First negative degree",
-            "none seen" if negative is None else str(negative),
+            first_negative,
             colours.NEGATIVE,
         ),
         Fact("Reference slope", "–" if slope is None else number(slope), colours.GUIDE),

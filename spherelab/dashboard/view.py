@@ -33,6 +33,7 @@ class View(ABC, Generic[S]):
         self._followers: list[Callable[[S], None]] = []
         self._inputs: list[Inputs] = []
         self._following = False
+        self._final = True
         self.build()
 
     @abstractmethod
@@ -49,7 +50,7 @@ class View(ABC, Generic[S]):
 
     def show(self, state: S, final: bool = True) -> None:
         self.draw(state, final)
-        self.state = state
+        self.state, self._final = state, final
         self._follow()
 
     def change(self, key: str, new_state: Callable[[], S], final: bool = True) -> None:
@@ -60,7 +61,12 @@ class View(ABC, Generic[S]):
                 self.show(new_state(), final)
             except SpherelabError as error:
                 problems[key] = str(error)
-                self._follow()
+                if final and not self._final:
+                    # A drag ended on a refused value. Its last good one now gets the full picture.
+                    self.show(self.state)
+                    self._settled()
+                else:
+                    self._follow()
             for inputs in self._inputs:
                 inputs.problems = problems
             if final and not problems:

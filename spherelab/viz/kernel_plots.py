@@ -60,7 +60,8 @@ def coefficient_plot(
     layers: list[hv.Element] = []
     if log:
         noise = np.clip(expansion.error[first:], ylim[0] / 10, ylim[1] * 10)
-        at, noise = (n[first:], noise) if noise.max() > ylim[0] else (n[:0], noise[:0])
+        visible = noise.max() > ylim[0] and np.isfinite(expansion.error).any()
+        at, noise = (n[first:], noise) if visible else (n[:0], noise[:0])
         layers.append(band(at, np.full(at.size, ylim[0] / 10), noise, "Noise", "rounding noise"))
     if pinned is not None:
         behind = np.arange(first, pinned.b.size), _heights(pinned, variance, log)[first:]

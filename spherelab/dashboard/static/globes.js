@@ -44,6 +44,11 @@ class Globes {
     });
     this.resizes = new ResizeObserver(this.redraw);
     this.resizes.observe(this.stage);
+    this.sightings = new IntersectionObserver((entries) => {
+      this.inSight = entries.at(-1).isIntersecting;
+      this.redraw();
+    });
+    this.sightings.observe(this.stage);
     model.on("remove", () => this.dispose());
   }
 
@@ -137,7 +142,7 @@ class Globes {
 
     // During a drag only one frame is held, and the clock waits there for the rest.
     const complete = frames.scales.length === frames.times.length;
-    if (pose.play && complete) {
+    if (pose.play && complete && this.inSight) {
       if (!pictures.waiting) this.clock.advance(now);
       this.redraw();
     }
@@ -236,6 +241,7 @@ class Globes {
     clearTimeout(this.settling);
     this.scheduled = -1; // Blocks any later redraw.
     this.resizes.disconnect();
+    this.sightings.disconnect();
     this.surface?.dispose();
   }
 }

@@ -1,0 +1,9 @@
+import { element } from "./dom.js";
+
+export function render({ model }) {
+  const cards = model.get_child("cards").map((child) => element("div", "card", child));
+  const update = () => cards.forEach((card, index) => (card.inert = index !== model.active));
+  model.on("active", update);
+  update();
+  return element("div", "cards", ...cards);
+}
