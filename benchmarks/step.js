@@ -37,4 +37,4 @@ async (slider, { figures, stage }) => {
   slider.stepUp();
   slider.dispatchEvent(new Event("input"));
   return { curves: await curves, globe: await globe };
-}
+};

@@ -64,9 +64,10 @@ class Server:
         self.url = address[1]
 
     def errors(self):
-        """All that the server has printed besides its address."""
+        """All that the server has printed besides its address, and Bokeh's note of a closed tab."""
+        expected = (self.url, "Failed sending message as connection was closed")
         lines = self._log.read_text().splitlines()
-        return "\n".join(line for line in lines if self.url not in line)
+        return "\n".join(line for line in lines if not any(text in line for text in expected))
 
     def __enter__(self):
         return self

@@ -201,6 +201,12 @@ def test_raising_the_degree_only_adds_detail(text):
     assert abs(added[49:]).max() > 1e-4
 
 
+def test_degrees_that_hold_only_rounding_add_nothing():
+    smooth = sl.Multiquadric(delta=0.3, tau=2)
+    low, high = (sl.simulate(smooth, degree=n, grid=(9, 16), seed=1) for n in (40, 300))
+    np.testing.assert_allclose(low, high, rtol=0, atol=1e-13)
+
+
 @pytest.mark.parametrize("text", MODELS)
 def test_changing_the_grid_changes_no_value(text):
     fine, coarse = (

@@ -210,7 +210,7 @@ def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Mo
     if limit is None:
         # From the model and not the sample, and one for all frames, so that fading shows.
         largest = max(moments.mean_variance(base, w, times, degree).max() for w in (None, weights))
-        limit = round_up(2.5 * math.sqrt(largest))
+        limit = round_up(3 * math.sqrt(largest))
     isotropic = draw_coefficients(base, times, degree, state.seed)[:, 0]
     if not whole:
         isotropic = isotropic[:, state.frame, None]

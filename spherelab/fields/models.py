@@ -196,9 +196,16 @@ class Separable(Isotropic):
         return self.time.values(t1, t2) if self.time else np.ones(np.broadcast(t1, t2).shape)
 
     def _spectrum(self, degree: int) -> FloatArray:
+        """b_0 … b_degree. A square root magnifies rounding from 1e-14 to 1e-7, hence the care."""
         require_valid(self.kernel)
-        # A theorem says that no coefficient is negative, so one that comes out so is rounding.
-        return np.maximum(expand(self.kernel, 2, degree).b, 0)
+        spectrum, top = np.empty(0), 64
+        # Each octave has its own rule, so that no coefficient depends on `degree` in any digit.
+        while spectrum.size <= degree:
+            expansion = expand(self.kernel, 2, top)
+            # By a theorem none is negative. Taking off the error keeps noise out, continuously.
+            signal = np.maximum(expansion.b - expansion.error, 0)
+            spectrum, top = np.concatenate([spectrum, signal[spectrum.size :]]), 2 * top
+        return spectrum[: degree + 1]
 
 
 @dataclass(frozen=True)

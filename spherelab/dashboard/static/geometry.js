@@ -58,8 +58,10 @@ export function raise({ points, nlat, nlon }, values, height) {
       for (let k = 0; k < 3; k++) {
         const [a, b] = [(k + 1) % 3, (k + 2) % 3];
         normals[here + k] =
-          (positions[east + a] - positions[west + a]) * (positions[north + b] - positions[south + b]) -
-          (positions[east + b] - positions[west + b]) * (positions[north + a] - positions[south + a]);
+          (positions[east + a] - positions[west + a]) *
+            (positions[north + b] - positions[south + b]) -
+          (positions[east + b] - positions[west + b]) *
+            (positions[north + a] - positions[south + a]);
       }
     }
   }

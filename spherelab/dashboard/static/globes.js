@@ -12,7 +12,8 @@ const LARGEST_CANVAS = 4096;
 
 const rounded = (value) => Number(value.toFixed(2));
 const signed = (value) => String(Number(value.toPrecision(3))).replace("-", "−");
-const bearing = (angle, [plus, minus]) => `${Math.abs(angle).toFixed(1)}°${angle < 0 ? minus : plus}`;
+const bearing = (angle, [plus, minus]) =>
+  `${Math.abs(angle).toFixed(1)}°${angle < 0 ? minus : plus}`;
 
 class Globes {
   constructor(model) {
