@@ -23,6 +23,7 @@ EARTH_RADIUS_KM = 6371.0
 _HALF_TURN = {"deg": 180.0, "°": 180.0, "km": math.pi * EARTH_RADIUS_KM}
 _UNITS = {"rad", *_HALF_TURN}
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "inf": math.inf, "∞": math.inf, "nan": math.nan}
+_GAUSSIAN = {"gauss", "gaussian", "rbf", "squared_exponential"}
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*)|\S"
 )
@@ -126,7 +127,9 @@ class _Parser:
         found = "the text ends" if token.kind == "end" else f"found {quoted(token.text)}"
         hint = ""
         if self._next and self._peek(-1).kind == "number":
-            if token.kind == "name":
+            if token.text in NAMED or token.text in _CONSTANTS or token.text == "(":
+                hint = "; write * to multiply"
+            elif token.kind == "name":
                 hint = "; the units are rad, deg and km"
             elif token.text == "," and self._peek(1).kind == "number":
                 hint = "; the decimal mark is a point"
@@ -181,6 +184,10 @@ class _Parser:
         return _Number(number, unit is not None)
 
     def _call(self, name: str) -> Term:
+        if name.lower() in _GAUSSIAN:
+            raise SpherelabError(
+                f"unknown name {quoted(name)}; the Gaussian kernel is powered_exponential(alpha=2)"
+            )
         if name not in NAMED:
             raise SpherelabError(f"unknown name {quoted(name)}; {suggestion(name, NAMED)}")
         self._next += 1

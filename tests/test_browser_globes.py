@@ -52,7 +52,7 @@ def test_the_globes_play_without_the_server_and_pause(visit):
 
 def test_the_papers_preset_shows_the_librarys_own_field(visit):
     visit.open(view="fields", lon=170, lat=30)
-    visit.page.get_by_role("button", name="The paper's setting").click()
+    visit.page.get_by_role("button", name="Setting of Estrade").click()
     expect(visit.page.locator(".count")).to_have_text("1 / 4")
     assert (visit.link["degree"], visit.link["grid"]) == ("10", "200x200")
     visit.page.get_by_label("Time slider").press("End")
@@ -167,3 +167,29 @@ def test_without_opengl_live_works_and_pyvista_says_what_to_install(browser, no_
         visit.until(lambda: changed(before, visit.pixels(visit.stage)) > 0.1)
         visit.close()
         assert (visit.complaints, server.errors()) == ([], "")
+
+
+def test_a_colour_bar_makes_room_for_tiny_values(visit):
+    visit.open(model="poisson(lam=100)")
+    visit.page.get_by_label("Time slider").press("End")
+    visit.until(lambda: visit.link["frame"] == "47")
+    updated = visit.still(visit.plot(2))
+    visit.open(visit.page.evaluate("location.href"))
+    assert changed(updated, visit.still(visit.plot(2))) < 0.002
+
+
+def test_the_clock_reads_a_typed_time_or_says_why_not(visit):
+    visit.open(view="fields", times="0:1:11")
+    box, problem = (
+        visit.page.get_by_label("Time", exact=True),
+        visit.page.locator(".clock .problem"),
+    )
+    box.fill("pi/10")
+    box.press("Enter")
+    expect(visit.page.locator(".count")).to_have_text("4 / 11")
+    expect(box).to_have_value("0.3")
+    box.fill("7")
+    box.press("Enter")
+    expect(problem).to_have_text("t must lie from 0 to 1, not 7")
+    visit.type("degree", "8")
+    expect(problem).to_have_text("")

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import spherelab as sl
-from tests.browser import changed, colourful
+from tests.browser import Server, Visit, changed, colourful
 
 
 def fact(visit, label):
@@ -31,7 +31,7 @@ def test_a_slider_goes_past_the_valid_range(visit):
     visit.row(".alpha").locator(".slider").press("End")
     expect(visit.page.locator(".readout.invalid:visible")).to_contain_text("b₈")
     expect(fact(visit, "First negative degree")).to_have_text("8")
-    expect(visit.page.locator(".notice")).to_contain_text("not proved valid")
+    expect(visit.page.locator(".notice")).to_contain_text("is invalid on S²")
     marked = abs(visit.still(visit.plot(1)) - [0xD5, 0x5E, 0x00]).max(axis=-1) < 20
     assert marked.sum() > 200
     visit.page.get_by_label("Chordal distance").click()
@@ -157,3 +157,20 @@ def test_the_pictures_fit_a_small_laptop(visit, view):
         assert box["x"] + box["width"] <= 1366
         assert box["y"] + box["height"] <= 768
         assert box["height"] > 150
+
+
+def test_the_fields_view_fits_a_projector(visit):
+    visit.page.set_viewport_size({"width": 1024, "height": 768})
+    visit.open(model="2*gaspari_cohn()*gaussian_time()")
+    for picture in visit.page.locator(".bk-Figure, .stage").all():
+        box = picture.bounding_box()
+        assert box["x"] + box["width"] <= 1024
+        assert (box["width"] > 300, box["height"] > 130) == (True, True)
+
+
+def test_the_page_says_when_the_server_has_stopped(browser):
+    with Server() as server:
+        visit = Visit(browser, server).open(view="curvature").open(view="curvature", c=2)
+    expect(visit.page.get_by_text("The server has stopped answering")).to_be_visible()
+    assert not [text for text in visit.complaints if text.startswith("request to")]
+    visit.close()

@@ -59,6 +59,8 @@ def test_curvature(run):
         (["coefficients", "cosine()", "--d", "two"], "d must be a number"),
         (["curvature"], "give a support"),
         (["curvature", "--c", "4"], "at most π"),
+        (["curvature", "--c", "1", "--d", "inf"], "d must be finite"),
+        (["curvature", "cosine()", "--d", "0"], "d must be"),
         (["serve", "--port", "70000"], "--port"),
         (["plot"], "No such command"),
     ],

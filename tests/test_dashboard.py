@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.dashboard import formatting, sliders
+from spherelab.dashboard import formatting, notation, sliders
 from spherelab.dashboard.app import VIEWS, read_link
 from spherelab.dashboard.components.live_plot import columns
 from spherelab.dashboard.field_settings import FieldSettings
@@ -170,3 +170,65 @@ def test_readings_never_round_to_something_false():
     assert formatting.bracket(0.5, 1 + 2e-16) == ("0.5", "1")
     shares = [formatting.percent(share) for share in (0.5, 0.99996, 1 - 1e-9, 1, 1e-9)]
     assert shares == ["50%", "99.996%", "≈ 100%", "100%", "< 0.0001%"]
+
+
+def test_large_and_small_readings_are_short():
+    readings = [formatting.number(value) for value in (11736.9, 1.5e-8, -2e61, 1e-100, 1e10)]
+    assert readings == ["11740", "1.5e−8", "−2e61", "1e−100", "1e10"]
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        ("cosine()", r"\psi(\theta) = \cos\theta"),
+        ("100*cosine()", r"\psi(\theta) = \sigma^2\,\psi_{1}(\theta),"),
+        (
+            "2*askey() + cosine()",
+            r"\psi(\theta) = \sigma_{1}^2\,\psi_{1}(\theta) + \psi_{2}(\theta),",
+        ),
+        (
+            "askey()*chordal(cosine() + cosine())",
+            r"\psi(\theta) = \psi_{1}(\theta)\,\left(\psi_{2}(2\sin",
+        ),
+        ("anisotropic(2*poisson())", r"k = \sigma^2 \exp"),
+    ],
+)
+def test_the_formula_is_that_of_the_whole_term(text, start):
+    assert notation.formula(sl.parse(text)).startswith(r"\(" + start)
+
+
+def test_sliders_name_their_part():
+    rows = sliders.parameter_rows(sl.parse("2*spherical() + 3*chordal(spherical())"), None)
+    assert [row.label for row in rows] == [
+        "Spherical₁: σ², variance factor",
+        "Spherical₁: c, support (rad)",
+        "Spherical₂: σ², variance factor",
+        "Spherical₂: c, support (rad)",
+    ]
+
+
+def test_a_pinned_kernel_keeps_its_negative_marks():
+    valid, invalid = expand(sl.Askey(), 2, 12), expand(sl.PoweredExponential(1, 2), 2, 12)
+    plot = kernel_plots.coefficient_plot(valid, 1, pinned=invalid)
+    assert list(layer(plot, "PinnedNegative")["x"]) == [8, 10, 12]
+
+
+@pytest.mark.parametrize("c", [1e-30, 0.0157, 0.1, math.pi])
+def test_the_curvature_readings_are_inside_the_plot(c):
+    plot = curvature_plots.bounds_plot(sl.curvature_bounds(c, 2))
+    assert all(plot.ylim[0] < y < plot.ylim[1] for y in layer(plot, "Readings")["y"])
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "remedy"),
+    [
+        ("model", "askey() cosine()", "write + as %2B"),
+        ("model", "gaussian(c=1)", "powered_exponential(alpha=2)"),
+        ("model", "askey(c=2pi)", "write * to multiply"),
+        ("model", "matern(nu=2)", "wrap it in chordal()"),
+        ("times", "0 1 2", "put commas"),
+    ],
+)
+def test_common_slips_get_their_remedy(key, text, remedy):
+    (problem,) = FieldSettings.from_link({key: text})[1]
+    assert remedy in problem

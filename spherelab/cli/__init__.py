@@ -20,7 +20,7 @@ def main() -> None:
     except SpherelabError as error:
         status = _refuse(str(error))
     except typer.TyperException as error:
-        status = _refuse(f"{error.format_message().rstrip('.')}; see --help")
+        status = _refuse(f"{error.format_message().rstrip('.')} (see --help)")
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0

@@ -12,7 +12,7 @@ import spherelab as sl
 from spherelab.spectral.gegenbauer import sphere_name
 from spherelab.text import parse_dimension, parse_kernel, parse_number
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 KernelText = Annotated[str, typer.Argument(help='In the text form: "askey(c=1.25, tau=2)".')]
 Dimension = Annotated[str, typer.Option("--d", "-d", help="The d of S^d: 1 to 100, or inf.")]
@@ -63,7 +63,7 @@ def coefficients(
         print("n,b", *(f"{n},{value!r}" for n, value in enumerate(b)), sep="\n")
 
 
-@app.command()
+@app.command(short_help="Say whether a kernel is valid, and why.")
 def check(
     kernel: KernelText, d: Dimension = "2", degree: Degree = 1024, as_json: Json = False
 ) -> None:
@@ -76,24 +76,26 @@ def check(
         print(f"{verdict.status} on {sphere_name(dimension)}: {verdict.reason}")
 
 
-@app.command()
+@app.command(short_help="Print a curvature, or bounds on the least one.")
 def curvature(
     kernel: Annotated[str | None, typer.Argument(help="Print this kernel's curvature.")] = None,
     c: Annotated[
         str | None, typer.Option("--c", "-c", help="The support to bound for: 1, 60deg, 1500km.")
     ] = None,
-    d: Annotated[int, typer.Option("--d", "-d", help="The d of S^d, for the bounds.")] = 2,
+    d: Annotated[str, typer.Option("--d", "-d", help="The d of S^d, for the bounds.")] = "2",
     as_json: Json = False,
 ) -> None:
     """Print bounds on the least curvature for a support, a kernel's own curvature, or both."""
     if kernel is None and c is None:
         raise sl.SpherelabError('give a support, as in --c 1, or a kernel, as in "gaspari_cohn(1)"')
+    dimension = parse_dimension(d)
     results: dict[str, object] = {}
     if kernel is not None:
         psi = parse_kernel(kernel)
         results |= {"kernel": str(psi), "curvature": sl.curvature(psi)}
     if c is not None:
-        results |= dataclasses.asdict(sl.curvature_bounds(parse_number(c, "c", angle=True), d))
+        bounds = sl.curvature_bounds(parse_number(c, "c", angle=True), dimension)
+        results |= dataclasses.asdict(bounds)
     if as_json:
         _print_json(**results)
         return
@@ -101,7 +103,7 @@ def curvature(
         print(f"{name:<15} {value:.9g}" if isinstance(value, float) else f"{name:<15} {value}")
 
 
-@app.command()
+@app.command(short_help="Test this installation, and say how to mend it.")
 def doctor(as_json: Json = False) -> None:
     """Try the library, the dashboard and PyVista here, and say how to mend what fails."""
     from spherelab.cli.doctor import examine

@@ -25,6 +25,9 @@ VIEWS: dict[str, type[View[Any]]] = {
     view.name: view for view in (KernelsView, CurvatureView, FieldsView)
 }
 _MOST_PROBLEMS = 4
+_DISCONNECTED = (
+    "The server has stopped answering. Start it again, then reload: the link keeps your view."
+)
 
 
 def read_link(arguments: Mapping[str, Sequence[bytes]]) -> tuple[str, dict[str, str], list[str]]:
@@ -60,7 +63,9 @@ class Explorer:
         if problems := problems + refused:
             # The address bar keeps the link as it came, so that it can be mended.
             more = len(problems) - _MOST_PROBLEMS
-            text = " · ".join(problems[:_MOST_PROBLEMS] + [f"and {more} more"] * (more > 0))
+            text = " · ".join(
+                problems[:_MOST_PROBLEMS] + [f"and {more} more like these"] * (more > 0)
+            )
             self._banner.display("invalid", "Part of this link was not used", text)
             self._banner.visible = True
         else:
@@ -112,5 +117,5 @@ class Explorer:
 
 def create_page() -> Page:
     """The page for the session that Panel is opening."""
-    pn.extension("mathjax")
+    pn.extension("mathjax", disconnect_notification=_DISCONNECTED)
     return Explorer(curdoc(), pn.state.session_args).page

@@ -10,14 +10,14 @@ from spherelab.dashboard import layout, settings, sliders
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.components.text import Fact, Readout
-from spherelab.dashboard.formatting import bracket, number
+from spherelab.dashboard.formatting import angle, bracket, number
 from spherelab.dashboard.settings import setting
 from spherelab.dashboard.view import View
 from spherelab.extremal.bounds import checked_support, curvature_bounds
 from spherelab.kernels import GaspariCohn, WendlandC2
 from spherelab.spectral.gegenbauer import sphere_name
 from spherelab.terms import Parameter
-from spherelab.text import EARTH_RADIUS_KM, parse_number
+from spherelab.text import parse_number
 from spherelab.viz import colours
 from spherelab.viz.curvature_plots import bounds_plot
 
@@ -46,7 +46,7 @@ class CurvatureView(View[CurvatureSettings]):
 
     def build(self) -> None:
         self._plot = LivePlot()
-        self._answer = Readout(height=84)
+        self._answer = Readout(min_height=84)
         self._bounds = Readout()
         self._tapers = Readout()
         lede = "How flat can a taper be? The least curvature lies in the shaded band."
@@ -68,12 +68,8 @@ class CurvatureView(View[CurvatureSettings]):
         lower, cap = bounds.lower_one_zero, bounds.upper_cap
         self._plot.show(bounds_plot(bounds, state.scale == "scaled"), rescale=final)
         self._plot.caption(f"Bounds on the least curvature on {sphere_name(d)}")
-        self._answer.display(
-            "answer",
-            "{} ≤ a ≤ {}".format(*bracket(lower, cap)),
-            f"at c = {number(c)} rad = {number(math.degrees(c))}°, "
-            f"or {number(c * EARTH_RADIUS_KM, 5)} km on the Earth",
-        )
+        answer = "{} ≤ a ≤ {}".format(*bracket(lower, cap))
+        self._answer.display("answer", answer, f"at c = {angle(c)}")
         self._bounds.display(
             "table",
             "Bounds",
@@ -87,7 +83,7 @@ class CurvatureView(View[CurvatureSettings]):
         self._tapers.display(
             "table",
             "Tapers, for scale",
-            "" if d <= 3 else "Neither is proved valid above d = 3, so they are no bounds here.",
+            "" if d <= 3 else "Neither is proved valid above d = 3, so neither is a bound here.",
             [
                 Fact("Wendland C², τ = 4", number(WendlandC2(c).curvature(), 6), colours.GUIDE),
                 Fact("Gaspari–Cohn", number(GaspariCohn(c).curvature(), 6), colours.GUIDE),

@@ -20,10 +20,9 @@ class MomentPlots:
     """Exact moments of the truncated fields."""
 
     def __init__(self) -> None:
-        self._alpha, self._variance, self._map, self._correlation = plots = [
-            LivePlot() for _ in range(4)
-        ]
-        self.panel = layout.band(3, *(plot.panel for plot in plots))
+        self._alpha, self._variance, self._map, self._correlation = (LivePlot() for _ in range(4))
+        pairs = (self._alpha, self._variance), (self._map, self._correlation)
+        self.panel = layout.band(3, *(layout.pair(a.panel, b.panel) for a, b in pairs))
         self._maps_of: object = None
 
     def draw(self, state: FieldSettings, final: bool) -> None:

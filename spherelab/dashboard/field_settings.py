@@ -1,5 +1,6 @@
 """The state of the Fields view, and its limits."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,6 +47,11 @@ class Times(NamedTuple):
     def array(self) -> FloatArray:
         return np.array(self.instants)
 
+    def nearest(self, text: str) -> int:
+        """The frame that is nearest to a typed time."""
+        time = settings.between(self.instants[0], self.instants[-1])(text, "t")
+        return int(abs(self.array - time).argmin())
+
 
 class GridSize(Grid):
     def __str__(self) -> str:
@@ -66,6 +72,8 @@ def _times(text: str, name: str) -> Times:
         instants = tuple(np.linspace(instant(start), instant(stop), frames).tolist())
     elif (frames := text.count(",") + 1) > MOST_FRAMES:
         raise LimitError(f"{frames} frames are past the dashboard's limit of {MOST_FRAMES}")
+    elif re.search(r"\d\s+[\d.]|;", text):
+        raise SpherelabError("put commas between the times, as in 0.1,0.3,0.5")
     else:
         instants = tuple(map(instant, text.split(",")))
     if (np.diff(instants) <= 0).any():

@@ -11,7 +11,7 @@ import numpy as np
 import panel as pn
 
 from spherelab import limits
-from spherelab.dashboard import layout, menus, sliders
+from spherelab.dashboard import layout, menus, notation, sliders
 from spherelab.dashboard.components.globes import Globes, Movie
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.field_moments import MomentPlots
@@ -19,6 +19,7 @@ from spherelab.dashboard.field_settings import MOST_DEGREE, PAPER, FieldSettings
 from spherelab.dashboard.formatting import percent, sentence
 from spherelab.dashboard.jobs import Latest
 from spherelab.dashboard.view import View
+from spherelab.errors import SpherelabError
 from spherelab.fields import moments
 from spherelab.fields.models import (
     Anisotropic,
@@ -52,7 +53,9 @@ class FieldsView(View[FieldSettings]):
 
     def build(self) -> None:
         self._formula = layout.formula_pane()
-        self._globes = Globes(["Isotropic", "Anisotropic"], self._on_globes, margin=(0, 10))
+        self._globes = Globes(
+            ["Isotropic", "Anisotropic"], self._on_globes, margin=(0, 10), min_height=240
+        )
         self._moments = MomentPlots()
         self._filming, self._rendering = Latest(self.document), Latest(self.document)
         self._wanted: object = None
@@ -92,7 +95,9 @@ class FieldsView(View[FieldSettings]):
                 self.bind_setting(layout.toggle("Coastlines"), "coast"),
                 self.bind_setting(layout.toggle("Relief"), "relief"),
             ),
-            self.button("The paper's setting", "model", lambda: self.state.edited(PAPER)),
+            self.button(
+                "Setting of Estrade, Fariñas and Porcu", "model", lambda: self.state.edited(PAPER)
+            ),
             layout.advanced(self.inputs(_advanced_rows)),
             sizing_mode="stretch_width",
         )
@@ -131,7 +136,7 @@ class FieldsView(View[FieldSettings]):
             for weights in (None, state.model.weights)
         ]
         self._moments.draw(state, final)
-        self._formula.object = layout.formulas(state.model)
+        self._formula.object = notation.formula(state.model)
         self._globes.configure(
             coast=state.coast,
             relief=state.relief,
@@ -140,6 +145,7 @@ class FieldsView(View[FieldSettings]):
             colours=[colours.ISOTROPIC, colours.ANISOTROPIC],
             details=[_truncation(share) for share in lost],
         )
+        self._globes.clock_problem = ""
         if state.renderer == "live":
             self._globes.notice = ""
         pose = {key: getattr(state, key) for key in _POSE}
@@ -173,6 +179,8 @@ class FieldsView(View[FieldSettings]):
                     self.change("pose", lambda: self.state.edited(texts))
                 finally:
                     self._from_globes = False
+            case "time":
+                self._go_to(str(message["text"]))
             case "cancel":
                 self._filming.cancel()
                 self._wanted = None
@@ -181,6 +189,14 @@ class FieldsView(View[FieldSettings]):
                 self.change("model", lambda: restored)
             case "picture":
                 self._request_picture(message)
+
+    def _go_to(self, time: str) -> None:
+        try:
+            frame = self.state.times.nearest(time)
+        except SpherelabError as error:
+            self._globes.clock_problem = str(error)
+        else:
+            self.change("pose", lambda: replace(self.state, frame=frame, play=False))
 
     def _request_picture(self, message: Mapping[str, Any]) -> None:
         request, movie, state = int(message["request"]), self._globes.movie, self.state
@@ -226,8 +242,8 @@ def _subject(state: FieldSettings) -> dict[str, Any]:
 
 def _truncation(share: float) -> str:
     if share == 1:
-        return "variance grows without bound with N"
-    return f"truncation loses {percent(share)} of the variance"
+        return "variance unbounded as N grows"
+    return f"{percent(share)} of variance truncated"
 
 
 def _time_name(state: FieldSettings) -> str:

@@ -4,11 +4,21 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from spherelab.text import EARTH_RADIUS_KM
+
 
 def number(value: float, digits: int = 4) -> str:
     if math.isnan(value):
         return "–"
-    return f"{value:.{digits}g}".replace("inf", "∞").replace("-", "−")
+    text = f"{value:.{digits}g}"
+    if "e+" in text and abs(value) < 1e7:
+        text = f"{float(text):.0f}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("inf", "∞").replace("-", "−")
+
+
+def angle(radians: float) -> str:
+    degrees, kilometres = number(math.degrees(radians)), number(radians * EARTH_RADIUS_KM, 5)
+    return f"{number(radians)} rad = {degrees}°, or {kilometres} km on the Earth"
 
 
 def bracket(low: float, high: float) -> tuple[str, str]:

@@ -12,7 +12,7 @@ import panel as pn
 
 from spherelab import limits
 from spherelab._types import FloatArray
-from spherelab.dashboard import layout, settings, sliders
+from spherelab.dashboard import layout, notation, settings, sliders
 from spherelab.dashboard.components.globes import Globes, Movie
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.components.live_plot import LivePlot
@@ -163,7 +163,7 @@ class KernelsView(View[KernelSettings]):
             pinned_shares = pinned.captured(state.pin.variance)
         slope = None if obstacle else _slope(state)
 
-        self._formula.object = layout.formulas(kernel)
+        self._formula.object = notation.formula(kernel)
         headline = f"{verdict.status.capitalize()} on {sphere_name(d)}"
         self._verdict.display(verdict.status, headline, sentence(verdict.reason))
         self._psi.show(kernel_plot(kernel, state.pin), rescale=final)
@@ -175,17 +175,21 @@ class KernelsView(View[KernelSettings]):
         )
         self._decay.caption(f"Schoenberg coefficients on {sphere_name(d)}", obstacle)
         self._captured.show(captured_plot(shares, pinned_shares), rescale=final)
-        self._captured.caption("Variance captured", obstacle)
+        signed = "" if expansion.first_negative is None else "no true variance: some bₙ < 0"
+        self._captured.caption("Variance captured", obstacle or signed)
         self._facts.display("table", facts=_facts(kernel, expansion, shares, slope))
 
         self._globe.place(move=False, lon=state.lon, lat=state.lat, zoom=state.zoom)
-        if self._sampled != (kernel, d, state.seed, final):
-            self._sampled = kernel, d, state.seed, final
+        proof = theorem(kernel, 2)
+        invalid = not proof.valid if proof else d <= 2 and verdict.status == "invalid"
+        if self._sampled != (kernel, invalid, state.seed, final):
+            self._sampled = kernel, invalid, state.seed, final
             held = self._globe.movie
             limit = held.limit if held and not final else round_up(3 * math.sqrt(variance))
-            self._sampler.submit(partial(_sample, kernel, state.seed, limit), self._show_sample)
+            shown = partial(self._show_sample, invalid)
+            self._sampler.submit(partial(_sample, kernel, state.seed, limit), shown)
 
-    def _show_sample(self, job: Future[tuple[Movie, float] | None]) -> None:
+    def _show_sample(self, invalid: bool, job: Future[tuple[Movie, float] | None]) -> None:
         sample = job.result()
         detail = ""
         if sample:
@@ -193,7 +197,8 @@ class KernelsView(View[KernelSettings]):
             detail = f"degree {_SAMPLE_DEGREE}; {percent(sample[1])} of the variance lost"
         self._sample_caption.display("caption", "A sample on S²", detail)
         self._globe.configure(hidden=not sample)
-        self._globe.notice = "" if sample else "No sample: the kernel is not proved valid on S²."
+        fault = "invalid" if invalid else "not proved valid"
+        self._globe.notice = "" if sample else f"No sample: the kernel is {fault} on S²."
 
 
 _HINT = "Sums, products and units work: 0.7*askey(c=60deg, tau=2) + 0.3*cosine()"
@@ -237,7 +242,7 @@ def _facts(
         Fact("Variance ψ(0)", number(kernel.variance)),
         Fact("Curvature −ψ″(0)", number(kernel.curvature())),
         Fact("Constant term b₀", number(shares[0] * kernel.variance)),
-        Fact(f"Captured by N = {last}", percent(shares[last])),
+        Fact(f"Captured by N = {last}", percent(shares[last]) if negative is None else "–"),
         Fact("99% needs degree", needed if known.size and negative is None else "–"),
         Fact(
             "First negative degree",

@@ -8,9 +8,10 @@ import panel_material_ui as mui
 from panel.viewable import Viewable
 
 from spherelab.dashboard.components.text import Readout
-from spherelab.terms import Term
 
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (6, 10)}
+_PAIR = {"flex": "1 1 460px", "min-height": "165px"}
+_WRAP = {"flex-wrap": "wrap"}
 
 
 def menu(label: str, options: Mapping[str, str], **params: Any) -> Any:
@@ -41,15 +42,9 @@ def advanced(*controls: Viewable) -> Viewable:
 
 def formula_pane(latex: str = "") -> pn.pane.LaTeX:
     # MathJax draws its own glyphs. Panel's KaTeX comes without its fonts.
-    size = {"font-size": "15px", "white-space": "nowrap"}
+    size = {"font-size": "15px", "max-width": "calc(100% - 20px)"}
+    size["overflow"] = "auto hidden"
     return pn.pane.LaTeX(latex, renderer="mathjax", margin=(0, 10), align="center", styles=size)
-
-
-def formulas(term: Term, most: int = 3) -> str:
-    """The formulas of the first kinds of term in `term`. None holds a user's text."""
-    distinct = list(dict.fromkeys(node.latex for _, node in term.walk() if node.latex))
-    shown = distinct[:most] + [r"\dots"] * (len(distinct) > most)
-    return r"\(" + r",\quad ".join(shown) + r"\)"
 
 
 def button(label: str) -> Any:
@@ -58,10 +53,20 @@ def button(label: str) -> Any:
 
 def heading(lede: str, formula: Viewable) -> pn.Row:
     """The sentence on what to look at, and the formula."""
-    sentence = Readout("lede", text=lede, align="center")
-    return pn.Row(sentence, formula, sizing_mode="stretch_width", min_height=54)
+    sentence = Readout("lede", text=lede, align="center", min_width=300)
+    return pn.Row(sentence, formula, sizing_mode="stretch_width", min_height=54, styles=_WRAP)
+
+
+def pair(first: Viewable, second: Viewable) -> pn.Row:
+    """Two small plots that stay side by side."""
+    # With `min_width`, Panel would make the band as wide as all its pairs together.
+    return pn.Row(first, second, sizing_mode="stretch_both", styles=_PAIR)
 
 
 def band(share: int, *panels: Viewable) -> pn.Row:
-    """A row of pictures that takes `share` parts of the free height."""
-    return pn.Row(*panels, sizing_mode="stretch_both", styles={"flex": f"{share} 1 0"})
+    """A row of pictures that takes `share` parts of the free height.
+
+    In a narrow window, a `pair` goes to a new line.
+    """
+    fill = {"flex": f"{share} 1 0", "min-height": "min-content"}
+    return pn.Row(*panels, sizing_mode="stretch_both", styles=_WRAP | fill)

@@ -4,6 +4,7 @@ Links and controls both speak this text, so both meet the same checks and limits
 """
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
@@ -15,6 +16,9 @@ from spherelab.text import parse_number
 
 MOST_PARAMETERS = 16
 MOST_TERMS = 24
+
+# A browser reads + in a link as a space.
+_LOST_PLUS = re.compile(r"\) +[\w(.]|\d[eE] \d")
 
 _T = TypeVar("_T")
 _Term = TypeVar("_Term", bound=Term)
@@ -59,7 +63,8 @@ class Settings:
                     state = state.edited({key: text})
                 except SpherelabError as error:
                     refused[key] = text
-                    problems.append(f"{quoted(key)}: {error}")
+                    hint = "; in a link, write + as %2B" if _LOST_PLUS.search(text) else ""
+                    problems.append(f"{quoted(key)}: {error}{hint}")
             if len(refused) == len(waiting):
                 return state, problems
             waiting = refused

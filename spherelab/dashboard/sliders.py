@@ -9,6 +9,8 @@ from typing import TypeVar
 import numpy as np
 
 from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.formatting import angle
+from spherelab.dashboard.notation import part_title
 from spherelab.errors import SpherelabError, quoted
 from spherelab.kernels import Proof
 from spherelab.terms import Parameter, Path, Term, number_text, parameters
@@ -51,22 +53,22 @@ def stops_of(spec: Parameter) -> tuple[float, ...]:
 def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None) -> list[Row]:
     """A slider for each parameter, with its track marked by what `theorem` proves along it."""
     found = list(_parameters(term))
-    owners = {path[:-1] for path, _, _, _ in found}
+    owners = {path[:-1] for path, _, _ in found}
     rows = []
-    for path, owner, spec, value in found:
+    for path, spec, value in found:
         label = f"{spec.symbol}, {spec.role}" + (" (rad)" if spec.angle else "")
-        if len(owners) > 1 and owner.title:
-            label = f"{owner.title}: {label}"
+        if len(owners) > 1:
+            label = f"{part_title(term, path[:-1])}: {label}"
         stops = stops_of(spec)
         marks = _marks(term, path, stops, theorem) if theorem else ""
-        hint = ANGLE_HINT if spec.angle else ""
+        hint = f"{angle(value)}. {ANGLE_HINT}" if spec.angle else ""
         rows.append(slider(_key(path), label, value, stops, marks, hint))
     return rows
 
 
 def with_parameter(term: _Term, key: str, text: str) -> _Term:
     """`term`, with the parameter of the row `key` read from `text`."""
-    for path, _, spec, _ in _parameters(term):
+    for path, spec, _ in _parameters(term):
         if _key(path) == key:
             return term.replaced(path, parse_number(text, str(path[-1]), angle=spec.angle))
     raise SpherelabError(f"{term} has no parameter {quoted(key)}")
@@ -95,10 +97,10 @@ def _marks(
     return at(0) + "".join(after(a, b) for a, b in pairwise(anchors))
 
 
-def _parameters(term: Term) -> Iterator[tuple[Path, Term, Parameter, float]]:
+def _parameters(term: Term) -> Iterator[tuple[Path, Parameter, float]]:
     for path, owner in term.walk():
         for name, spec in parameters(type(owner)).items():
-            yield (*path, name), owner, spec, getattr(owner, name)
+            yield (*path, name), spec, getattr(owner, name)
 
 
 def _key(path: Path) -> str:

@@ -24,7 +24,7 @@ class CurvatureBounds:
     upper_bessel: float
 
 
-def curvature_bounds(c: float, d: int = 2) -> CurvatureBounds:
+def curvature_bounds(c: float, d: float = 2) -> CurvatureBounds:
     """Bounds on the least curvature for support `c` in (0, π] on S^d."""
     c = checked_support(c)
     if limits.dimension(d) == math.inf:

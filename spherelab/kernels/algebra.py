@@ -148,8 +148,6 @@ class Chordal(Kernel):
 
     kernel: Kernel
 
-    latex = r"\theta \mapsto 2\sin(\theta/2)"
-
     def __post_init__(self) -> None:
         require_kernel(self.kernel)
 

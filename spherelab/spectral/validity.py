@@ -85,6 +85,7 @@ def require_valid(kernel: Kernel) -> None:
     verdict = check(kernel, 2)
     if verdict.status != "valid":
         state = "invalid" if verdict.status == "invalid" else "not known to be valid"
-        raise InvalidKernelError(
-            f"{kernel} is {state} on S²: {verdict.reason}; choose parameters in its valid range"
-        )
+        remedy = "choose parameters in its valid range"
+        if kernel.euclidean(3):
+            remedy += ", or wrap it in chordal()"
+        raise InvalidKernelError(f"{kernel} is {state} on S²: {verdict.reason}; {remedy}")

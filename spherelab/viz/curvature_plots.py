@@ -12,7 +12,7 @@ from spherelab.viz.kernel_plots import ANGLE_TICKS
 from spherelab.viz.plot import Axes, Limits, Plot, band, curve, dots
 from spherelab.viz.scales import round_up
 
-_SUPPORTS = np.linspace(0.02, math.pi, 240)
+_SUPPORTS = np.concatenate([np.geomspace(1e-50, 0.01, 25), np.linspace(0.02, math.pi, 240)])
 
 
 @lru_cache(maxsize=200)
@@ -38,6 +38,8 @@ def bounds_plot(bounds: CurvatureBounds, times_c_squared: bool = False) -> Plot:
     at, power = bounds.c, 2 if times_c_squared else 0
     backdrop, ylim = _backdrop(bounds.d, power)
     readings = np.array([bounds.lower_one_zero, bounds.upper_cap, bounds.upper_bessel]) * at**power
+    if not power:
+        ylim = (ylim[0], max(ylim[1], 3 * 10.0 ** math.ceil(math.log10(readings.max()))))
     layers = (
         *backdrop,
         curve([at, at], [ylim[0] / 1e3, ylim[1] * 1e3], "Cursor"),

@@ -64,8 +64,12 @@ def coefficient_plot(
         at, noise = (n[first:], noise) if visible else (n[:0], noise[:0])
         layers.append(band(at, np.full(at.size, ylim[0] / 10), noise, "Noise", "rounding noise"))
     if pinned is not None:
-        behind = np.arange(first, pinned.b.size), _heights(pinned, variance, log)[first:]
-        layers.append(curve(*behind, "Pinned", "pinned"))
+        at, behind = np.arange(float(first), pinned.b.size), _heights(pinned, variance, log)[first:]
+        below = pinned.negative[first:]
+        layers += [
+            curve(at, behind, "Pinned", "pinned"),
+            dots(at[below], behind[below], "PinnedNegative", "pinned, negative"),
+        ]
     layers += [
         dots(n[negative], heights[negative], "Negative", "negative"),
         dots(n[shown & ~negative], heights[shown & ~negative], "Positive"),

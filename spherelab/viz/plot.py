@@ -33,6 +33,7 @@ def _shade(colour: str, alpha: float) -> dict[str, Any]:
 STYLES: dict[str, dict[str, Any]] = {
     "Kernel": _line(colours.KERNEL),
     "Pinned": _line(colours.PINNED, 2),
+    "PinnedNegative": {"color": colours.PINNED, "size": 7, "marker": "inverted_triangle"},
     "Positive": {"color": colours.KERNEL, "size": 4},
     "Negative": {"color": colours.NEGATIVE, "size": 9, "marker": "inverted_triangle"},
     "Guide": _line(colours.GUIDE, 1.2, "dashed"),

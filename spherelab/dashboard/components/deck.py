@@ -4,8 +4,7 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.custom import Children
-from panel.viewable import Viewable
+from panel.viewable import Children, Viewable
 
 from spherelab.dashboard.components.base import Component, script, static
 

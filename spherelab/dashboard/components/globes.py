@@ -59,6 +59,7 @@ class Globes(Component):
     settings = param.Dict(default={})
     pose = param.Dict(default={})
     notice = param.String()
+    clock_problem = param.String()
     busy = param.Boolean()
 
     _esm = script("globes.js")

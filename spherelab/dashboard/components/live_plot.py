@@ -5,8 +5,11 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import panel as pn
+from bokeh.models import FixedTicker, SaveTool
+from bokeh.models.annotations.legends import ColorBar
 
 from spherelab.dashboard.components.text import Readout
+from spherelab.dashboard.formatting import number
 from spherelab.viz.plot import Plot
 
 
@@ -37,6 +40,7 @@ class LivePlot:
             _dress(self._rendered.state, interactive=plot.clim is None)
             self._pane.object = self._rendered.state
             self._structure, self._limits = structure, limits
+            self._set_colours(plot)
         # The legend names only what can be seen.
         present = {layer.label for layer in plot.layers if len(layer)}
         for legend in self._rendered.state.legend:
@@ -52,9 +56,18 @@ class LivePlot:
             figure = self._rendered.state
             for axis, (start, end) in ((figure.x_range, plot.xlim), (figure.y_range, plot.ylim)):
                 axis.update(start=start, end=end, reset_start=start, reset_end=end)
-            if plot.clim:
-                image = next(iter(self._rendered.subplots.values()))
-                image.handles["color_mapper"].update(low=plot.clim[0], high=plot.clim[1])
+            self._set_colours(plot)
+
+    def _set_colours(self, plot: Plot) -> None:
+        if plot.clim is None:
+            return
+        low, high = plot.clim
+        ticks = [low, (low + high) / 2, high]
+        for bar in self._rendered.state.select(ColorBar):
+            bar.color_mapper.update(low=low, high=high)
+            bar.ticker.ticks = ticks
+            # Bokeh makes room for longer labels only when the bar itself changes.
+            bar.major_label_overrides = {tick: number(tick) for tick in ticks}
 
 
 def columns(layer: hv.Element) -> dict[str, Any]:
@@ -81,9 +94,16 @@ def _dress(figure: Any, interactive: bool) -> None:
     for axis in figure.axis:
         if hasattr(axis.ticker, "desired_num_ticks"):
             axis.ticker.desired_num_ticks = 5 if interactive else 3
+    for bar in figure.select(ColorBar):
+        bar.ticker = FixedTicker()
     for legend in figure.legend:
         legend.update(styles={"font-size": "13px"}, padding=4, margin=6)
-    figure.toolbar.update(logo=None, autohide=True, active_scroll=None)
+        if legend.location == "top_right":
+            legend.margin = 40  # Clear of the toolbar.
+    clear = ":host { background: none !important; }"
+    figure.toolbar.update(logo=None, autohide=True, active_scroll=None, stylesheets=[clear])
+    for save in figure.select(SaveTool):
+        save.filename = "spherelab"
     figure.update(toolbar_inner=True, toolbar_location="above" if interactive else None)
     if not interactive:
         figure.toolbar.update(active_drag=None, tools=[])

@@ -3,9 +3,9 @@ import { element, setText } from "./dom.js";
 const FASTEST = 24; // frames a second
 const SHORTEST_LOOP = 2.6; // seconds
 
-/** Play, pause and scrub. It moves `pose.frame` and `pose.play`. */
+/** Play, pause and scrub. It moves `pose.frame` and `pose.play`; the server reads a typed time. */
 export class Clock {
-  constructor(pose, moved, settled) {
+  constructor(pose, moved, settled, typed) {
     Object.assign(this, { pose, moved, settled, times: [], due: 0 });
     this.button = element("button", "play");
     this.button.addEventListener("click", () => this.toggle());
@@ -20,7 +20,10 @@ export class Clock {
     this.box.setAttribute("aria-label", "Time");
     this.box.title = "Type a time to go to the nearest frame";
     this.box.addEventListener("input", () => (this.typing = true));
-    this.box.addEventListener("change", () => this.jump());
+    this.box.addEventListener("change", () => {
+      this.typing = false;
+      typed(this.box.value);
+    });
     this.count = element("span", "count");
     this.problem = element("span", "problem");
     const time = element("label", "", "t =", this.box);
@@ -37,20 +40,7 @@ export class Clock {
   seek(frame) {
     Object.assign(this.pose, { frame, play: false });
     this.typing = false;
-    setText(this.problem, "");
     this.moved();
-  }
-
-  jump() {
-    const time = this.box.value.trim() === "" ? NaN : Number(this.box.value);
-    const [first, last] = [this.times[0], this.times.at(-1)];
-    if (!(time >= first && time <= last)) {
-      setText(this.problem, `Type a time from ${first} to ${last}`);
-      return;
-    }
-    const gaps = this.times.map((t) => Math.abs(t - time));
-    this.seek(gaps.indexOf(Math.min(...gaps)));
-    this.settled();
   }
 
   /** Steps on if the next frame is due. Frames are true samples: none is blended or skipped. */
@@ -61,7 +51,8 @@ export class Clock {
     this.due = now - this.due < period ? this.due + period : now + period;
   }
 
-  update(times) {
+  update(times, problem) {
+    setText(this.problem, problem);
     const { frame, play } = this.pose;
     this.times = times;
     this.root.hidden = times.length < 2;

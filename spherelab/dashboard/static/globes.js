@@ -37,11 +37,9 @@ class Globes {
         this.invalidate();
       });
     }
-    model.on(["settings", "notice", "busy"], this.redraw);
+    model.on(["settings", "notice", "clock_problem", "busy", "pose"], this.redraw);
     model.on("pose", () => {
-      if (model.pose.epoch === this.pose.epoch) return;
-      Object.assign(this.pose, model.pose);
-      this.redraw();
+      if (model.pose.epoch !== this.pose.epoch) Object.assign(this.pose, model.pose);
     });
     this.resizes = new ResizeObserver(this.redraw);
     this.resizes.observe(this.stage);
@@ -63,7 +61,8 @@ class Globes {
     this.stage.setAttribute("role", "application");
     this.stage.setAttribute("aria-label", "Globe. Arrow keys turn it; plus and minus zoom.");
     this.pictures = new Pictures(this.model, this.still, this.redraw);
-    this.clock = new Clock(this.pose, this.redraw, () => this.settle());
+    const typed = (text) => this.model.send_msg({ kind: "time", text });
+    this.clock = new Clock(this.pose, this.redraw, () => this.settle(), typed);
     this.clock.root.hidden = true;
     addGestures(this.stage, this.pose, {
       radius: () => this.radius(),
@@ -148,7 +147,7 @@ class Globes {
       this.redraw();
     }
     pose.frame = complete ? Math.min(pose.frame, frames.times.length - 1) : frames.first;
-    this.clock.update(frames.times);
+    this.clock.update(frames.times, this.model.clock_problem);
     this.ticks.forEach((tick, i) => setText(tick, signed(frames.limit * (1 - i / 2))));
     this.paintGlobes(pyvista);
     this.hover(this.pointer);

@@ -1,0 +1,78 @@
+"""How a kernel or model is written on the page: its formula, and the names of its parts.
+
+Both are built from the kinds of term alone, so neither holds a user's text, and a slider's move
+typesets nothing anew. Where there are several families, both number them alike.
+"""
+
+from spherelab.dashboard.formatting import subscript
+from spherelab.fields.models import Amplified, Anisotropic, Separable
+from spherelab.kernels import Chordal, Family, Kernel, Product, Scaled, Sum
+from spherelab.terms import Path, Term
+
+_MOST_DEFINITIONS = 2
+
+
+def formula(term: Term) -> str:
+    """`term` as LaTeX equations, between which a line may break."""
+    return r"\(" + r",\quad\) \(".join(_equations(term)) + r"\)"
+
+
+def part_title(term: Term, path: Path) -> str:
+    """The name of the part of `term` at `path`. A variance factor goes by what it multiplies."""
+    nodes = dict(term.walk())
+    node, families = nodes[path], _family_paths(term)
+    if isinstance(node, Scaled | Chordal):
+        return part_title(term, (*path, "kernel"))
+    if isinstance(node, Amplified):
+        return part_title(term, (*path, "model"))
+    if isinstance(node, Sum | Product):
+        return node.noun.capitalize()
+    if isinstance(node, Family) and len(families) > 1:
+        return node.title + subscript(families.index(path) + 1)
+    return node.title
+
+
+def _equations(term: Term) -> list[str]:
+    if isinstance(term, Anisotropic):
+        return [*_equations(term.model), term.weights.latex]
+    if isinstance(term, Amplified):
+        return [term.model.latex.replace("k = ", r"k = \sigma^2 ", 1)]
+    if isinstance(term, Separable):
+        in_space = _equations(term.kernel)
+        return [r"k = \psi\,g", *in_space, term.time.latex] if term.time else in_space
+    if isinstance(term, Family) or not isinstance(term, Kernel):
+        return [term.latex]
+    nodes, families = dict(term.walk()), _family_paths(term)
+    definitions = [
+        nodes[path].latex.replace(r"\psi", rf"\psi_{{{index}}}", 1)
+        for index, path in enumerate(families[:_MOST_DEFINITIONS], 1)
+    ]
+    whole = r"\psi(\theta) = " + _expression(term, (), r"\theta", families)
+    return [whole, *definitions] + [r"\dots"] * (len(families) > _MOST_DEFINITIONS)
+
+
+def _expression(kernel: Kernel, path: Path, angle: str, families: list[Path]) -> str:
+    """`kernel` at `angle`, in terms of its numbered families."""
+
+    def inner(part: Kernel, *steps: str | int, at: str = angle) -> str:
+        text = _expression(part, (*path, *steps), at, families)
+        summed = part
+        while isinstance(summed, Chordal):
+            summed = summed.kernel
+        bare = isinstance(kernel, Sum | Chordal) or not isinstance(summed, Sum)
+        return text if bare else rf"\left({text}\right)"
+
+    if isinstance(kernel, Chordal):
+        return inner(kernel.kernel, "kernel", at=rf"2\sin\tfrac{{{angle}}}{{2}}")
+    if isinstance(kernel, Scaled):
+        numbers = [str(i) for i, each in enumerate(families, 1) if each[: len(path)] == path]
+        index = f"_{{{','.join(numbers)}}}" if path else ""
+        return rf"\sigma{index}^2\," + inner(kernel.kernel, "kernel")
+    if isinstance(kernel, Sum | Product):
+        sign = " + " if isinstance(kernel, Sum) else r"\,"
+        return sign.join(inner(part, "parts", i) for i, part in enumerate(kernel.parts))
+    return rf"\psi_{{{families.index(path) + 1}}}({angle})"
+
+
+def _family_paths(term: Term) -> list[Path]:
+    return [path for path, node in term.walk() if isinstance(node, Family)]
