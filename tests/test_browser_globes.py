@@ -1,5 +1,7 @@
 """The Fields view and its two renderers, in a real browser."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -125,18 +127,30 @@ def test_a_drag_that_ends_out_of_range_keeps_its_last_good_value_and_plays(visit
 
 
 def test_long_work_shows_progress_and_can_be_cancelled(visit):
+    # A slow network: the finished movie is still on its way when Cancel is clicked.
+    slow, delayed = [], []
+
+    def relay(socket):
+        def from_server(message):
+            if delayed or (slow and re.search(r'"busy", ?"new": ?false', str(message))):
+                delayed.append((socket, message))
+            else:
+                socket.send(message)
+
+        socket.connect_to_server().on_message(from_server)
+
+    visit.page.route_web_socket(re.compile("/ws"), relay)
     visit.open(view="fields")
     before = visit.still(visit.stage)
-    # Clicks Cancel the moment that the work is announced, however fast this machine is.
-    visit.page.locator(".progress").evaluate(
-        """box => new MutationObserver((_, observer) => {
-            if (box.hidden) return;
-            observer.disconnect();
-            box.querySelector("button").click();
-        }).observe(box, { attributes: true })"""
-    )
-    visit.page.get_by_role("button", name="Advanced").click()
-    visit.type("degree", "128")
+    slow.append(True)
+    visit.type("degree", "6")
+    visit.until(lambda: delayed)
+    visit.page.get_by_role("button", name="Cancel").dblclick()
+    slow.clear()
+    while delayed:
+        socket, message = delayed[0]
+        socket.send(message)
+        delayed.pop(0)
     expect(visit.row("degree").locator(".box")).to_have_value("32")
     visit.until(lambda: changed(before, visit.still(visit.stage)) == 0)
 

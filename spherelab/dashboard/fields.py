@@ -59,7 +59,7 @@ class FieldsView(View[FieldSettings]):
         self._moments = MomentPlots()
         self._filming, self._rendering = Latest(self.document), Latest(self.document)
         self._wanted: object = None
-        self._filmed = self.state
+        self._filmed = self._on_cancel = self.state
         self._from_globes = False
         lede = "One noise drives both globes. Click a point to see what moves with it."
         self.main = pn.Column(
@@ -157,7 +157,7 @@ class FieldsView(View[FieldSettings]):
             self._wanted = wanted
             held = self._globes.movie
             limit = held.limit if held and not final else None
-            self._globes.busy = final
+            self._globes.busy, self._on_cancel = final, self._filmed
             work = partial(film, state, whole=final, limit=limit)
             self._filming.submit(work, partial(self._show_movie, state, final))
 
@@ -183,7 +183,8 @@ class FieldsView(View[FieldSettings]):
                 self._go_to(str(message["text"]))
             case "cancel":
                 self._filming.cancel()
-                self._wanted = None
+                # The movie may have been finished and sent since the visitor last saw the page.
+                self._wanted, self._filmed = None, self._on_cancel
                 frame = min(self.state.frame, len(self._filmed.times.instants) - 1)
                 restored = replace(self.state, frame=frame, **_subject(self._filmed))
                 self.change("model", lambda: restored)
