@@ -1,3 +1,4 @@
+import asyncio
 import json
 import os
 import signal
@@ -6,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+from tornado.websocket import WebSocketClosedError
 
 import spherelab as sl
 from spherelab import cli
@@ -92,6 +94,14 @@ def test_ctrl_c_stops_the_server_quietly():
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(30) in (0, 130)
         assert "Traceback" not in server.errors()
+
+
+def test_a_closed_tab_is_not_logged_but_other_faults_are(caplog):
+    loop = asyncio.new_event_loop()
+    for error in (WebSocketClosedError(), KeyError("fault")):
+        serving.report_unless_tab_closed(loop, {"message": "lost", "exception": error})
+    loop.close()
+    assert [record.exc_info[0] for record in caplog.records] == [KeyError]
 
 
 def spherelab(*arguments, **env):

@@ -1,9 +1,13 @@
 """Serving the dashboard."""
 
+import asyncio
 import errno
 import socket
 import webbrowser
 from collections.abc import Callable
+from typing import Any
+
+from tornado.websocket import WebSocketClosedError
 
 from spherelab.errors import SpherelabError
 
@@ -21,6 +25,12 @@ def free_port(port: int | None) -> int:
             return free_port(0)
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"is closed ({error.strerror})"
         raise SpherelabError(f"port {port} {cause}; choose another with --port") from None
+
+
+def report_unless_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A tab closed during an update is no fault, though Panel lets the failed write escape."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def serve(port: int | None, open_browser: bool, announce: Callable[[str], None]) -> None:
@@ -45,6 +55,7 @@ def serve(port: int | None, open_browser: bool, announce: Callable[[str], None])
         start=False,
         verbose=False,
     )
+    server.io_loop.asyncio_loop.set_exception_handler(report_unless_tab_closed)
     server.start()
     url = f"http://localhost:{port}/"
     announce(url)
