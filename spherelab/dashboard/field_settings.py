@@ -24,6 +24,9 @@ MOST_LATITUDES, MOST_LONGITUDES = 257, 512
 MOST_VALUES = 4_500_000
 """Frames times grid points, for one globe."""
 
+SIDES = ("isotropic", "anisotropic")
+"""The two globes, from the left."""
+
 PAPER = {
     "model": "anisotropic(poisson(lam=2))",
     "times": "0.1,0.3,0.5,0.7",
@@ -117,7 +120,7 @@ class FieldSettings(settings.CameraSettings):
     ell: int = setting("1", settings.whole(0, MOST_DEGREE))
     point_lon: float = setting("20", settings.between(-180, 180))
     point_lat: float = setting("20", settings.between(-90, 90))
-    point_on: str = setting("anisotropic", settings.one_of("isotropic", "anisotropic"))
+    point_on: str = setting("anisotropic", settings.one_of(*SIDES))
 
     def __post_init__(self) -> None:
         frames = len(self.times.instants)

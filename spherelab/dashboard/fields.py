@@ -1,6 +1,5 @@
 """The Fields view: an isotropic field and its anisotropic twin, evolving in time."""
 
-import math
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import replace
@@ -15,7 +14,7 @@ from spherelab.dashboard import layout, menus, notation, sliders
 from spherelab.dashboard.components.globes import Globes, Movie
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.field_moments import MomentPlots
-from spherelab.dashboard.field_settings import MOST_DEGREE, PAPER, FieldSettings, kernel_of
+from spherelab.dashboard.field_settings import MOST_DEGREE, PAPER, SIDES, FieldSettings, kernel_of
 from spherelab.dashboard.formatting import percent, sentence
 from spherelab.dashboard.jobs import Latest
 from spherelab.dashboard.view import View
@@ -37,11 +36,10 @@ from spherelab.terms import NAMED
 from spherelab.viz import colours
 from spherelab.viz.globe import Camera, Shot
 from spherelab.viz.renderer import Renderer, RenderError
-from spherelab.viz.scales import round_up
+from spherelab.viz.scales import colour_limit, round_up
 
 _RENDERER = Renderer()
 _LARGEST_PICTURE = 4096
-_SIDES = ("isotropic", "anisotropic")
 _DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MOST_DEGREE)
 _POSE = ("lon", "lat", "zoom", "frame", "play")
 
@@ -54,7 +52,7 @@ class FieldsView(View[FieldSettings]):
     def build(self) -> None:
         self._formula = layout.formula_pane()
         self._globes = Globes(
-            ["Isotropic", "Anisotropic"], self._on_globes, margin=(0, 10), min_height=240
+            [side.title() for side in SIDES], self._on_globes, margin=(0, 10), min_height=240
         )
         self._moments = MomentPlots()
         self._filming, self._rendering = Latest(self.document), Latest(self.document)
@@ -141,7 +139,7 @@ class FieldsView(View[FieldSettings]):
             coast=state.coast,
             relief=state.relief,
             renderer=state.renderer,
-            point=[_SIDES.index(state.point_on), state.point_lon, state.point_lat],
+            point=[SIDES.index(state.point_on), state.point_lon, state.point_lat],
             colours=[colours.ISOTROPIC, colours.ANISOTROPIC],
             details=[_truncation(share) for share in lost],
         )
@@ -227,7 +225,7 @@ def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Mo
     if limit is None:
         # From the model and not the sample, and one for all frames, so that fading shows.
         largest = max(moments.mean_variance(base, w, times, degree).max() for w in (None, weights))
-        limit = round_up(3 * math.sqrt(largest))
+        limit = colour_limit(largest)
     isotropic = draw_coefficients(base, times, degree, state.seed)[:, 0]
     if not whole:
         isotropic = isotropic[:, state.frame, None]

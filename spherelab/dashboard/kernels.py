@@ -32,11 +32,11 @@ from spherelab.kernels import Chordal, Kernel
 from spherelab.spectral.coefficients import decay_rate, expand
 from spherelab.spectral.expansion import Expansion
 from spherelab.spectral.gegenbauer import sphere_name
-from spherelab.spectral.validity import check, judge, theorem
+from spherelab.spectral.validity import Verdict, check, judge, theorem
 from spherelab.text import parse_dimension, parse_kernel
 from spherelab.viz import colours
 from spherelab.viz.kernel_plots import Scale, captured_plot, coefficient_plot, kernel_plot
-from spherelab.viz.scales import round_up
+from spherelab.viz.scales import colour_limit
 
 MOST_DEGREE = 2048
 _DEGREES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, MOST_DEGREE)
@@ -74,7 +74,7 @@ class KernelsView(View[KernelSettings]):
     def build(self) -> None:
         self._verdict = Readout(height=58)
         self._formula = layout.formula_pane()
-        self._psi = LivePlot("The kernel")
+        self._psi = LivePlot()
         self._decay = LivePlot()
         self._captured = LivePlot()
         self._facts = Readout(width=250, sizing_mode="stretch_height")
@@ -180,25 +180,29 @@ class KernelsView(View[KernelSettings]):
         self._facts.display("table", facts=_facts(kernel, expansion, shares, slope))
 
         self._globe.place(move=False, lon=state.lon, lat=state.lat, zoom=state.zoom)
-        proof = theorem(kernel, 2)
-        invalid = not proof.valid if proof else d <= 2 and verdict.status == "invalid"
-        if self._sampled != (kernel, invalid, state.seed, final):
-            self._sampled = kernel, invalid, state.seed, final
-            held = self._globe.movie
-            limit = held.limit if held and not final else round_up(3 * math.sqrt(variance))
-            shown = partial(self._show_sample, invalid)
-            self._sampler.submit(partial(_sample, kernel, state.seed, limit), shown)
+        self._draw_sample(state, _no_sample(kernel, d, verdict), final)
 
-    def _show_sample(self, invalid: bool, job: Future[tuple[Movie, float] | None]) -> None:
-        sample = job.result()
-        detail = ""
-        if sample:
-            self._globe.display(sample[0])
-            detail = f"degree {_SAMPLE_DEGREE}; {percent(sample[1])} of the variance lost"
+    def _draw_sample(self, state: KernelSettings, notice: str, final: bool) -> None:
+        if self._sampled == (key := (state.kernel, notice, state.seed, final)):
+            return
+        self._sampled = key
+        if notice:
+            self._sampler.cancel()
+            self._label_sample("", notice)
+            return
+        held = self._globe.movie
+        limit = held.limit if held and not final else colour_limit(state.kernel.variance)
+        self._sampler.submit(partial(_sample, state.kernel, state.seed, limit), self._show_sample)
+
+    def _show_sample(self, job: Future[tuple[Movie, float]]) -> None:
+        movie, lost = job.result()
+        self._globe.display(movie)
+        self._label_sample(f"degree {_SAMPLE_DEGREE}; {percent(lost)} of the variance lost", "")
+
+    def _label_sample(self, detail: str, notice: str) -> None:
         self._sample_caption.display("caption", "A sample on S²", detail)
-        self._globe.configure(hidden=not sample)
-        fault = "invalid" if invalid else "not proved valid"
-        self._globe.notice = "" if sample else f"No sample: the kernel is {fault} on S²."
+        self._globe.configure(hidden=bool(notice))
+        self._globe.notice = notice
 
 
 _HINT = "Sums, products and units work: 0.7*askey(c=60deg, tau=2) + 0.3*cosine()"
@@ -244,19 +248,22 @@ def _facts(
         Fact("Constant term b₀", number(shares[0] * kernel.variance)),
         Fact(f"Captured by N = {last}", percent(shares[last]) if negative is None else "–"),
         Fact("99% needs degree", needed if known.size and negative is None else "–"),
-        Fact(
-            "First negative degree",
-            first_negative,
-            colours.NEGATIVE,
-        ),
+        Fact("First negative degree", first_negative, colours.NEGATIVE),
         Fact("Reference slope", "–" if slope is None else number(slope), colours.GUIDE),
     ]
 
 
-def _sample(kernel: Kernel, seed: int, limit: float) -> tuple[Movie, float] | None:
-    """A field and the share of its variance lost, if the kernel is proved valid on S²."""
-    if not ((proof := theorem(kernel, 2)) and proof.valid):
-        return None
+def _no_sample(kernel: Kernel, d: float, verdict: Verdict) -> str:
+    """Why `kernel`, with this verdict on S^d, has no sample on S². Empty if it has one."""
+    proof = theorem(kernel, 2)
+    if proof and proof.valid:
+        return ""
+    invalid = proof or (d <= 2 and verdict.status == "invalid")
+    return f"No sample: the kernel is {'invalid' if invalid else 'not proved valid'} on S²."
+
+
+def _sample(kernel: Kernel, seed: int, limit: float) -> tuple[Movie, float]:
+    """A field, and the share of its variance lost."""
     model, times = Separable(kernel), np.zeros(1)
     coefficients = draw_coefficients(model, times, _SAMPLE_DEGREE, seed)[:, 0]
     values = synthesize(coefficients, _SAMPLE_DEGREE, _SAMPLE_GRID)

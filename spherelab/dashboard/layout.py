@@ -14,8 +14,8 @@ _PAIR = {"flex": "1 1 460px", "min-height": "165px"}
 _WRAP = {"flex-wrap": "wrap"}
 
 
-def menu(label: str, options: Mapping[str, str], **params: Any) -> Any:
-    return mui.Select(label=label, options=dict(options), size="small", **_WIDE, **params)
+def menu(label: str, options: Mapping[str, str]) -> Any:
+    return mui.Select(label=label, options=dict(options), size="small", **_WIDE)
 
 
 def toggle(label: str) -> Any:
@@ -42,8 +42,7 @@ def advanced(*controls: Viewable) -> Viewable:
 
 def formula_pane(latex: str = "") -> pn.pane.LaTeX:
     # MathJax draws its own glyphs. Panel's KaTeX comes without its fonts.
-    size = {"font-size": "15px", "max-width": "calc(100% - 20px)"}
-    size["overflow"] = "auto hidden"
+    size = {"font-size": "15px", "max-width": "calc(100% - 20px)", "overflow": "auto hidden"}
     return pn.pane.LaTeX(latex, renderer="mathjax", margin=(0, 10), align="center", styles=size)
 
 

@@ -87,9 +87,9 @@ def whole(least: int, most: int) -> Reader[int]:
     return read
 
 
-def between(least: float, most: float, *, angle: bool = False) -> Reader[float]:
+def between(least: float, most: float) -> Reader[float]:
     def read(text: str, name: str) -> float:
-        value = limits.real(name, parse_number(text, name, angle=angle), tiny=True)
+        value = limits.real(name, parse_number(text, name), tiny=True)
         if not least <= value <= most:
             raise SpherelabError(f"{name} must lie from {least:g} to {most:g}, not {value:g}")
         return value

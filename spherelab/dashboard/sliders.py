@@ -11,6 +11,7 @@ import numpy as np
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.formatting import angle
 from spherelab.dashboard.notation import part_title
+from spherelab.dashboard.settings import as_text
 from spherelab.errors import SpherelabError, quoted
 from spherelab.kernels import Proof
 from spherelab.terms import Parameter, Path, Term, number_text, parameters
@@ -28,8 +29,8 @@ def slider(
     """A row whose thumb rests at the stop nearest to `value`. Any value can still be typed."""
     values = list(stops)
     position = min(range(len(values)), key=lambda i: values[i] != value and abs(values[i] - value))
-    text = str(value) if isinstance(value, int) else number_text(value)
-    return Row(key, label, text, [number_text(stop) for stop in values], position, marks, hint)
+    texts = [number_text(stop) for stop in values]
+    return Row(key, label, as_text(value), texts, position, marks, hint)
 
 
 def mark(proof: Proof | None) -> str:

@@ -63,7 +63,7 @@ class Axes:
     logy: bool = False
     xticks: Ticks | None = None
     yticks: Ticks | None = None
-    legend: Literal["top_right", "bottom_right", "bottom_left"] | None = None
+    legend: Literal["top_right", "bottom_left"] | None = None
 
 
 @dataclass(frozen=True)

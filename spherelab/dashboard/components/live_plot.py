@@ -19,11 +19,10 @@ class LivePlot:
     A DynamicMap would redo ranges and options for each layer at each step of a drag.
     """
 
-    def __init__(self, caption: str = "", **layout: Any) -> None:
-        self._caption = Readout("caption", caption, height=20, margin=(2, 10, 0, 10))
+    def __init__(self) -> None:
+        self._caption = Readout("caption", height=20, margin=(2, 10, 0, 10))
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=(0, 6))
-        layout = {"sizing_mode": "stretch_both", **layout}
-        self.panel = pn.Column(self._caption, self._pane, **layout)
+        self.panel = pn.Column(self._caption, self._pane, sizing_mode="stretch_both")
         self._structure: object = None
         self._limits: object = None
         self._rendered: Any = None

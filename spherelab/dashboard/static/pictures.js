@@ -3,7 +3,7 @@ import { unpack } from "./unpack.js";
 /** Fetches PyVista's pictures from the server, one at a time and always the newest wanted. */
 export class Pictures {
   constructor(model, canvas, changed) {
-    Object.assign(this, { model, canvas, shown: null, waiting: null, failed: false });
+    Object.assign(this, { model, shown: null, waiting: null, failed: false });
     this.serial = unpack(model.picture)?.request ?? 0;
     model.on("picture", async () => {
       const { request, png } = unpack(model.picture);
