@@ -166,6 +166,12 @@ def test_noise_is_not_taken_for_signal():
     assert not expansion.negative.any()
 
 
+def test_the_captured_share_of_a_geometric_spectrum():
+    """This kernel's spectrum on S² is 3(1 − δ)δⁿ, whose partial sums are known."""
+    shares = expand(3 * sl.Multiquadric(delta=0.6, tau=0.5), 2, 40).captured(3)
+    np.testing.assert_allclose(shares, 1 - 0.6 ** np.arange(1, 42), rtol=0, atol=1e-14)
+
+
 def test_the_highest_degree_works():
     b = sl.schoenberg(sl.PoweredExponential(c=0.01, alpha=1), 2, 20_000)
     np.testing.assert_allclose(b, sl.schoenberg(sl.Exponential(c=0.01), 2, 20_000), atol=1e-11)

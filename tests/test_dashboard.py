@@ -172,6 +172,10 @@ def test_readings_never_round_to_something_false():
     assert shares == ["50%", "99.996%", "≈ 100%", "100%", "< 0.0001%"]
 
 
+def test_a_right_angle_is_a_quarter_of_the_way_round_the_earth():
+    assert formatting.angle(math.pi / 2) == "1.571 rad = 90°, or 10008 km on the Earth"
+
+
 def test_large_and_small_readings_are_short():
     readings = [formatting.number(value) for value in (11736.9, 1.5e-8, -2e61, 1e-100, 1e10)]
     assert readings == ["11740", "1.5e−8", "−2e61", "1e−100", "1e10"]
