@@ -12,13 +12,15 @@ from spherelab.viz.kernel_plots import ANGLE_TICKS
 from spherelab.viz.plot import Axes, Limits, Plot, band, curve, dots
 from spherelab.viz.scales import round_up
 
-_SUPPORTS = np.concatenate([np.geomspace(1e-50, 0.01, 25), np.linspace(0.02, math.pi, 240)])
+_SUPPORTS = np.linspace(0.02, math.pi, 240)
+# These take the curves far off screen, which slows every repaint. Only a short support needs them.
+_SHORT_SUPPORTS = np.concatenate([np.geomspace(1e-50, 0.01, 25), _SUPPORTS])
 
 
 @lru_cache(maxsize=200)
-def _backdrop(d: int, power: int) -> tuple[tuple[hv.Element, ...], Limits]:
-    """The layers that do not depend on the chosen support, and the height that they need."""
-    c = _SUPPORTS
+def _backdrop(d: int, power: int, short: bool) -> tuple[tuple[hv.Element, ...], Limits]:
+    """The layers that stay as the slider moves, and the height that they need."""
+    c = _SHORT_SUPPORTS if short else _SUPPORTS
     lower, cap, bessel = (bound * c**power for bound in bound_curves(c, d))
     wendland = WendlandC2(c=1).curvature() * c ** (power - 2)
     gaspari = GaspariCohn(c=1).curvature() * c ** (power - 2)
@@ -36,7 +38,7 @@ def _backdrop(d: int, power: int) -> tuple[tuple[hv.Element, ...], Limits]:
 def bounds_plot(bounds: CurvatureBounds, times_c_squared: bool = False) -> Plot:
     """All bounds for `bounds.d`, read off at `bounds.c`. Two common tapers give the scale."""
     at, power = bounds.c, 2 if times_c_squared else 0
-    backdrop, ylim = _backdrop(bounds.d, power)
+    backdrop, ylim = _backdrop(bounds.d, power, short=at < 0.1)
     readings = np.array([bounds.lower_one_zero, bounds.upper_cap, bounds.upper_bessel]) * at**power
     if not power:
         ylim = (ylim[0], max(ylim[1], 3 * 10.0 ** math.ceil(math.log10(readings.max()))))
