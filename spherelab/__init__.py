@@ -1,7 +1,14 @@
 """Covariance functions on spheres. The names in `__all__` are the public interface."""
 
+from spherelab import _ipython
 from spherelab._version import __version__
-from spherelab.errors import AccuracyError, InvalidKernelError, LimitError, SpherelabError
+from spherelab.errors import (
+    AccuracyError,
+    InvalidKernelError,
+    LimitError,
+    RenderError,
+    SpherelabError,
+)
 from spherelab.extremal.bounds import CurvatureBounds, curvature_bounds
 from spherelab.fields.models import (
     ExponentialTime,
@@ -31,6 +38,7 @@ from spherelab.kernels import (
     WendlandC4,
     chordal,
 )
+from spherelab.output import figure, page, render, save
 from spherelab.spectral.coefficients import curvature, schoenberg
 from spherelab.spectral.validity import Verdict, check
 from spherelab.text import parse
@@ -39,8 +47,10 @@ __all__ = [
     "AccuracyError", "Askey", "Cauchy", "Cosine", "CurvatureBounds", "Dagum", "Exponential",
     "ExponentialTime", "GaspariCohn", "GaussianTime", "InvalidKernelError", "Kernel", "LimitError",
     "Matern", "Model", "Multiquadric", "NonstationaryTime", "PaperWeights", "Poisson",
-    "PoweredExponential", "Sectoral", "SinePower", "SpherelabError", "Spherical", "Verdict",
-    "WendlandC2", "WendlandC4", "Zonal", "__version__", "anisotropic", "check", "chordal",
-    "covariance", "curvature", "curvature_bounds", "parse", "schoenberg", "simulate",
-    "variance_map",
+    "PoweredExponential", "RenderError", "Sectoral", "SinePower", "SpherelabError", "Spherical",
+    "Verdict", "WendlandC2", "WendlandC4", "Zonal", "__version__", "anisotropic", "check",
+    "chordal", "covariance", "curvature", "curvature_bounds", "figure", "page", "parse", "render",
+    "save", "schoenberg", "simulate", "variance_map",
 ]  # fmt: skip
+
+_ipython.register()

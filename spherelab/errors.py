@@ -1,4 +1,4 @@
-"""The errors that spherelab raises for bad input. All are `ValueError`s."""
+"""The errors that spherelab raises. Those for bad input are all `ValueError`s."""
 
 import difflib
 from collections.abc import Iterable
@@ -18,6 +18,10 @@ class InvalidKernelError(SpherelabError):
 
 class AccuracyError(SpherelabError):
     """The quantity does not exist, or cannot be computed to the documented accuracy."""
+
+
+class RenderError(RuntimeError):
+    """This machine could not draw or encode a picture. The message gives the remedy."""
 
 
 def quoted(value: object) -> str:

@@ -13,6 +13,7 @@ TEXT_LENGTH = 2_000
 TEXT_DEPTH = 30
 COEFFICIENT_DEGREE = 20_000
 FIELD_DEGREE = 1_024
+HIRES_DEGREE = 4_096
 DIMENSION = 100
 INSTANTS = 2_000
 MEMORY = 4 * 2**30
@@ -38,6 +39,13 @@ def real(name: str, value: object, *, tiny: bool = False) -> float:
             f"{name} = {number:g} is past the limit: sizes run from {1 / MAGNITUDE:g} "
             f"to {MAGNITUDE:g}"
         )
+    return number
+
+
+def between(name: str, value: object, least: float, most: float) -> float:
+    number = real(name, value, tiny=True)
+    if not least <= number <= most:
+        raise SpherelabError(f"{name} must lie from {least:g} to {most:g}, not {number:g}")
     return number
 
 

@@ -4,7 +4,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from spherelab.viz.renderer import Renderer, RenderError
+from spherelab import RenderError
+from spherelab.viz.renderer import EXPORTS
 from tests.browser import Server, Visit, chromium, find_chromium
 
 settings.register_profile(
@@ -33,7 +34,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def renderer():
-    instance = Renderer()
+    instance = EXPORTS
     try:
         instance.probe()
     except RenderError as error:

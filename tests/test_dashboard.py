@@ -14,11 +14,11 @@ import spherelab as sl
 from spherelab.dashboard import formatting, notation, sliders
 from spherelab.dashboard.app import VIEWS, read_link
 from spherelab.dashboard.components.live_plot import columns
-from spherelab.dashboard.field_settings import FieldSettings
 from spherelab.dashboard.fields import film
 from spherelab.dashboard.kernels import KernelSettings
 from spherelab.spectral.coefficients import decay_rate, expand
 from spherelab.spectral.validity import theorem
+from spherelab.state.fields import FieldSettings
 from spherelab.viz import curvature_plots, field_plots, kernel_plots
 from tests import strategies
 

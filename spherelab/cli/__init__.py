@@ -7,7 +7,7 @@ import sys
 import typer
 
 from spherelab.cli.commands import app
-from spherelab.errors import SpherelabError
+from spherelab.errors import RenderError, SpherelabError
 
 
 def main() -> None:
@@ -19,6 +19,8 @@ def main() -> None:
         sys.stdout.flush()
     except SpherelabError as error:
         status = _refuse(str(error))
+    except RenderError as error:  # The machine's fault, and not the input's.
+        status = _refuse(str(error), 1)
     except typer.TyperException as error:
         status = _refuse(f"{error.format_message().rstrip('.')} (see --help)")
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
@@ -27,6 +29,6 @@ def main() -> None:
     sys.exit(status)
 
 
-def _refuse(message: str) -> int:
+def _refuse(message: str, status: int = 2) -> int:
     print(f"spherelab: {' '.join(message.split())}", file=sys.stderr)
-    return 2
+    return status

@@ -1,14 +1,13 @@
 """The commands, and their arguments."""
 
 import dataclasses
-import json
-import math
-import sys
 from typing import Annotated
 
 import typer
 
 import spherelab as sl
+from spherelab.cli import exports
+from spherelab.cli.printing import Json, print_json
 from spherelab.spectral.gegenbauer import sphere_name
 from spherelab.text import parse_dimension, parse_kernel, parse_number
 
@@ -17,7 +16,6 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 KernelText = Annotated[str, typer.Argument(help='In the text form: "askey(c=1.25, tau=2)".')]
 Dimension = Annotated[str, typer.Option("--d", "-d", help="The d of S^d: 1 to 100, or inf.")]
 Degree = Annotated[int, typer.Option(help="The highest degree.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 
 
 @app.callback(invoke_without_command=True)
@@ -40,6 +38,9 @@ def serve(
         typer.Option(min=0, max=65535, help="By default 5006, or any free one if that is taken."),
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+    lessons: Annotated[
+        str | None, typer.Option(metavar="DIR", help="A folder of your own lessons.")
+    ] = None,
 ) -> None:
     """Serve the dashboard on this machine, until Ctrl-C."""
     from spherelab.dashboard import server
@@ -47,7 +48,7 @@ def serve(
     def announce(url: str) -> None:
         print(f"spherelab is at {url} (Ctrl-C stops it)", flush=True)
 
-    server.serve(port, not no_browser, announce)
+    server.serve(port, not no_browser, announce, lessons)
 
 
 @app.command()
@@ -58,7 +59,7 @@ def coefficients(
     psi, dimension = parse_kernel(kernel), parse_dimension(d)
     b = sl.schoenberg(psi, dimension, degree).tolist()
     if as_json:
-        _print_json(kernel=str(psi), d=dimension, degree=degree, b=b)
+        print_json(kernel=str(psi), d=dimension, degree=degree, b=b)
     else:
         print("n,b", *(f"{n},{value!r}" for n, value in enumerate(b)), sep="\n")
 
@@ -71,7 +72,7 @@ def check(
     psi, dimension = parse_kernel(kernel), parse_dimension(d)
     verdict = sl.check(psi, dimension, degree)
     if as_json:
-        _print_json(kernel=str(psi), d=dimension, **dataclasses.asdict(verdict))
+        print_json(kernel=str(psi), d=dimension, **dataclasses.asdict(verdict))
     else:
         print(f"{verdict.status} on {sphere_name(dimension)}: {verdict.reason}")
 
@@ -97,7 +98,7 @@ def curvature(
         bounds = sl.curvature_bounds(parse_number(c, "c", angle=True), dimension)
         results |= dataclasses.asdict(bounds)
     if as_json:
-        _print_json(**results)
+        print_json(**results)
         return
     for name, value in results.items():
         print(f"{name:<15} {value:.9g}" if isinstance(value, float) else f"{name:<15} {value}")
@@ -110,7 +111,7 @@ def doctor(as_json: Json = False) -> None:
 
     findings = examine()
     if as_json:
-        _print_json(**{f.name: {"ok": f.ok, "detail": f.detail} for f in findings})
+        print_json(**{f.name: {"ok": f.ok, "detail": f.detail} for f in findings})
     else:
         for finding in findings:
             print(f"{'ok' if finding.ok else 'FAIL':<5}{finding.name:<11}{finding.detail}")
@@ -118,8 +119,4 @@ def doctor(as_json: Json = False) -> None:
         raise typer.Exit(1)
 
 
-def _print_json(**values: object) -> None:
-    # JSON has no infinity.
-    plain = {key: "inf" if value == math.inf else value for key, value in values.items()}
-    json.dump(plain, sys.stdout, allow_nan=False)
-    print()
+app.add_typer(exports.commands)

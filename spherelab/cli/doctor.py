@@ -1,13 +1,17 @@
 """Checks that try each part of an installation for real."""
 
 import platform
+import tempfile
 from collections.abc import Callable
 from importlib.metadata import version
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 import spherelab as sl
+from spherelab.fields import hires
+from spherelab.io import video
 
 
 class Finding(NamedTuple):
@@ -22,6 +26,8 @@ def examine() -> list[Finding]:
         _attempt("library", _library, essential=True),
         _attempt("dashboard", _dashboard, essential=True),
         _attempt("pyvista", _pyvista, essential=False),
+        _attempt("movies", _movies, essential=False),
+        Finding("hires", True, _hires(), essential=False),
     ]
 
 
@@ -32,8 +38,8 @@ def _attempt(name: str, trial: Callable[[], str], essential: bool) -> Finding:
         detail = f"{error}; install spherelab again, with its dependencies"
     except Exception as error:  # Whatever broke, the other checks still run.
         detail = str(error)
-    if not essential:
-        detail += ". The Live renderer works without it"
+    if name == "pyvista":
+        detail += ". The Live renderer, maps and web pages work without it"
     return Finding(name, False, detail, essential)
 
 
@@ -63,3 +69,16 @@ def _pyvista() -> str:
     versions = _versions("pyvista", "vtk")
     Renderer().probe()
     return f"draws off screen; {versions}"
+
+
+def _movies() -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        picture = np.zeros((16, 16, 3), np.uint8)
+        video.write_mp4([picture], Path(folder) / "trial", (16, 16), 1, {})
+    return f"ffmpeg encodes; {_versions('imageio-ffmpeg')}"
+
+
+def _hires() -> str:
+    if hires.installed() and hires.installed("astropy"):
+        return _versions("ducc0", "astropy")
+    return f"optional, and absent; for HEALPix and degrees past 1,024, {hires.REMEDY}"

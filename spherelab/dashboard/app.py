@@ -1,8 +1,7 @@
-"""One visitor's page: the tabs, the open view, and the link."""
+"""One visitor's page: the tabs, the open view, the guide, and the link."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
-from urllib.parse import quote, urlencode
 
 import panel as pn
 import panel_material_ui as mui
@@ -11,18 +10,24 @@ from bokeh.io import curdoc
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
-from spherelab.dashboard import theme
+from spherelab.dashboard import theme, tour
 from spherelab.dashboard.components.deck import Deck
+from spherelab.dashboard.components.page_controls import Guide, Toolbar
 from spherelab.dashboard.components.text import AddressBar, Readout
 from spherelab.dashboard.curvature import CurvatureView
+from spherelab.dashboard.exporter import Exporter
 from spherelab.dashboard.fields import FieldsView
 from spherelab.dashboard.kernels import KernelsView
-from spherelab.dashboard.settings import one_of
+from spherelab.dashboard.opening import Opening, PageSettings, read_link
 from spherelab.dashboard.view import View
-from spherelab.errors import SpherelabError, quoted
+from spherelab.errors import SpherelabError
+from spherelab.io.files import Where
+from spherelab.lessons.reader import Lesson, catalogue
+from spherelab.readers import as_text
+from spherelab.state.base import State, query
 
 VIEWS: dict[str, type[View[Any]]] = {
-    view.name: view for view in (KernelsView, CurvatureView, FieldsView)
+    view.settings.view: view for view in (KernelsView, CurvatureView, FieldsView)
 }
 _MOST_PROBLEMS = 4
 _DISCONNECTED = (
@@ -30,92 +35,141 @@ _DISCONNECTED = (
 )
 
 
-def read_link(arguments: Mapping[str, Sequence[bytes]]) -> tuple[str, dict[str, str], list[str]]:
-    """The view that a link names, its settings as text, and what is wrong with it so far."""
-    query, problems = {}, []
-    for key, values in arguments.items():
-        if len(set(values)) > 1:
-            problems.append(f"{quoted(key)} is given more than once")
-        elif not key.startswith("bokeh-"):
-            query[key] = values[0].decode(errors="replace")
-    name = "fields" if "model" in query else "kernels"
-    try:
-        name = one_of(*VIEWS)(query.pop("view", name), "view")
-    except SpherelabError as error:
-        problems.append(str(error))
-    return name, query, problems
-
-
 class Explorer:
     """A view is built when first opened, and only hidden while another is shown."""
 
-    def __init__(self, document: Document, arguments: Mapping[str, Sequence[bytes]]) -> None:
-        self._document = document
+    def __init__(
+        self, document: Document, opening: Opening, lessons: Mapping[str, Lesson], alone: bool
+    ) -> None:
+        """`alone` leaves out the tabs and menus, which lead to other views."""
+        self._document, self._lessons = document, lessons
+        self._settings, self._stop = opening.page, opening.stop
         self._views: dict[str, View[Any]] = {}
         self._address = AddressBar(width=0, height=0, margin=0)
         self._banner = Readout(visible=False)
+        self._guide = Guide(self._on_guide)
         self._sidebar = Deck(len(VIEWS), margin=(8, 2, 0, 2))
         self._main = Deck(len(VIEWS), min_height=600, margin=(0, 4, 6, 4))
-
-        name, query, problems = read_link(arguments)
-        state, refused = VIEWS[name].settings.from_link(query)
-        self._open(name, state)
-        if problems := problems + refused:
-            # The address bar keeps the link as it came, so that it can be mended.
-            more = len(problems) - _MOST_PROBLEMS
-            text = " · ".join(
-                problems[:_MOST_PROBLEMS] + [f"and {more} more like these"] * (more > 0)
-            )
-            self._banner.display("invalid", "Part of this link was not used", text)
-            self._banner.visible = True
-        else:
-            self._settled()
-
-        items = [view.title for view in VIEWS.values()]
-        tabs = mui.TabMenu(
-            items=items, active=list(VIEWS).index(name), sx=theme.TABS, margin=(0, 24)
-        )
-        tabs.param.watch(self._on_tab, "active")
+        menus = {} if alone else tour.menus(lessons)
+        self._toolbar = Toolbar(self._on_toolbar, menus=menus, margin=0, align="center")
+        exporter = Exporter(document, self._on_screen)
+        items, active = [view.title for view in VIEWS.values()], self._index(opening.state.view)
+        self._tabs = mui.TabMenu(items=items, active=active, sx=theme.TABS, margin=(0, 16))
+        self._tabs.param.watch(self._on_tab, "active")
+        tools = pn.Row(exporter.dialog, self._toolbar, align="center", styles=theme.TOOLS)
         self.page = Page(
             title="spherelab",
-            header=[tabs, self._address],
-            sidebar=[self._sidebar],
+            header=[*[self._tabs] * (not alone), tools, self._address],
+            sidebar=[self._guide, self._sidebar],
             main=[self._banner, self._main],
-            sidebar_width=300,
             sidebar_resizable=False,
             busy_indicator=None,
             theme_toggle=False,
-            dark_theme=False,
-            theme_config=theme.WIDGETS,
             site_url="",
             sx=theme.PAGE,
+            **theme.of_page(self._settings.look),
         )
         # Unlinks the page from the server's busy flag, which would redraw it twice an edit.
         with edit_readonly(self.page):
             self.page.busy = False
+        self._toolbar.look = vars(self._settings.look)
+        self._open(opening.state.view, opening.state)
+        if self._stop:
+            self._stop.explain(self._guide)
+        if opening.problems:
+            self._object(opening.problems)  # The address keeps the link as it came, to be mended.
+        else:
+            self._settled()
+
+    def _object(self, problems: list[str]) -> None:
+        more = len(problems) - _MOST_PROBLEMS
+        text = " · ".join(problems[:_MOST_PROBLEMS] + [f"and {more} more like these"] * (more > 0))
+        self._banner.display("invalid", "Part of this link was not used", text)
+        self._banner.visible = True
+
+    def _on_screen(self) -> tuple[State, str | None]:
+        figure = self._stop.name if isinstance(self._stop, tour.FigureStop) else None
+        return self._current.state, figure
 
     def _on_tab(self, event: Any) -> None:
         with pn.io.hold(self._document):
             self._open(list(VIEWS)[event.new])
             self._settled()
 
-    def _open(self, name: str, state: object = None) -> None:
-        index = list(VIEWS).index(name)
-        if name not in self._views:
-            view = self._views[name] = VIEWS[name](self._document, self._settled)
+    def _on_toolbar(self, message: Mapping[str, Any]) -> None:
+        key, text = str(message["kind"]), str(message["value"])
+        with pn.io.hold(self._document):
+            if key in ("lesson", "figure"):
+                self._go(tour.stop_of({key: text}, self._lessons))
+            else:
+                self._dress(self._settings.edited({key: text}))
+
+    def _on_guide(self, message: Mapping[str, Any]) -> None:
+        texts = self._stop.texts() if self._stop and message["kind"] != "close" else {}
+        if message["kind"] == "step" and "step" in texts:
+            texts["step"] = str(message["step"])
+        with pn.io.hold(self._document):
+            self._go(tour.stop_of(texts, self._lessons))
+
+    def _go(self, stop: tour.Stop | None) -> None:
+        self._stop = stop
+        if stop:
+            stop.explain(self._guide)
+            self._open(stop.state.view, stop.state)
+            self._tabs.active = self._index(stop.state.view)
+        else:
+            self._guide.clear()
+        self._settled()
+
+    def _dress(self, settings: PageSettings) -> None:
+        self._settings = settings
+        self._settled()
+        self._toolbar.look = vars(settings.look)
+        self.page.param.update(theme.of_page(settings.look))
+        self._current.restyle(settings.look)
+
+    def _index(self, name: str) -> int:
+        return list(VIEWS).index(name)
+
+    def _open(self, name: str, state: State | None = None) -> None:
+        index, look = self._index(name), self._settings.look
+        if name in self._views:
+            view = self._current = self._views[name]
+            view.restyle(look)
+            if state:
+                view.change("", lambda: state)
+        else:
+            view = self._current = VIEWS[name](self._document, self._settled, look)
+            self._views[name] = view
             view.show(state or view.state)
             self._sidebar.fill(index, view.sidebar)
             self._main.fill(index, view.main)
-        self._current = self._views[name]
         self._sidebar.active = self._main.active = index
 
     def _settled(self) -> None:
-        texts = {"view": self._current.name, **self._current.state.texts()}
-        self._address.query = urlencode(texts, safe=",:*=", quote_via=quote)
+        around = self._settings.texts() | (self._stop.texts() if self._stop else {})
+        self._address.query = f"{self._current.state.link()}&{query(around)}"
         self._banner.visible = False
 
 
-def create_page() -> Page:
+def create_page(lessons: Mapping[str, Lesson], alone: Mapping[str, str] | None = None) -> Page:
     """The page for the session that Panel is opening."""
     pn.extension("mathjax", disconnect_notification=_DISCONNECTED)
-    return Explorer(curdoc(), pn.state.session_args).page
+    opening = read_link(pn.state.session_args, lessons, alone)
+    page = Explorer(curdoc(), opening, lessons, alone is not None).page
+    curdoc().theme = theme.OWN_LETTERING  # Last, since HoloViews sets a theme with each plot.
+    return page
+
+
+def embedded_page(view: str | None, lessons: Where | None, settings: Mapping[str, object]) -> Page:
+    if view is None:
+        if settings:
+            raise SpherelabError("settings need a view, as in page('kernels', d=3)")
+        return create_page(catalogue(lessons))
+    if lessons is not None:
+        raise SpherelabError("lessons need the whole dashboard; leave out the view")
+    alone = {"view": view} | {key: as_text(value) for key, value in settings.items()}
+    # A fault in the script is its author's to see, and no visitor's to work round.
+    if problems := read_link({}, {}, alone).problems:
+        raise SpherelabError(problems[0])
+    return create_page({}, alone)

@@ -1,56 +1,40 @@
 """The Curvature view: what is known of the least curvature a_d^c."""
 
 import math
-from dataclasses import dataclass
 
 import panel as pn
 
-from spherelab import limits
-from spherelab.dashboard import layout, settings, sliders
+from spherelab.dashboard import layout, sliders
 from spherelab.dashboard.components.inputs import Row
-from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.components.text import Fact, Readout
-from spherelab.dashboard.formatting import angle, bracket, number
-from spherelab.dashboard.settings import setting
 from spherelab.dashboard.view import View
-from spherelab.extremal.bounds import checked_support, curvature_bounds
 from spherelab.kernels import GaspariCohn, WendlandC2
-from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.state.curvature import CurvatureSettings
 from spherelab.terms import Parameter
-from spherelab.text import parse_number
 from spherelab.viz import colours
-from spherelab.viz.curvature_plots import bounds_plot
+from spherelab.viz.formatting import angle, bracket, number
 
 _SUPPORTS = (*sliders.stops_of(Parameter("c", "support", (0.1, 3.125), step=0.025)), math.pi)
+_ASIDE = {"flex": "0 0 calc(125px + 175px * var(--type, 1))"}
 _DEFINITION = (
     r"\(a_d^c = \inf\,\{-\psi''(0) : \psi \text{ valid on } S^d,\ \psi(0) = 1,\ "
     r"\psi = 0 \text{ on } [c, \pi]\}\)"
 )
 
 
-def _support(text: str, name: str) -> float:
-    return checked_support(parse_number(text, name, angle=True))
-
-
-@dataclass(frozen=True)
-class CurvatureSettings(settings.Settings):
-    d: int = setting("2", settings.whole(1, limits.DIMENSION))
-    c: float = setting("1", _support)
-    scale: str = setting("log", settings.one_of("log", "scaled"))
-
-
 class CurvatureView(View[CurvatureSettings]):
-    name = "curvature"
     title = "Curvature"
     settings = CurvatureSettings
 
     def build(self) -> None:
-        self._plot = LivePlot()
-        self._answer = Readout(min_height=84)
+        self._plot = self.live_plot("bounds")
+        self._answer = Readout(styles={"min-height": "6.5em"})
         self._bounds = Readout()
         self._tapers = Readout()
         lede = "How flat can a taper be? The least curvature lies in the shaded band."
-        readouts = pn.Column(self._answer, self._bounds, self._tapers, width=300, margin=(22, 0))
+        readouts = pn.Column(
+            self._answer, self._bounds, self._tapers, margin=(22, 0), styles=_ASIDE
+        )
         self.main = pn.Column(
             layout.heading(lede, layout.formula_pane(_DEFINITION)),
             layout.band(1, self._plot.panel, readouts),
@@ -64,10 +48,9 @@ class CurvatureView(View[CurvatureSettings]):
 
     def draw(self, state: CurvatureSettings, final: bool) -> None:
         c, d = state.c, state.d
-        bounds = curvature_bounds(c, d)
+        bounds = state.bounds
         lower, cap = bounds.lower_one_zero, bounds.upper_cap
-        self._plot.show(bounds_plot(bounds, state.scale == "scaled"), rescale=final)
-        self._plot.caption(f"Bounds on the least curvature on {sphere_name(d)}")
+        self._plot.show(state.plot("bounds"), rescale=final)
         answer = "{} ≤ a ≤ {}".format(*bracket(lower, cap))
         self._answer.display("answer", answer, f"at c = {angle(c)}")
         self._bounds.display(

@@ -11,14 +11,12 @@ import panel as pn
 
 from spherelab import limits
 from spherelab.dashboard import layout, menus, notation, sliders
-from spherelab.dashboard.components.globes import Globes, Movie
+from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.field_moments import MomentPlots
-from spherelab.dashboard.field_settings import MOST_DEGREE, PAPER, SIDES, FieldSettings, kernel_of
-from spherelab.dashboard.formatting import percent, sentence
 from spherelab.dashboard.jobs import Latest
 from spherelab.dashboard.view import View
-from spherelab.errors import SpherelabError
+from spherelab.errors import RenderError, SpherelabError
 from spherelab.fields import moments
 from spherelab.fields.models import (
     Anisotropic,
@@ -32,20 +30,20 @@ from spherelab.fields.synthesis import synthesize
 from spherelab.fields.weights import Weights
 from spherelab.kernels import Proof
 from spherelab.spectral.validity import theorem
+from spherelab.state.fields import MOST_DEGREE, PAPER, SIDES, FieldSettings, kernel_of
 from spherelab.terms import NAMED
 from spherelab.viz import colours
-from spherelab.viz.globe import Camera, Shot
-from spherelab.viz.renderer import Renderer, RenderError
-from spherelab.viz.scales import colour_limit, round_up
+from spherelab.viz.formatting import percent, sentence
+from spherelab.viz.globe import LARGEST_PICTURE, Camera, Shot
+from spherelab.viz.live import Movie
+from spherelab.viz.renderer import SCREEN
+from spherelab.viz.scales import round_up
 
-_RENDERER = Renderer()
-_LARGEST_PICTURE = 4096
 _DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MOST_DEGREE)
 _POSE = ("lon", "lat", "zoom", "frame", "play")
 
 
 class FieldsView(View[FieldSettings]):
-    name = "fields"
     title = "Fields"
     settings = FieldSettings
 
@@ -54,11 +52,10 @@ class FieldsView(View[FieldSettings]):
         self._globes = Globes(
             [side.title() for side in SIDES], self._on_globes, margin=(0, 10), min_height=240
         )
-        self._moments = MomentPlots()
+        self._moments = MomentPlots(self.live_plot)
         self._filming, self._rendering = Latest(self.document), Latest(self.document)
         self._wanted: object = None
         self._filmed = self._on_cancel = self.state
-        self._from_globes = False
         lede = "One noise drives both globes. Click a point to see what moves with it."
         self.main = pn.Column(
             layout.heading(lede, self._formula),
@@ -140,15 +137,13 @@ class FieldsView(View[FieldSettings]):
             relief=state.relief,
             renderer=state.renderer,
             point=[SIDES.index(state.point_on), state.point_lon, state.point_lat],
-            colours=[colours.ISOTROPIC, colours.ANISOTROPIC],
+            colours=[colours.css(colours.ISOTROPIC), colours.ANISOTROPIC],
             details=[_truncation(share) for share in lost],
         )
         self._globes.clock_problem = ""
         if state.renderer == "live":
             self._globes.notice = ""
-        pose = {key: getattr(state, key) for key in _POSE}
-        moved = any(getattr(self.state, key) != value for key, value in pose.items())
-        self._globes.place(move=moved and not self._from_globes, **pose)
+        self._globes.place(**{key: getattr(state, key) for key in _POSE})
 
         wanted = (_subject(state), final)
         if wanted != self._wanted:
@@ -172,11 +167,7 @@ class FieldsView(View[FieldSettings]):
         match message["kind"]:
             case "pose" | "point":
                 texts = {key: str(value) for key, value in message.items() if key != "kind"}
-                self._from_globes = True
-                try:
-                    self.change("pose", lambda: self.state.edited(texts))
-                finally:
-                    self._from_globes = False
+                self.change("pose", lambda: self.state.edited(texts))
             case "time":
                 self._go_to(str(message["text"]))
             case "cancel":
@@ -203,10 +194,10 @@ class FieldsView(View[FieldSettings]):
             self._globes.deliver(request, None)
             return
         camera = Camera(*(limits.real(key, message[key], tiny=True) for key in _POSE[:3]))
-        width, height = (limits.whole("size", n, 1, _LARGEST_PICTURE) for n in message["size"])
+        width, height = (limits.whole("size", n, 1, LARGEST_PICTURE) for n in message["size"])
         values = movie.frame(int(message["frame"]))
         shot = Shot(values, movie.limit, camera, (width, height), state.coast, state.relief)
-        self._rendering.submit(partial(_RENDERER.render, shot), partial(self._deliver, request))
+        self._rendering.submit(partial(SCREEN.render, shot), partial(self._deliver, request))
 
     def _deliver(self, request: int, job: Future[bytes]) -> None:
         png, notice = None, ""
@@ -222,10 +213,7 @@ def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Mo
     """Both globes from one draw: every frame, or the current one alone."""
     base, weights, degree = state.model.model, state.model.weights, state.degree
     times = state.times.array
-    if limit is None:
-        # From the model and not the sample, and one for all frames, so that fading shows.
-        largest = max(moments.mean_variance(base, w, times, degree).max() for w in (None, weights))
-        limit = colour_limit(largest)
+    limit = limit or state.colour_limit()
     isotropic = draw_coefficients(base, times, degree, state.seed)[:, 0]
     if not whole:
         isotropic = isotropic[:, state.frame, None]

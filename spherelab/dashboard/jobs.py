@@ -16,8 +16,8 @@ _THREADS = ThreadPoolExecutor(4, thread_name_prefix="spherelab")
 class Latest:
     """Runs one job at a time in a thread. A job still waiting gives way to a newer one."""
 
-    def __init__(self, document: Document) -> None:
-        self._document = document
+    def __init__(self, document: Document, threads: ThreadPoolExecutor = _THREADS) -> None:
+        self._document, self._threads = document, threads
         self._waiting: tuple[Callable[[], Any], Callable[[Future[Any]], None]] | None = None
         self._running = False
         self._discard = False
@@ -44,7 +44,7 @@ class Latest:
         self._running, self._discard = job is not None, False
         if job is not None:
             work, done = job
-            _THREADS.submit(work).add_done_callback(partial(self._return, done))
+            self._threads.submit(work).add_done_callback(partial(self._return, done))
 
     def _return(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
         if self._document.session_context is not None:  # The visitor may have left.

@@ -42,7 +42,11 @@ def advanced(*controls: Viewable) -> Viewable:
 
 def formula_pane(latex: str = "") -> pn.pane.LaTeX:
     # MathJax draws its own glyphs. Panel's KaTeX comes without its fonts.
-    size = {"font-size": "15px", "max-width": "calc(100% - 20px)", "overflow": "auto hidden"}
+    size = {
+        "font-size": "calc(15px * var(--type, 1))",
+        "max-width": "calc(100% - 20px)",
+        "overflow": "auto hidden",
+    }
     return pn.pane.LaTeX(latex, renderer="mathjax", margin=(0, 10), align="center", styles=size)
 
 

@@ -4,10 +4,10 @@ Both are built from the kinds of term alone, so neither holds a user's text, and
 typesets nothing anew. Where there are several families, both number them alike.
 """
 
-from spherelab.dashboard.formatting import subscript
 from spherelab.fields.models import Amplified, Anisotropic, Separable
 from spherelab.kernels import Chordal, Family, Kernel, Product, Scaled, Sum
 from spherelab.terms import Path, Term
+from spherelab.viz.formatting import subscript
 
 _MOST_DEFINITIONS = 2
 

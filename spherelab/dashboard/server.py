@@ -33,7 +33,12 @@ def report_unless_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str,
         loop.default_exception_handler(context)
 
 
-def serve(port: int | None, open_browser: bool, announce: Callable[[str], None]) -> None:
+def serve(
+    port: int | None,
+    open_browser: bool,
+    announce: Callable[[str], None],
+    lesson_folder: str | None = None,
+) -> None:
     """Serve on loopback until interrupted. `announce` gets the address once it answers."""
     port = free_port(port)
 
@@ -41,11 +46,13 @@ def serve(port: int | None, open_browser: bool, announce: Callable[[str], None])
     from threadpoolctl import threadpool_limits
 
     from spherelab.dashboard.app import create_page
+    from spherelab.lessons.reader import catalogue
 
+    lessons = catalogue(lesson_folder)
     # The matrices here are small, and idle BLAS threads spin on the cores that the browser needs.
     threadpool_limits(1, "blas")
     server = pn.serve(
-        create_page,
+        lambda: create_page(lessons),
         port=port,
         address=_ADDRESS,
         websocket_origin=[f"localhost:{port}", f"{_ADDRESS}:{port}"],

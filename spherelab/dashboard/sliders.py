@@ -9,13 +9,13 @@ from typing import TypeVar
 import numpy as np
 
 from spherelab.dashboard.components.inputs import Row
-from spherelab.dashboard.formatting import angle
 from spherelab.dashboard.notation import part_title
-from spherelab.dashboard.settings import as_text
 from spherelab.errors import SpherelabError, quoted
 from spherelab.kernels import Proof
+from spherelab.readers import as_text
 from spherelab.terms import Parameter, Path, Term, number_text, parameters
 from spherelab.text import parse_number
+from spherelab.viz.formatting import angle
 
 ANGLE_HINT = "Type radians, or a unit: 20deg, 1500km"
 DIMENSIONS = (*range(1, 11), 12, 15, 20, 30, 50, 100)

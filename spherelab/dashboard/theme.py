@@ -1,17 +1,61 @@
 """The look of the page. The Material page carries it on to the plots."""
 
-from spherelab.viz import colours
+from typing import Any
 
-WIDGETS = {
-    "palette": {"primary": {"main": colours.KERNEL}},
-    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+from bokeh.themes import Theme
+
+from spherelab.viz import colours
+from spherelab.viz.plot import Look
+
+LARGE = 1.4
+"""The size of type in a presentation, over its usual size. `toolbar.js` sets it as `--type`."""
+
+_NIGHT = "#121a24"  # As --paper in common.css.
+_PALETTES = {
+    "light": {"primary": {"main": colours.KERNEL}},
+    "dark": {
+        "primary": {"main": colours.ON_DARK[colours.KERNEL]},
+        "background": {"default": _NIGHT, "paper": _NIGHT},
+    },
 }
+
 TABS = {
     "& .MuiTab-root": {"color": "#cbd5e1", "fontSize": 15},
     "& .MuiTab-root.Mui-selected": {"color": "white"},
     "& .MuiTabs-indicator": {"backgroundColor": colours.BAND, "height": 3},
 }
+TOOLS = {"margin-left": "auto"}
 PAGE = {
-    "& .MuiAppBar-root": {"backgroundColor": "#14273b", "boxShadow": "none"},
+    "& .MuiAppBar-root": {
+        "backgroundColor": "#14273b",
+        "backgroundImage": "none",
+        "boxShadow": "none",
+    },
     "& .MuiToolbar-root": {"minHeight": 52},
+    "& .MuiToolbar-root .MuiIconButton-root": {"color": "white"},
 }
+OWN_LETTERING = Theme(json={"attrs": {"Axis": {}, "ColorBar": {}}})
+"""The Material page leaves these to `of_labels`. It sizes text in em, which Bokeh fixes at 13px."""
+
+
+def of_labels(look: Look, prefix: str, strong: bool = False) -> dict[str, Any]:
+    """The text properties of a plot's axis or colour bar."""
+    ink, muted = ("#e5e7eb", "#a3adba") if look.dark else (colours.INK, "#5b6472")
+    size = (13 if strong else 12) * (LARGE if look.large else 1)
+    return {
+        f"{prefix}_text_color": ink if strong else muted,
+        f"{prefix}_text_font": "Roboto, system-ui, sans-serif",
+        f"{prefix}_text_font_size": f"{size:g}px",
+        f"{prefix}_text_font_style": "normal",
+    }
+
+
+def of_page(look: Look) -> dict[str, Any]:
+    """The parameters of the Material page."""
+    typography = {"fontSize": 16 if look.large else 13, "button": {"textTransform": "none"}}
+    config = {name: {"palette": each, "typography": typography} for name, each in _PALETTES.items()}
+    return {
+        "dark_theme": look.dark,
+        "theme_config": config,
+        "sidebar_width": 370 if look.large else 300,
+    }

@@ -10,28 +10,32 @@ from panel.viewable import Viewable
 
 from spherelab.dashboard import layout
 from spherelab.dashboard.components.inputs import Inputs, Row
-from spherelab.dashboard.settings import Settings, as_text
+from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.errors import SpherelabError
+from spherelab.readers import as_text
+from spherelab.state.base import State
+from spherelab.viz.plot import Look
 
-S = TypeVar("S", bound=Settings)
+S = TypeVar("S", bound=State)
 
 
 class View(ABC, Generic[S]):
     """Data flows one way: control → `change` → state → `draw`, and back into every control."""
 
-    name: ClassVar[str]
     title: ClassVar[str]
     settings: type[S]
     sidebar: Viewable
     main: Viewable
 
-    def __init__(self, document: Document, settled: Callable[[], None]) -> None:
+    def __init__(self, document: Document, settled: Callable[[], None], look: Look) -> None:
         """`settled` is called whenever the state has come to rest."""
         self.document = document
         self.state = self.settings()
         self._settled = settled
         self._followers: list[Callable[[S], None]] = []
         self._inputs: list[Inputs] = []
+        self._look = look
+        self._plots: list[LivePlot] = []
         self._following = False
         self._final = True
         self.build()
@@ -83,6 +87,15 @@ class View(ABC, Generic[S]):
     def follow(self, follower: Callable[[S], None]) -> None:
         """Call `follower` with each new state."""
         self._followers.append(follower)
+
+    def live_plot(self, name: str) -> LivePlot:
+        """A place for the state's plot `name`."""
+        self._plots.append(LivePlot(name, self._look))
+        return self._plots[-1]
+
+    def restyle(self, look: Look) -> None:
+        for plot in self._plots:
+            plot.restyle(look)
 
     def inputs(self, rows: Callable[[S], Sequence[Row]]) -> Inputs:
         inputs = Inputs(

@@ -3,12 +3,13 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError, quoted
 
-_MOST_LINES = 100_000
+MOST_LINES = 100_000
 
 
 class Grid(NamedTuple):
@@ -30,6 +31,17 @@ class Grid(NamedTuple):
     def points(self) -> int:
         return self.nlat * self.nlon
 
+    def mesh(self) -> tuple[FloatArray, NDArray[np.int64]]:
+        """A point for each grid value, in the same order, and triangles that face outwards.
+
+        The last longitude joins the first, so there is no seam.
+        """
+        points = unit_vectors(self.lon, self.lat[:, None]).reshape(-1, 3)
+        here = np.arange(self.points).reshape(self)
+        east = np.roll(here, -1, axis=1)
+        corners = [here[:-1], east[:-1], east[1:], here[:-1], east[1:], here[1:]]
+        return points, np.stack(corners, axis=-1).reshape(-1, 3)
+
 
 def as_grid(grid: Any, degree: int) -> Grid:
     """A checked grid. None gives one fine enough to draw that degree."""
@@ -43,9 +55,32 @@ def as_grid(grid: Any, degree: int) -> Grid:
             f"grid must be a pair (latitudes, longitudes), not {quoted(grid)}"
         ) from None
     return Grid(
-        limits.whole("the number of latitudes", nlat, 2, _MOST_LINES),
-        limits.whole("the number of longitudes", nlon, 1, _MOST_LINES),
+        limits.whole("the number of latitudes", nlat, 2, MOST_LINES),
+        limits.whole("the number of longitudes", nlon, 1, MOST_LINES),
     )
+
+
+def as_latitudes(lat: ArrayLike) -> FloatArray:
+    latitudes = limits.finite_array("lat", lat)
+    if (beyond := abs(latitudes) > 90).any():
+        raise SpherelabError(
+            f"lat must lie from -90 to 90, not {latitudes[beyond].flat[0]:g}; "
+            "the longitude comes first"
+        )
+    return latitudes
+
+
+def interpolate(values: FloatArray, lon: FloatArray, lat: FloatArray) -> FloatArray:
+    """Values on a grid, read bilinearly between its points and across the date line."""
+    nlat, nlon = values.shape
+    y, x = (lat + 90) / 180 * (nlat - 1), (lon + 180) / 360 * nlon
+    row, column = np.minimum(y.astype(int), nlat - 2), np.floor(x).astype(int)
+
+    def along(rows: NDArray[np.int64]) -> FloatArray:
+        west, east = values[rows, column % nlon], values[rows, (column + 1) % nlon]
+        return np.asarray(west + (x - column) * (east - west))
+
+    return np.asarray((row + 1 - y) * along(row) + (y - row) * along(row + 1))
 
 
 def cos_sin(lat: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, SpherelabError
-from spherelab.fields.grid import Grid, as_grid, great_circle, unit_vectors
+from spherelab.fields.grid import Grid, as_grid, as_latitudes, great_circle, unit_vectors
 from spherelab.fields.harmonics import degrees_and_orders, harmonics_at
 from spherelab.fields.models import Isotropic, Model, split, stands_still
 from spherelab.fields.request import Request, as_times
@@ -172,10 +172,4 @@ def _as_point(point: Sequence[ArrayLike], base: Isotropic) -> list[FloatArray]:
         raise SpherelabError("a point must be (lon, lat, t), with angles in degrees") from None
     if len(time) > 1 or not (time or stands_still(base)):
         raise SpherelabError(f"a point of {base} must be (lon, lat, t), with angles in degrees")
-    latitudes = limits.finite_array("lat", lat)
-    if (beyond := abs(latitudes) > 90).any():
-        raise SpherelabError(
-            f"lat must lie from -90 to 90, not {latitudes[beyond].flat[0]:g}; "
-            "a point is (lon, lat, t)"
-        )
-    return [limits.finite_array("lon", lon), latitudes, as_times(time[0] if time else 0)]
+    return [limits.finite_array("lon", lon), as_latitudes(lat), as_times(time[0] if time else 0)]

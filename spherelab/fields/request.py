@@ -10,8 +10,8 @@ from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab._version import __version__
 from spherelab.errors import LimitError, SpherelabError
-from spherelab.fields.grid import Grid
 from spherelab.fields.models import Isotropic, split, stands_still
+from spherelab.fields.places import Places, coordinates, sizes
 from spherelab.fields.weights import Weights
 
 if TYPE_CHECKING:
@@ -30,9 +30,11 @@ class Request:
     degree: int
 
     @classmethod
-    def of(cls, model: object, times: ArrayLike | None, degree: int) -> "Request":
+    def of(
+        cls, model: object, times: ArrayLike | None, degree: int, most: int = limits.FIELD_DEGREE
+    ) -> "Request":
         base, weights = split(model)
-        degree = limits.whole("degree", degree, 0, limits.FIELD_DEGREE)
+        degree = limits.whole("degree", degree, 0, most)
         if times is None and not stands_still(base):
             raise SpherelabError(f"{model} changes with time; give times, such as [0.2, 0.6]")
         instants = np.atleast_1d(as_times(0 if times is None else times))
@@ -44,21 +46,19 @@ class Request:
             )
         return cls(str(model), base, weights, instants, times is not None, degree)
 
+    def attrs(self, **others: object) -> dict[str, object]:
+        return {"model": self.text, "degree": self.degree, **others, "version": __version__}
+
     def labelled(
-        self, name: str, values: FloatArray, grid: Grid, **attrs: object
+        self, name: str, values: FloatArray, places: Places, **attrs: object
     ) -> "xr.DataArray":
-        """Label values of shape ([member,] time, lat, lon)."""
+        """Label values of shape ([member,] time, *places)."""
         import xarray as xr  # Slow to import.
 
-        coords = {
-            "member": ("member", np.arange(len(values))),
-            "time": ("time", self.times.copy()),
-            "lat": ("lat", grid.lat, {"units": "degrees_north"}),
-            "lon": ("lon", grid.lon, {"units": "degrees_east"}),
-        }
-        dims = list(coords)[-values.ndim :]
-        attrs = {"model": self.text, "degree": self.degree, **attrs, "version": __version__}
-        array = xr.DataArray(values, {dim: coords[dim] for dim in dims}, dims, name, attrs)
+        dims = ["member", "time", *sizes(places)][-values.ndim :]
+        members = {"member": ("member", np.arange(len(values)))} if "member" in dims else {}
+        coords = {**members, "time": ("time", self.times.copy()), **coordinates(places)}
+        array = xr.DataArray(values, coords, dims, name, self.attrs(**attrs))
         return array if self.timed else array.squeeze("time", drop=True)
 
 

@@ -2,18 +2,24 @@
 
 import math
 import secrets
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits
+from spherelab import limits, progress
 from spherelab._types import FloatArray
-from spherelab.fields.grid import as_grid
+from spherelab.errors import LimitError, SpherelabError
+from spherelab.fields import hires
+from spherelab.fields.frames import Frames
+from spherelab.fields.grid import Grid
 from spherelab.fields.models import Isotropic, Model, stands_still
 from spherelab.fields.moments import variance_lost
+from spherelab.fields.places import Healpix, Places, as_places, sizes
 from spherelab.fields.request import Request
-from spherelab.fields.synthesis import WORKSPACE, synthesize
+from spherelab.fields.synthesis import WORKSPACE, batch_size, synthesize
 from spherelab.fields.weights import Weights
 from spherelab.kernels import Kernel
 
@@ -31,6 +37,8 @@ def simulate(
     grid: tuple[int, int] | None = None,
     seed: int | None = None,
     members: int | None = None,
+    points: tuple[ArrayLike, ArrayLike] | None = None,
+    nside: int | None = None,
 ) -> "xr.DataArray":
     """Draw a zero-mean Gaussian field, truncated at `degree`, with axes (time, lat, lon).
 
@@ -39,28 +47,128 @@ def simulate(
     drawn. `attrs` holds `model`, `degree`, `seed`, `version` and `variance_lost`, the largest
     share of the variance that truncation removes at any of the instants.
 
-    With one seed and the same times, a higher degree only adds detail, another grid samples the
+    With the `hires` extra, `degree` goes to 4,096, and the grid can give way to an axis of
+    `points`, (longitudes, latitudes), or of the HEALPix pixels for `nside`, in RING order.
+
+    With one seed and the same times, a higher degree only adds detail, other places sample the
     same field, and the field moves continuously with the model's parameters.
     """
-    request = Request.of(model, times, degree)
-    base, weights, t, degree = request.base, request.weights, request.times, request.degree
-    mesh = as_grid(grid, degree)
-    count = 1 if members is None else limits.whole("members", members, 1, _MOST_MEMBERS)
-    seed = secrets.randbits(63) if seed is None else limits.whole("seed", seed, 0, limits.SEED)
-    limits.require_memory(
-        count * t.size * (mesh.points + (degree + 1) ** 2 + 2 * (2 * degree + 1))
-        + t.size * (degree + 1) ** 2
-        + 16 * t.size**2
-        + 4 * max(WORKSPACE, mesh.points, (degree + 1) * mesh.nlat),
-        "use fewer instants or members, a coarser grid or a lower degree",
-    )
-    lost = float(variance_lost(base, weights, t, degree).max())
-    coefficients = draw_coefficients(base, t, degree, seed, count).reshape(-1, count * t.size)
-    if weights:
-        coefficients *= amplitudes(weights, degree)
-    values = synthesize(coefficients, degree, mesh).reshape(count, t.size, *mesh)
-    values = values[0] if members is None else values
-    return request.labelled("field", values, mesh, seed=seed, variance_lost=lost)
+    options = {"grid": grid, "seed": seed, "members": members, "points": points, "nside": nside}
+    return Sample.of(model, times, degree, **options).array()
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One checked draw of a field. Nothing large is computed until values are asked for."""
+
+    request: Request
+    places: Places
+    seed: int
+    members: int | None
+
+    @classmethod
+    def of(
+        cls,
+        model: Kernel | Model,
+        times: ArrayLike | None,
+        degree: int,
+        *,
+        grid: Any = None,
+        seed: Any = None,
+        members: Any = None,
+        points: Any = None,
+        nside: Any = None,
+    ) -> "Sample":
+        request = Request.of(model, times, degree, limits.HIRES_DEGREE)
+        sample = cls(
+            request,
+            as_places(grid, points, nside, request.degree),
+            secrets.randbits(63) if seed is None else limits.whole("seed", seed, 0, limits.SEED),
+            None if members is None else limits.whole("members", members, 1, _MOST_MEMBERS),
+        )
+        if sample._own_grid is None and not hires.installed():
+            if request.degree > limits.FIELD_DEGREE:
+                raise LimitError(
+                    f"degree = {request.degree} is past the limit of {limits.FIELD_DEGREE:,}; "
+                    f"for up to {limits.HIRES_DEGREE:,}, {hires.REMEDY}"
+                )
+            raise SpherelabError(f"scattered points and HEALPix need ducc0; {hires.REMEDY}")
+        return sample
+
+    def array(self) -> "xr.DataArray":
+        """All the values at once."""
+        self._require_memory(self._total)
+        attrs = self._attrs()
+        values = self._values(0, self._total)
+        values = values.reshape(-1, self.request.times.size, *values.shape[1:])
+        values = values[0] if self.members is None else values
+        return self.request.labelled("field", values, self.places, **attrs)
+
+    def frames(self) -> Frames:
+        """The same values, with one batch of frames in memory at a time."""
+        size = batch_size(self._own_grid) if self._own_grid else 1
+        self._require_memory(min(size, self._total))
+        times, held = self.request.times, dict[int, FloatArray]()
+
+        def read(member: int, frame: int) -> FloatArray:
+            batch, index = divmod(member * times.size + frame, size)
+            if batch not in held:
+                held.clear()
+                held[batch] = self._values(batch * size, min((batch + 1) * size, self._total))
+            return np.array(held[batch][index]) if size > 1 else held[batch].reshape(shape)
+
+        shape, attrs = tuple(sizes(self.places).values()), self.request.attrs(**self._attrs())
+        return Frames(self.places, times if self.request.timed else None, self.members, attrs, read)
+
+    @property
+    def _total(self) -> int:
+        return (self.members or 1) * self.request.times.size
+
+    @property
+    def _own_grid(self) -> Grid | None:
+        """The grid, unless this is work for ducc0. Installing the extra changes no result."""
+        low = self.request.degree <= limits.FIELD_DEGREE
+        return self.places if low and isinstance(self.places, Grid) else None
+
+    def _attrs(self) -> dict[str, object]:
+        request, places = self.request, self.places
+        lost = variance_lost(request.base, request.weights, request.times, request.degree)
+        pixels = {"nside": places.nside, "ordering": "RING"} if isinstance(places, Healpix) else {}
+        return {"seed": self.seed, "variance_lost": float(lost.max()), **pixels}
+
+    def _require_memory(self, frames_held: int) -> None:
+        instants, orders = self.request.times.size, self.request.degree + 1
+        if grid := self._own_grid:
+            work = instants * orders**2 + 4 * max(WORKSPACE, grid.points, orders * grid.nlat)
+        else:
+            work = 8 * orders**2 + self.places.points
+        limits.require_memory(
+            frames_held * self.places.points
+            + self._total * (orders**2 + 4 * orders)
+            + 16 * instants**2
+            + work,
+            "use fewer instants or members, a coarser grid or a lower degree",
+        )
+
+    @cached_property
+    def _coefficients(self) -> FloatArray:
+        request, members = self.request, self.members or 1
+        drawn = draw_coefficients(request.base, request.times, request.degree, self.seed, members)
+        coefficients = drawn.reshape(-1, self._total)
+        if request.weights:
+            coefficients *= amplitudes(request.weights, request.degree)
+        return coefficients
+
+    def _values(self, start: int, stop: int) -> FloatArray:
+        coefficients, degree = self._coefficients[:, start:stop], self.request.degree
+        if grid := self._own_grid:
+            return synthesize(coefficients, degree, grid)
+        if stop - start == 1:  # Spares a copy, which can be a gigabyte.
+            return hires.synthesize(coefficients[:, 0], degree, self.places)[None]
+        values = np.empty((stop - start, *sizes(self.places).values()))
+        for index, column in enumerate(coefficients.T):
+            values[index] = hires.synthesize(column, degree, self.places)
+        return values
 
 
 def draw_coefficients(
@@ -77,7 +185,7 @@ def draw_coefficients(
     for member in range(members):
         stream = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(member,)))
         result[:, member, :width] = stream.standard_normal((size, width))
-    for ell, root in enumerate(roots):
+    for ell, root in enumerate(progress.steps("Drawing", roots, degree + 1)):
         rows = result[ell**2 : (ell + 1) ** 2].reshape(-1, times.size)
         rows[:] = rows[:, :width] @ (math.sqrt(4 * math.pi / (2 * ell + 1)) * root.T)
     return result

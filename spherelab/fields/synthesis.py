@@ -12,6 +12,12 @@ from spherelab.fields.harmonics import legendre_by_order, zonal_indices
 
 WORKSPACE = 2**24
 """The doubles that one batch of frames may take in Fourier space."""
+_ENOUGH_FRAMES, _ENOUGH_VALUES = 128, 2**21
+
+
+def batch_size(grid: Grid) -> int:
+    """How many frames are made at once. More would take memory and gain no speed."""
+    return min(max(1, WORKSPACE // grid.points), max(_ENOUGH_FRAMES, _ENOUGH_VALUES // grid.points))
 
 
 def synthesize(coefficients: FloatArray, degree: int, grid: Grid) -> FloatArray:
@@ -19,8 +25,7 @@ def synthesize(coefficients: FloatArray, degree: int, grid: Grid) -> FloatArray:
 
     Orders too high for the grid are folded onto lower ones, so the values are exact on any grid.
     """
-    frames = coefficients.shape[1]
-    batch = max(1, WORKSPACE // grid.points)
+    frames, batch = coefficients.shape[1], batch_size(grid)
     if frames <= batch:
         return _synthesize(coefficients, degree, grid)
     result = np.empty((frames, *grid))

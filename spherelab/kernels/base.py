@@ -92,6 +92,11 @@ class Kernel(Term, ABC):
         """Whether each piece is analytic well past the sector |arg θ| ≤ π/4."""
         return True
 
+    def _repr_html_(self) -> str:
+        from spherelab.figures.notebook import kernel_html
+
+        return kernel_html(self)
+
     def __add__(self, other: "Kernel") -> "Kernel":
         from spherelab.kernels.algebra import add
 

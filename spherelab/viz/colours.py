@@ -14,7 +14,15 @@ CAP_BOUND = KERNEL
 BESSEL_BOUND = "#e69f00"
 BAND = "#56b4e9"
 
+ON_DARK = {KERNEL: "#56b4e9", NEGATIVE: "#f5853a", GUIDE: "#9ca3af", INK: "#e5e7eb"}
+"""Stand-ins for the colours that a dark page would swallow."""
+
 FIELD_MAP: list[str] = list(colorcet.b_diverging_bwr_20_95_c54)
 VARIANCE_MAP: list[str] = list(colorcet.b_linear_worb_100_25_c53)
 CORRELATION_MAP: list[str] = list(colorcet.b_diverging_protanopic_deuteranopic_bwy_60_95_c32)
 SCHOENBERG_MAP: list[str] = list(colorcet.b_linear_blue_95_50_c20)
+
+
+def css(colour: str) -> str:
+    """`colour` for a page of either theme."""
+    return f"light-dark({colour}, {ON_DARK[colour]})" if colour in ON_DARK else colour

@@ -8,20 +8,23 @@ from spherelab.fields.grid import Grid
 from spherelab.viz.plot import Axes, Limits, Plot, curve, dots
 from spherelab.viz.scales import round_up
 
-# The ticks carry the units, which leaves the room to the map.
-_MAP_AXES = Axes(
-    "",
-    "",
-    xticks=((-120, "120°W"), (0, "0°"), (120, "120°E")),
-    yticks=((-60, "60°S"), (0, "0°"), (60, "60°N")),
-)
+_LONGITUDES = ((-120, "120°W"), (0, "0°"), (120, "120°E"))
+_LATITUDES = ((-60, "60°S"), (0, "0°"), (60, "60°N"))
+
+
+def cell_centres(span: Limits, cells: int) -> FloatArray:
+    edges = np.linspace(*span, cells + 1)
+    return (edges[:-1] + edges[1:]) / 2
 
 
 def schoenberg_plot(span: Limits, alpha: FloatArray) -> Plot:
     """α_ℓ(t₁, t₂), given at the centres of equal cells over `span` in both times."""
     bounds = (span[0], span[0], span[1], span[1])
     image = hv.Image(alpha[::-1], bounds=bounds, group="Schoenberg")
-    return Plot((image,), Axes("time t₁", "time t₂"), span, span, (0, round_up(alpha.max())))
+    t = cell_centres(span, len(alpha))
+    axes = Axes("time $t_1$", "time $t_2$", clabel="Schoenberg function")
+    table = {"t1": t, "t2": t[:, None], "alpha": alpha}
+    return Plot((image,), axes, span, span, (0, round_up(alpha.max())), table=table)
 
 
 def variance_plot(
@@ -34,19 +37,32 @@ def variance_plot(
         curve(times, anisotropic, "Anisotropic"),
         curve([now, now], [0, 100 * top], "Cursor"),
     )
-    return Plot(layers, Axes("time t", "mean variance"), (times[0], times[-1]), (0, top))
+    return Plot(
+        layers,
+        Axes("time $t$", "mean variance"),
+        (times[0], times[-1]),
+        (0, top),
+        names={"Isotropic": "isotropic", "Anisotropic": "anisotropic"},
+        table={"time": times, "isotropic": isotropic, "anisotropic": anisotropic},
+    )
 
 
 def variance_map_plot(variance: FloatArray) -> Plot:
     """A variance on a grid."""
-    clim = (0, round_up(variance.max()))
-    return Plot((_map_image(variance, "Variance"),), _MAP_AXES, (-180, 180), (-90, 90), clim)
+    return _map_plot(variance, "Variance", (0, round_up(variance.max())))
 
 
 def correlation_map_plot(correlation: FloatArray, point: tuple[float, float]) -> Plot:
     """The correlation with the value at `point`, (lon, lat), on a grid."""
-    layers = (_map_image(correlation, "Correlation"), dots([point[0]], [point[1]], "Point"))
-    return Plot(layers, _MAP_AXES, (-180, 180), (-90, 90), (-1, 1))
+    return _map_plot(correlation, "Correlation", (-1, 1), dots([point[0]], [point[1]], "Point"))
+
+
+def _map_plot(values: FloatArray, role: str, clim: Limits, *marks: hv.Element) -> Plot:
+    grid, name = Grid(*values.shape), role.lower()
+    # The ticks carry the units, which leaves the room to the map.
+    axes = Axes("", "", xticks=_LONGITUDES, yticks=_LATITUDES, clabel=name)
+    table = {"lon": grid.lon, "lat": grid.lat[:, None], name: values}
+    return Plot((_map_image(values, role), *marks), axes, (-180, 180), (-90, 90), clim, table=table)
 
 
 def _map_image(values: FloatArray, role: str) -> hv.Image:

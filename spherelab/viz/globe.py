@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spherelab._types import FloatArray
-from spherelab.fields.grid import Grid, unit_vectors
+from spherelab.fields.grid import unit_vectors
 
 RELIEF = 0.06
 """The height, in radii, of a value at the end of the colour bar."""
@@ -18,6 +17,8 @@ LIGHT = (-0.35, 0.45, 0.82)
 """The direction to the light: right, up and towards the viewer."""
 AMBIENT = 0.62
 DIFFUSE = 0.4
+LARGEST_PICTURE = 4096
+ZOOMS = (0.5, 8)
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,6 @@ class Camera:
         phi = math.radians(self.lon)
         right = np.array([-math.sin(phi), math.cos(phi), 0])
         return right, np.asarray(np.cross(towards, right)), towards
-
-
-def mesh(grid: Grid) -> tuple[FloatArray, NDArray[np.int64]]:
-    """A point for each grid value, in the same order, and triangles that face outwards.
-
-    The last longitude joins the first, so there is no seam.
-    """
-    points = unit_vectors(grid.lon, grid.lat[:, None]).reshape(-1, 3)
-    here = np.arange(grid.points).reshape(grid)
-    east = np.roll(here, -1, axis=1)
-    corners = [here[:-1], east[:-1], east[1:], here[:-1], east[1:], here[1:]]
-    return points, np.stack(corners, axis=-1).reshape(-1, 3)
 
 
 def relief_radii(values: FloatArray, limit: float) -> FloatArray:
@@ -81,3 +70,5 @@ class Shot:
     size: tuple[int, int]
     coast: bool = False
     relief: bool = False
+    pen: float = 1.2
+    """The width of the coastlines, in pixels."""

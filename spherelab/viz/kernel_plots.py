@@ -6,7 +6,7 @@ from typing import Literal
 import holoviews as hv
 import numpy as np
 
-from spherelab._types import FloatArray
+from spherelab._types import FloatArray, Numbers
 from spherelab.kernels import Kernel
 from spherelab.spectral.expansion import Expansion
 from spherelab.viz.plot import Axes, Plot, band, curve, dots
@@ -15,7 +15,7 @@ from spherelab.viz.scales import round_up
 Scale = Literal["linear", "log", "loglog"]
 
 ANGLE_TICKS = tuple(
-    (k * math.pi / 4, label) for k, label in enumerate(["0", "π/4", "π/2", "3π/4", "π"])
+    (k * math.pi / 4, label) for k, label in enumerate(["0", "$π/4$", "$π/2$", "$3π/4$", "$π$"])
 )
 _LOG_DEGREE_TICKS = tuple((n, str(n)) for n in (1, 3, 10, 30, 100, 300, 1000, 3000, 10000))
 # Crowded at the origin, where rough and short kernels do all their falling.
@@ -30,8 +30,11 @@ def kernel_plot(kernel: Kernel, pinned: Kernel | None = None) -> Plot:
     top = round_up(max(float(abs(psi).max()) for psi in values.values()))
     lowest = min(float(psi.min()) for psi in values.values()) / top
     bottom = next(step for step in (0, -0.5, -1) if lowest > step - 0.03)
-    axes = Axes("distance θ (radians)", "ψ(θ)", xticks=ANGLE_TICKS)
-    return Plot(layers, axes, (0, math.pi), ((bottom - 0.04) * top, 1.04 * top))
+    axes = Axes("distance $θ$ (radians)", "$ψ(θ)$", xticks=ANGLE_TICKS)
+    table = {"theta": _THETA, "psi": values["Kernel"]}
+    if pinned:
+        table["pinned_psi"] = values["Pinned"]
+    return Plot(layers, axes, (0, math.pi), ((bottom - 0.04) * top, 1.04 * top), table=table)
 
 
 def coefficient_plot(
@@ -79,8 +82,16 @@ def coefficient_plot(
     xlim = (0.9, 1.1 * last) if first else (-0.02 * last, 1.02 * last)
     legend: Literal["bottom_left", "top_right"] = "bottom_left" if first else "top_right"
     ticks = _LOG_DEGREE_TICKS if first else None
-    axes = Axes("degree n", "|bₙ|" if log else "bₙ", bool(first), log, ticks, legend=legend)
-    return Plot(tuple(layers), axes, xlim, ylim)
+    axes = Axes("degree $n$", "$|b_n|$" if log else "$b_n$", bool(first), log, ticks, legend=legend)
+    table = {"n": np.arange(n.size), **_columns(expansion, "")}
+    if pinned is not None:
+        table |= _columns(pinned, "pinned_")
+    return Plot(tuple(layers), axes, xlim, ylim, table=table)
+
+
+def _columns(expansion: Expansion, prefix: str) -> dict[str, Numbers]:
+    b = np.where(np.isfinite(expansion.error), expansion.b, np.nan)
+    return {f"{prefix}b": b, f"{prefix}error": expansion.error}
 
 
 def _heights(expansion: Expansion, variance: float, log: bool) -> FloatArray:
@@ -110,5 +121,8 @@ def captured_plot(shares: FloatArray, pinned: FloatArray | None = None) -> Plot:
         for role, share in curves.items()
         if share is not None
     )
-    axes = Axes("highest degree N", "captured (%)", logx=True, xticks=_LOG_DEGREE_TICKS)
-    return Plot(layers, axes, (0.9, 1.1 * max(shares.size - 1, 2)), (0, 108))
+    axes = Axes("highest degree $N$", "captured (%)", logx=True, xticks=_LOG_DEGREE_TICKS)
+    table: dict[str, Numbers] = {"degree": np.arange(shares.size), "share": shares}
+    if pinned is not None:
+        table["pinned_share"] = pinned
+    return Plot(layers, axes, (0.9, 1.1 * max(shares.size - 1, 2)), (0, 108), table=table)

@@ -4,7 +4,8 @@ Roles and axes become HoloViews options only in `Plot.styled`. Options cost far 
 elements do, so a plot that follows a slider is styled once and then only refilled.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import holoviews as hv
@@ -12,6 +13,7 @@ import holoviews.plotting.bokeh
 from numpy.typing import ArrayLike
 
 from spherelab.viz import colours
+from spherelab.viz.labels import plain
 
 Limits = tuple[float, float]
 Ticks = tuple[tuple[float, str], ...]
@@ -48,6 +50,9 @@ STYLES: dict[str, dict[str, Any]] = {
     "Gaspari": _line(colours.GUIDE, 1.5, "dashed"),
     "Isotropic": _line(colours.ISOTROPIC),
     "Anisotropic": _line(colours.ANISOTROPIC, 2.5, "dashed"),
+    "Comparison": _line(colours.ANISOTROPIC, 2.5, "dashed"),
+    "Trace": _line(colours.KERNEL, 1),
+    "Bullets": {"color": colours.KERNEL, "size": 6},
     "Point": {"color": colours.INK, "size": 9, "marker": "cross", "line_width": 1.5},
     "Variance": _map(colours.VARIANCE_MAP),
     "Correlation": _map(colours.CORRELATION_MAP),
@@ -56,7 +61,26 @@ STYLES: dict[str, dict[str, Any]] = {
 
 
 @dataclass(frozen=True)
+class Look:
+    """How the screen shows things."""
+
+    dark: bool = False
+    large: bool = False
+
+    def applied(self, style: dict[str, Any]) -> dict[str, Any]:
+        options = dict(style)
+        if self.dark and style.get("marker") != "cross":  # The cross lies on a light map.
+            for key in {"color", "fill_color"} & set(style):
+                options[key] = colours.ON_DARK.get(style[key], style[key])
+        if self.large:
+            options |= {key: 1.5 * style[key] for key in {"line_width", "size"} & set(style)}
+        return options
+
+
+@dataclass(frozen=True)
 class Axes:
+    """The texts are `labels`. `clabel` names the colours of an image, in print."""
+
     xlabel: str
     ylabel: str
     logx: bool = False
@@ -64,6 +88,7 @@ class Axes:
     xticks: Ticks | None = None
     yticks: Ticks | None = None
     legend: Literal["top_right", "bottom_left"] | None = None
+    clabel: str = ""
 
 
 @dataclass(frozen=True)
@@ -75,23 +100,31 @@ class Plot:
     xlim: Limits
     ylim: Limits
     clim: Limits | None = None
+    title: str = ""
+    note: str = ""
+    warning: str = ""
+    """Why the plot is empty or misleading. Unlike a note, it is always printed."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """Legend entries by role, for print, where no controls stand by to say what a curve is."""
+    table: Mapping[str, ArrayLike] = field(default_factory=dict)
+    """The numbers behind the plot, as columns that broadcast against each other."""
 
-    def styled(self) -> hv.Overlay:
+    def styled(self, look: Look = Look()) -> hv.Overlay:
         """The HoloViews object, ready for Bokeh."""
         layers = []
         for layer in self.layers:
-            options = STYLES[layer.group] | {"show_legend": bool(layer.label)}
+            options = look.applied(STYLES[layer.group]) | {"show_legend": bool(layer.label)}
             if isinstance(layer, hv.Image):
                 options["clim"] = self.clim
-            layers.append(layer.opts(**options, backend="bokeh", clone=True))
+            layers.append(layer.relabel(plain(layer.label)).opts(**options, backend="bokeh"))
         axes = self.axes
         overlay: hv.Overlay = hv.Overlay(layers).opts(
-            xlabel=axes.xlabel,
-            ylabel=axes.ylabel,
+            xlabel=plain(axes.xlabel),
+            ylabel=plain(axes.ylabel),
             logx=axes.logx,
             logy=axes.logy,
-            xticks=list(axes.xticks) if axes.xticks else None,
-            yticks=list(axes.yticks) if axes.yticks else None,
+            xticks=_plain_ticks(axes.xticks),
+            yticks=_plain_ticks(axes.yticks),
             xlim=self.xlim,
             ylim=self.ylim,
             title="",
@@ -102,6 +135,10 @@ class Plot:
             backend="bokeh",
         )
         return overlay
+
+
+def _plain_ticks(ticks: Ticks | None) -> list[tuple[float, str]] | None:
+    return [(at, plain(label)) for at, label in ticks] if ticks else None
 
 
 # Plain columns build several times faster than the DataFrames that HoloViews would choose.

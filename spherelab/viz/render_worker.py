@@ -1,12 +1,9 @@
-"""The process that owns OpenGL: pickled shots in, pickled PNGs out, until its input closes."""
+"""The process that owns OpenGL: pickled shots in, pickled pixels out, until its input closes."""
 
-import io
 import os
 import pickle
 import signal
 import sys
-
-from PIL import Image
 
 from spherelab.fields.grid import Grid
 
@@ -30,9 +27,7 @@ def main() -> None:
             if scene is not None:
                 scene.close()
             scene = Scene(*layout)
-        png = io.BytesIO()
-        Image.fromarray(scene.draw(shot)).save(png, "PNG", compress_level=1)
-        pickle.dump(png.getvalue(), replies)
+        pickle.dump(scene.draw(shot), replies)
         replies.flush()
 
 

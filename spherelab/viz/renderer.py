@@ -15,14 +15,11 @@ from contextlib import suppress
 import numpy as np
 from PIL import Image
 
+from spherelab.errors import RenderError
 from spherelab.viz.globe import Camera, Shot
 
 _PATIENCE = 60  # seconds
 _PROBE = Shot(np.ones((1, 9, 16)), 1.0, Camera(0, 0, 1), (32, 32))
-
-
-class RenderError(RuntimeError):
-    """PyVista could not draw. The message gives the remedy."""
 
 
 def opengl_remedy() -> str:
@@ -44,17 +41,23 @@ class Renderer:
 
     def render(self, shot: Shot) -> bytes:
         """The picture as a PNG."""
+        png = io.BytesIO()
+        self.picture(shot).save(png, "PNG", compress_level=1)
+        return png.getvalue()
+
+    def picture(self, shot: Shot) -> Image.Image:
+        """The globes, on a clear background."""
         with self._lock:
-            if self._worker is not None and (png := self._ask(shot)):
-                return png
+            if self._worker is not None and (picture := self._ask(shot)):
+                return picture
             self._start()
-            if png := self._ask(shot):
-                return png
+            if picture := self._ask(shot):
+                return picture
             raise RenderError("PyVista stopped while drawing this picture; try a coarser grid")
 
     def probe(self) -> None:
         """Raise `RenderError` unless PyVista can draw here."""
-        self.render(_PROBE)
+        self.picture(_PROBE)
 
     def close(self) -> None:
         worker, self._worker = self._worker, None
@@ -71,12 +74,12 @@ class Renderer:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
         )
-        png = self._ask(_PROBE)
-        if not png or np.ptp(np.asarray(Image.open(io.BytesIO(png)))) == 0:
+        picture = self._ask(_PROBE)
+        if not picture or np.ptp(np.asarray(picture)[..., :3]) == 0:
             self.close()
-            raise RenderError(f"PyVista found no working OpenGL on the server; {opengl_remedy()}")
+            raise RenderError(f"PyVista found no working OpenGL where it runs; {opengl_remedy()}")
 
-    def _ask(self, shot: Shot) -> bytes | None:
+    def _ask(self, shot: Shot) -> Image.Image | None:
         worker = self._worker
         if worker is None or worker.stdin is None or worker.stdout is None:
             return None
@@ -86,9 +89,17 @@ class Renderer:
         try:
             pickle.dump(shot, worker.stdin)
             worker.stdin.flush()
-            return bytes(pickle.load(worker.stdout))
+            return Image.fromarray(pickle.load(worker.stdout))
         except (OSError, EOFError, pickle.UnpicklingError):
             self.close()
             return None
+        except BaseException:
+            # After Ctrl-C in a notebook, the unread reply would answer the next request.
+            self.close()
+            raise
         finally:
             watchdog.cancel()
+
+
+SCREEN, EXPORTS = Renderer(), Renderer()
+"""Two workers, so that a long movie does not hold up the pictures on a page."""

@@ -1,8 +1,11 @@
 """The globe as a PyVista scene. Only the render worker may draw it; see `renderer`."""
 
+from typing import Any, cast
+
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
+from vtkmodules.vtkCommonDataModel import vtkPlane
 
 from spherelab._types import FloatArray
 from spherelab.fields.grid import Grid
@@ -15,18 +18,20 @@ class Scene:
 
     def __init__(self, count: int, grid: Grid) -> None:
         self.layout = (count, grid)
-        self._points, triangles = globe.mesh(grid)
+        self._points, triangles = grid.mesh()
         self._plotter = pv.Plotter(off_screen=True, shape=(1, count), border=False, lighting="none")
         self._plotter.enable_anti_aliasing("msaa", multi_samples=4)
         outlines = globe.coastlines()
         self._shore = np.concatenate(outlines)
         indices = np.split(np.arange(len(self._shore)), np.cumsum([len(o) for o in outlines])[:-1])
         lines = np.concatenate([[len(index), *index] for index in indices])
+        # The coasts hover, and those of the far side would show beyond the rim.
+        self._horizon = vtkPlane()
         self._globes = []
         for column in range(count):
             self._plotter.subplot(0, column)
-            self._plotter.renderer.set_background("white")
-            surface = pv.PolyData.from_regular_faces(self._points.copy(), triangles.tolist())
+            self._plotter.renderer.set_background("black")
+            surface = pv.PolyData.from_regular_faces(self._points.copy(), cast(Any, triangles))
             surface["field"] = np.zeros(grid.points)
             actor = self._plotter.add_mesh(
                 surface,
@@ -37,17 +42,23 @@ class Scene:
                 specular=0,
             )
             actor.prop.interpolation = "phong"
-            coast = pv.PolyData(self._shore.copy(), lines=lines)
-            pen = self._plotter.add_mesh(coast, color=colours.INK, line_width=1.2, lighting=False)
+            # A dot at each corner rounds the joins of a wide line.
+            coast = pv.PolyData(self._shore.copy(), lines=lines, verts=lines)
+            pen = self._plotter.add_mesh(
+                coast, color=colours.INK, lighting=False, render_points_as_spheres=True
+            )
+            pen.mapper.AddClippingPlane(self._horizon)
             self._plotter.renderer.add_light(pv.Light(globe.LIGHT, light_type="camera light"))
             self._globes.append((surface, actor, coast, pen))
 
     def draw(self, shot: Shot) -> NDArray[np.uint8]:
-        """The picture, as rows of RGB pixels from the top."""
+        """The picture, as rows of RGBA pixels from the top, on a clear background."""
         count, grid = self.layout
         width, height = shot.size
         self._plotter.window_size = [width, height]
         _, up, towards = shot.camera.axes()
+        self._horizon.SetNormal(*towards)
+        self._horizon.SetOrigin(*(0.1 * towards))
         for renderer, (surface, actor, coast, pen), values in zip(
             self._plotter.renderers, self._globes, shot.values, strict=True
         ):
@@ -59,6 +70,7 @@ class Scene:
             actor.mapper.scalar_range = (-1, 1)
             coast.points = self._shore * (1.003 * _nearest(radii, self._shore))[:, None]
             pen.visibility = shot.coast
+            pen.prop.line_width = pen.prop.point_size = shot.pen
             camera = renderer.camera
             camera.enable_parallel_projection()
             camera.position, camera.focal_point, camera.up = 4 * towards, (0, 0, 0), up
@@ -67,7 +79,11 @@ class Scene:
             camera.is_set = True
         # Without this, every screenshot after the first is stale.
         self._plotter.render()
-        return np.asarray(self._plotter.screenshot(return_img=True))
+        pixels = np.array(self._plotter.screenshot(transparent_background=True, return_img=True))
+        # Antialiasing has mixed the rim with the black behind it.
+        rim = (pixels[..., 3] > 0) & (pixels[..., 3] < 255)
+        pixels[rim, :3] = np.minimum(pixels[rim, :3] * (255 / pixels[rim, 3:]), 255).round()
+        return pixels
 
     def close(self) -> None:
         self._plotter.close()

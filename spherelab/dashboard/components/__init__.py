@@ -1,1 +1,1 @@
-"""The browser components. Their JavaScript, shaders and styles are in `../static`."""
+"""The browser components. Their JavaScript, shaders and styles are in `spherelab/static`."""

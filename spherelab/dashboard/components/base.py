@@ -1,15 +1,11 @@
-"""What the components share: their base class, static files and binary messages."""
+"""The components' base classes."""
 
-import json
-import re
-from collections.abc import Mapping
-from importlib.resources import files
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from numpy.typing import NDArray
 from panel.custom import JSComponent
 
-_LOCAL_IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";$', re.MULTILINE)
+Listener = Callable[[Mapping[str, Any]], None]
 
 
 class Component(JSComponent):
@@ -19,34 +15,12 @@ class Component(JSComponent):
         super().__init__(**params)  # type: ignore[no-untyped-call]
 
 
-def static(name: str) -> str:
-    return (files("spherelab.dashboard") / "static" / name).read_text(encoding="utf-8")
+class Messenger(Component):
+    """A component that hands the browser's messages, each with a `kind`, to `listen`."""
 
+    def __init__(self, listen: Listener, **params: Any) -> None:
+        super().__init__(**params)
+        self._listen = listen
 
-def script(name: str) -> str:
-    """A module with its local imports written in, since Panel sends a component as one text."""
-    seen: set[str] = set()
-
-    def inlined(module: str) -> str:
-        if module in seen:
-            return ""
-        seen.add(module)
-        return _LOCAL_IMPORT.sub(lambda match: inlined(match[1]), static(module))
-
-    return inlined(name)
-
-
-def styles(name: str) -> list[str]:
-    return [static("common.css"), static(name)]
-
-
-def pack(header: Mapping[str, object], **arrays: NDArray[Any]) -> bytes:
-    """A header and typed arrays as one message, so that they cannot arrive out of step.
-
-    The layout is the header's length, the header as JSON, then each array padded to 4 bytes.
-    `unpack.js` reads it.
-    """
-    layout = [[name, array.dtype.name, array.size] for name, array in arrays.items()]
-    text = json.dumps({**header, "arrays": layout}).encode()
-    parts = [len(text).to_bytes(4, "little"), text, *(a.tobytes() for a in arrays.values())]
-    return b"".join(part + b"\0" * (-len(part) % 4) for part in parts)
+    def _handle_msg(self, data: Any) -> None:
+        self._listen(data)

@@ -6,7 +6,8 @@ from typing import Any
 
 import param
 
-from spherelab.dashboard.components.base import Component, script, styles
+from spherelab.dashboard.components.base import Component
+from spherelab.viz.browser import script, styles
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,11 @@ import panel as pn
 from bokeh.models import FixedTicker, SaveTool
 from bokeh.models.annotations.legends import ColorBar
 
-from spherelab.dashboard.components.text import Readout
-from spherelab.dashboard.formatting import number
-from spherelab.viz.plot import Plot
+from spherelab.dashboard import theme
+from spherelab.dashboard.components.text import caption
+from spherelab.viz.formatting import number
+from spherelab.viz.labels import plain
+from spherelab.viz.plot import Look, Plot
 
 
 class LivePlot:
@@ -19,29 +21,36 @@ class LivePlot:
     A DynamicMap would redo ranges and options for each layer at each step of a drag.
     """
 
-    def __init__(self) -> None:
-        self._caption = Readout("caption", height=20, margin=(2, 10, 0, 10))
+    def __init__(self, name: str, look: Look) -> None:
+        self._caption, self._look = caption(name), look
+        self._shown: Plot | None = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=(0, 6))
         self.panel = pn.Column(self._caption, self._pane, sizing_mode="stretch_both")
         self._structure: object = None
         self._limits: object = None
         self._rendered: Any = None
 
-    def caption(self, headline: str, text: str = "") -> None:
-        self._caption.display("caption", headline, text)
+    def restyle(self, look: Look) -> None:
+        if look != self._look:
+            self._look = look
+            if self._shown:
+                self.show(self._shown)
 
     def show(self, plot: Plot, *, rescale: bool = True) -> None:
         """Without `rescale`, as during a drag, the axes hold still."""
-        structure = plot.axes, [(type(layer), layer.group, layer.label) for layer in plot.layers]
+        self._shown = plot
+        self._caption.display("caption", plain(plot.title), plain(plot.warning or plot.note))
+        roles = [(type(layer), layer.group, layer.label) for layer in plot.layers]
+        structure = self._look, plot.axes, roles
         limits = plot.xlim, plot.ylim, plot.clim
         if structure != self._structure:
-            self._rendered = hv.Store.renderers["bokeh"].get_plot(plot.styled())
-            _dress(self._rendered.state, interactive=plot.clim is None)
+            self._rendered = hv.Store.renderers["bokeh"].get_plot(plot.styled(self._look))
+            _dress(self._rendered.state, self._look, interactive=plot.clim is None)
             self._pane.object = self._rendered.state
             self._structure, self._limits = structure, limits
             self._set_colours(plot)
         # The legend names only what can be seen.
-        present = {layer.label for layer in plot.layers if len(layer)}
+        present = {plain(layer.label) for layer in plot.layers if len(layer)}
         for legend in self._rendered.state.legend:
             for item in legend.items:
                 item.visible = item.label.value in present
@@ -85,24 +94,27 @@ def _same(old: Any, new: Any) -> bool:
     return old is not None and np.array_equal(old, new, equal_nan=True)
 
 
-def _dress(figure: Any, interactive: bool) -> None:
+def _dress(figure: Any, look: Look, interactive: bool) -> None:
     """The screen's finish: few ticks, and a toolbar that stays out of the way."""
     figure.update(sizing_mode="stretch_both", min_border=6, min_border_right=12)
     # HoloViews defaults to WebGL, which is far slower than a plain canvas without a GPU.
     figure.output_backend = "canvas"
+    ticks = theme.of_labels(look, "major_label") | {"major_tick_line_alpha": 0}
     for axis in figure.axis:
+        axis.update(**ticks, **theme.of_labels(look, "axis_label", strong=True))
+        axis.update(axis_line_alpha=0, minor_tick_line_alpha=0, axis_label_standoff=8)
         if hasattr(axis.ticker, "desired_num_ticks"):
-            axis.ticker.desired_num_ticks = 5 if interactive else 3
+            axis.ticker.desired_num_ticks = 5 if interactive and not look.large else 3
     for bar in figure.select(ColorBar):
-        bar.ticker = FixedTicker()
+        bar.update(ticker=FixedTicker(), background_fill_alpha=0, **ticks)
     for legend in figure.legend:
-        legend.update(styles={"font-size": "13px"}, padding=4, margin=6)
+        legend.update(styles={"font-size": "calc(6px + 7px * var(--type, 1))"}, padding=4, margin=6)
         if legend.location == "top_right":
-            legend.margin = 40  # Clear of the toolbar.
+            legend.styles["margin-top"] = "20px"  # Clear of the toolbar.
     clear = ":host { background: none !important; }"
     figure.toolbar.update(logo=None, autohide=True, active_scroll=None, stylesheets=[clear])
-    for save in figure.select(SaveTool):
-        save.filename = "spherelab"
+    # The caption's button saves a better picture than Bokeh's tool.
+    figure.tools = [tool for tool in figure.tools if not isinstance(tool, SaveTool)]
     figure.update(toolbar_inner=True, toolbar_location="above" if interactive else None)
     if not interactive:
         figure.toolbar.update(active_drag=None, tools=[])

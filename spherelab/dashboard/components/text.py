@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 import param
 
-from spherelab.dashboard.components.base import Component, script, styles
+from spherelab.dashboard.components.base import Component
+from spherelab.viz import colours
+from spherelab.viz.browser import script, styles
 
 
 class Fact(NamedTuple):
@@ -21,6 +23,7 @@ class Readout(Component):
     """
 
     content = param.Dict(default={})
+    subject = param.String()
 
     _esm = script("readout.js")
     _stylesheets = styles("readout.css")
@@ -32,8 +35,18 @@ class Readout(Component):
     def display(
         self, tone: str = "", headline: str = "", text: str = "", facts: Sequence[Fact] = ()
     ) -> None:
-        listed = [list(fact) for fact in facts]
+        listed = [[label, value, colours.css(colour)] for label, value, colour in facts]
         self.content = {"tone": tone, "headline": headline, "text": text, "facts": listed}
+
+
+def caption(subject: str) -> Readout:
+    """A picture's heading, with a button that opens the export dialog at `subject`."""
+    return Readout("caption", subject=subject, margin=(2, 10, 0, 10), styles=lines(1.55))
+
+
+def lines(count: float) -> dict[str, str]:
+    """A fixed height that grows with the type, so that new text lays out nothing else."""
+    return {"height": f"{count}em", "flex": "none"}
 
 
 class AddressBar(Component):

@@ -1,0 +1,5 @@
+"""The Fields view alone, to embed in a course page: panel serve apps/fields.py."""
+
+import spherelab as sl
+
+sl.page("fields", coast=True).servable()

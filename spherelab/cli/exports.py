@@ -1,0 +1,179 @@
+"""The commands that write files, and their arguments."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import spherelab as sl
+from spherelab import limits, readers
+from spherelab.cli.printing import Json, print_json
+from spherelab.cli.work import working
+from spherelab.errors import SpherelabError, quoted
+from spherelab.fields.grid import MOST_LINES
+from spherelab.fields.simulation import Sample
+from spherelab.io import files, provenance, writers
+from spherelab.text import parse_number
+from spherelab.viz.formatting import percent
+
+commands = typer.Typer()
+
+
+def _option(help: str, *names: str) -> Any:
+    return typer.Option(*names, help=help, show_default=False)
+
+
+def _output(help: str) -> Any:
+    return typer.Option("--output", "-o", help=help, metavar="FILE")
+
+
+Width = Annotated[str | None, _option("Of a figure: single, medium, double, or millimetres.")]
+
+
+@commands.command(short_help="Draw a field, and save its values.")
+def simulate(
+    model: Annotated[str, typer.Argument(help='In the text form: "poisson(lam=2)".')],
+    output: Annotated[str, _output("A .nc, .vtkhdf, .fits or .csv file.")],
+    times: Annotated[str | None, _option("0.2,0.6 or start:stop:count.")] = None,
+    seed: Annotated[int | None, _option("By default a fresh one, which is printed.")] = None,
+    degree: Annotated[int, typer.Option(help="The highest degree.")] = 64,
+    grid: Annotated[str | None, _option("Latitudes x longitudes, as in 181x360.")] = None,
+    members: Annotated[int | None, _option("This many independent fields.")] = None,
+    nside: Annotated[int | None, _option("HEALPix pixels, in place of a grid.")] = None,
+    at: Annotated[
+        list[str] | None, _option("A point LON,LAT, in place of a grid. Repeat it.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Draw a Gaussian field on the sphere, and save its values."""
+    files.format_of(output, writers.WRITERS)
+    read_times = readers.times(limits.INSTANTS, limits.MAGNITUDE)
+    sample = Sample.of(
+        sl.parse(model),
+        None if times is None else read_times(times, "times").array,
+        degree,
+        grid=None if grid is None else readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES)),
+        seed=seed,
+        members=members,
+        points=list(zip(*map(_point, at), strict=True)) if at else None,
+        nside=nside,
+    )
+    with working():
+        field = sample.frames()
+        writers.save(field, output)
+    about = provenance.of_field(field.attrs)
+    if as_json:
+        print_json(file=output, **about)
+    else:
+        lost = f"{percent(about['variance_lost'])} of the variance lost to truncation"
+        print(f"{output}: {about['model']}, degree {degree}, seed {about['seed']}, {lost}")
+
+
+def _point(text: str) -> tuple[float, float]:
+    if text.count(",") != 1:
+        raise SpherelabError(f"write a point as LON,LAT in degrees, not {quoted(text)}")
+    lon, lat = text.split(",")
+    return parse_number(lon, "lon"), parse_number(lat, "lat")
+
+
+@commands.command(short_help="Make a picture, a movie or a web page of a field.")
+def render(
+    field: Annotated[str, typer.Argument(help="A netCDF file, as simulate writes.")],
+    output: Annotated[str, _output("A .png, .pdf, .svg, .mp4, .gif or .html file.")],
+    layout: Annotated[str, typer.Option(help="globe, times, azimuths or mollweide.")] = "globe",
+    frame: Annotated[int | None, _option("The instant to show, from 0.")] = None,
+    member: Annotated[int | None, _option("The member to show, from 0.")] = None,
+    count: Annotated[int | None, _option("Pictures on a sheet, or in one turn.")] = None,
+    lon: Annotated[float | None, _option("The centre of the view, in degrees.")] = None,
+    lat: Annotated[float | None, _option("The centre of the view, in degrees.")] = None,
+    zoom: Annotated[float | None, _option("From 0.5 to 8.")] = None,
+    limit: Annotated[float | None, _option("The end of the colour bar.")] = None,
+    coast: Annotated[bool, _option("Draw coastlines.", "--coast")] = False,
+    relief: Annotated[bool, _option("Raise the surface by the values.", "--relief")] = False,
+    size: Annotated[str | None, _option("Of a still or movie: 3840x2160, up to 4096.")] = None,
+    width: Width = None,
+    no_legend: Annotated[bool, _option("The globe alone.", "--no-legend")] = False,
+    transparent: Annotated[bool, _option("A clear background.", "--transparent")] = False,
+    fps: Annotated[float | None, _option("A movie's frames a second.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Make a still, a contact sheet, a Mollweide map, a movie or a web page of a field."""
+    with working():
+        sl.render(
+            field,
+            output,
+            layout=layout,
+            frame=frame,
+            member=member,
+            count=count,
+            lon=lon,
+            lat=lat,
+            zoom=zoom,
+            limit=limit,
+            coast=coast or None,
+            relief=relief or None,
+            size=size,
+            width=width,
+            legend=False if no_legend else None,
+            transparent=transparent or None,
+            fps=fps,
+        )
+    if as_json:
+        print_json(file=output)
+    else:
+        print(output)
+
+
+@commands.command(short_help="Make a figure of the papers, or of a dashboard link.")
+def figure(
+    name: Annotated[str | None, typer.Argument(help="From --list, or a dashboard link.")] = None,
+    output: Annotated[
+        str | None, _output("A .pdf, .svg, .png or .csv file. With --all, a folder.")
+    ] = None,
+    plot: Annotated[str | None, _option("Of a link: this plot alone.")] = None,
+    width: Width = None,
+    listed: Annotated[bool, _option("Print the papers' figures.", "--list")] = False,
+    every: Annotated[bool, _option("Make all the papers' figures.", "--all")] = False,
+    format: Annotated[str | None, _option("With --all: pdf (the default), svg or png.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Recompute one of the papers' figures, or the plots of a dashboard link, for print."""
+    from spherelab.figures.gallery import GALLERY
+
+    if (name is not None) + listed + every != 1:
+        raise SpherelabError("give one of a figure's name, --list and --all")
+    if listed:
+        if output or plot or width or format:
+            raise SpherelabError("--list only prints the names; give one, or --all, to make files")
+        if as_json:
+            print_json(figures={key: entry.source for key, entry in GALLERY.items()})
+        else:
+            print(*(f"{key:<26}{entry.source}" for key, entry in GALLERY.items()), sep="\n")
+        return
+    if output is None:
+        raise SpherelabError(f"say where it goes, as in -o {'figures' if every else 'figure.pdf'}")
+    if name is None:
+        ending = readers.one_of("pdf", "svg", "png")(format or "pdf", "--format")
+        wanted = {key: str(_folder(output) / f"{key}.{ending}") for key in GALLERY}
+    elif format:
+        raise SpherelabError("--format goes with --all; one file's format is its ending")
+    else:
+        wanted = {name: output}
+    for key, path in wanted.items():
+        with working():
+            sl.figure(key, path, plot=plot, width=width)
+        if not as_json:
+            print(path, flush=True)
+    if as_json:
+        print_json(files=list(wanted.values()))
+
+
+def _folder(name: str) -> Path:
+    folder = files.as_path(name)
+    if folder.suffix.lower() in (".pdf", ".svg", ".png") and not folder.is_dir():
+        raise SpherelabError(f"--all fills a folder, not {quoted(name)}; see also --format")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SpherelabError(f"cannot make the folder {name!r}: {files.reason(error)}") from error
+    return folder

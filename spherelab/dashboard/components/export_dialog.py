@@ -1,0 +1,31 @@
+"""The Export and Copy as Python buttons, and their dialogs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import param
+
+from spherelab.dashboard.components.base import Messenger
+from spherelab.viz.browser import pack, script, styles
+
+
+class ExportDialog(Messenger):
+    """It asks what there is to export only when it opens, so a drag costs it nothing."""
+
+    offer = param.Dict(default={})
+    status = param.Dict(default={})
+    file = param.Bytes(default=b"")
+
+    _esm = script("export_dialog.js")
+    _stylesheets = styles("buttons.css", "export_dialog.css")
+
+    def present(self, request: int, subjects: Sequence[Mapping[str, Any]], code: str) -> None:
+        self.offer = {"request": request, "subjects": list(subjects), "script": code}
+
+    def report(self, request: int, text: str, share: float | None = None) -> None:
+        """Progress, or without a `share` the reason that there is no file."""
+        self.status = {"request": request, "text": text, "share": share}
+
+    def deliver(self, request: int, name: str, data: bytes) -> None:
+        self.file = pack({"request": request, "name": name}, data=np.frombuffer(data, np.uint8))

@@ -1,0 +1,71 @@
+"""What a link asks a new page to show. A page opens with as much of it as can be had."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from spherelab import readers
+from spherelab.dashboard.tour import Stop, stop_of
+from spherelab.errors import SpherelabError
+from spherelab.lessons.reader import Lesson
+from spherelab.state import links
+from spherelab.state.base import State
+from spherelab.state.settings import Settings, setting
+from spherelab.viz.plot import Look
+
+
+@dataclass(frozen=True)
+class PageSettings(Settings):
+    theme: str = setting("light", readers.one_of("light", "dark"))
+    present: bool = setting("off", readers.switch)
+
+    @property
+    def look(self) -> Look:
+        return Look(self.theme == "dark", self.present)
+
+
+@dataclass(frozen=True)
+class Opening:
+    state: State
+    page: PageSettings
+    stop: Stop | None
+    problems: list[str]
+
+
+def read_link(
+    arguments: Mapping[str, Sequence[bytes]],
+    lessons: Mapping[str, Lesson],
+    alone: Mapping[str, str] | None = None,
+) -> Opening:
+    """`alone` has the settings of a view that stands alone, which the link may change."""
+    query, problems = links.distinct(
+        (key, value.decode(errors="replace"))
+        for key, values in arguments.items()
+        for value in values
+        if not key.startswith("bokeh-")
+    )
+    query = {**(alone or {}), **query}
+    looks = {key: query.pop(key) for key in PageSettings().texts() if key in query}
+    page, refused = PageSettings.from_link(looks)
+    problems += refused
+    stop = None
+    try:
+        if alone is None:
+            stop = stop_of(
+                {key: query.pop(key) for key in links.PAGE_KEYS if key in query}, lessons
+            )
+    except SpherelabError as error:
+        problems.append(str(error))
+    if stop and query.get("view", stop.state.view) == stop.state.view:
+        query = {"view": stop.state.view, **stop.state.texts(), **query}
+    if alone and query["view"] != alone["view"]:
+        problems.append(f"this page has only the view {alone['view']}")
+        query["view"] = alone["view"]
+    try:
+        view = links.view_of(query)
+    except SpherelabError as error:
+        problems.append(str(error))
+        del query["view"]
+        view = links.view_of(query)
+    query.pop("view", None)
+    state, refused = links.STATES[view].from_link(query)
+    return Opening(state, page, stop, problems + refused)

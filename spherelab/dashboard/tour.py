@@ -1,0 +1,77 @@
+"""Where the visitor is in a lesson, or which of the papers' figures is open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from spherelab import readers
+from spherelab.dashboard.components.page_controls import Guide
+from spherelab.errors import SpherelabError
+from spherelab.figures.gallery import GALLERY
+from spherelab.lessons.reader import Lesson
+from spherelab.state import links
+from spherelab.state.base import State
+
+
+@dataclass(frozen=True)
+class LessonStop:
+    name: str
+    lesson: Lesson
+    step: int
+    """From 1."""
+
+    @property
+    def state(self) -> State:
+        return self.lesson.steps[self.step - 1].state
+
+    def texts(self) -> dict[str, str]:
+        return {"lesson": self.name, "step": str(self.step)}
+
+    def explain(self, guide: Guide) -> None:
+        step, position = self.lesson.steps[self.step - 1], (self.step, len(self.lesson.steps))
+        guide.display(
+            self.lesson.title, step.title, step.text, step.question, step.answer, position
+        )
+
+
+@dataclass(frozen=True)
+class FigureStop:
+    name: str
+
+    @property
+    def state(self) -> State:
+        return links.state_of(GALLERY[self.name].preset)
+
+    def texts(self) -> dict[str, str]:
+        return {"figure": self.name}
+
+    def explain(self, guide: Guide) -> None:
+        entry = GALLERY[self.name]
+        guide.display(entry.source, entry.title, entry.caption)
+
+
+Stop = LessonStop | FigureStop
+
+
+def stop_of(texts: Mapping[str, str], lessons: Mapping[str, Lesson]) -> Stop | None:
+    """The stop that the settings `lesson`, `step` and `figure` name."""
+    if "lesson" in texts and "figure" in texts:
+        raise SpherelabError("give a lesson or a figure, not both")
+    if "lesson" in texts:
+        name = readers.one_of(*lessons)(texts["lesson"], "lesson")
+        step = readers.whole(1, len(lessons[name].steps))(texts.get("step", "1"), "step")
+        return LessonStop(name, lessons[name], step)
+    if "step" in texts:
+        raise SpherelabError("a step needs its lesson")
+    if "figure" in texts:
+        return FigureStop(readers.one_of(*GALLERY)(texts["figure"], "figure"))
+    return None
+
+
+def menus(lessons: Mapping[str, Lesson]) -> dict[str, list[list[str]]]:
+    def length(lesson: Lesson) -> str:
+        return f"{len(lesson.steps)} step{'s' * (len(lesson.steps) > 1)}"
+
+    return {
+        "lesson": [[name, lesson.title, length(lesson)] for name, lesson in lessons.items()],
+        "figure": [[name, entry.title, entry.source] for name, entry in GALLERY.items()],
+    }

@@ -1,0 +1,56 @@
+"""Synthesis by ducc0, the `hires` extra: high degrees, scattered points and HEALPix."""
+
+import math
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from spherelab._types import ComplexArray, FloatArray
+from spherelab.fields.grid import Grid
+from spherelab.fields.harmonics import zonal_indices
+from spherelab.fields.places import Healpix, Places, Points, sizes
+
+REMEDY = "install the hires extra: pip install '.[hires]' in spherelab's folder"
+
+_ALL_THREADS = 0
+_POINT_ERROR = 1e-12
+
+
+def installed(package: str = "ducc0") -> bool:
+    return find_spec(package) is not None
+
+
+def synthesize(coefficients: FloatArray, degree: int, places: Places) -> FloatArray:
+    """Σ a_ℓm Y_ℓm for one frame."""
+    import ducc0
+
+    alm = _complex_coefficients(coefficients, degree)[None]
+    shared: dict[str, Any] = {"alm": alm, "lmax": degree, "spin": 0, "nthreads": _ALL_THREADS}
+    if isinstance(places, Points):
+        angles = np.radians(np.stack([90 - places.lat, places.lon % 360], axis=-1))
+        values = ducc0.sht.synthesis_general(loc=angles, epsilon=_POINT_ERROR, **shared)
+    elif isinstance(places, Healpix):
+        rings = ducc0.healpix.Healpix_Base(places.nside, "RING").sht_info()
+        values = ducc0.sht.synthesis(**rings, **shared)
+    else:
+        values = ducc0.sht.synthesis(**_rings(places), **shared)
+    return np.asarray(values).reshape(*sizes(places).values())
+
+
+def _rings(grid: Grid) -> dict[str, Any]:
+    return {
+        "theta": np.radians(90 - grid.lat),
+        "nphi": np.full(grid.nlat, grid.nlon, np.uint64),
+        "phi0": np.full(grid.nlat, -math.pi),
+        "ringstart": np.arange(0, grid.points, grid.nlon, dtype=np.uint64),
+    }
+
+
+def _complex_coefficients(real: FloatArray, degree: int) -> ComplexArray:
+    """The a_ℓm of the complex harmonics for m ≥ 0, in healpy's order."""
+    zonal = zonal_indices(degree)
+    orders = (real[zonal[m:] + m] - 1j * real[zonal[m:] - m] for m in range(1, degree + 1))
+    alm = np.concatenate([real[zonal].astype(complex), *orders])
+    alm[degree + 1 :] /= math.sqrt(2)
+    return alm

@@ -1,0 +1,136 @@
+"""The catalogue of the papers' figures: each one's source, caption and dashboard preset."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from spherelab.figures import papers
+from spherelab.kernels import Kernel, PoweredExponential, chordal
+from spherelab.state.fields import PAPER
+from spherelab.terms import Term
+from spherelab.viz.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Entry:
+    source: str
+    title: str
+    caption: str
+    sheet: Callable[[], Sheet]
+    origin: Mapping[str, Any]
+    preset: Mapping[str, str]
+    """The settings of the view that shows the same thing."""
+    tabular: bool = True
+
+
+def _models(terms: Sequence[Term]) -> dict[str, Any]:
+    return {"model": "; ".join(map(str, terms))}
+
+
+def _field(model: Term, times: Sequence[float]) -> dict[str, Any]:
+    drawn = {"degree": papers.DEGREE, "grid": papers.GRID, "seed": papers.SEED}
+    return {"model": str(model), "times": times, **drawn}
+
+
+def _kernels(kernel: Kernel, pin: Kernel, **others: str) -> dict[str, str]:
+    return {"view": "kernels", "kernel": str(kernel), "pin": str(pin), **others}
+
+
+def _fields(times: Sequence[float], **others: str) -> dict[str, str]:
+    instants = ",".join(map(str, times))
+    return {"view": "fields", **PAPER, "times": instants, "seed": str(papers.SEED), **others}
+
+
+def _poisson_at(t: float) -> Kernel:
+    """exp(λ(g cos θ − 1)) at one instant is a Gaussian of the chord, scaled."""
+    lam, g = papers.POISSON.lam, 1 / (2 * t**2 + 1)
+    return math.exp(lam * (g - 1)) * chordal(PoweredExponential(math.sqrt(2 / (lam * g)), 2))
+
+
+_ESTRADE = "Estrade, Fariñas and Porcu (2017), Figure"
+
+GALLERY = {
+    "gaspari-cohn": Entry(
+        "Gneiting (2013), Figure 1",
+        "Gaspari–Cohn on the chord and on the arc",
+        "Both tapers vanish from π/2 on. The one that takes the great-circle distance lies above "
+        "the chordal one, so it damps less.",
+        papers.localisation,
+        _models([papers.ON_THE_CHORD, papers.ON_THE_ARC]),
+        _kernels(papers.ON_THE_ARC, papers.ON_THE_CHORD),
+    ),
+    "curvature-bounds": Entry(
+        "Arafat (2017), Figure 3.1",
+        "The published bounds on the least curvature",
+        "On S², the least curvature of a taper with support c lies between the one-zero bound "
+        "and the Bessel bound.",
+        papers.published_bounds,
+        {"d": 2},
+        {"view": "curvature", "d": "2", "c": "pi/2"},
+    ),
+    "exponential-coefficients": Entry(
+        "Arafat (2017), Figure 3.2",
+        "The exponential's coefficients on S²",
+        "They fall as n⁻². Even and odd degrees follow two curves, which part as c grows.",
+        partial(papers.coefficients, papers.EXPONENTIALS),
+        _models(papers.EXPONENTIALS),
+        _kernels(*papers.EXPONENTIALS[::-2], degree="50", scale="log"),
+    ),
+    "askey-coefficients": Entry(
+        "Arafat (2017), Figure 3.3",
+        "Askey's coefficients on S²",
+        "With τ = 2 they fall as n⁻², with a ripple of period 2π/c that comes from the end of "
+        "the support.",
+        partial(papers.coefficients, papers.ASKEYS),
+        _models(papers.ASKEYS),
+        _kernels(*papers.ASKEYS[::2], degree="50", scale="log"),
+    ),
+    "schoenberg-functions": Entry(
+        f"{_ESTRADE} 1",
+        "Schoenberg functions of the Poisson model",
+        "α₁, α₆ and α₁₂ for λ = 2. The higher the degree, the smaller the function, and the "
+        "closer it keeps to t₁ = t₂ = 0.",
+        papers.schoenberg_functions,
+        _models([papers.POISSON]),
+        {"view": "fields", **PAPER, "times": "-1:1:41", "frame": "20", "ell": "6"},
+    ),
+    "schoenberg-decay": Entry(
+        f"{_ESTRADE} 2",
+        "Their decay with the degree",
+        "The variance in each degree at t = 0.1 and t = 0.3, under the lowest curve C ℓ⁻³ that "
+        "bounds it. It falls faster than any power.",
+        papers.decay,
+        _models([papers.POISSON]),
+        _kernels(_poisson_at(0.1), _poisson_at(0.3), degree="12", scale="log", slope="-3"),
+    ),
+    "isotropic-field": Entry(
+        f"{_ESTRADE} 3",
+        "An isotropic field at four instants",
+        "One draw of the Poisson model with λ = 2 and N = 10. The pattern holds as the variance "
+        "fades.",
+        partial(papers.over_time, papers.POISSON, papers.FOUR_TIMES),
+        _field(papers.POISSON, papers.FOUR_TIMES),
+        _fields(papers.FOUR_TIMES),
+        tabular=False,
+    ),
+    "anisotropic-field": Entry(
+        f"{_ESTRADE} 4",
+        "An anisotropic field at two instants",
+        "One draw of the same model under the paper's weights, at t = 0.2 and t = 0.6.",
+        partial(papers.over_time, papers.ANISOTROPIC, papers.TWO_TIMES),
+        _field(papers.ANISOTROPIC, papers.TWO_TIMES),
+        _fields(papers.TWO_TIMES),
+        tabular=False,
+    ),
+    "anisotropic-azimuths": Entry(
+        f"{_ESTRADE} 5",
+        "The anisotropic field from four sides",
+        "The field of Figure 4 at t = 0.2, turned by a quarter each time.",
+        papers.all_round,
+        _field(papers.ANISOTROPIC, papers.TWO_TIMES),
+        _fields(papers.TWO_TIMES, lon="0"),
+        tabular=False,
+    ),
+}

@@ -1,0 +1,1 @@
+"""Readers and writers of files. Each writer fills a path; `files.whole` makes that safe."""

@@ -1,0 +1,63 @@
+"""Files are written whole or not at all."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from spherelab.errors import SpherelabError, quoted
+
+Where = str | os.PathLike[str]
+
+
+def as_path(where: object) -> Path:
+    if not isinstance(where, str | os.PathLike) or "\0" in str(where) or not str(where):
+        raise SpherelabError(f"{quoted(where)} is not the name of a file")
+    return Path(os.path.expanduser(where))
+
+
+def format_of(where: Where, formats: Collection[str]) -> str:
+    """The format that a file's ending names, such as `pdf`."""
+    path = as_path(where)
+    ending = path.suffix.lower().removeprefix(".")
+    if ending not in formats:
+        raise SpherelabError(f"{quoted(path.name)} must end in {endings(formats)}")
+    return ending
+
+
+def endings(formats: Collection[str]) -> str:
+    *others, last = (f".{each}" for each in formats)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def reason(error: OSError) -> str:
+    """The system's own words for an error."""
+    return (os.strerror(error.errno) if error.errno else str(error)).lower()
+
+
+@contextmanager
+def whole(where: Where) -> Iterator[Path]:
+    """A draft that takes the place of `where` if the block ends well, and else is removed.
+
+    The draft lies in a hidden folder beside its target, which a writer may use for scratch.
+    """
+    try:
+        target = Path(os.path.realpath(as_path(where)))
+        if not target.parent.is_dir():
+            raise OSError("its folder does not exist")
+        if target.exists() and not target.is_file():
+            raise OSError("it is a folder" if target.is_dir() else "it is not a plain file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OSError("it is read-only")
+        with tempfile.TemporaryDirectory(prefix=".spherelab-", dir=target.parent) as folder:
+            draft = Path(folder) / "draft"
+            yield draft
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+    except OSError as error:
+        raise SpherelabError(f"cannot write {os.fspath(where)!r}: {reason(error)}") from error

@@ -1,0 +1,27 @@
+"""What every exported file says of its origin."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from spherelab._version import __version__
+
+Provenance = Mapping[str, Any]
+
+SOFTWARE = f"spherelab {__version__}"
+_OF_A_FIELD = ("model", "degree", "seed", "variance_lost", "version")
+
+
+def of_field(attrs: Mapping[str, Any]) -> dict[str, Any]:
+    """The attributes that say how a field was drawn. One from elsewhere may lack them."""
+    found = {key: np.asarray(attrs[key]).tolist() for key in _OF_A_FIELD if key in attrs}
+    return found | {"version": found.get("version", __version__)}
+
+
+def as_json(provenance: Provenance) -> str:
+    """One line of ASCII, which any format can hold."""
+    return json.dumps(
+        {**provenance, "version": provenance.get("version", __version__)}, default=str
+    )

@@ -1,0 +1,40 @@
+"""Text as editors save it."""
+
+import codecs
+from pathlib import Path
+
+from spherelab.errors import LimitError, SpherelabError
+from spherelab.io.files import reason
+
+# UTF-32's marks begin with UTF-16's, so they come first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_lines(path: Path, most_bytes: int) -> list[str]:
+    """The lines of a file in UTF-8, or in the encoding that its byte-order mark names."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise SpherelabError(reason(error)) from error
+    if len(data) > most_bytes:
+        raise LimitError(f"it is past the limit of {most_bytes:,} bytes")
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        # Nothing in the file says which legacy code page it is, and a guess could garble it.
+        line = len(_split(data[: error.start].decode(encoding, "replace")))
+        raise SpherelabError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+    if "\0" in text:
+        raise SpherelabError("it is not UTF-8 text; save the file as plain text, in UTF-8")
+    return _split(text.removeprefix("\ufeff"))
+
+
+def _split(text: str) -> list[str]:
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")

@@ -1,0 +1,100 @@
+"""The library's ways to files and pages. Each loads its packages only when it is called."""
+
+import os
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+from spherelab.io.files import Where
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def save(field: "xr.DataArray", path: Where) -> None:
+    """Write a field's values, whole or not at all. The ending of `path` picks the format.
+
+    `.nc` is CF netCDF, `.vtkhdf` a time series for ParaView, `.fits` a HEALPix map, and `.csv`
+    a table.
+    """
+    from spherelab.io import writers
+    from spherelab.io.arrays import frames_of
+
+    writers.save(frames_of(field), path)
+
+
+def render(
+    field: "xr.DataArray | Where | Mapping[str, xr.DataArray | Where]",
+    path: Where,
+    *,
+    layout: str = "globe",
+    frame: int | None = None,
+    member: int | None = None,
+    count: int | None = None,
+    lon: float | None = None,
+    lat: float | None = None,
+    zoom: float | None = None,
+    limit: float | None = None,
+    coast: bool | None = None,
+    relief: bool | None = None,
+    size: tuple[int, int] | str | None = None,
+    width: float | str | None = None,
+    legend: bool | None = None,
+    transparent: bool | None = None,
+    fps: float | None = None,
+) -> None:
+    """Picture a field as `.png`, `.pdf`, `.svg`, `.mp4`, `.gif` or `.html`, whole or not at all.
+
+    `field` is a result of `simulate`, the path of a netCDF file, or a dict of these by title,
+    to be shown side by side. `layout` is "globe", "times", "azimuths" or "mollweide". An option
+    that does not apply to what is being made is refused; docs/export.md lists them.
+    """
+    arguments = dict(locals())
+    from spherelab.export import pictures
+    from spherelab.io import netcdf
+    from spherelab.io.arrays import frames_of
+
+    options = {
+        key: value
+        for key, value in arguments.items()
+        if value is not None and key not in ("field", "path", "layout")
+    }
+    with ExitStack() as stack:
+        fields = {
+            str(title): stack.enter_context(netcdf.opened(each))
+            if isinstance(each, str | os.PathLike)
+            else frames_of(each)
+            for title, each in (field.items() if isinstance(field, Mapping) else [("", field)])
+        }
+        pictures.render(fields, path, layout, options)
+
+
+def figure(
+    name: str,
+    path: Where,
+    /,
+    *,
+    plot: str | None = None,
+    width: float | str | None = None,
+    **settings: object,
+) -> None:
+    """Write a figure as `.pdf`, `.svg`, `.png` or `.csv`, whole or not at all.
+
+    `name` is a figure of the gallery, a view of the dashboard, or a link to one. A view takes the
+    `settings` of its links, and gives all its plots unless `plot` names one. `width` is "single",
+    "medium", "double" or millimetres.
+    """
+    from spherelab.figures import drawing
+
+    drawing.figure(name, path, plot, width, settings)
+
+
+def page(view: str | None = None, *, lessons: Where | None = None, **settings: object) -> Any:
+    """The dashboard, for a script that `panel serve` runs: `sl.page("fields").servable()`.
+
+    With a `view`, that one stands alone, and opens with `settings` unless a link has others.
+    `lessons` is a folder of lessons for the whole dashboard.
+    """
+    from spherelab.dashboard.app import embedded_page
+
+    return embedded_page(view, lessons, settings)

@@ -1,0 +1,113 @@
+"""What the state of any view offers to the page, and to an export."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+from urllib.parse import quote, urlencode
+
+from spherelab._version import __version__
+from spherelab.fields.frames import Frames
+from spherelab.readers import between
+from spherelab.state.settings import Settings, setting
+from spherelab.viz.globe import ZOOMS
+from spherelab.viz.plot import Plot
+
+_LINE = 88
+
+
+@dataclass(frozen=True)
+class Globes:
+    """Fields side by side, as they are on screen. `options` are arguments of `render`."""
+
+    fields: Mapping[str, Frames]
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class State(Settings, ABC):
+    view: ClassVar[str]
+    plots: ClassVar[Mapping[str, str]]
+    """The name of each plot, and what a menu calls it."""
+
+    @abstractmethod
+    def plot(self, name: str) -> Plot: ...
+
+    @abstractmethod
+    def origin(self) -> dict[str, Any]:
+        """The model's text and the seed, where the view has them."""
+
+    @abstractmethod
+    def computation(self) -> list[str]:
+        """Lines of Python that give the view's numbers, and draw its globes."""
+
+    @property
+    def frames(self) -> int:
+        return 1
+
+    def globe_titles(self) -> tuple[str, ...]:
+        return ()
+
+    def globes(self, nside: int | None = None) -> Globes:
+        """The fields on screen, or with `nside` the same ones on HEALPix pixels."""
+        return Globes({}, {})
+
+    def link(self) -> str:
+        return query({"view": self.view, **self.texts()})
+
+    def script(self) -> str:
+        """A script that rebuilds the view."""
+        settings = {key: _Source(_literal(text)) for key, text in self.texts().items()}
+        figure = call("sl.figure", self.view, f"{self.view}.pdf", **settings)
+        body = "\n".join([*self.computation(), figure])
+        numpy = "import numpy as np\n" if "np." in body else ""
+        return f"{numpy}import spherelab as sl  # version {__version__}\n\n{body}\n"
+
+
+@dataclass(frozen=True)
+class GlobeState(State):
+    lon: float = setting("20", between(-180, 180))
+    lat: float = setting("20", between(-90, 90))
+    zoom: float = setting("1", between(*ZOOMS))
+
+    @property
+    def camera(self) -> dict[str, float]:
+        return {"lon": self.lon, "lat": self.lat, "zoom": self.zoom}
+
+
+def query(texts: Mapping[str, str]) -> str:
+    return urlencode(texts, safe=",:*=", quote_via=quote)
+
+
+class _Source(str):
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def source(text: str) -> object:
+    """An argument of `call` that is Python already."""
+    return _Source(text)
+
+
+def call(head: str, *values: object, **named: object) -> str:
+    """`head(…)`, on as few lines as hold it."""
+    parts = [*map(repr, values), *(f"{key}={value!r}" for key, value in named.items())]
+    if len(line := f"{head}({', '.join(parts)})") <= _LINE:
+        return line
+    return "\n".join([f"{head}(", *_filled(parts), ")"])
+
+
+def _filled(parts: Iterable[str]) -> list[str]:
+    lines: list[str] = []
+    for part in parts:
+        if lines and len(lines[-1]) + len(part) + 2 <= _LINE:
+            lines[-1] += f" {part},"
+        else:
+            lines.append(f"    {part},")
+    return lines
+
+
+def _literal(text: str) -> str:
+    """A setting as a number where it is one, and else as a string."""
+    return text if re.fullmatch(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?", text) else repr(text)

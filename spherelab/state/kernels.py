@@ -1,0 +1,153 @@
+"""The state of the Kernels view."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from spherelab import limits, readers
+from spherelab._types import FloatArray
+from spherelab.errors import AccuracyError
+from spherelab.fields.grid import Grid
+from spherelab.fields.simulation import Sample
+from spherelab.kernels import Kernel
+from spherelab.spectral.coefficients import decay_rate, expand
+from spherelab.spectral.expansion import Expansion
+from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.spectral.validity import Verdict, check, judge, theorem
+from spherelab.state.base import Globes, GlobeState, call, source
+from spherelab.state.settings import setting, small_enough
+from spherelab.text import parse_dimension, parse_kernel
+from spherelab.viz import labels
+from spherelab.viz.kernel_plots import Scale, captured_plot, coefficient_plot, kernel_plot
+from spherelab.viz.plot import Plot
+from spherelab.viz.scales import colour_limit
+
+MOST_DEGREE = 2048
+SAMPLE_DEGREE, SAMPLE_GRID = 64, Grid(81, 160)
+SLOPES = {"The kernel's own": "auto", "None": "off"} | {
+    f"n^−{power}": f"-{power}" for power in (1.5, 2, 3, 4, 6)
+}
+
+
+def _kernel(text: str, name: str) -> Kernel:
+    return small_enough(parse_kernel(text))
+
+
+def _dimension(text: str, name: str) -> float:
+    return parse_dimension(text)
+
+
+@dataclass(frozen=True)
+class KernelSettings(GlobeState):
+    kernel: Kernel = setting("askey(c=1.25, tau=2)", _kernel)
+    d: float = setting("2", _dimension)
+    degree: int = setting("256", readers.whole(2, MOST_DEGREE))
+    scale: Scale = setting("loglog", readers.one_of("linear", "log", "loglog"))
+    slope: str = setting("auto", readers.one_of(*SLOPES.values()))
+    pin: Kernel | None = setting("none", readers.optional(_kernel))
+    pin_d: float = setting("2", _dimension)
+    seed: int = setting("1", readers.whole(0, limits.SEED))
+
+    view = "kernels"
+    plots: ClassVar = {
+        "kernel": "The kernel",
+        "coefficients": "Schoenberg coefficients",
+        "captured": "Variance captured",
+    }
+
+    @property
+    def expansion(self) -> Expansion:
+        return _expansion(self.kernel, self.d, self.degree)[0]
+
+    @property
+    def obstacle(self) -> str:
+        """Why there are no coefficients. Empty if there are."""
+        return _expansion(self.kernel, self.d, self.degree)[1]
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        if self.obstacle:
+            return check(self.kernel, self.d, self.degree)
+        return judge(self.kernel, self.d, self.expansion)
+
+    @cached_property
+    def shares(self) -> FloatArray:
+        return self.expansion.captured(self.kernel.variance)
+
+    @property
+    def reference_slope(self) -> float | None:
+        if self.obstacle or self.slope == "off":
+            return None
+        return decay_rate(self.kernel, self.d) if self.slope == "auto" else float(self.slope)
+
+    def plot(self, name: str) -> Plot:
+        kernel, pin = self.kernel, self.pin
+        pinned = _expansion(pin, self.pin_d, self.degree)[0] if pin else None
+        title, note, warning = self.plots[name], "", self.obstacle
+        if name == "kernel":
+            plot, warning = kernel_plot(kernel, pin), ""
+            note = f"pinned: {pin} on {sphere_name(self.pin_d)}" if pin else ""
+        elif name == "coefficients":
+            slope = self.reference_slope
+            plot = coefficient_plot(self.expansion, kernel.variance, self.scale, slope, pinned)
+            title += f" on {labels.sphere(self.d)}"
+        else:
+            plot = captured_plot(
+                self.shares, pinned.captured(pin.variance) if pinned and pin else None
+            )
+            if self.expansion.first_negative is not None:
+                warning = "no true variance: some $b_n$ < 0"
+        return replace(plot, title=title, note=note, warning=warning, names=self._names(name))
+
+    def _names(self, plot: str) -> dict[str, str]:
+        if self.pin is None:
+            return {}
+        mine, pinned = str(self.kernel), str(self.pin)
+        if plot != "kernel" and self.d != self.pin_d:
+            mine += f" on {labels.sphere(self.d)}"
+            pinned += f" on {labels.sphere(self.pin_d)}"
+        return {"Kernel": mine, "Positive": mine, "Pinned": pinned}
+
+    def origin(self) -> dict[str, Any]:
+        return {"model": str(self.kernel), "seed": self.seed}
+
+    def globe_titles(self) -> tuple[str, ...]:
+        proof = theorem(self.kernel, 2)
+        return ("Sample",) if proof and proof.valid else ()
+
+    def globes(self, nside: int | None = None) -> Globes:
+        where = {"nside": nside} if nside else {"grid": SAMPLE_GRID}
+        sample = Sample.of(self.kernel, None, SAMPLE_DEGREE, seed=self.seed, **where)
+        return Globes({"Sample": sample.frames()}, self._picture())
+
+    def _picture(self) -> dict[str, float]:
+        return self.camera | {"limit": colour_limit(self.kernel.variance)}
+
+    def computation(self) -> list[str]:
+        kernel, d = source("kernel"), source("float('inf')") if self.d == math.inf else self.d
+        lines = [
+            call("kernel = sl.parse", str(self.kernel)),
+            call("verdict = sl.check", kernel, d=d, degree=self.degree),
+        ]
+        # `schoenberg` refuses the degrees that the plot leaves out as noise.
+        known = int(np.argmin([*self.expansion.accurate(self.kernel.variance), False]))
+        if known:
+            lines.append(call("b = sl.schoenberg", kernel, d=d, degree=known - 1))
+        if self.globe_titles():
+            draw = {"degree": SAMPLE_DEGREE, "grid": tuple(SAMPLE_GRID), "seed": self.seed}
+            lines.append(call("sample = sl.simulate", kernel, **draw))
+            lines += ["", call("sl.render", source("sample"), "sample.html", **self._picture())]
+        return lines
+
+
+@lru_cache(maxsize=64)
+def _expansion(kernel: Kernel, d: float, degree: int) -> tuple[Expansion, str]:
+    """The coefficients, or none and the reason."""
+    try:
+        return expand(kernel, d, degree), ""
+    except AccuracyError:
+        unknown = Expansion(np.zeros(degree + 1), np.full(degree + 1, math.inf))
+        return unknown, "none: ψ is not a power series in cos θ"

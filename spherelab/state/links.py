@@ -1,0 +1,52 @@
+"""From a link, whole or as its settings, to the state of a view."""
+
+from collections.abc import Iterable, Mapping
+from urllib.parse import parse_qsl
+
+from spherelab.errors import SpherelabError, quoted
+from spherelab.readers import one_of
+from spherelab.state.base import State
+from spherelab.state.curvature import CurvatureSettings
+from spherelab.state.fields import FieldSettings
+from spherelab.state.kernels import KernelSettings
+
+STATES: dict[str, type[State]] = {
+    state.view: state for state in (KernelSettings, CurvatureSettings, FieldSettings)
+}
+PAGE_KEYS = ("theme", "present", "lesson", "step", "figure")
+"""The settings of the page around a view."""
+
+
+def distinct(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, str], list[str]]:
+    """A link's settings, without those that it gives in two ways, and a problem for each such."""
+    values: dict[str, set[str]] = {}
+    for key, value in pairs:
+        values.setdefault(key, set()).add(value)
+    twice = [key for key, texts in values.items() if len(texts) > 1]
+    settings = {key: texts.pop() for key, texts in values.items() if key not in twice}
+    return settings, [f"{quoted(key)} is given more than once" for key in twice]
+
+
+def view_of(settings: Mapping[str, str]) -> str:
+    implied = "fields" if "model" in settings else "kernels"
+    return one_of(*STATES)(settings.get("view", implied), "view")
+
+
+def settings_of(link: str) -> dict[str, str]:
+    """The view's settings in an address, or in the part after its question mark."""
+    query = link.strip().split("?", 1)[-1]
+    if "=" not in query:
+        raise SpherelabError(f"{quoted(link)} has no settings; copy the dashboard's whole address")
+    settings, problems = distinct(parse_qsl(query, keep_blank_values=True))
+    if problems:
+        raise SpherelabError(problems[0])
+    return {key: text for key, text in settings.items() if key not in PAGE_KEYS}
+
+
+def state_of(settings: Mapping[str, str]) -> State:
+    """The state with these settings. Unlike a page, this makes do with nothing less than all."""
+    others = {key: text for key, text in settings.items() if key != "view"}
+    state, problems = STATES[view_of(settings)].from_link(others)
+    if problems:
+        raise SpherelabError(problems[0])
+    return state

@@ -1,0 +1,267 @@
+import { Clock } from "./clock.js";
+import { button, element, setText } from "./dom.js";
+import { interpolate, reliefRadius, unproject } from "./geometry.js";
+import { addGestures } from "./gestures.js";
+import { drawOverlay } from "./overlay.js";
+import { Pictures } from "./pictures.js";
+import { Surface } from "./surface.js";
+import { unpack } from "./unpack.js";
+
+const SETTLE_DELAY = 150; // milliseconds of quiet before the server hears of a new pose
+const LARGEST_CANVAS = 4096;
+
+const rounded = (value) => Number(value.toFixed(2));
+const signed = (value) => String(Number(value.toPrecision(3))).replace("-", "−");
+const bearing = (angle, [plus, minus]) =>
+  `${Math.abs(angle).toFixed(1)}°${angle < 0 ? minus : plus}`;
+
+export class Globes {
+  constructor(model) {
+    this.model = model;
+    this.constants = model.esm_constants;
+    this.pose = { frame: 0, play: false, ...model.pose };
+    this.version = 0;
+    this.paints = 0;
+    this.redraw = () => (this.scheduled ||= requestAnimationFrame((now) => this.paint(now)));
+    this.build();
+
+    try {
+      this.surface = new Surface(this.canvas, this.constants, () => this.invalidate());
+    } catch (error) {
+      this.failure = error.message;
+    }
+    for (const name of ["mesh", "frames", "shores"]) {
+      this[name] = unpack(model[name]);
+      model.on(name, () => {
+        this[name] = unpack(model[name]);
+        this.invalidate();
+      });
+    }
+    model.on(["settings", "notice", "clock_problem", "busy", "pose"], this.redraw);
+    model.on("pose", () => {
+      if (model.pose.epoch !== this.pose.epoch) Object.assign(this.pose, model.pose);
+    });
+    this.resizes = new ResizeObserver(this.redraw);
+    this.resizes.observe(this.stage);
+    this.sightings = new IntersectionObserver((entries) => {
+      this.inSight = entries.at(-1).isIntersecting;
+      this.redraw();
+    });
+    this.sightings.observe(this.stage);
+    this.listening = new AbortController();
+    const { signal } = this.listening;
+    document.addEventListener("spherelab-look", this.redraw, { signal });
+    document.addEventListener("spherelab-hold", () => this.hold(), { signal });
+    model.on("remove", () => this.dispose());
+  }
+
+  build() {
+    this.canvas = element("canvas", "live");
+    this.still = element("canvas", "pyvista");
+    this.overlay = element("canvas");
+    this.tip = element("div", "tip");
+    this.stage = element("div", "stage", this.canvas, this.still, this.overlay, this.tip);
+    this.stage.tabIndex = 0;
+    this.stage.setAttribute("role", "application");
+    this.stage.setAttribute("aria-label", "Globe. Arrow keys turn it; plus and minus zoom.");
+    this.pictures = new Pictures(this.model, this.still, this.redraw);
+    const typed = (text) => this.model.send_msg({ kind: "time", text });
+    this.clock = new Clock(this.pose, this.redraw, () => this.settle(), typed);
+    this.clock.root.hidden = true;
+    addGestures(this.stage, this.pose, {
+      radius: () => this.radius(),
+      moved: this.redraw,
+      settled: () => this.settle(),
+      hovered: (event) => this.hover(event),
+      clicked: (event) => this.choose(event),
+      toggled: () => this.clock.toggle(),
+    });
+
+    this.titles = this.model.titles.map((title) =>
+      element("div", "", element("i"), element("strong", "", title), element("span")),
+    );
+    const titles = element("div", "titles", ...this.titles);
+    titles.hidden = !this.model.titles[0];
+    const ramp = element("div", "ramp");
+    ramp.style.background = `linear-gradient(to top, ${this.constants.palette.join()})`;
+    this.ticks = [0, 1, 2, 3, 4].map(() => element("span"));
+    this.bar = element("div", "bar", ramp, element("div", "ticks", ...this.ticks));
+    this.notice = element("div", "notice");
+    this.notice.setAttribute("role", "status");
+    const cancel = button("Cancel", "", () => this.model.send_msg({ kind: "cancel" }));
+    this.progress = element("div", "progress", "Drawing the fields", element("progress"), cancel);
+    const parts = [titles, this.stage, this.bar, this.clock.root, this.notice, this.progress];
+    this.root = element("div", "theatre", ...parts);
+  }
+
+  invalidate() {
+    this.version++;
+    this.redraw();
+  }
+
+  /** A globe's radius in CSS pixels. */
+  radius() {
+    const side = Math.min(this.stage.clientWidth / this.titles.length, this.stage.clientHeight);
+    return ((side / 2) * this.pose.zoom) / this.constants.margin;
+  }
+
+  /** Each globe's current values, in units of the colour bar's limit. */
+  fields() {
+    const { levels, scales, first, limit, nlat, nlon } = this.frames;
+    const held = this.pose.frame - first;
+    const key = `${this.version} ${held}`;
+    if (this.decoded?.key !== key) {
+      const values = scales[held].map((scale, globe) => {
+        const start = (held * this.titles.length + globe) * nlat * nlon;
+        const result = new Float32Array(nlat * nlon);
+        for (let i = 0; i < result.length; i++) result[i] = (levels[start + i] * scale) / limit;
+        return result;
+      });
+      this.decoded = { key, values };
+    }
+    return this.decoded.values;
+  }
+
+  radiusAt(globe, lon, lat) {
+    const value = interpolate(this.decoded.values[globe], this.frames, lon, lat);
+    return reliefRadius(value, this.constants.relief);
+  }
+
+  paint(now) {
+    this.scheduled = 0;
+    const { settings, notice, busy } = this.model;
+    const { mesh, frames, pose, pictures } = this;
+    const pyvista = settings.renderer === "pyvista";
+    if (!pyvista) pictures.reset();
+    setText(this.notice, notice || (!pyvista && this.failure) || "");
+    this.progress.hidden = !busy;
+    this.root.classList.toggle("blank", Boolean(settings.hidden) || !frames);
+    this.titles.forEach((title, globe) => {
+      title.firstChild.style.background = settings.colours?.[globe] ?? "";
+      setText(title.lastChild, settings.details?.[globe] ?? "");
+    });
+    if (!frames || mesh?.nlat !== frames.nlat || mesh.nlon !== frames.nlon) return;
+    if (!this.stage.clientWidth || !this.stage.clientHeight) return;
+
+    // During a drag only one frame is held, and the clock waits there for the rest.
+    const complete = frames.scales.length === frames.times.length;
+    if (pose.play && complete && this.inSight) {
+      if (!pictures.waiting) this.clock.advance(now);
+      this.redraw();
+    }
+    pose.frame = complete ? Math.min(pose.frame, frames.times.length - 1) : frames.first;
+    this.clock.update(frames.times, this.model.clock_problem);
+    this.ticks.forEach((tick, i) => setText(tick, signed(frames.limit * (1 - i / 2))));
+    this.paintGlobes(pyvista);
+    this.hover(this.pointer);
+  }
+
+  paintGlobes(pyvista) {
+    const { mesh, pose, pictures, stage } = this;
+    const { coast, relief, point } = this.model.settings;
+    const longest = Math.max(stage.clientWidth, stage.clientHeight);
+    const density = Math.min(devicePixelRatio, LARGEST_CANVAS / longest);
+    const size = [stage.clientWidth, stage.clientHeight].map((n) => Math.floor(n * density));
+    const view = { lon: pose.lon, lat: pose.lat, zoom: pose.zoom, size };
+    if (pyvista) pictures.want({ ...view, frame: pose.frame }, [this.version, coast, relief]);
+    const live = !pictures.shown;
+    this.root.dataset.renderer = live ? "live" : "pyvista";
+
+    const fields = this.fields();
+    const radius = this.radius() * density;
+    const changed = (name, ...inputs) => {
+      const key = JSON.stringify([view, live, relief, ...inputs]);
+      return this[name] !== key && (this[name] = key);
+    };
+    for (const canvas of [this.canvas, this.overlay]) {
+      if (canvas.width !== size[0]) canvas.width = size[0];
+      if (canvas.height !== size[1]) canvas.height = size[1];
+    }
+    const paper = getComputedStyle(this.root).backgroundColor;
+    if (changed("surfaceKey", this.decoded.key, paper) && live) {
+      this.surface?.draw(mesh, fields, pose, radius, relief, paper);
+      this.root.dataset.paints = ++this.paints;
+    }
+    const shores = coast && live ? this.shores : null;
+    if (changed("overlayKey", Boolean(shores), point, relief && this.decoded.key)) {
+      const radiusAt = relief ? (...place) => this.radiusAt(...place) : null;
+      const { ink } = this.constants;
+      const count = fields.length;
+      drawOverlay(this.overlay, { count, camera: pose, radius, shores, point, radiusAt, ink });
+    }
+  }
+
+  /** The globe and the place under the pointer, or null. */
+  pick(event) {
+    if (!event || !this.decoded || this.model.settings.hidden) return null;
+    const box = this.stage.getBoundingClientRect();
+    const width = box.width / this.titles.length;
+    const globe = Math.floor((event.clientX - box.left) / width);
+    if (!this.titles[globe]) return null;
+    const x = (event.clientX - box.left - (globe + 0.5) * width) / this.radius();
+    const y = (box.top + box.height / 2 - event.clientY) / this.radius();
+    let place = unproject(this.pose, x, y);
+    for (let i = 0; place && this.model.settings.relief && i < 4; i++) {
+      const radius = this.radiusAt(globe, ...place);
+      place = unproject(this.pose, x / radius, y / radius);
+    }
+    return place && { globe, place, left: event.clientX - box.left, top: event.clientY - box.top };
+  }
+
+  hover(event) {
+    this.pointer = event;
+    const picked = this.pick(event);
+    this.tip.hidden = !picked;
+    if (!picked) return;
+    const [lon, lat] = picked.place;
+    const level = interpolate(this.decoded.values[picked.globe], this.frames, lon, lat);
+    const value = signed(level * this.frames.limit);
+    setText(this.tip, `${value} at ${bearing(lat, "NS")}, ${bearing(lon, "EW")}`);
+    this.tip.style.transform = `translate(calc(${picked.left}px - 50%), ${picked.top - 32}px)`;
+  }
+
+  choose(event) {
+    const picked = this.pick(event);
+    if (!picked || !this.model.settings.point) return;
+    const [point_lon, point_lat] = picked.place.map(rounded);
+    const point_on = this.model.titles[picked.globe].toLowerCase();
+    this.model.send_msg({ kind: "point", point_lon, point_lat, point_on });
+  }
+
+  settle() {
+    clearTimeout(this.settling);
+    this.settling = setTimeout(() => this.report(), SETTLE_DELAY);
+  }
+
+  report() {
+    const { pose } = this;
+    this.settling = null;
+    // The link holds rounded values, and must give this very picture.
+    for (const key of ["lon", "lat", "zoom"]) pose[key] = rounded(pose[key]);
+    const { lon, lat, zoom, frame } = pose;
+    this.model.send_msg({ kind: "pose", lon, lat, zoom, frame, play: pose.play ? "on" : "off" });
+    this.redraw();
+  }
+
+  /** Stops, and tells the server where at once, so that an export is of what is on screen. */
+  hold() {
+    if (!this.inSight || !(this.pose.play || this.settling)) return;
+    clearTimeout(this.settling);
+    this.pose.play = false;
+    this.report();
+  }
+
+  dispose() {
+    cancelAnimationFrame(this.scheduled);
+    clearTimeout(this.settling);
+    this.scheduled = -1; // Blocks any later redraw.
+    this.listening.abort();
+    this.resizes.disconnect();
+    this.sightings.disconnect();
+    this.surface?.dispose();
+  }
+}
+
+export function render({ model }) {
+  return new Globes(model).root;
+}

@@ -1,0 +1,102 @@
+import { cameraAxes, raise } from "./geometry.js";
+
+/** Draws globes side by side with WebGL2. Throws where the browser has none. */
+export class Surface {
+  constructor(canvas, constants, onRestored) {
+    this.gl = canvas.getContext("webgl2", { antialias: false, alpha: false });
+    if (!this.gl) throw new Error("This browser has no WebGL2, which the Live globe needs.");
+    this.constants = constants;
+    canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
+    canvas.addEventListener("webglcontextrestored", () => {
+      this.prepare();
+      onRestored();
+    });
+    this.prepare();
+  }
+
+  prepare() {
+    const { gl, constants } = this;
+    const program = gl.createProgram();
+    for (const [type, source] of [
+      [gl.VERTEX_SHADER, constants.vertex],
+      [gl.FRAGMENT_SHADER, constants.fragment],
+    ]) {
+      const shader = gl.createShader(type);
+      gl.shaderSource(shader, source);
+      gl.compileShader(shader);
+      gl.attachShader(program, shader);
+    }
+    gl.linkProgram(program);
+    gl.useProgram(program);
+    const names = ["axes", "scale", "light", "shading", "rimSharpness", "paper"];
+    this.uniforms = Object.fromEntries(names.map((n) => [n, gl.getUniformLocation(program, n)]));
+    gl.uniform3fv(this.uniforms.light, constants.light);
+    gl.uniform2f(this.uniforms.shading, constants.ambient, constants.diffuse);
+
+    const channels = (hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16));
+    const pixels = new Uint8Array(constants.palette.flatMap((hex) => [...channels(hex), 255]));
+    const width = constants.palette.length;
+    gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, width, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_S, gl.CLAMP_TO_EDGE);
+
+    gl.enable(gl.CULL_FACE);
+    gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, gl.createBuffer());
+    this.buffers = new Map();
+    this.mesh = null;
+  }
+
+  /** Feeds a vertex attribute from the buffer `name`, uploading `data` only if it is new. */
+  attribute(location, size, name, data) {
+    const { gl } = this;
+    if (!this.buffers.has(name)) this.buffers.set(name, { buffer: gl.createBuffer() });
+    const slot = this.buffers.get(name);
+    gl.bindBuffer(gl.ARRAY_BUFFER, slot.buffer);
+    if (slot.data !== data) gl.bufferData(gl.ARRAY_BUFFER, data, gl.DYNAMIC_DRAW);
+    slot.data = data;
+    gl.enableVertexAttribArray(location);
+    gl.vertexAttribPointer(location, size, gl.FLOAT, false, 0, 0);
+  }
+
+  /**
+   * `fields` has one array of values for each globe. `radius` is in the canvas's pixels.
+   * `paper` is the page's colour, as "rgb(r, g, b)": a clear canvas is slower without a GPU.
+   */
+  draw(mesh, fields, camera, radius, relief, paper) {
+    const { gl, uniforms } = this;
+    if (gl.isContextLost()) return;
+    if (this.mesh !== mesh) gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, mesh.triangles, gl.STATIC_DRAW);
+    this.mesh = mesh;
+    const [width, height] = [Math.floor(gl.canvas.width / fields.length), gl.canvas.height];
+    // On a sphere, culling alone hides the far side.
+    if (relief) gl.enable(gl.DEPTH_TEST);
+    else gl.disable(gl.DEPTH_TEST);
+    const [red, green, blue] = (paper.match(/\d+/g) ?? [255, 255, 255]).map((level) => level / 255);
+    gl.clearColor(red, green, blue, 1);
+    gl.uniform3f(uniforms.paper, red, green, blue);
+    gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
+    gl.uniformMatrix3fv(uniforms.axes, false, cameraAxes(camera).flat());
+    gl.uniform2f(uniforms.scale, (2 * radius) / width, (2 * radius) / height);
+    gl.uniform1f(uniforms.rimSharpness, relief ? 0 : radius);
+    fields.forEach((values, index) => {
+      if (relief) {
+        const { positions, normals } = raise(mesh, values, this.constants.relief);
+        this.attribute(0, 3, `positions ${index}`, positions);
+        this.attribute(1, 3, `normals ${index}`, normals);
+      } else {
+        this.attribute(0, 3, "sphere", mesh.points);
+        this.attribute(1, 3, "sphere", mesh.points);
+      }
+      this.attribute(2, 1, `values ${index}`, values);
+      gl.viewport(index * width, 0, width, height);
+      gl.drawElements(gl.TRIANGLES, mesh.triangles.length, gl.UNSIGNED_INT, 0);
+    });
+  }
+
+  /** Browsers allow only a few contexts, so one that leaves the page must go at once. */
+  dispose() {
+    this.gl.getExtension("WEBGL_lose_context")?.loseContext();
+  }
+}

@@ -1,0 +1,168 @@
+"""Fields for print: contact sheets of PyVista's globes, and Mollweide maps."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Ellipse
+from matplotlib.patheffects import withStroke
+
+from spherelab import progress
+from spherelab._types import FloatArray
+from spherelab.fields.grid import interpolate
+from spherelab.viz import colours, globe
+from spherelab.viz.formatting import number
+from spherelab.viz.labels import literal
+from spherelab.viz.renderer import EXPORTS
+from spherelab.viz.sheet import Sheet
+from spherelab.viz.staging import Staging
+
+# In inches.
+_TITLE, _BAR, _SMALLEST_GLOBE = 0.2, 0.42, 1.3
+_MOST_ACROSS = 4
+_PALETTE = ListedColormap(colours.FIELD_MAP)
+
+
+def contact_sheet(views: Sequence[Staging], by_azimuth: bool = False) -> Sheet:
+    """Each field in each of the views, on one colour scale."""
+    cells = [
+        (replace(view, fields={title: field}), _title(title, view, by_azimuth))
+        for title, field in views[0].fields.items()
+        for view in views
+    ]
+
+    def draw(figure: Figure) -> None:
+        room = min(_MOST_ACROSS, max(2, int(figure.get_figwidth() / _SMALLEST_GLOBE)))
+        run = len(views) if len(views) > 1 else len(cells)
+        across = math.ceil(run / math.ceil(run / room))
+        boxes = _boxes(figure, [title for _, title in cells], across, 1, views[0].limit)
+        side = min(round(figure.dpi * figure.get_figwidth() / across), globe.LARGEST_PICTURE)
+        drawn = progress.steps("Rendering", zip(cells, boxes, strict=True), len(cells))
+        for (view, _), axes in drawn:
+            axes.imshow(EXPORTS.picture(view.shot((side, side))), interpolation="none")
+
+    return Sheet(draw, "single" if len(cells) <= 2 else "double")
+
+
+def mollweide_sheet(staging: Staging) -> Sheet:
+    """Equal-area maps, one below the other, centred on the camera's longitude."""
+    centre = staging.camera.lon
+
+    def draw(figure: Figure) -> None:
+        titles = [_title(title, staging, False) for title in staging.fields]
+        boxes = _boxes(figure, titles, 1, 0.5, staging.limit)
+        pixels = min(round(figure.dpi * figure.get_figwidth() / 2), globe.LARGEST_PICTURE // 2)
+        for axes, values in zip(boxes, staging.own_values(), strict=True):
+            picture = _PALETTE(
+                _unrolled(values, centre, pixels) / (2 * staging.limit) + 0.5, bytes=True
+            )
+            rim = Ellipse((0, 0), 4, 2, fill=False, linewidth=0.6, color=colours.INK)
+            image = axes.imshow(
+                picture, extent=(-2, 2, -1, 1), origin="lower", interpolation="none"
+            )
+            image.set_clip_path(axes.add_patch(rim))
+            _graticule(axes, centre)
+            if staging.coast:
+                _coasts(axes, centre)
+            axes.set(xlim=(-2.26, 2.26), ylim=(-1.13, 1.13))
+
+    return Sheet(draw, "double")
+
+
+def _title(name: str, view: Staging, by_azimuth: bool) -> str:
+    time = view.time_text()
+    azimuth = f"azimuth {number(view.camera.lon % 360)}°" if by_azimuth else ""
+    return ", ".join(filter(None, [literal(name), time and f"$t$ = {time}", azimuth]))
+
+
+def _boxes(
+    figure: Figure, titles: Sequence[str], across: int, shape: float, limit: float
+) -> list[Axes]:
+    """Bare titled axes in rows, each `shape` times as high as wide, above a colour bar."""
+    width, rows = figure.get_figwidth(), math.ceil(len(titles) / across)
+    tall = shape * width / across
+    # A title that is too wide for its globe takes a line for each of its parts.
+    folded = 0.058 * max(map(len, titles)) > width / across
+    titles = [title.replace(", ", "\n", 1) if folded else title for title in titles]
+    step = tall + _TITLE * any(titles) * (1.7 if folded else 1)
+    height = rows * step + _BAR
+    figure.set_layout_engine("none")
+    figure.set_figheight(height)
+    boxes = []
+    for index, title in enumerate(titles):
+        row, column = divmod(index, across)
+        box = (column / across, 1 - (row + 1) * step / height, 1 / across, tall / height)
+        boxes.append(figure.add_axes(box))
+        boxes[-1].set_axis_off()
+        boxes[-1].set_title(title, pad=1)
+    share = min(0.7, 2.8 / width)
+    bar = figure.add_axes(((1 - share) / 2, 0.24 / height, share, 0.09 / height))
+    ticks = np.linspace(-limit, limit, 5)
+    scale = ScalarMappable(Normalize(-limit, limit), _PALETTE)
+    key = figure.colorbar(scale, cax=bar, orientation="horizontal", extend="both", extendfrac=0.03)
+    key.set_ticks(ticks.tolist(), labels=[number(tick, 3) for tick in ticks])
+    return boxes
+
+
+def _unrolled(values: FloatArray, centre: float, rows: int) -> FloatArray:
+    """The value at each pixel of the map, by the inverse projection. So there is no seam."""
+    y, x = ((2 * np.arange(n) + 1) / n - 1 for n in (rows, 2 * rows))
+    theta = np.arcsin(y)[:, None]
+    lat = np.degrees(np.arcsin((2 * theta + np.sin(2 * theta)) / np.pi))
+    return interpolate(values, centre + 180 * np.clip(x / np.cos(theta), -1, 1), lat)
+
+
+def _projected(east: FloatArray, lat: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Places on the ellipse of half-axes 2 and 1. `east` is the longitude from its centre."""
+    thetas = np.linspace(-np.pi / 2, np.pi / 2, 2001)
+    theta = np.interp(np.sin(np.radians(lat)), (2 * thetas + np.sin(2 * thetas)) / np.pi, thetas)
+    return east / 90 * np.cos(theta), np.sin(theta)
+
+
+def _east_of(centre: float, lon: FloatArray) -> FloatArray:
+    return (lon - centre + 180) % 360 - 180
+
+
+def _bearing(angle: float, sides: str) -> str:
+    return f"{abs(angle):g}°" + ("" if angle % 180 == 0 else sides[angle < 0])
+
+
+def _graticule(axes: Axes, centre: float) -> None:
+    line: dict[str, Any] = {"color": colours.INK, "linewidth": 0.3, "alpha": 0.35}
+    along = np.linspace(-90, 90, 181)
+    for lat in range(-60, 90, 30):
+        x, y = _projected(np.array([-180, 180]), np.full(2, lat))
+        axes.plot(x, y, **line)
+        offset: dict[str, Any] = {
+            "xytext": (-3 - abs(lat) / 15, lat / 20),
+            "textcoords": "offset points",
+        }
+        axes.annotate(_bearing(lat, "NS"), (x[0], y[0]), ha="right", va="center", size=7, **offset)
+    for lon in range(-120, 240, 60):
+        east = _east_of(centre, np.full(along.size, lon))
+        axes.plot(*_projected(east, along), **line)
+        if abs(east[0]) < 160:
+            halo = [withStroke(linewidth=1.2, foreground="white", alpha=0.7)]
+            axes.text(
+                east[0] / 90,
+                0.02,
+                _bearing(lon, "EW"),
+                ha="center",
+                va="bottom",
+                size=7,
+                path_effects=halo,
+            )
+
+
+def _coasts(axes: Axes, centre: float) -> None:
+    for outline in globe.coastlines():
+        east = _east_of(centre, np.degrees(np.arctan2(outline[:, 1], outline[:, 0])))
+        x, y = _projected(east, np.degrees(np.arcsin(outline[:, 2])))
+        cuts = np.flatnonzero(abs(np.diff(east)) > 180) + 1
+        axes.plot(np.insert(x, cuts, np.nan), np.insert(y, cuts, np.nan), colours.INK, lw=0.4)
