@@ -18,10 +18,11 @@ lint: $(VENV)/.test
 	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/.test system
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ARGS)
 
 assets: $(VENV)/.test system
 	$(BIN)/python -m scripts.screenshots
+	$(BIN)/python -m scripts.gallery
 
 docs: $(VENV)/.run
 	$(BIN)/python -m scripts.families_table

@@ -1,14 +1,20 @@
 import os
 import platform
+import sys
 
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import browser, simulation
+from benchmarks import browser, movies, simulation
 
-table = Table("Measure", "Median", "Target", "Met", box=None)
-for result in (*simulation.measure(), *browser.measure()):
-    table.add_row(*result.cells())
+GROUPS = {"simulation": simulation, "browser": browser, "movies": movies}
+if unknown := set(sys.argv[1:]) - set(GROUPS):
+    sys.exit(f"no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
+
+table = Table("Measure", "Result", "Target", "Met", box=None)
+for name in sys.argv[1:] or GROUPS:
+    for result in GROUPS[name].measure():
+        table.add_row(*result.cells())
 console = Console(width=110)
 console.print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 console.print(table)

@@ -9,6 +9,7 @@ LINKS = {
     "fields": {"view": "fields", "coast": "on"},
     "kernels": {"view": "kernels", "kernel": "askey(c=1.25, tau=2)", "pin": "wendland_c2(c=2)"},
     "curvature": {"view": "curvature"},
+    "lesson": {"lesson": "roughness", "step": "2", "theme": "dark", "present": "on"},
 }
 
 

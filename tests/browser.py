@@ -16,6 +16,8 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
+from spherelab.dashboard.server import free_port
+
 FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
@@ -23,6 +25,12 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
+]
+# Without a GPU, Chromium's own compositor is quicker than one on emulated graphics.
+THRIFTY = [
+    "--disable-gpu-compositing",
+    "--disable-gpu-rasterization",
+    "--disable-accelerated-2d-canvas",
 ]
 PATIENCE = 30  # seconds
 
@@ -35,9 +43,9 @@ def find_chromium():
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=[*FLAGS, *flags])
         yield browser
         browser.close()
 
@@ -45,19 +53,33 @@ def chromium():
 class Server:
     """`spherelab serve` on a free loopback port, run from an empty folder."""
 
-    def __init__(self, command=(sys.executable, "-m", "spherelab"), env=None):
+    def __init__(self, command=(sys.executable, "-m", "spherelab"), env=None, options=()):
+        arguments = [*command, "serve", "--port", "0", "--no-browser", *options]
+        self._start(arguments, r"is at (http://\S+) ", env)
+
+    @classmethod
+    def of_app(cls, script):
+        """`panel serve` on one of the scripts in apps/."""
+        server, port = cls.__new__(cls), str(free_port(0))
+        where = ["--address", "127.0.0.1", "--port", port]
+        command = [sys.executable, "-m", "panel", "serve", script, *where]
+        server._start(command, r"running at: (http://\S+)\n", {})
+        server.url = server.url.replace("127.0.0.1", "localhost")
+        return server
+
+    def _start(self, command, announcement, env):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name) / "server.log"
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [*command, "serve", "--port", "0", "--no-browser"],
+                command,
                 stdout=log,
                 stderr=log,
                 cwd=self._folder.name,
                 env=os.environ | {"PYTHONUNBUFFERED": "1"} | (env or {}),
             )
         deadline = time.monotonic() + 4 * PATIENCE
-        while not (address := re.search(r"is at (http://\S+) ", self._log.read_text())):
+        while not (address := re.search(announcement, self._log.read_text())):
             assert self.process.poll() is None, self._log.read_text()
             assert time.monotonic() < deadline, "the server never started"
             time.sleep(0.05)
@@ -142,6 +164,18 @@ class Visit:
         self.page.get_by_role("menuitem", name=option, exact=True).click()
         expect(self.page.get_by_role("listbox")).to_be_hidden()
 
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def download(self, folder, **choices):
+        """Make some choices in the open export dialog, and save the file."""
+        for label, value in choices.items():
+            self.page.get_by_label(label, exact=True).select_option(value)
+        with self.page.expect_download() as arriving:
+            self.button("Download").click()
+        arriving.value.save_as(path := folder / arriving.value.suggested_filename)
+        return path
+
     def plot(self, index):
         return self.page.locator(".bk-Figure:visible").nth(index)
 
@@ -164,6 +198,14 @@ class Visit:
 
         self.until(same_again)
         return seen[-1]
+
+    def assert_fits(self, least_width=0, least_height=150):
+        """Every picture of the open view is in the window, and large enough to read."""
+        for picture in self.page.locator(".bk-Figure:visible, .stage:visible").all():
+            box, window = picture.bounding_box(), self.page.viewport_size
+            assert box["x"] + box["width"] <= window["width"]
+            assert box["y"] + box["height"] <= window["height"]
+            assert (box["width"] > least_width, box["height"] > least_height) == (True, True)
 
     def close(self):
         self.context.close()

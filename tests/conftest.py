@@ -4,9 +4,9 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from spherelab import RenderError
+from spherelab import RenderError, cli
 from spherelab.viz.renderer import EXPORTS
-from tests.browser import Server, Visit, chromium, find_chromium
+from tests.browser import THRIFTY, Server, Visit, chromium, find_chromium
 
 settings.register_profile(
     "seeded",
@@ -25,10 +25,21 @@ def require(available, remedy):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(remedy)
 
 
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["spherelab", *arguments])
+        with pytest.raises(SystemExit) as stopped:
+            cli.main()
+        return (stopped.value.code or 0, *capsys.readouterr())
+
+    return call
+
+
 @pytest.fixture(scope="session")
 def browser():
     require(find_chromium(), "install Chromium, or set CHROMIUM to its path")
-    with chromium() as instance:
+    with chromium(*THRIFTY) as instance:
         yield instance
 
 

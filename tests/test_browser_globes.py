@@ -23,7 +23,9 @@ def screen_position(visit, side, lon, lat):
     return centre[0] + radius * x, centre[1] - radius * y
 
 
-def test_a_slider_moves_the_globes_and_the_curve_during_the_drag(visit):
+def test_the_globes_follow_a_drag_and_then_play_without_the_server(visit):
+    traffic = []
+    visit.page.on("websocket", lambda socket: socket.on("framesent", lambda f: traffic.append(f)))
     visit.open(view="fields")
     globes, curve, alpha = (visit.still(p) for p in (visit.stage, visit.plot(1), visit.plot(0)))
     visit.drag(".model.lam", to=0.95, release=False)
@@ -32,11 +34,6 @@ def test_a_slider_moves_the_globes_and_the_curve_during_the_drag(visit):
     visit.page.mouse.up()
     visit.until(lambda: changed(alpha, visit.pixels(visit.plot(0))) > 0.05)
 
-
-def test_the_globes_play_without_the_server_and_pause(visit):
-    traffic = []
-    visit.page.on("websocket", lambda socket: socket.on("framesent", lambda f: traffic.append(f)))
-    visit.open(view="fields")
     first = visit.still(visit.stage)
     for half in np.array_split(first, 2, axis=1):
         assert colourful(half) > 0.2
@@ -105,16 +102,15 @@ def test_a_link_reopens_the_fields_view(visit):
     assert_link_reopens(visit)
 
 
-def test_an_invalid_kernel_is_refused_beside_its_slider(visit):
+def test_an_invalid_kernel_is_refused_and_a_drag_keeps_its_last_good_value(visit):
     visit.open(view="fields", model="matern(nu=0.5)*gaussian_time()")
     before = visit.still(visit.stage)
     visit.row(".model.kernel.nu").locator(".slider").press("End")
     expect(visit.row(".model.kernel.nu").locator(".problem")).to_contain_text("invalid on S²")
     assert changed(before, visit.still(visit.stage)) == 0
 
-
-def test_a_drag_that_ends_out_of_range_keeps_its_last_good_value_and_plays(visit):
-    visit.open(view="fields", model="askey(tau=4)*gaussian_time(0.1)")
+    visit.type("model", "askey(tau=4)*gaussian_time(0.1)")
+    visit.until(lambda: changed(before, visit.pixels(visit.stage)) > 0.02)
     before = visit.still(visit.stage)
     visit.drag(".model.kernel.tau", to=0.2, release=False)
     visit.until(lambda: changed(before, visit.pixels(visit.stage)) > 0.02)
@@ -155,23 +151,39 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit):
     visit.until(lambda: changed(before, visit.still(visit.stage)) == 0)
 
 
-@pytest.mark.parametrize("relief", ["off", "on"])
-def test_pyvista_draws_what_live_draws(visit, renderer, relief):
-    visit.open(view="fields", lon=175, lat=40, zoom=1.2, relief=relief)
-    live = visit.still(visit.stage)
-    visit.page.get_by_role("button", name="PyVista").click()
-    expect(visit.page.locator(".theatre")).to_have_attribute("data-renderer", "pyvista")
-    rendered = visit.still(visit.stage)
-    assert not np.array_equal(live, rendered)
-    assert changed(live, rendered) < 0.02
+def test_pyvista_draws_what_live_draws(visit, renderer):
+    visit.open(view="fields", lon=175, lat=40, zoom=1.2)
+    theatre = visit.page.locator(".theatre")
+    for relief in ("off", "on"):
+        if relief == "on":
+            visit.button("Live").click()
+            visit.page.get_by_label("Relief").click()
+            visit.until(lambda: visit.link["relief"] == "on")
+        live = visit.still(visit.stage)
+        visit.button("PyVista").click()
+        expect(theatre).to_have_attribute("data-renderer", "pyvista")
+        rendered = visit.still(visit.stage)
+        assert not np.array_equal(live, rendered)
+        assert changed(live, rendered) < 0.02
     visit.page.get_by_role("button", name="Play").click()
     visit.until(lambda: changed(rendered, visit.pixels(visit.stage)) > 0.1)
     expect(visit.page.locator(".theatre")).to_have_attribute("data-renderer", "pyvista")
 
 
-def test_without_opengl_live_works_and_pyvista_says_what_to_install(browser, no_opengl):
-    with Server(env=no_opengl) as server:
-        visit = Visit(browser, server).open(view="fields", renderer="pyvista", coast="on")
+def test_without_opengl_a_teachers_lesson_runs_and_pyvista_says_what_to_install(
+    browser, no_opengl, tmp_path
+):
+    markup = "<img src=x onerror=alert(1)> **$x$**"
+    lesson = f"[lesson]\ntitle = {markup}\n[{markup}]\nview = fields\ntext = {markup}"
+    (tmp_path / "own.txt").write_text(lesson)
+    with Server(env=no_opengl, options=["--lessons", tmp_path]) as server:
+        visit = Visit(browser, server).open(lesson="own", renderer="pyvista", coast="on")
+        assert visit.page.get_by_role("region", name="Guide").inner_text().count(markup) == 3
+        visit.button("Export").click()
+        visit.button("Download").click()
+        expect(visit.page.get_by_role("dialog").locator(".problem")).to_contain_text("libosmesa6")
+        assert visit.download(tmp_path, As="map").stat().st_size > 100_000
+        visit.button("Close").click()
         expect(visit.page.locator(".notice")).to_contain_text("libosmesa6")
         before = visit.still(visit.stage)
         assert colourful(before) > 0.2
@@ -192,8 +204,13 @@ def test_a_colour_bar_makes_room_for_tiny_values(visit):
     assert changed(updated, visit.still(visit.plot(2))) < 0.002
 
 
-def test_the_clock_reads_a_typed_time_or_says_why_not(visit):
-    visit.open(view="fields", times="0:1:11")
+def test_the_view_fits_a_projector_and_its_clock_reads_a_typed_time_or_says_why_not(visit):
+    visit.page.set_viewport_size({"width": 1024, "height": 768})
+    visit.open(model="2*gaspari_cohn()*gaussian_time()", times="0:1:11")
+    for picture in visit.page.locator(".bk-Figure, .stage").all():
+        box = picture.bounding_box()
+        assert box["x"] + box["width"] <= 1024
+        assert (box["width"] > 300, box["height"] > 130) == (True, True)
     box, problem = (
         visit.page.get_by_label("Time", exact=True),
         visit.page.locator(".clock .problem"),

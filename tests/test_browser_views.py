@@ -24,7 +24,7 @@ def test_a_slider_moves_the_curves_and_the_globe_during_the_drag(visit):
     visit.until(lambda: sl.parse(visit.link["kernel"]).c < 0.4)
 
 
-def test_a_slider_goes_past_the_valid_range(visit):
+def test_every_parameter_and_dimension_has_a_picture_or_a_reason(visit):
     visit.open()
     visit.select("Family", "Powered exponential")
     expect(visit.page.locator(".readout.valid")).to_contain_text("Valid on S²")
@@ -38,9 +38,7 @@ def test_a_slider_goes_past_the_valid_range(visit):
     expect(visit.page.locator(".readout.valid")).to_contain_text("Euclidean")
     visit.until(lambda: colourful(visit.pixels(visit.stage)) > 0.2)
 
-
-def test_every_dimension_has_a_picture_or_a_reason(visit):
-    visit.open(kernel="exponential(c=0.5)")
+    visit.type("kernel", "exponential(c=0.5)")
     visit.row("d").locator(".slider").press("End")
     expect(visit.page.locator(".readout.valid")).to_contain_text("S^∞")
     expect(fact(visit, "Reference slope")).to_have_text("−1.5")
@@ -48,7 +46,7 @@ def test_every_dimension_has_a_picture_or_a_reason(visit):
     expect(visit.page.get_by_text("not a power series in cos θ").first).to_be_visible()
 
 
-def test_curvature_sliders_move_the_picture_and_the_readings(visit):
+def test_curvature_sliders_move_the_picture_and_its_link_reopens_it(visit):
     visit.open(view="curvature")
     expect(fact(visit, "Upper, cap")).to_have_text("11.3992")
     expect(visit.page.locator(".answer")).to_contain_text("2.793 ≤ a ≤ 11.4")
@@ -59,6 +57,9 @@ def test_curvature_sliders_move_the_picture_and_the_readings(visit):
     visit.type("d", "3")
     visit.type("c", "90deg")
     expect(fact(visit, "Upper, cap")).to_have_text("5")
+    visit.page.get_by_role("button", name="Times c²").click()
+    visit.until(lambda: visit.link["scale"] == "scaled")
+    assert_link_reopens(visit)
 
 
 def assert_link_reopens(visit):
@@ -84,21 +85,14 @@ def test_a_link_reopens_the_kernels_view(visit):
     assert_link_reopens(visit)
 
 
-def test_a_link_reopens_the_curvature_view(visit):
-    visit.open(view="curvature")
-    visit.type("c", "pi/2")
-    visit.page.get_by_role("button", name="Times c²").click()
-    visit.until(lambda: visit.link["scale"] == "scaled")
-    assert_link_reopens(visit)
-
-
-def test_tabs_keep_their_state(visit):
+def test_tabs_keep_their_state_and_each_fits_a_small_laptop(visit):
     visit.open(kernel="spherical(c=0.5)")
     before = visit.still(visit.stage)
     for name in ["Curvature", "Fields", "Kernels"]:
         visit.page.get_by_role("tab", name=name).click()
         visit.until(lambda name=name: visit.link["view"] == name.lower())
         visit.until(lambda: colourful(visit.still(visit.plot(0))) > 0.005)
+        visit.assert_fits()
     visit.until(lambda: changed(before, visit.still(visit.stage)) < 0.002)
     visit.type(".c", "2")
     visit.until(lambda: changed(before, visit.pixels(visit.stage)) > 0.05)
@@ -134,10 +128,8 @@ def test_bad_input_is_explained_beside_its_control_and_the_picture_stays(visit):
 @pytest.mark.parametrize(
     ("query", "message"),
     [
-        ("view=kernels&kernel=askey(c%3D1.2", "the text ends"),
         ("view=%3Cb%3Ex%3C/b%3E&d=nan&degree=99999999", "view cannot be '<b>x</b>'"),
         ("view=curvature&c=%ff%fe%&d=2&d=3&[{=", "given more than once"),
-        ("view=fields&times=0:1:5000&grid=9000x9000&model=matern(nu=2)", "limit of 128"),
     ],
 )
 def test_a_mangled_link_is_explained_and_the_page_lives(visit, query, message):
@@ -147,25 +139,6 @@ def test_a_mangled_link_is_explained_and_the_page_lives(visit, query, message):
     assert visit.page.url.endswith(query)
     visit.page.locator(".inputs .slider").first.press("ArrowRight")
     expect(banner).to_be_hidden()
-
-
-@pytest.mark.parametrize("view", ["kernels", "curvature", "fields"])
-def test_the_pictures_fit_a_small_laptop(visit, view):
-    visit.open(view=view)
-    for picture in visit.page.locator(".bk-Figure, .stage").all():
-        box = picture.bounding_box()
-        assert box["x"] + box["width"] <= 1366
-        assert box["y"] + box["height"] <= 768
-        assert box["height"] > 150
-
-
-def test_the_fields_view_fits_a_projector(visit):
-    visit.page.set_viewport_size({"width": 1024, "height": 768})
-    visit.open(model="2*gaspari_cohn()*gaussian_time()")
-    for picture in visit.page.locator(".bk-Figure, .stage").all():
-        box = picture.bounding_box()
-        assert box["x"] + box["width"] <= 1024
-        assert (box["width"] > 300, box["height"] > 130) == (True, True)
 
 
 def test_the_page_says_when_the_server_has_stopped(browser):

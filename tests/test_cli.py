@@ -10,20 +10,8 @@ import pytest
 from tornado.websocket import WebSocketClosedError
 
 import spherelab as sl
-from spherelab import cli
 from spherelab.dashboard import server as serving
 from tests.browser import Server
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["spherelab", *arguments])
-        with pytest.raises(SystemExit) as stopped:
-            cli.main()
-        return (stopped.value.code or 0, *capsys.readouterr())
-
-    return call
 
 
 def test_coefficients_print_every_digit(run):
@@ -84,7 +72,7 @@ def test_a_busy_port_is_refused_unless_it_is_only_the_default(run, monkeypatch):
 
 def test_the_bare_command_opens_the_dashboard(run, monkeypatch):
     calls = []
-    monkeypatch.setattr(serving, "serve", lambda port, browser, _: calls.append((port, browser)))
+    monkeypatch.setattr(serving, "serve", lambda port, browser, *_: calls.append((port, browser)))
     assert run()[0] == 0
     assert calls == [(None, True)]
 

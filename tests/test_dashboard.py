@@ -7,33 +7,50 @@ import holoviews as hv
 import numpy as np
 import pytest
 from bokeh.document import Document
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.dashboard import formatting, notation, sliders
-from spherelab.dashboard.app import VIEWS, read_link
+from spherelab.dashboard import notation, sliders
+from spherelab.dashboard.app import VIEWS
 from spherelab.dashboard.components.live_plot import columns
 from spherelab.dashboard.fields import film
-from spherelab.dashboard.kernels import KernelSettings
+from spherelab.dashboard.opening import read_link
 from spherelab.spectral.coefficients import decay_rate, expand
 from spherelab.spectral.validity import theorem
 from spherelab.state.fields import FieldSettings
-from spherelab.viz import curvature_plots, field_plots, kernel_plots
+from spherelab.state.kernels import KernelSettings
+from spherelab.viz import curvature_plots, field_plots, formatting, kernel_plots
+from spherelab.viz.plot import Look
 from tests import strategies
 
 
 @pytest.fixture(scope="module")
 def views():
-    return {name: kind(Document(), lambda: None) for name, kind in VIEWS.items()}
+    return {name: kind(Document(), lambda: None, Look()) for name, kind in VIEWS.items()}
 
 
 @given(strategies.kernels, st.integers(0, 2**63 - 1))
 def test_a_link_gives_back_its_state(kernel, seed):
     state = KernelSettings(kernel=kernel, pin=kernel, d=math.inf, seed=seed, lon=-12.25)
     query = parse_qs(urlencode(state.texts()))
-    _, texts, problems = read_link({key: [value.encode()] for key, (value,) in query.items()})
-    assert (problems, KernelSettings.from_link(texts)) == ([], (state, []))
+    opening = read_link({key: [value.encode()] for key, (value,) in query.items()}, {})
+    assert (opening.state, opening.problems) == (state, [])
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ("view=kernels&kernel=askey(c%3D1.2", "the text ends"),
+        ("view=fields&times=0:1:5000&grid=9000x9000&model=matern(nu=2)", "limit of 128"),
+        ("theme=blue&present=yes", "choose from light, dark"),
+        ("figure=3.1", "figure cannot be '3.1'"),
+    ],
+)
+def test_a_mangled_link_is_explained_and_the_rest_opens(query, message):
+    arguments = {key: [value.encode()] for key, (value,) in parse_qs(f"{query}&seed=9").items()}
+    opening = read_link(arguments, {})
+    assert (message in opening.problems[0], opening.state.seed) == (True, 9)
 
 
 def test_settings_that_depend_on_each_other_work_in_any_order():
@@ -96,6 +113,7 @@ def test_extreme_kernels_are_drawn(views, text):
     assert np.isfinite(film(state, whole=True).frame(0)).all()
 
 
+@example(sl.GaspariCohn(), False, math.inf)
 @given(strategies.families, st.booleans(), st.sampled_from([1, 2, 3, 4, math.inf]))
 def test_slider_marks_agree_with_the_theorems_at_every_stop(family, chordal, d):
     kernel = sl.chordal(family) if chordal else family

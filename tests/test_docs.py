@@ -8,6 +8,7 @@ import spherelab as sl
 from scripts import families_table
 from spherelab.cli.commands import app
 from spherelab.dashboard.app import VIEWS
+from spherelab.state.links import PAGE_KEYS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,14 +20,16 @@ def blocks(name, language):
 
 
 @pytest.mark.parametrize("name", [name for name in TEXT if blocks(name, "python")])
-def test_python_examples_run(name):
+def test_python_examples_run(name, tmp_path, monkeypatch, renderer):
+    monkeypatch.chdir(tmp_path)
     namespace = {}
     for block in blocks(name, "python"):
         exec(block, namespace)
     assert namespace["sl"] is sl
 
 
-def test_command_examples_print_what_the_docs_show(capsys):
+def test_command_examples_print_what_the_docs_show(capsys, tmp_path, monkeypatch, renderer):
+    monkeypatch.chdir(tmp_path)
     sessions = "".join(blocks("command-line.md", "console")).split("$ spherelab ")[1:]
     assert sessions
     for session in sessions:
@@ -42,7 +45,7 @@ def test_the_table_of_families_is_current():
 def test_every_public_name_and_link_setting_is_documented():
     everything = "".join(TEXT.values())
     assert [name for name in sl.__all__ if not re.search(rf"`{name}\b", everything)] == []
-    keys = {key for view in VIEWS.values() for key in view.settings().texts()}
+    keys = {key for view in VIEWS.values() for key in view.settings().texts()} | set(PAGE_KEYS)
     assert [key for key in keys if f"`{key}`" not in TEXT["dashboard.md"]] == []
 
 

@@ -263,7 +263,7 @@ def test_repeated_and_unordered_instants():
         ("poisson()", {"times": np.arange(2000), "grid": (5000, 9000)}, "memory limit"),
         ("cosine()", {"members": 10**6}, "memory limit"),
         ("cosine()", {"members": 0}, "at least 1"),
-        ("cosine()", {"degree": 1025}, "limit of 1,024"),
+        ("cosine()", {"degree": 4097}, "limit of 4,096"),
         ("cosine()", {"grid": 200}, "pair"),
         ("cosine()", {"grid": (1, 5)}, "latitudes must be at least 2"),
         ("cosine()", {"seed": -1}, "seed must be at least 0"),

@@ -49,7 +49,7 @@ def test_a_killed_worker_is_replaced(renderer):
 
 
 def test_the_mesh_is_closed_and_faces_outwards():
-    points, triangles = globe.mesh(GRID)
+    points, triangles = GRID.mesh()
     volumes = np.linalg.det(points[triangles]) / 6
     assert volumes.min() > -1e-15
     assert volumes.sum() == pytest.approx(4 * np.pi / 3, rel=2e-3)

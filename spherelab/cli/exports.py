@@ -138,6 +138,7 @@ def figure(
     as_json: Json = False,
 ) -> None:
     """Recompute one of the papers' figures, or the plots of a dashboard link, for print."""
+    from spherelab.export import sheets
     from spherelab.figures.gallery import GALLERY
 
     if (name is not None) + listed + every != 1:
@@ -154,6 +155,7 @@ def figure(
         raise SpherelabError(f"say where it goes, as in -o {'figures' if every else 'figure.pdf'}")
     if name is None:
         ending = readers.one_of("pdf", "svg", "png")(format or "pdf", "--format")
+        sheets.millimetres(width or "single")  # Before the folder is made.
         wanted = {key: str(_folder(output) / f"{key}.{ending}") for key in GALLERY}
     elif format:
         raise SpherelabError("--format goes with --all; one file's format is its ending")

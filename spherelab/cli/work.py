@@ -63,7 +63,9 @@ def working() -> Iterator[None]:
         display.show(stage, done, total)
 
     with ExitStack() as stack:
-        display = _Display(stack)
+        display, usual = _Display(stack), sys.unraisablehook
+        stack.callback(setattr, sys, "unraisablehook", usual)
+        sys.unraisablehook = lambda dropped: None if received else usual(dropped)
         for number in _STOPS:
             if signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
                 stack.callback(signal.signal, number, signal.signal(number, stop))

@@ -78,7 +78,7 @@ def with_parameter(term: _Term, key: str, text: str) -> _Term:
 def _marks(
     term: _Term, path: Path, stops: Sequence[float], theorem: Callable[[_Term], Proof | None]
 ) -> str:
-    """A mark for each stop, by bisection: a status holds on an interval, or at a whole number."""
+    """A mark for each stop, by bisection: a status holds on an interval, a whole number or π."""
 
     @cache
     def at(index: int) -> str:
@@ -93,7 +93,9 @@ def _marks(
         return after(a, (a + b) // 2) + after((a + b) // 2, b)
 
     last = len(stops) - 1
-    whole = [index for index in range(last + 1) if stops[index].is_integer()]
+    whole = [
+        index for index in range(last + 1) if stops[index].is_integer() or stops[index] == math.pi
+    ]
     anchors = sorted({0, last, *whole, *(min(index + 1, last) for index in whole)})
     return at(0) + "".join(after(a, b) for a, b in pairwise(anchors))
 

@@ -40,7 +40,7 @@ PRODUCTS = {
 
 def product_of(format: str, layout: str, frames: int) -> str:
     layout = readers.one_of(*LAYOUTS)(str(layout), "layout")
-    if format in MOVIES and layout != "mollweide":
+    if format in MOVIES and layout in ("globe", "azimuths"):
         # A field that stands still makes a movie by turning.
         return "turning movie" if layout == "azimuths" or frames == 1 else "movie"
     if layout == "globe":

@@ -8,11 +8,13 @@ import numpy as np
 from PIL.PngImagePlugin import PngInfo
 
 from spherelab import limits, progress
+from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError
 from spherelab.export import page, sheets
 from spherelab.export.options import FORMATS, as_size, product_of, require_applicable, staged
 from spherelab.fields.frames import Frames
 from spherelab.io import files, provenance, video
+from spherelab.terms import number_text
 from spherelab.viz import stills
 from spherelab.viz.field_sheets import contact_sheet, mollweide_sheet
 from spherelab.viz.sheet import Sheet
@@ -49,11 +51,23 @@ def render(
 def origin_of(staging: Staging, layout: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """How the last field was drawn, the models of any others, and the arguments of `render`."""
     origins = {title: provenance.of_field(field.attrs) for title, field in staging.fields.items()}
-    used = {key: np.asarray(value).tolist() for key, value in options.items()}
+    used = {
+        key: np.asarray(value).tolist() for key, value in sorted(options.items()) if key != "limit"
+    }
     origin = [*origins.values()][-1] | {
         "render": {"layout": layout, **used, "limit": staging.limit}
     }
+    origin["grid"] = list(staging.grid)
+    if staging.times is not None:
+        origin["times"] = _brief(staging.times)
     return origin | {"fields": origins} if len(origins) > 1 else origin
+
+
+def _brief(times: FloatArray) -> object:
+    """`start:stop:count` where that gives exactly these times, and else the list."""
+    if times.size > 2 and np.array_equal(times, np.linspace(times[0], times[-1], times.size)):
+        return f"{number_text(times[0])}:{number_text(times[-1])}:{times.size}"
+    return times.tolist()
 
 
 def sheet_of(staging: Staging, product: str, options: Mapping[str, Any]) -> Sheet:

@@ -1,5 +1,6 @@
 """MP4 and GIF, encoded one picture at a time by the ffmpeg of imageio-ffmpeg."""
 
+import re
 import shutil
 import subprocess
 from collections.abc import Iterable
@@ -27,8 +28,11 @@ _H264 = (
 def write_mp4(
     pictures: Pictures, path: Path, size: tuple[int, int], fps: float, origin: provenance.Provenance
 ) -> None:
-    comment = f"comment={provenance.as_json(origin)}"
-    _ffmpeg(path.parent, [*_raw(size, fps), "-metadata", comment, *_H264.split()], path, pictures)
+    # In a file, since a long list of times would not fit on a command line.
+    comment = re.sub(r"[=;#\\]", r"\\\g<0>", provenance.as_json(origin))
+    (path.parent / "about.txt").write_text(f";FFMETADATA1\ncomment={comment}\n", newline="\n")
+    about = ["-f", "ffmetadata", "-i", "about.txt", "-map_metadata", "1"]
+    _ffmpeg(path.parent, [*_raw(size, fps), *about, *_H264.split()], path, pictures)
 
 
 def write_gif(

@@ -18,7 +18,10 @@ FORMAT = "1"
 _BUILT_IN = ("coefficients", "gaussian", "roughness", "tapers", "anisotropy")
 _MOST_BYTES, _MOST_STEPS = 200_000, 50
 _PROSE = ("text", "question", "answer")
-_SWALLOWED = re.compile(rf"\s*({'|'.join(_PROSE)}|view|link|kernel|model)\s*=", re.IGNORECASE)
+_LONG = "|".join([*_PROSE, "link", "kernel", "model", "pin"])
+_SHORT = "|".join(["view", *(key for state in links.STATES.values() for key in state().texts())])
+# A line that was surely meant to stand alone. "c = 1 is enough." is not one.
+_SWALLOWED = re.compile(rf"({_LONG})\s*=.*|({_SHORT})\s*=\s*\S*\w|\[[^\W\d][^\[\]]*\]", re.I)
 
 
 @dataclass(frozen=True)
@@ -137,6 +140,6 @@ def _step(title: str, entries: Mapping[str, str], before: State | None) -> Step:
 def _prose(key: str, value: str) -> str:
     """Paragraphs, one to a line."""
     for line in value.split("\n")[1:]:
-        if _SWALLOWED.match(line) or re.fullmatch(r"\[[^\[\]]*[^\W\d][^\[\]]*\]", line):
+        if _SWALLOWED.fullmatch(line):
             raise SpherelabError(f"{quoted(line)} is indented, which makes it part of the {key}")
     return "\n".join(" ".join(part.split()) for part in re.split(r"\n{2,}", value.strip()))
