@@ -146,12 +146,11 @@ def test_the_live_renderer_has_each_bump_in_its_place_and_text_stays_text(browse
 
 def test_the_dark_theme_and_large_type_reach_everything_and_stay_in_the_link(visit):
     def sizes():
-        axis = """[...Bokeh.documents[0].all_models].find(m => m.type == 'LinearAxis')
-            .major_label_text_font_size"""
+        axis = """[...Bokeh.index.all_views()].find(view => view.model.type == 'LinearAxis')
+            ?.model.major_label_text_font_size ?? 'nan'"""
         lede = visit.page.locator(".lede").evaluate("e => getComputedStyle(e).fontSize")
-        return np.array(
-            [float(text.removesuffix("px")) for text in (visit.page.evaluate(axis), lede)]
-        )
+        texts = visit.page.evaluate(axis), lede
+        return np.array([float(text.removesuffix("px")) for text in texts])
 
     def lightness():
         pixels = visit.pixels(visit.page.locator("body"))

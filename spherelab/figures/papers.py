@@ -15,7 +15,6 @@ from spherelab.spectral.coefficients import schoenberg
 from spherelab.viz import field_plots
 from spherelab.viz.field_sheets import contact_sheet
 from spherelab.viz.globe import Camera
-from spherelab.viz.kernel_plots import ANGLE_TICKS
 from spherelab.viz.plot import Axes, Plot, band, curve, dots
 from spherelab.viz.printing import plot_sheet
 from spherelab.viz.scales import round_up
@@ -41,9 +40,9 @@ def localisation() -> Sheet:
         curve(theta, chord, "Comparison", "$ψ_1$, chordal distance"),
         curve(theta, arc, "Kernel", "$ψ_2$, great-circle distance"),
     )
-    eighths = ["0", "$π/8$", "$π/4$", "$3π/8$", "$π/2$", "$5π/8$"]
+    eighths = ["$0$", "$π/8$", "$π/4$", "$3π/8$", "$π/2$", "$5π/8$"]
     ticks = tuple((k * math.pi / 8, label) for k, label in enumerate(eighths))
-    axes = Axes("distance $θ$ (radians)", "$ψ(θ)$", xticks=ticks, legend="top_right")
+    axes = Axes("distance $θ$ (radians)", "$ψ(θ)$", xticks=ticks)
     plot = Plot(layers, axes, (0, theta[-1]), (-0.02, 1.02))
     return plot_sheet([plot], tables=[{"theta": theta, "chordal": chord, "great_circle": arc}])
 
@@ -56,10 +55,9 @@ def published_bounds() -> Sheet:
         curve(c, upper, "Comparison", "upper bound, Bessel"),
         curve(c, lower, "Lower", "lower bound, one zero"),
     )
-    ticks = tuple(sorted([(math.pi / 3, "$π/3$"), *ANGLE_TICKS]))
-    axes = Axes(
-        "support $c$ (radians)", "least curvature $a_2^c$", xticks=ticks, legend="top_right"
-    )
+    sixths = ["$π/3$", "$π/2$", "$2π/3$", "$5π/6$", "$π$"]
+    ticks = tuple((k * math.pi / 6, label) for k, label in enumerate(sixths, 2))
+    axes = Axes("support $c$ (radians)", "least curvature $a_2^c$", xticks=ticks)
     plot = Plot(layers, axes, (c[0], math.pi), (0, 13))
     return plot_sheet([plot], tables=[{"c": c, "lower_one_zero": lower, "upper_bessel": upper}])
 
@@ -103,7 +101,7 @@ def decay() -> Sheet:
             curve(ell, alpha, "Trace"),
             dots(ell, alpha, "Bullets", r"$α_\ell(t, t)$"),
         )
-        axes = Axes(r"degree $\ell$", r"$α_\ell(t, t)$", logy=True, legend="bottom_left")
+        axes = Axes(r"degree $\ell$", r"$α_\ell(t, t)$", logy=True)
         plots.append(Plot(layers, axes, (0.5, 12.5), (1e-11, 10), title=f"$t = {t}$"))
         tables.append({"t": t, "ell": ell, "alpha": alpha, "bound": bound})
     return plot_sheet(plots, 2, tables)

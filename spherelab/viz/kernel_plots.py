@@ -15,7 +15,7 @@ from spherelab.viz.scales import round_up
 Scale = Literal["linear", "log", "loglog"]
 
 ANGLE_TICKS = tuple(
-    (k * math.pi / 4, label) for k, label in enumerate(["0", "$π/4$", "$π/2$", "$3π/4$", "$π$"])
+    (k * math.pi / 4, label) for k, label in enumerate(["$0$", "$π/4$", "$π/2$", "$3π/4$", "$π$"])
 )
 _LOG_DEGREE_TICKS = tuple((n, str(n)) for n in (1, 3, 10, 30, 100, 300, 1000, 3000, 10000))
 # Crowded at the origin, where rough and short kernels do all their falling.
