@@ -1,7 +1,7 @@
 """From the text of an option, a control or a link to its checked value."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -23,6 +23,19 @@ def as_text(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "on" if value else "off"
     return number_text(value) if isinstance(value, float) else str(value)
+
+
+def as_texts(settings: Mapping[str, object]) -> dict[str, str]:
+    """Settings from Python as a link spells them. Times may be a list, and a grid a pair."""
+
+    def spelled(key: str, value: object) -> str:
+        if isinstance(value, list | tuple | range) or (
+            isinstance(value, np.ndarray) and value.ndim
+        ):
+            return ("x" if key == "grid" else ",").join(map(as_text, value))
+        return as_text(value)
+
+    return {key: spelled(key, value) for key, value in settings.items()}
 
 
 def whole(least: int, most: int) -> Reader[int]:
@@ -86,7 +99,7 @@ def times(most: int, largest: float) -> Reader[Times]:
             if text.count(":") != 2:
                 raise SpherelabError(f"write a range as start:stop:count, not {quoted(text)}")
             start, stop, count = text.split(":")
-            frames = whole(2, most)(count, "the number of frames")
+            frames = whole(2, most)(count, "the count in start:stop:count")
             instants = tuple(np.linspace(instant(start), instant(stop), frames).tolist())
         elif (frames := text.count(",") + 1) > most:
             raise LimitError(f"{frames:,} frames are past the limit of {most:,}")

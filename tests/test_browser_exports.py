@@ -157,14 +157,19 @@ def test_the_dark_theme_and_large_type_reach_everything_and_stay_in_the_link(vis
         boxes = [part.bounding_box() for part in (visit.stage, visit.plot(1), visit.row("d"))]
         return [pixels[round(box["y"]) + 2, round(box["x"]) + 2].mean() for box in boxes]
 
+    usual = np.array([12, 15])
+    visit.page.set_viewport_size({"width": 1024, "height": 768})
     visit.open(theme="dark", present="on")
-    large = sizes()
-    visit.until(lambda: max(lightness()) < 50)
-    visit.assert_fits()
+    for width, scale in [(1024, 1.15), (1366, 1.4)]:
+        visit.page.set_viewport_size({"width": width, "height": 768})
+        visit.until(lambda scale=scale: np.allclose(sizes() / usual, scale, rtol=0.01))
+        visit.until(lambda: max(lightness()) < 50)
+        visit.still(visit.stage)
+        visit.assert_fits(least_width=100)
     visit.button("Dark theme").click()
     visit.button("Presentation mode").click()
     visit.until(lambda: (visit.link["theme"], visit.link["present"]) == ("light", "off"))
-    visit.until(lambda: np.allclose(large / sizes(), 1.4))
+    visit.until(lambda: np.allclose(sizes(), usual, rtol=0.01))
     visit.until(lambda: min(lightness()) > 240)
 
 

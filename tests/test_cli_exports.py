@@ -93,6 +93,7 @@ def test_figure_lists_makes_one_and_makes_all(run, tmp_path, monkeypatch):
         ("figure", "one of a figure's name"),
         ("figure gaspari-cohn", "say where it goes"),
         ("figure --list -o a.pdf", "only prints"),
+        ("figure --all -o all --plot kernel", "goes with a link"),
         ("figure --all -o a.pdf", "fills a folder"),
         ("figure --all -o all --width 1", "from 60 to 300"),
         ("figure gaspari-cohn -o a.pdf --format svg", "goes with --all"),

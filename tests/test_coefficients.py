@@ -123,6 +123,7 @@ def test_on_the_hilbert_sphere_coefficients_are_taylor_coefficients(text):
     np.testing.assert_allclose(sl.schoenberg(kernel, math.inf, 8), expected, rtol=0, atol=1e-13)
 
 
+@example(sl.PoweredExponential(1, 0.25) * sl.Matern(0.625, 0.25), 9)
 @given(strategies.kernels, st.integers(2, 12))
 def test_coefficients_obey_the_walk_from_d_to_d_plus_two(kernel, d):
     """Gneiting (2013), equation 22. This also holds the error estimates to account."""

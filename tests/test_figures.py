@@ -57,7 +57,9 @@ def test_a_figure_is_reproduced_from_its_link_whatever_matplotlibs_settings(tmp_
     first, second = tmp_path / f"a.{ending}", tmp_path / f"b.{ending}"
     sl.figure("kernels", first, kernel="0.5*askey() + 0.5*cosine()", pin="spherical()", pin_d=3)
     with matplotlib.rc_context({"font.size": 30, "text.usetex": True, "savefig.bbox": "tight"}):
-        sl.figure(f"http://localhost:5006/{readers.origin(first)['link']}&theme=dark", second)
+        sl.figure(
+            f"http://localhost:5006/{readers.origin(first)['link']}&theme=dark&lesson=x", second
+        )
         assert matplotlib.rcParams["font.size"] == 30
     assert first.read_bytes() == second.read_bytes()
 
@@ -68,6 +70,24 @@ def test_no_plot_prints_off_its_page(tmp_path, view):
         sl.figure(view, tmp_path / "a.pdf", plot=plot)
         (pixels,) = readers.pictures(tmp_path / "a.pdf")
         assert min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) > 240
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("fields", {"width": "medium", "frame": 7}),
+        ("askey-coefficients", {"width": "single"}),
+        ("curvature", {"width": 60, "scale": "scaled"}),
+        ("kernels", {"width": "medium", "kernel": "matern(nu=2)", "pin": "askey(c=1500km)"}),
+    ],
+)
+def test_a_narrow_sheet_fits_its_page_and_a_journals(tmp_path, name, arguments):
+    sl.figure(name, tmp_path / "a.pdf", **arguments)
+    (pixels,) = readers.pictures(tmp_path / "a.pdf")
+    assert min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) > 240
+    assert len(pixels) / 3 / 72 * 25.4 < 240
+    text = pypdf.PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+    assert text.count("askey(c=0.2354, tau=2)") == (name == "kernels")
 
 
 def test_an_empty_plot_prints_the_reason(tmp_path):
@@ -96,7 +116,14 @@ def test_the_tables_of_the_kernels_and_curvature_views_are_the_librarys_numbers(
 
 def test_the_tables_of_the_fields_view_are_the_librarys_numbers(tmp_path):
     model = sl.anisotropic(sl.Poisson(2))
-    view = {"model": model, "times": "0,0.5", "frame": 1, "degree": 12, "point_lon": 170}
+    view = {
+        "model": model,
+        "times": np.array([0, 0.5]),
+        "grid": (9, 16),
+        "frame": 1,
+        "degree": 12,
+        "point_lon": 170,
+    }
     rows = table(tmp_path, "fields", plot="variance-map", **view)[::97]
     here, there = (rows.lon, rows.lat, 0.5), (170, 20, 0.5)
     variance = sl.covariance(model, here, here, degree=12)
@@ -176,7 +203,7 @@ def test_each_figure_is_drawn_has_a_preset_and_is_in_the_gallery(tmp_path, rende
     if name in globes:
         assert len(bumps.shapes(pixels)) == globes[name]
         assert origin["model"] in (str(state.model), str(state.model.model))
-        drawn = (state.degree, list(state.grid), state.seed, list(state.times.instants))
+        drawn = (state.degree, list(state.grid), state.seed, str(state.times))
         assert drawn == (10, [200, 200], origin["seed"], origin["times"])
     page = (Path(__file__).parent.parent / "docs" / "gallery.md").read_text(encoding="utf-8")
     assert f"gallery/{name}.png" in page
@@ -218,6 +245,9 @@ def test_labels_read_as_plain_text_on_screen():
         ("kernels", "a.pdf", {"kernal": "askey()"}, "did you mean kernel"),
         ("kernels", "a.pdf", {"width": 5}, "from 60 to 300"),
         ("?view=kernels&d=2&d=3", "a.pdf", {}, "more than once"),
+        ("?figure=gaspari-cohn", "a.pdf", {}, "copy the whole address"),
+        ("?view=kernels&lesson=gaussian&step=2", "a.pdf", {}, "copy the whole address"),
+        ("http://localhost:5006/curvature?degree=9", "a.pdf", {}, "no setting 'degree'"),
         (None, "a.pdf", {}, "not the name of a figure"),
     ],
 )

@@ -3,6 +3,8 @@
 import json
 import os
 import stat
+import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -85,6 +87,32 @@ def test_a_stored_file_of_format_1_opens_and_is_drawn_again_from_its_attributes(
             seed=said["seed"],
         )
         np.testing.assert_allclose(values_of(frames), again, atol=1e-9)
+
+
+def test_selected_members_keep_their_numbers(tmp_path):
+    field = sl.simulate(sl.Askey(), degree=3, grid=(3, 4), members=5)
+    for chosen in ([4, 2], 3):
+        sl.save(field.sel(member=chosen), tmp_path / "f.nc")
+        with xr.open_dataarray(tmp_path / "f.nc") as stored:
+            xr.testing.assert_equal(stored, field.sel(member=np.atleast_1d(chosen)))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a file's size")
+def test_a_write_that_runs_out_of_room_leaves_nothing_and_crashes_nothing(tmp_path):
+    code = """
+import gc, resource, spherelab as sl
+field = sl.simulate(sl.Poisson(), range(9), degree=4)
+for room in (4_000, 200_000, 1_000_000):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
+    for name in ("f.nc", "f.vtkhdf", "f.csv"):
+        try:
+            sl.save(field, name)
+        except sl.SpherelabError as error:
+            print(error)
+        gc.collect()
+"""
+    said = subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path, text=True)
+    assert (said.count("file too large"), os.listdir(tmp_path)) == (9, [])
 
 
 def test_frames_made_in_batches_are_those_of_simulate():
@@ -195,6 +223,9 @@ def test_a_damaged_file_is_named_as_such(tmp_path):
         (SMALL, "f.fits", "simulate with an nside"),
         (SMALL[::-1], "f.vtkhdf", "must increase"),
         (SMALL.assign_attrs(note={}), "f.nc", "attribute 'note'"),
+        (SMALL.assign_attrs(NAME="x"), "f.nc", "attribute 'NAME'"),
+        (SMALL.assign_attrs({1: "x"}), "f.nc", "attribute 1"),
+        (SMALL.expand_dims(member=["a", "b"]), "f.csv", "whole numbers"),
         (SMALL.rename("lat"), "f.nc", "rename it"),
     ],
 )

@@ -19,7 +19,7 @@ title = Matérn, 100% "smooth"
 [First]
 link = http://localhost:5006/?view=kernels&kernel=matern(c=1,nu=0.5)%2Bcosine()&d=3&theme=dark
 text = One paragraph,
-    on two lines; with # and = in it.
+    #2 of two lines; with # and = in it.
 
     Another: <b>θ</b>.
 
@@ -50,7 +50,7 @@ def test_a_lesson_keeps_its_text_and_each_step_goes_on_from_the_last(read):
     lesson = read(LESSON)
     first, second, third = lesson.steps
     assert lesson.title == 'Matérn, 100% "smooth"'
-    assert first.text == "One paragraph, on two lines; with # and = in it.\nAnother: <b>θ</b>."
+    assert first.text == "One paragraph, #2 of two lines; with # and = in it.\nAnother: <b>θ</b>."
     assert str(second.state.kernel) == "matern(c=1, nu=0.5) + cosine()"
     assert (second.state.d, second.state.degree, second.answer) == (3, 12, "Because.")
     assert (third.state.view, third.state.d, third.state.c) == ("curvature", 2, np.pi / 2)
@@ -79,6 +79,7 @@ def test_any_marked_encoding_and_line_ending_gives_the_same_lesson(read, encodin
         ("answer =", "anwser =", "step 'Second'.*did you mean answer"),
         ("answer =", "  answer =", "is indented"),
         ("answer = Because.", "answer = Because.\n  d = 5", "'d = 5' is indented"),
+        ("text = Done.", "text = Done.\n  times = 0.1, 0.3", "is indented"),
         ("answer = Because.", "", "one is missing"),
         ("text = Done.", "", "needs text"),
         ("Degree = 12", "degree = 99999", "limit of 2,048"),

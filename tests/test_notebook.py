@@ -28,7 +28,8 @@ shell.display_formatter.active_types = ["text/html"]
 import spherelab as sl
 
 field = sl.simulate(sl.Poisson(), [t / 200 for t in range(200)], degree=4, seed=1)
-things = [sl.Matern(c=1, nu=1.5), field, field[:3, :9], field.drop_attrs(), field.where(field > 0)]
+others = [field[:3, :9], field.drop_attrs(), field.where(field > 0)]
+things = [sl.Matern(c=1, nu=1.5), field.rename(time="Time"), *others]
 print(json.dumps([shell.display_formatter.format(each)[0]["text/html"] for each in things]))
 """
 

@@ -8,6 +8,7 @@ from PIL import Image, ImageColor
 
 import spherelab as sl
 from spherelab import progress
+from spherelab.export import sheets
 from spherelab.viz.colours import FIELD_MAP
 from tests import bumps, readers
 from tests.bumps import CAMERA, LIMIT, PLACES
@@ -18,7 +19,6 @@ pytestmark = pytest.mark.usefixtures("renderer")
 
 def assert_origin(path):
     origin = readers.origin(path)
-    assert origin.get("times", bumps.TIMES) == bumps.TIMES
     assert [origin[key] for key in ("model", "seed", "version")] == [
         "poisson(lam=2)",
         2**62 + 1,
@@ -133,6 +133,24 @@ def test_a_still_is_reproduced_from_what_it_says(tmp_path):
     )
     sl.render(again, tmp_path / "b.png", **said["render"])
     assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()
+
+
+def test_a_selected_member_and_instant_say_where_they_came_from(tmp_path):
+    field = sl.simulate(sl.Poisson(), np.linspace(0, 1, 5), degree=4, members=4)
+    sl.render(field.sel(member=3, time=0.25), tmp_path / "a.html")
+    said = readers.origin(tmp_path / "a.html")
+    assert (said["times"], said["time"], said["member"]) == ("0:1:5", 0.25, 3)
+
+
+def test_a_sheet_gives_each_field_its_own_rows_and_holds_up_no_other_figure(tmp_path):
+    def listen(stage, done, total):
+        assert not sheets._DRAWING.locked()
+
+    with progress.reporting(listen):
+        sl.render({"a": FIELD, "b": -FIELD}, tmp_path / "a.pdf", layout="times", width=90, **CAMERA)
+    (picture,) = readers.pictures(tmp_path / "a.pdf")
+    left, right = np.array_split(picture[: round(0.92 * len(picture))], 2, axis=1)
+    assert (len(bumps.shapes(left)), len(bumps.shapes(right))) == (4, 2)
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.gif", "a.html", "a.png"])

@@ -11,6 +11,7 @@ from spherelab.cli.printing import Json, print_json
 from spherelab.cli.work import working
 from spherelab.errors import SpherelabError, quoted
 from spherelab.fields.grid import MOST_LINES
+from spherelab.fields.models import split, stands_still
 from spherelab.fields.simulation import Sample
 from spherelab.io import files, provenance, writers
 from spherelab.text import parse_number
@@ -48,8 +49,11 @@ def simulate(
     """Draw a Gaussian field on the sphere, and save its values."""
     files.format_of(output, writers.WRITERS)
     read_times = readers.times(limits.INSTANTS, limits.MAGNITUDE)
+    parsed = sl.parse(model)
+    if times is None and not stands_still(split(parsed)[0]):
+        raise SpherelabError(f"{parsed} changes with time; give times, as in --times 0.2,0.6")
     sample = Sample.of(
-        sl.parse(model),
+        parsed,
         None if times is None else read_times(times, "times").array,
         degree,
         grid=None if grid is None else readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES)),
@@ -134,7 +138,9 @@ def figure(
     width: Width = None,
     listed: Annotated[bool, _option("Print the papers' figures.", "--list")] = False,
     every: Annotated[bool, _option("Make all the papers' figures.", "--all")] = False,
-    format: Annotated[str | None, _option("With --all: pdf (the default), svg or png.")] = None,
+    format: Annotated[
+        str | None, _option("With --all: pdf (the default), svg, png or csv.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Recompute one of the papers' figures, or the plots of a dashboard link, for print."""
@@ -154,9 +160,12 @@ def figure(
     if output is None:
         raise SpherelabError(f"say where it goes, as in -o {'figures' if every else 'figure.pdf'}")
     if name is None:
-        ending = readers.one_of("pdf", "svg", "png")(format or "pdf", "--format")
+        if plot:
+            raise SpherelabError("--plot goes with a link; the papers' figures are fixed")
+        ending = readers.one_of(*sheets.FORMATS)(format or "pdf", "--format")
         sheets.millimetres(width or "single")  # Before the folder is made.
-        wanted = {key: str(_folder(output) / f"{key}.{ending}") for key in GALLERY}
+        names = [key for key, entry in GALLERY.items() if entry.tabular or ending != "csv"]
+        wanted = {key: str(_folder(output) / f"{key}.{ending}") for key in names}
     elif format:
         raise SpherelabError("--format goes with --all; one file's format is its ending")
     else:

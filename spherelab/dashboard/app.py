@@ -18,13 +18,14 @@ from spherelab.dashboard.curvature import CurvatureView
 from spherelab.dashboard.exporter import Exporter
 from spherelab.dashboard.fields import FieldsView
 from spherelab.dashboard.kernels import KernelsView
-from spherelab.dashboard.opening import Opening, PageSettings, read_link
+from spherelab.dashboard.opening import Opening, read_link
 from spherelab.dashboard.view import View
 from spherelab.errors import SpherelabError
 from spherelab.io.files import Where
 from spherelab.lessons.reader import Lesson, catalogue
-from spherelab.readers import as_text
+from spherelab.readers import as_texts
 from spherelab.state.base import State, query
+from spherelab.viz.plot import Look
 
 VIEWS: dict[str, type[View[Any]]] = {
     view.settings.view: view for view in (KernelsView, CurvatureView, FieldsView)
@@ -52,6 +53,8 @@ class Explorer:
         self._main = Deck(len(VIEWS), min_height=600, margin=(0, 4, 6, 4))
         menus = {} if alone else tour.menus(lessons)
         self._toolbar = Toolbar(self._on_toolbar, menus=menus, margin=0, align="center")
+        self._toolbar.param.watch(lambda _: self._dress(), "narrow")
+        document.on_event("document_ready", lambda _: setattr(self._toolbar, "listening", True))
         exporter = Exporter(document, self._on_screen)
         items, active = [view.title for view in VIEWS.values()], self._index(opening.state.view)
         self._tabs = mui.TabMenu(items=items, active=active, sx=theme.TABS, margin=(0, 16))
@@ -67,12 +70,12 @@ class Explorer:
             theme_toggle=False,
             site_url="",
             sx=theme.PAGE,
-            **theme.of_page(self._settings.look),
+            **theme.of_page(self._look),
         )
         # Unlinks the page from the server's busy flag, which would redraw it twice an edit.
         with edit_readonly(self.page):
             self.page.busy = False
-        self._toolbar.look = vars(self._settings.look)
+        self._toolbar.look = vars(self._look)
         self._open(opening.state.view, opening.state)
         if self._stop:
             self._stop.explain(self._guide)
@@ -80,6 +83,10 @@ class Explorer:
             self._object(opening.problems)  # The address keeps the link as it came, to be mended.
         else:
             self._settled()
+
+    @property
+    def _look(self) -> Look:
+        return self._settings.look(self._toolbar.narrow)
 
     def _object(self, problems: list[str]) -> None:
         more = len(problems) - _MOST_PROBLEMS
@@ -102,7 +109,9 @@ class Explorer:
             if key in ("lesson", "figure"):
                 self._go(tour.stop_of({key: text}, self._lessons))
             else:
-                self._dress(self._settings.edited({key: text}))
+                self._settings = self._settings.edited({key: text})
+                self._settled()
+                self._dress()
 
     def _on_guide(self, message: Mapping[str, Any]) -> None:
         texts = self._stop.texts() if self._stop and message["kind"] != "close" else {}
@@ -121,18 +130,16 @@ class Explorer:
             self._guide.clear()
         self._settled()
 
-    def _dress(self, settings: PageSettings) -> None:
-        self._settings = settings
-        self._settled()
-        self._toolbar.look = vars(settings.look)
-        self.page.param.update(theme.of_page(settings.look))
-        self._current.restyle(settings.look)
+    def _dress(self) -> None:
+        self._toolbar.look = vars(self._look)
+        self.page.param.update(theme.of_page(self._look))
+        self._current.restyle(self._look)
 
     def _index(self, name: str) -> int:
         return list(VIEWS).index(name)
 
     def _open(self, name: str, state: State | None = None) -> None:
-        index, look = self._index(name), self._settings.look
+        index, look = self._index(name), self._look
         if name in self._views:
             view = self._current = self._views[name]
             view.restyle(look)
@@ -168,7 +175,7 @@ def embedded_page(view: str | None, lessons: Where | None, settings: Mapping[str
         return create_page(catalogue(lessons))
     if lessons is not None:
         raise SpherelabError("lessons need the whole dashboard; leave out the view")
-    alone = {"view": view} | {key: as_text(value) for key, value in settings.items()}
+    alone = {"view": view} | as_texts(settings)
     # A fault in the script is its author's to see, and no visitor's to work round.
     if problems := read_link({}, {}, alone).problems:
         raise SpherelabError(problems[0])

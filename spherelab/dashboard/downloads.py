@@ -1,5 +1,6 @@
 """What a view offers for download, and the making of each file."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spherelab import readers
+from spherelab.errors import LimitError
 from spherelab.export import options, pictures, sheets
 from spherelab.fields import hires
 from spherelab.figures import drawing
@@ -15,6 +17,8 @@ from spherelab.io import writers
 from spherelab.state.base import State
 
 _MOST_STEPS = 360
+_MOST_PIXELS = 1_100_000_000
+"""In all the frames of a movie: enough for the longest one in 4K."""
 _READERS: dict[str, readers.Reader[Any]] = {
     "width": readers.one_of(*sheets.WIDTHS),
     "size": lambda text, _: options.as_size(text),
@@ -120,6 +124,15 @@ def _picture(
     path: Path,
     chosen: dict[str, Any],
 ) -> None:
+    if "movie" in product and "size" in chosen:
+        frames = (
+            state.frames if product == "movie" else chosen.get("count", pictures.STEPS_IN_A_TURN)
+        )
+        if frames * math.prod(chosen["size"]) > _MOST_PIXELS:
+            raise LimitError(
+                f"{frames} frames of this size are past the dashboard's limit of {_MOST_PIXELS:,} "
+                "pixels; make it smaller, or use Copy as Python"
+            )
     globes = state.globes()
     fields = {title if len(titles) > 1 else "": globes.fields[title] for title in titles}
     seen = {key: value for key, value in globes.options.items() if key in options.PRODUCTS[product]}

@@ -18,9 +18,9 @@ class PageSettings(Settings):
     theme: str = setting("light", readers.one_of("light", "dark"))
     present: bool = setting("off", readers.switch)
 
-    @property
-    def look(self) -> Look:
-        return Look(self.theme == "dark", self.present)
+    def look(self, narrow: bool) -> Look:
+        """A narrow window has room to grow only a little."""
+        return Look(self.theme == "dark", 1 if not self.present else 1.15 if narrow else 1.4)
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,10 @@ def read_link(
     problems += refused
     stop = None
     try:
-        if alone is None:
-            stop = stop_of(
-                {key: query.pop(key) for key in links.PAGE_KEYS if key in query}, lessons
-            )
+        tour = {key: query.pop(key) for key in links.PAGE_KEYS if key in query}
+        if tour and alone:
+            raise SpherelabError("lessons and the gallery need the whole dashboard")
+        stop = stop_of(tour, lessons)
     except SpherelabError as error:
         problems.append(str(error))
     if stop and query.get("view", stop.state.view) == stop.state.view:

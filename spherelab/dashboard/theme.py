@@ -7,9 +7,6 @@ from bokeh.themes import Theme
 from spherelab.viz import colours
 from spherelab.viz.plot import Look
 
-LARGE = 1.4
-"""The size of type in a presentation, over its usual size. `toolbar.js` sets it as `--type`."""
-
 _NIGHT = "#121a24"  # As --paper in common.css.
 _PALETTES = {
     "light": {"primary": {"main": colours.KERNEL}},
@@ -41,7 +38,7 @@ OWN_LETTERING = Theme(json={"attrs": {"Axis": {}, "ColorBar": {}}})
 def of_labels(look: Look, prefix: str, strong: bool = False) -> dict[str, Any]:
     """The text properties of a plot's axis or colour bar."""
     ink, muted = ("#e5e7eb", "#a3adba") if look.dark else (colours.INK, "#5b6472")
-    size = (13 if strong else 12) * (LARGE if look.large else 1)
+    size = (13 if strong else 12) * look.scale
     return {
         f"{prefix}_text_color": ink if strong else muted,
         f"{prefix}_text_font": "Roboto, system-ui, sans-serif",
@@ -52,10 +49,10 @@ def of_labels(look: Look, prefix: str, strong: bool = False) -> dict[str, Any]:
 
 def of_page(look: Look) -> dict[str, Any]:
     """The parameters of the Material page."""
-    typography = {"fontSize": 16 if look.large else 13, "button": {"textTransform": "none"}}
+    typography = {"fontSize": 5.5 + 7.5 * look.scale, "button": {"textTransform": "none"}}
     config = {name: {"palette": each, "typography": typography} for name, each in _PALETTES.items()}
     return {
         "dark_theme": look.dark,
         "theme_config": config,
-        "sidebar_width": 370 if look.large else 300,
+        "sidebar_width": round(125 + 175 * look.scale),
     }

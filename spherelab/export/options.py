@@ -76,7 +76,7 @@ def as_size(size: Any) -> tuple[int, int]:
 
 def staged(fields: Mapping[str, Frames], product: str, options: Mapping[str, Any]) -> Staging:
     first, grid = _alike(fields)
-    member = _index("member", options, first.members or 1)
+    member = _index("member", options, len(first.members or [0]))
     frame = _index("frame", options, first.count)
     camera = globe.Camera(
         limits.between("lon", options.get("lon", 0 if product == "map" else 20), -360, 360),
@@ -109,7 +109,8 @@ def _alike(fields: Mapping[str, Frames]) -> tuple[Frames, Grid]:
         if not isinstance(field.places, Grid):
             raise SpherelabError("only a field on a latitude-longitude grid can be pictured")
         same_times = np.array_equal(np.asarray(field.times), np.asarray(first.times))
-        if (field.places, field.members) != (first.places, first.members) or not same_times:
+        same_members = len(field.members or [0]) == len(first.members or [0])
+        if field.places != first.places or not (same_times and same_members):
             raise SpherelabError("fields side by side must share their grid, times and members")
     assert isinstance(first.places, Grid)
     return first, first.places

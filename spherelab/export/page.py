@@ -37,7 +37,9 @@ def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST)
         "styles": styles("globes.css"),
     }
     facts = (
-        f"{key.replace('_', ' ')} {origin[key]}" for key in ("degree", "seed") if key in origin
+        f"{key.replace('_', ' ')} {origin[key]}"
+        for key in ("degree", "seed", "member")
+        if key in origin
     )
     model = str(origin.get("model", "A field on the sphere"))
     before, after = static("page.html").split("<!-- data -->")

@@ -8,13 +8,11 @@ import numpy as np
 from PIL.PngImagePlugin import PngInfo
 
 from spherelab import limits, progress
-from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError
 from spherelab.export import page, sheets
 from spherelab.export.options import FORMATS, as_size, product_of, require_applicable, staged
 from spherelab.fields.frames import Frames
 from spherelab.io import files, provenance, video
-from spherelab.terms import number_text
 from spherelab.viz import stills
 from spherelab.viz.field_sheets import contact_sheet, mollweide_sheet
 from spherelab.viz.sheet import Sheet
@@ -22,7 +20,7 @@ from spherelab.viz.staging import Staging
 
 _HEIGHTS = {"png": 1080, "mp4": 720, "gif": 480}
 _MOST_ON_A_SHEET = 24
-_TIMES_ON_A_SHEET, _AZIMUTHS_ON_A_SHEET, _STEPS_IN_A_TURN = 8, 4, 120
+_TIMES_ON_A_SHEET, _AZIMUTHS_ON_A_SHEET, STEPS_IN_A_TURN = 8, 4, 120
 # As on the Live globe's clock.
 _FASTEST, _SHORTEST_LOOP = 24, 2.6
 
@@ -50,7 +48,7 @@ def render(
 
 def origin_of(staging: Staging, layout: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """How the last field was drawn, the models of any others, and the arguments of `render`."""
-    origins = {title: provenance.of_field(field.attrs) for title, field in staging.fields.items()}
+    origins = {title: _of_field(field, staging) for title, field in staging.fields.items()}
     used = {
         key: np.asarray(value).tolist() for key, value in sorted(options.items()) if key != "limit"
     }
@@ -58,16 +56,16 @@ def origin_of(staging: Staging, layout: str, options: Mapping[str, Any]) -> dict
         "render": {"layout": layout, **used, "limit": staging.limit}
     }
     origin["grid"] = list(staging.grid)
-    if staging.times is not None:
-        origin["times"] = _brief(staging.times)
     return origin | {"fields": origins} if len(origins) > 1 else origin
 
 
-def _brief(times: FloatArray) -> object:
-    """`start:stop:count` where that gives exactly these times, and else the list."""
-    if times.size > 2 and np.array_equal(times, np.linspace(times[0], times[-1], times.size)):
-        return f"{number_text(times[0])}:{number_text(times[-1])}:{times.size}"
-    return times.tolist()
+def _of_field(field: Frames, staging: Staging) -> dict[str, Any]:
+    origin = provenance.of_field(field.attrs)
+    if field.members is not None:
+        origin["member"] = field.members[staging.member]
+    if field.times is not None:
+        origin["time"] = field.times[staging.frame]
+    return origin
 
 
 def sheet_of(staging: Staging, product: str, options: Mapping[str, Any]) -> Sheet:
@@ -122,7 +120,7 @@ def _movie(
     if product == "movie":
         views = [staging.at(frame) for frame in range(staging.count)]
     else:
-        count = limits.whole("count", options.get("count", _STEPS_IN_A_TURN), 2, limits.INSTANTS)
+        count = limits.whole("count", options.get("count", STEPS_IN_A_TURN), 2, limits.INSTANTS)
         views = staging.turned(count)
     usual = min(_FASTEST, round(len(views) / _SHORTEST_LOOP))
     fps = limits.between("fps", options.get("fps", usual), 0.1, 50 if format == "gif" else 120)

@@ -49,9 +49,10 @@ def write(
         tables.write(sheet.tables, path, origin)
         return
     inches = millimetres(sheet.width if width is None else width) * MILLIMETRE
+    draw = sheet.plan(inches, dpi)
     with _DRAWING, matplotlib.style.context(STYLE, after_reset=True):
         figure = Figure((inches, inches), dpi, layout="constrained")
-        sheet.draw(figure)
+        draw(figure)
         metadata = _metadata(format, provenance.as_json(origin))
         figure.savefig(path, format=format, metadata=metadata, transparent=transparent)
 

@@ -1,6 +1,6 @@
 """A field that is read one frame at a time, so that its length costs no memory."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -16,7 +16,8 @@ class Frames:
 
     places: Places
     times: FloatArray | None
-    members: int | None
+    members: Sequence[int] | None
+    """The number of each member, which a selection from an ensemble keeps."""
     attrs: Mapping[str, Any]
     read: Callable[[int, int], FloatArray]
     """From a member and a frame to the values."""
@@ -27,9 +28,12 @@ class Frames:
         """The number of frames of each member."""
         return 1 if self.times is None else self.times.size
 
+    @property
+    def total(self) -> int:
+        return len(self.members or [0]) * self.count
+
     def each(self, stage: str) -> Iterator[tuple[int, int, FloatArray]]:
         """Every member and frame with its values, reported as the progress of `stage`."""
-        members = self.members or 1
-        order = product(range(members), range(self.count))
-        for member, frame in progress.steps(stage, order, members * self.count):
+        order = product(range(len(self.members or [0])), range(self.count))
+        for member, frame in progress.steps(stage, order, self.total):
             yield member, frame, self.read(member, frame)

@@ -113,7 +113,13 @@ class Isotropic(Model):
 
     def roots(self, times: FloatArray, degree: int) -> Iterator[FloatArray]:
         """For each degree, a matrix A with A Aᵀ = α_ℓ(times, times)."""
-        return map(covariance_root, self.functions(times[:, None], times, degree))
+        # The matrices are symmetric, so half their entries save half the time and memory.
+        upper = np.tri(times.size, dtype=bool).T
+        t1, t2 = (each[upper] for each in np.broadcast_arrays(times[:, None], times))
+        matrix = np.empty(upper.shape)
+        for alpha in self.functions(t1, t2, degree):
+            matrix[upper] = matrix.T[upper] = alpha
+            yield covariance_root(matrix)
 
     def scaled(self, factor: float) -> "Isotropic":
         return Amplified(self, factor)

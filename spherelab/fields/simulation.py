@@ -22,6 +22,7 @@ from spherelab.fields.request import Request
 from spherelab.fields.synthesis import WORKSPACE, batch_size, synthesize
 from spherelab.fields.weights import Weights
 from spherelab.kernels import Kernel
+from spherelab.terms import number_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -44,8 +45,8 @@ def simulate(
 
     `grid` is (latitudes, longitudes). `members` adds a leading axis of independent fields.
     A plain kernel needs no `times`, and then gives (lat, lon). Without a `seed` a fresh one is
-    drawn. `attrs` holds `model`, `degree`, `seed`, `version` and `variance_lost`, the largest
-    share of the variance that truncation removes at any of the instants.
+    drawn. `attrs` holds `model`, `degree`, `seed`, `times`, `version` and `variance_lost`, the
+    largest share of the variance that truncation removes at any of the instants.
 
     With the `hires` extra, `degree` goes to 4,096, and the grid can give way to an axis of
     `points`, (longitudes, latitudes), or of the HEALPix pixels for `nside`, in RING order.
@@ -118,7 +119,8 @@ class Sample:
             return np.array(held[batch][index]) if size > 1 else held[batch].reshape(shape)
 
         shape, attrs = tuple(sizes(self.places).values()), self.request.attrs(**self._attrs())
-        return Frames(self.places, times if self.request.timed else None, self.members, attrs, read)
+        members = None if self.members is None else range(self.members)
+        return Frames(self.places, times if self.request.timed else None, members, attrs, read)
 
     @property
     def _total(self) -> int:
@@ -134,7 +136,9 @@ class Sample:
         request, places = self.request, self.places
         lost = variance_lost(request.base, request.weights, request.times, request.degree)
         pixels = {"nside": places.nside, "ordering": "RING"} if isinstance(places, Healpix) else {}
-        return {"seed": self.seed, "variance_lost": float(lost.max()), **pixels}
+        # A frame depends on all the instants that it was drawn with, even once it is selected.
+        times = {"times": _as_text(request.times)} if request.timed else {}
+        return {"seed": self.seed, **times, "variance_lost": float(lost.max()), **pixels}
 
     def _require_memory(self, frames_held: int) -> None:
         instants, orders = self.request.times.size, self.request.degree + 1
@@ -169,6 +173,13 @@ class Sample:
         for index, column in enumerate(coefficients.T):
             values[index] = hires.synthesize(column, degree, self.places)
         return values
+
+
+def _as_text(times: FloatArray) -> str:
+    """`start:stop:count` where that gives exactly these times, and else a list with commas."""
+    if times.size > 2 and np.array_equal(times, np.linspace(times[0], times[-1], times.size)):
+        return f"{number_text(times[0])}:{number_text(times[-1])}:{times.size}"
+    return ",".join(map(number_text, times.tolist()))
 
 
 def draw_coefficients(

@@ -24,7 +24,7 @@ def figure(
     format = files.format_of(where, sheets.FORMATS)
     if format == "csv" and width is not None:
         raise SpherelabError("width does not apply to a CSV file")
-    texts = {key: readers.as_text(value) for key, value in (settings or {}).items()}
+    texts = readers.as_texts(settings or {})
     if not isinstance(name, str):
         raise SpherelabError(f"{quoted(name)} is not the name of a figure or a view, or a link")
     if name in GALLERY:

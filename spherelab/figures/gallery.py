@@ -31,7 +31,7 @@ def _models(terms: Sequence[Term]) -> dict[str, Any]:
 
 def _field(model: Term, times: Sequence[float]) -> dict[str, Any]:
     drawn = {"degree": papers.DEGREE, "grid": papers.GRID, "seed": papers.SEED}
-    return {"model": str(model), "times": times, **drawn}
+    return {"model": str(model), "times": ",".join(map(str, times)), **drawn}
 
 
 def _kernels(kernel: Kernel, pin: Kernel, **others: str) -> dict[str, str]:

@@ -12,7 +12,7 @@ from spherelab.errors import AccuracyError
 from spherelab.export import page, sheets
 from spherelab.export.options import staged
 from spherelab.export.pictures import origin_of
-from spherelab.io.arrays import frames_of
+from spherelab.io.arrays import frames_of, with_usual_names
 from spherelab.kernels import Kernel
 from spherelab.spectral.coefficients import decay_rate, expand
 from spherelab.spectral.validity import check
@@ -54,9 +54,10 @@ def kernel_html(kernel: Kernel) -> str:
 
 def field_html(field: "xr.DataArray") -> str:
     """The Live globe, in a frame of its own. What had to be left out is said below it."""
+    field = with_usual_names(field)
     frames, notes = frames_of(field), []
-    if frames.members:
-        notes.append(f"member 0 of {frames.members}")
+    if frames.members and len(frames.members) > 1:
+        notes.append(f"the first of {len(frames.members):,} members")
     points = staged({"": frames}, "page", {"limit": 1}).values(_FINEST).size
     if (stride := math.ceil(frames.count * points / _MOST_VALUES)) > 1:
         frames = frames_of(field.isel(time=slice(None, None, stride)))

@@ -36,7 +36,7 @@ def frames_of(array: object) -> Frames:
         raise SpherelabError(
             f"a field is the DataArray that simulate returns, not a {type(array).__name__}"
         )
-    field = _with_usual_names(array)
+    field = with_usual_names(array)
     places, order = _places(field)
     axes = [*(axis for axis in ("member", "time") if axis in field.dims), *sizes(places)]
     if others := [axis for axis in field.dims if axis not in axes]:
@@ -55,18 +55,31 @@ def frames_of(array: object) -> Frames:
         return np.asarray(limits.finite_array(f"frame {frame} of the field", values)[order])
 
     name = "field" if field.name is None else str(field.name)
-    return Frames(places, times, field.sizes.get("member"), dict(field.attrs), read, name)
+    return Frames(places, times, _members(field), dict(field.attrs), read, name)
 
 
-def _with_usual_names(array: "xr.DataArray") -> "xr.DataArray":
+def with_usual_names(array: "xr.DataArray") -> "xr.DataArray":
     present = {*array.dims, *array.coords}
     usual = {name: _NAMES.get(str(name).lower(), name) for name in present}
     field = array.rename({old: new for old, new in usual.items() if new not in present})
     spare = [axis for axis, size in field.sizes.items() if size == 1]
     field = field.squeeze([axis for axis in spare if axis not in (*_NAMES.values(), "point")])
-    # A selected instant keeps its time.
-    selected = "time" in field.coords and field["time"].ndim == 0
-    return field.expand_dims("time") if selected else field
+    # A selected instant keeps its time, and a selected member its number.
+    selected = [n for n in ("member", "time") if n in field.coords and field[n].ndim == 0]
+    return field.expand_dims(selected) if selected else field
+
+
+def _members(field: "xr.DataArray") -> list[int] | None:
+    if "member" not in field.dims:
+        return None
+    numbers = field["member"].values
+    if (
+        numbers.dtype.kind not in "iu"
+        or len(set(numbers)) < numbers.size
+        or abs(numbers).max() >= 2**31
+    ):
+        raise SpherelabError("the field's members must have distinct whole numbers; renumber them")
+    return list(numbers.tolist())
 
 
 def _times(field: "xr.DataArray") -> FloatArray | None:
@@ -109,5 +122,8 @@ def _places(field: "xr.DataArray") -> tuple[Places, Any]:
 def _order(offsets: FloatArray, step: float, name: str, span: str) -> NDArray[np.intp]:
     order = np.argsort(offsets)
     if abs(offsets[order] / step - np.arange(offsets.size)).max() > _SLACK:
-        raise SpherelabError(f"the field's {name} must run evenly {span}; regrid it first")
+        raise SpherelabError(
+            f"the field's {name} must run evenly {span}; regrid it, "
+            "or for a part of the sphere use xarray itself"
+        )
     return order

@@ -60,4 +60,5 @@ def whole(where: Where) -> Iterator[Path]:
                 shutil.copymode(target, draft)
             draft.replace(target)
     except OSError as error:
-        raise SpherelabError(f"cannot write {os.fspath(where)!r}: {reason(error)}") from error
+        name = as_path(where).name or os.fspath(where)
+        raise SpherelabError(f"cannot write {name!r}: {reason(error)}") from error

@@ -21,7 +21,7 @@ def write(field: Frames, path: Path) -> None:
         raise SpherelabError(f"writing FITS needs astropy; {hires.REMEDY}")
     from astropy.io import fits
 
-    maps, pixels = (field.members or 1) * field.count, field.places.points
+    maps, pixels = field.total, field.places.points
     if maps > _MOST_COLUMNS:
         raise LimitError(f"{maps:,} maps are past FITS's limit of {_MOST_COLUMNS}; write .nc")
     limits.require_memory(3 * maps * pixels, "write .nc, which takes one frame at a time")
@@ -45,6 +45,6 @@ def write(field: Frames, path: Path) -> None:
         if field.times is not None:
             header[f"TIME{number}"] = field.times[frame]
         if field.members is not None:
-            header[f"MEMB{number}"] = member
+            header[f"MEMB{number}"] = field.members[member]
     table = fits.BinTableHDU.from_columns(columns, header, name="xtension")
     fits.HDUList([fits.PrimaryHDU(), table]).writeto(path)

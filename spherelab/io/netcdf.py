@@ -10,7 +10,7 @@ import numpy as np
 from spherelab.errors import SpherelabError, quoted
 from spherelab.fields.frames import Frames
 from spherelab.fields.places import Points, coordinates, sizes
-from spherelab.io import files, provenance
+from spherelab.io import files, hdf5, provenance
 from spherelab.io.arrays import frames_of
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _FORMAT_KEY = "spherelab_format"
+_RESERVED = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
 _CF = {
     "lat": {"standard_name": "latitude", "long_name": "latitude"},
     "lon": {"standard_name": "longitude", "long_name": "longitude"},
@@ -29,10 +30,11 @@ _CF = {
 
 def write(field: Frames, path: Path) -> None:
     import h5netcdf
+    import h5py
 
     leading: dict[str, Any] = {}
     if field.members is not None:
-        leading["member"] = np.arange(field.members, dtype=np.int32)
+        leading["member"] = np.array(field.members, np.int32)
     if field.times is not None:
         leading["time"] = field.times
     if field.name in (*_CF, *sizes(field.places)) or not field.name.isidentifier():
@@ -44,27 +46,35 @@ def write(field: Frames, path: Path) -> None:
         "history": f"written by {provenance.SOFTWARE}",
         _FORMAT_KEY: np.int32(FORMAT),
     }
+    described = {"long_name": field.name, "units": "1", **field.attrs}
+    if isinstance(field.places, Points):
+        described["coordinates"] = "lat lon"
+    attributes, places = _attributes(described), coordinates(field.places)
+    others = [*attributes.values(), *(values for _, values, _ in places.values())]
+    hdf5.require_room(path, field, 2 * sum(np.asarray(each).nbytes for each in others))
     with h5netcdf.File(path, "w") as file:
         file.attrs.update(_attributes(about | provenance.of_field(field.attrs)))
         file.dimensions = {name: len(each) for name, each in leading.items()} | sizes(field.places)
         axes = {name: (name, each, dict[str, str]()) for name, each in leading.items()}
-        for name, (axis, values, units) in (axes | coordinates(field.places)).items():
+        for name, (axis, values, units) in (axes | places).items():
             variable = file.create_variable(name, (axis,), data=values)
             variable.attrs.update(_attributes(_CF[name] | units))
-        variable = file.create_variable(field.name, (*leading, *sizes(field.places)), np.float64)
-        described = {"long_name": field.name, "units": "1", **field.attrs}
-        if isinstance(field.places, Points):
-            described["coordinates"] = "lat lon"
-        variable.attrs.update(_attributes(described))
-        for member, frame, values in field.each("Writing"):
-            at = {"member": member, "time": frame}
-            variable[(*(at[name] for name in leading), ...)] = values
+        variable = file.create_variable(field.name, (*leading, *sizes(field.places)), hdf5.DOUBLE)
+        variable.attrs.update(attributes)
+    with h5py.File(path, "r+") as file:
+        start = hdf5.allocated(file[field.name])
+    hdf5.fill(path, field, lambda member: start + 8 * member * field.count * field.places.points)
 
 
 def _attributes(attrs: Mapping[str, Any]) -> dict[str, Any]:
     """Text as netCDF characters where it is ASCII, since older tools know no other kind."""
     stored = {}
     for key, value in attrs.items():
+        if (
+            not (isinstance(key, str) and key[:1].isalpha() and key.isprintable())
+            or key in _RESERVED
+        ):
+            raise SpherelabError(f"netCDF cannot call an attribute {quoted(key)}; rename it")
         if isinstance(value, str):
             stored[key] = np.bytes_(value) if value.isascii() and value else value
         elif np.asarray(value).dtype.kind in "iuf" and np.ndim(value) <= 1:
@@ -129,6 +139,8 @@ def _field_in(dataset: "xr.Dataset") -> "xr.DataArray":
         raise SpherelabError(
             f"it has format {quoted(version)}, and this spherelab reads {FORMAT}; upgrade spherelab"
         )
+    if not dataset.variables:
+        raise SpherelabError("it holds no netCDF variable, and no other format is read")
     bounds = {each.attrs.get("bounds") for each in dataset.coords.values()}
     names = [name for name, each in dataset.data_vars.items() if each.ndim and name not in bounds]
     if "field" not in names and len(names) != 1:

@@ -46,6 +46,6 @@ def _frames(field: Frames) -> Iterator[Table]:
         lat = places.lat[:, None] if isinstance(places, Grid) else places.lat
         where = {"lon": places.lon, "lat": lat}
     for member, frame, values in field.each("Writing"):
-        which = {} if field.members is None else {"member": member}
+        which = {} if field.members is None else {"member": field.members[member]}
         when = {} if field.times is None else {"time": field.times[frame]}
         yield {**which, **when, **where, "value": values}

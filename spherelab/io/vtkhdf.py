@@ -8,7 +8,7 @@ from spherelab import limits
 from spherelab.errors import SpherelabError
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid
-from spherelab.io import provenance
+from spherelab.io import hdf5, provenance
 
 _CELLS = ("Vertices", "Lines", "Polygons", "Strips")
 
@@ -24,7 +24,11 @@ def write(field: Frames, path: Path) -> None:
         raise SpherelabError("the times of a series must increase; sort the field by time")
     limits.require_memory(24 * grid.points, "use a coarser grid")
     points, triangles = grid.mesh()
-    names = ["field"] if field.members is None else [f"member{n}" for n in range(field.members)]
+    names = ["field"] if field.members is None else [f"member{n}" for n in field.members]
+    hdf5.require_room(
+        path, field, 2 * (points.nbytes + triangles.nbytes) + 4096 * len(names) + 100 * steps
+    )
+    starts = []
     with h5py.File(path, "w") as file:
         file.attrs["spherelab"] = provenance.as_json(provenance.of_field(field.attrs))
         root = file.create_group("VTKHDF")
@@ -45,9 +49,8 @@ def write(field: Frames, path: Path) -> None:
         for name in ("CellOffsets", "ConnectivityIdOffsets"):
             series[name] = np.zeros((steps, len(_CELLS)), np.int64)
         for name in names:
-            root.create_dataset(f"PointData/{name}", (steps * grid.points,), np.float64)
+            values = root.create_dataset(f"PointData/{name}", (steps * grid.points,), hdf5.DOUBLE)
+            starts.append(hdf5.allocated(values))
             series[f"PointDataOffsets/{name}"] = grid.points * np.arange(steps)
         root["PointData"].attrs["Scalars"] = np.bytes_(names[0])
-        for member, frame, values in field.each("Writing"):
-            start = frame * grid.points
-            root["PointData"][names[member]][start : start + grid.points] = values.ravel()
+    hdf5.fill(path, field, starts.__getitem__)

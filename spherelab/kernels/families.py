@@ -8,6 +8,7 @@ from scipy import special
 
 from spherelab._types import FloatArray, Numbers
 from spherelab.kernels.base import Family, Proof
+from spherelab.kernels.bessel import bessel_k
 from spherelab.terms import Parameter, named, parameter
 
 RANGE = Parameter("c", "range", (0.02, 5), angle=True)
@@ -115,7 +116,7 @@ class Matern(Family):
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         u, nu = z / self.c, self.nu
-        value = 2 * (u / 2) ** nu * special.kv(nu, u) / special.gamma(nu)
+        value = 2 * (u / 2) ** nu * bessel_k(nu, u) / special.gamma(nu)
         # K_ν leaves the range of doubles only where ψ is within rounding of these limits.
         near_origin = 1 - u**2 / (4 * (nu - 1)) if nu > 2 else 1
         return np.where(np.isfinite(value), value, np.where(abs(u) < 1, near_origin, 0))

@@ -21,7 +21,9 @@ _PROSE = ("text", "question", "answer")
 _LONG = "|".join([*_PROSE, "link", "kernel", "model", "pin"])
 _SHORT = "|".join(["view", *(key for state in links.STATES.values() for key in state().texts())])
 # A line that was surely meant to stand alone. "c = 1 is enough." is not one.
-_SWALLOWED = re.compile(rf"({_LONG})\s*=.*|({_SHORT})\s*=\s*\S*\w|\[[^\W\d][^\[\]]*\]", re.I)
+_SWALLOWED = re.compile(
+    rf"({_LONG})\s*=.*|({_SHORT})\s*=\s*(\S+, +)*\S*\w|\[[^\W\d][^\[\]]*\]", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -73,11 +75,12 @@ def read(path: Path) -> Lesson:
 def _sections(lines: list[str]) -> dict[str, dict[str, str]]:
     # No heading can be a line break, so no section is one of defaults.
     parser = configparser.ConfigParser(
-        delimiters=["="], comment_prefixes=["#"], default_section="\n", interpolation=None
+        delimiters=["="], comment_prefixes=["\0"], default_section="\n", interpolation=None
     )
     parser.SECTCRE = re.compile(r"\[\s*(?P<header>\S.*?)\s*\]$")
     try:
-        parser.read_file(lines)
+        # configparser would also drop an indented line of text that starts with #.
+        parser.read_file(re.sub("^#", "\0", line) for line in lines)
     except configparser.MissingSectionHeaderError as error:
         raise SpherelabError(f"line {error.lineno} comes before the heading [lesson]") from None
     except configparser.ParsingError as error:

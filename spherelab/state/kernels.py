@@ -21,6 +21,7 @@ from spherelab.state.base import Globes, GlobeState, call, source
 from spherelab.state.settings import setting, small_enough
 from spherelab.text import parse_dimension, parse_kernel
 from spherelab.viz import labels
+from spherelab.viz.formatting import rounded
 from spherelab.viz.kernel_plots import Scale, captured_plot, coefficient_plot, kernel_plot
 from spherelab.viz.plot import Plot
 from spherelab.viz.scales import colour_limit
@@ -100,13 +101,13 @@ class KernelSettings(GlobeState):
             )
             if self.expansion.first_negative is not None:
                 warning = "no true variance: some $b_n$ < 0"
-        return replace(plot, title=title, note=note, warning=warning, names=self._names(name))
+        return replace(plot, title=title, note=note, warning=warning, names=self._names())
 
-    def _names(self, plot: str) -> dict[str, str]:
+    def _names(self) -> dict[str, str]:
         if self.pin is None:
             return {}
-        mine, pinned = str(self.kernel), str(self.pin)
-        if plot != "kernel" and self.d != self.pin_d:
+        mine, pinned = rounded(str(self.kernel)), rounded(str(self.pin))
+        if self.d != self.pin_d:
             mine += f" on {labels.sphere(self.d)}"
             pinned += f" on {labels.sphere(self.pin_d)}"
         return {"Kernel": mine, "Positive": mine, "Pinned": pinned}

@@ -34,13 +34,22 @@ def view_of(settings: Mapping[str, str]) -> str:
 
 def settings_of(link: str) -> dict[str, str]:
     """The view's settings in an address, or in the part after its question mark."""
-    query = link.strip().split("?", 1)[-1]
+    address, _, query = link.strip().rpartition("?")
     if "=" not in query:
         raise SpherelabError(f"{quoted(link)} has no settings; copy the dashboard's whole address")
-    settings, problems = distinct(parse_qsl(query, keep_blank_values=True))
+    given, problems = distinct(parse_qsl(query, keep_blank_values=True))
     if problems:
         raise SpherelabError(problems[0])
-    return {key: text for key, text in settings.items() if key not in PAGE_KEYS}
+    settings = {key: text for key, text in given.items() if key not in PAGE_KEYS}
+    if (app := address.rpartition("/")[2]) in STATES:  # One of the single views in apps/.
+        settings.setdefault("view", app)
+    spelled_out = STATES[view_of(settings)]().texts().keys() <= settings.keys()
+    if given.keys() & {"lesson", "step", "figure"} and not spelled_out:
+        raise SpherelabError(
+            f"{quoted(query)} leaves its settings to a lesson or a figure; "
+            "open it, and copy the whole address"
+        )
+    return settings
 
 
 def state_of(settings: Mapping[str, str]) -> State:

@@ -9,7 +9,10 @@ const paragraphs = (className, text) =>
 export function render({ model }) {
   const root = element("section");
   root.ariaLabel = "Guide";
-  const send = (kind, step = 0) => () => model.send_msg({ kind, step });
+  const send =
+    (kind, step = 0) =>
+    () =>
+      model.send_msg({ kind, step });
   const about = element("span");
   const again = iconButton("Set the controls again", "bare", AGAIN, send("again"));
   const close = iconButton("Close the guide", "bare", CROSS, send("close"));

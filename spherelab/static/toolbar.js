@@ -26,20 +26,25 @@ export function render({ model }) {
     choose("theme", model.look.dark ? "light" : "dark"),
   );
   const present = iconButton("Presentation mode", "", SCREEN, () =>
-    choose("present", model.look.large ? "off" : "on"),
+    choose("present", model.look.scale > 1 ? "off" : "on"),
   );
   // Both properties are inherited, so they reach into every component.
   const update = () => {
-    const { dark, large } = model.look;
+    const { dark, scale } = model.look;
     const { style } = document.documentElement;
     style.setProperty("--scheme", dark ? "dark" : "light");
-    style.setProperty("--type", large ? model.esm_constants.large : 1);
+    style.setProperty("--type", scale);
     theme.ariaPressed = dark;
-    present.ariaPressed = large;
+    present.ariaPressed = scale > 1;
     announce("look");
   };
   model.on("look", update);
   update();
+  const narrow = matchMedia("(width < 1250px)");
+  const measure = () => model.listening && (model.narrow = narrow.matches);
+  narrow.addEventListener("change", measure);
+  model.on("listening", measure);
+  measure();
   const menus = Object.entries(model.menus).flatMap((each) => menu(...each, choose));
   return element("div", "tools", ...menus, theme, present);
 }

@@ -1,8 +1,9 @@
 """Fields for print: contact sheets of PyVista's globes, and Mollweide maps."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from spherelab.viz import colours, globe
 from spherelab.viz.formatting import number
 from spherelab.viz.labels import literal
 from spherelab.viz.renderer import EXPORTS
-from spherelab.viz.sheet import Sheet
+from spherelab.viz.sheet import Drawing, Sheet
 from spherelab.viz.staging import Staging
 
 # In inches.
@@ -30,38 +31,58 @@ _PALETTE = ListedColormap(colours.FIELD_MAP)
 
 
 def contact_sheet(views: Sequence[Staging], by_azimuth: bool = False) -> Sheet:
-    """Each field in each of the views, on one colour scale."""
-    cells = [
-        (replace(view, fields={title: field}), _title(title, view, by_azimuth))
+    """Each field in each of the views, on one colour scale. A field starts on a new row."""
+    runs = [
+        [replace(view, fields={title: field}) for view in views]
         for title, field in views[0].fields.items()
-        for view in views
     ]
+    if len(views) == 1:
+        runs = [[cell for (cell,) in runs]]
 
-    def draw(figure: Figure) -> None:
-        room = min(_MOST_ACROSS, max(2, int(figure.get_figwidth() / _SMALLEST_GLOBE)))
-        run = len(views) if len(views) > 1 else len(cells)
-        across = math.ceil(run / math.ceil(run / room))
-        boxes = _boxes(figure, [title for _, title in cells], across, 1, views[0].limit)
-        side = min(round(figure.dpi * figure.get_figwidth() / across), globe.LARGEST_PICTURE)
-        drawn = progress.steps("Rendering", zip(cells, boxes, strict=True), len(cells))
-        for (view, _), axes in drawn:
-            axes.imshow(EXPORTS.picture(view.shot((side, side))), interpolation="none")
+    gap = 0.02 if views[0].camera.zoom > globe.MARGIN else 0  # Cropped globes would touch.
 
-    return Sheet(draw, "single" if len(cells) <= 2 else "double")
+    def plan(inches: float, dpi: int) -> Drawing:
+        room = min(_MOST_ACROSS, max(2, int(inches / _SMALLEST_GLOBE)))
+        rows = math.ceil(len(runs[0]) / room)
+        across = math.ceil(len(runs[0]) / rows)
+        cells = {
+            row * rows * across + index: cell
+            for row, run in enumerate(runs)
+            for index, cell in enumerate(run)
+        }
+        side = min(round(dpi * inches / across), globe.LARGEST_PICTURE)
+        waiting = progress.steps("Rendering", cells.values(), len(cells))
+        pictures = [EXPORTS.picture(cell.shot((side, side))) for cell in waiting]
+
+        def draw(figure: Figure) -> None:
+            titles = {
+                at: _title(next(iter(cell.fields)), cell, by_azimuth) for at, cell in cells.items()
+            }
+            boxes = _boxes(figure, titles, across, 1, views[0].limit)
+            for axes, picture in zip(boxes, pictures, strict=True):
+                axes.imshow(picture, interpolation="none", extent=(0, 1, 0, 1))
+                axes.set(xlim=(-gap, 1 + gap), ylim=(-gap, 1 + gap))
+
+        return draw
+
+    return Sheet(plan, "single" if len(runs) * len(runs[0]) <= 2 else "double")
 
 
 def mollweide_sheet(staging: Staging) -> Sheet:
     """Equal-area maps, one below the other, centred on the camera's longitude."""
     centre = staging.camera.lon
 
-    def draw(figure: Figure) -> None:
-        titles = [_title(title, staging, False) for title in staging.fields]
+    def plan(inches: float, dpi: int) -> Drawing:
+        rows = min(round(dpi * inches / 2), globe.LARGEST_PICTURE // 2)
+        maps = (_unrolled(values, centre, rows) for values in staging.own_values())
+        return partial(
+            draw, [_PALETTE(each / (2 * staging.limit) + 0.5, bytes=True) for each in maps]
+        )
+
+    def draw(pictures: Sequence[Any], figure: Figure) -> None:
+        titles = dict(enumerate(_title(title, staging, False) for title in staging.fields))
         boxes = _boxes(figure, titles, 1, 0.5, staging.limit)
-        pixels = min(round(figure.dpi * figure.get_figwidth() / 2), globe.LARGEST_PICTURE // 2)
-        for axes, values in zip(boxes, staging.own_values(), strict=True):
-            picture = _PALETTE(
-                _unrolled(values, centre, pixels) / (2 * staging.limit) + 0.5, bytes=True
-            )
+        for axes, picture in zip(boxes, pictures, strict=True):
             rim = Ellipse((0, 0), 4, 2, fill=False, linewidth=0.6, color=colours.INK)
             image = axes.imshow(
                 picture, extent=(-2, 2, -1, 1), origin="lower", interpolation="none"
@@ -72,7 +93,7 @@ def mollweide_sheet(staging: Staging) -> Sheet:
                 _coasts(axes, centre)
             axes.set(xlim=(-2.26, 2.26), ylim=(-1.13, 1.13))
 
-    return Sheet(draw, "double")
+    return Sheet(plan, "double")
 
 
 def _title(name: str, view: Staging, by_azimuth: bool) -> str:
@@ -82,25 +103,24 @@ def _title(name: str, view: Staging, by_azimuth: bool) -> str:
 
 
 def _boxes(
-    figure: Figure, titles: Sequence[str], across: int, shape: float, limit: float
+    figure: Figure, titles: Mapping[int, str], across: int, shape: float, limit: float
 ) -> list[Axes]:
-    """Bare titled axes in rows, each `shape` times as high as wide, above a colour bar."""
-    width, rows = figure.get_figwidth(), math.ceil(len(titles) / across)
+    """Titled axes by their place in the rows, `shape` times as high as wide, and a colour bar."""
+    width, rows = figure.get_figwidth(), max(titles) // across + 1
     tall = shape * width / across
-    # A title that is too wide for its globe takes a line for each of its parts.
-    folded = 0.058 * max(map(len, titles)) > width / across
-    titles = [title.replace(", ", "\n", 1) if folded else title for title in titles]
-    step = tall + _TITLE * any(titles) * (1.7 if folded else 1)
+    # A title that is too wide for its globe takes a second line.
+    folded = 0.058 * max(map(len, titles.values())) > width / across
+    step = tall + _TITLE * any(titles.values()) * (1.7 if folded else 1)
     height = rows * step + _BAR
     figure.set_layout_engine("none")
     figure.set_figheight(height)
     boxes = []
-    for index, title in enumerate(titles):
+    for index, title in titles.items():
         row, column = divmod(index, across)
         box = (column / across, 1 - (row + 1) * step / height, 1 / across, tall / height)
         boxes.append(figure.add_axes(box))
         boxes[-1].set_axis_off()
-        boxes[-1].set_title(title, pad=1)
+        boxes[-1].set_title(title.replace(", ", "\n", 1) if folded else title, pad=1)
     share = min(0.7, 2.8 / width)
     bar = figure.add_axes(((1 - share) / 2, 0.24 / height, share, 0.09 / height))
     ticks = np.linspace(-limit, limit, 5)

@@ -16,6 +16,11 @@ def number(value: float, digits: int = 4) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("inf", "∞").replace("-", "−")
 
 
+def rounded(text: str) -> str:
+    """A kernel's text with four digits to a number, for a legend."""
+    return re.sub(r"\d+\.\d{4,}", lambda digits: f"{float(digits[0]):.4g}", text)
+
+
 def angle(radians: float) -> str:
     degrees, kilometres = number(math.degrees(radians)), number(radians * EARTH_RADIUS_KM, 5)
     return f"{number(radians)} rad = {degrees}°, or {kilometres} km on the Earth"
@@ -24,11 +29,11 @@ def angle(radians: float) -> str:
 def bracket(low: float, high: float) -> tuple[str, str]:
     """Two bounds, rounded outwards so that they stay true."""
 
-    def rounded(value: float, direction: str) -> str:
+    def towards(value: float, direction: str) -> str:
         # Twelve digits first, or an exact 1 that came out as 1 + 2e-16 would read 1.001.
         return number(float(Context(4, direction).plus(Decimal(f"{value:.12g}"))))
 
-    return rounded(low, ROUND_FLOOR), rounded(high, ROUND_CEILING)
+    return towards(low, ROUND_FLOOR), towards(high, ROUND_CEILING)
 
 
 def percent(share: float) -> str:

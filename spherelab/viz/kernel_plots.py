@@ -121,7 +121,7 @@ def captured_plot(shares: FloatArray, pinned: FloatArray | None = None) -> Plot:
         for role, share in curves.items()
         if share is not None
     )
-    axes = Axes("highest degree $N$", "captured (%)", logx=True, xticks=_LOG_DEGREE_TICKS)
+    axes = Axes("highest degree $N$", "captured (%)", logx=True, xticks=_LOG_DEGREE_TICKS[::2])
     table: dict[str, Numbers] = {"degree": np.arange(shares.size), "share": shares}
     if pinned is not None:
         table["pinned_share"] = pinned

@@ -65,16 +65,17 @@ class Look:
     """How the screen shows things."""
 
     dark: bool = False
-    large: bool = False
+    scale: float = 1
+    """Of type and lines, which a presentation enlarges."""
 
     def applied(self, style: dict[str, Any]) -> dict[str, Any]:
         options = dict(style)
         if self.dark and style.get("marker") != "cross":  # The cross lies on a light map.
             for key in {"color", "fill_color"} & set(style):
                 options[key] = colours.ON_DARK.get(style[key], style[key])
-        if self.large:
-            options |= {key: 1.5 * style[key] for key in {"line_width", "size"} & set(style)}
-        return options
+        return options | {
+            key: self.scale * style[key] for key in {"line_width", "size"} & set(style)
+        }
 
 
 @dataclass(frozen=True)

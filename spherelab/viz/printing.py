@@ -4,10 +4,11 @@ HoloViews' own Matplotlib renderer is not used. It switches the global backend, 
 interactive mode off and clears `rcParams`, which would disturb a notebook and other threads.
 """
 
+import math
+import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
-from typing import Any
 
 import holoviews as hv
 from matplotlib.artist import Artist
@@ -15,16 +16,18 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator, NullLocator
-from matplotlib.transforms import offset_copy
 
 from spherelab.io.tables import Table
+from spherelab.viz.labels import plain
 from spherelab.viz.plot import STYLES, Plot
 from spherelab.viz.sheet import MILLIMETRE, Sheet
 
 _POINTS_PER_PIXEL = 0.55
-_NARROWEST_PANEL = 55 * MILLIMETRE
+_NARROWEST_PANEL = 40 * MILLIMETRE
+_TALLEST = 225 * MILLIMETRE
+_LETTERS_AN_INCH = 17
 _MARKERS = {"circle": "o", "inverted_triangle": "v", "cross": "+"}
-_LONG_NAME = 16
+_LONG_NAME, _MOST_ENTRIES = 16, 3
 
 
 def plot_sheet(plots: Sequence[Plot], columns: int = 1, tables: Sequence[Table] = ()) -> Sheet:
@@ -35,45 +38,49 @@ def plot_sheet(plots: Sequence[Plot], columns: int = 1, tables: Sequence[Table] 
         across = max(n for n in range(1, columns + 1) if n == 1 or _fits(width, n, columns))
         panel = width / across
         rows = [plots[start : start + across] for start in range(0, len(plots), across)]
-        heights = [max(_shape(plot) for plot in row) * (panel - 0.55) for row in rows]
-        notes = sum(max(_lines_below(plot, panel) for plot in row) for row in rows)
-        figure.set_figheight(sum(heights) + 0.62 * len(rows) + 0.15 * notes)
+        heights = [max(_height(plot, panel) for plot in row) for row in rows]
+        folds = sum(max(_title(plot, panel).count("\n") for plot in row) for row in rows)
+        height = min(sum(heights) + 0.62 * len(rows) + 0.16 * folds, _TALLEST)
+        shared: dict[str, Artist] = {}
         cells = figure.add_gridspec(len(rows), across, height_ratios=heights)
         for index, plot in enumerate(plots):
             axes = figure.add_subplot(cells[index])
-            _draw(plot, axes, panel)
-            noted = plot.clim and plot.note not in ("", plot.axes.clabel)
-            title = plot.title + (f": {plot.note}" if noted else "")
-            if plot.warning:
-                title += f"\n{plot.warning}"
+            entries = _draw(plot, axes, panel)
+            if _legend_would_hide(plot, entries, panel):
+                shared = entries | shared
+            elif entries:
+                axes.legend(entries.values(), entries, loc="best").set_in_layout(False)
             if len(plots) > 1:
-                axes.set_title(f"({ascii_lowercase[index]}) {title}", loc="left")
+                axes.set_title(f"({ascii_lowercase[index]}) {_title(plot, panel)}", loc="left")
             elif plot.clim or plot.warning:  # An image has no axis that says what it shows.
-                axes.set_title(title, loc="left")
+                axes.set_title(_title(plot, panel), loc="left")
+        figure.set_figheight(height + (_legend_below(figure, shared) if shared else 0))
         # Axes of fixed shape move when first laid out, and their labels could end up cut off.
         if any(plot.clim for plot in plots):
             figure.draw_without_rendering()
 
-    return Sheet(draw, "single" if len(plots) == 1 else "double", tables)
+    return Sheet(lambda inches, dpi: draw, "single" if len(plots) == 1 else "double", tables)
 
 
 def _fits(width: float, across: int, columns: int) -> bool:
     return columns % across == 0 and width / across >= _NARROWEST_PANEL
 
 
-def _shape(plot: Plot) -> float:
-    """The height of a panel's axes, over the width that is left for them and a colour bar."""
+def _height(plot: Plot, inches: float) -> float:
+    """Of the axes in a panel that is `inches` wide, less its labels and colour bar."""
     (left, right), (bottom, top) = plot.xlim, plot.ylim
-    return 0.8 * (top - bottom) / (right - left) if plot.clim else 0.68
+    if plot.clim:
+        return 0.8 * (inches - 0.55) * (top - bottom) / (right - left)
+    return max(0.68 * (inches - 0.55), 1.2)
 
 
-def _draw(plot: Plot, axes: Axes, inches: float) -> None:
+def _draw(plot: Plot, axes: Axes, inches: float) -> dict[str, Artist]:
+    """Draw a panel that is `inches` wide, and return the entries of its legend."""
     spec = plot.axes
     axes.set(xlabel=spec.xlabel, ylabel=spec.ylabel, axisbelow=True)
     axes.set(xscale="log" if spec.logx else "linear", yscale="log" if spec.logy else "linear")
     axes.set(xlim=plot.xlim, ylim=plot.ylim, autoscale_on=False)
     artists = {layer.group: _layer(layer, plot, axes) for layer in plot.layers if len(layer)}
-    entries = {name: artists[role] for role, name in _entries(plot, inches).items()}
     for axis, ticks, log in (
         (axes.xaxis, spec.xticks, spec.logx),
         (axes.yaxis, spec.yticks, spec.logy),
@@ -83,36 +90,48 @@ def _draw(plot: Plot, axes: Axes, inches: float) -> None:
             axis.set_major_locator(FixedLocator([at for at, _ in ticks]))
             axis.set_major_formatter(FixedFormatter([label for _, label in ticks]))
         elif not log:
+            across = axis is axes.xaxis
+            degrees = across and "degree" in spec.xlabel
+            steps = [1, 2, 5, 10]
             axis.set_major_locator(
-                MaxNLocator(7, steps=[1, 2, 5, 10], integer=_counts(plot, axis.axis_name))
+                MaxNLocator("auto" if across else 6, steps=steps, integer=degrees)
             )
     if plot.clim is None:
         axes.grid()
         axes.spines[["top", "right"]].set_visible(False)
-    if _lines_below(plot, inches):
-        below = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-24, units="points")
-        place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-        axes.legend(entries.values(), entries, loc="upper center", **place)
-    elif entries:
-        axes.legend(entries.values(), entries, loc="best").set_in_layout(False)
+    names = {layer.group: plot.names.get(layer.group, layer.label) for layer in plot.layers}
+    return {names[role]: artist for role, artist in artists.items() if names[role]}
 
 
-def _entries(plot: Plot, inches: float) -> dict[str, str]:
-    """The legend's text for each role that can be seen, wrapped to the panel."""
-    names = {e.group: plot.names.get(e.group, e.label) for e in plot.layers if len(e)}
-    return {role: textwrap.fill(name, round(14 * inches)) for role, name in names.items() if name}
+def _title(plot: Plot, inches: float) -> str:
+    """Folded to the panel. An image's note says which instant it shows, so it is kept."""
+    noted = plot.clim and plot.note not in ("", plot.axes.clabel)
+    parts = [plot.title + (f": {plot.note}" if noted else ""), plot.warning]
+    # A space inside mathematics is no place for a break.
+    whole = (re.sub(r"\$.*?\$", lambda maths: maths[0].replace(" ", ""), part) for part in parts)
+    room = round(_LETTERS_AN_INCH * (inches - 0.6))
+    return "\n".join(
+        line
+        for part in whole
+        for line in textwrap.wrap(part, room + len(part) - len(plain(part)), break_long_words=False)
+    )
 
 
-def _lines_below(plot: Plot, inches: float) -> int:
-    """The lines of a legend that goes below its plot, as a kernel's text would hide the curves."""
-    if all(len(name) <= _LONG_NAME for name in plot.names.values()):
-        return 0
-    return sum(1 + name.count("\n") for name in _entries(plot, inches).values())
+def _legend_would_hide(plot: Plot, entries: Mapping[str, Artist], inches: float) -> bool:
+    """Whether a legend inside the axes would cover the curves."""
+    long = any(len(name) > _LONG_NAME for name in plot.names.values())
+    return long or inches < 2.6 or len(entries) > _MOST_ENTRIES
 
 
-def _counts(plot: Plot, axis: str) -> bool:
-    """Whether an axis counts degrees, which have no fractions."""
-    return axis == "x" and "degree" in plot.axes.xlabel
+def _legend_below(figure: Figure, entries: Mapping[str, Artist]) -> float:
+    """Add one legend for the whole sheet, and return its height in inches."""
+    room = round(_LETTERS_AN_INCH * figure.get_figwidth())
+    names = [textwrap.fill(name, room - 8) for name in entries]
+    columns = max(1, min(len(names), room // (6 + max(len(plain(name)) for name in names))))
+    figure.legend(
+        entries.values(), names, loc="outside lower center", ncols=columns, columnspacing=1
+    )
+    return 0.1 + 0.15 * math.ceil(sum(1 + name.count("\n") for name in names) / columns)
 
 
 def _layer(layer: hv.Element, plot: Plot, axes: Axes) -> Artist:

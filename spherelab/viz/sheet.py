@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 
 from spherelab.io.tables import Table
 
+Drawing = Callable[[Figure], None]
+
 MILLIMETRE = 1 / 25.4
 DPI = 600
 
@@ -42,9 +44,13 @@ STYLE: dict[Any, Any] = {
 
 @dataclass(frozen=True)
 class Sheet:
-    """A figure for print. `draw` gets one of the right width, and sets its height."""
+    """A figure for print.
 
-    draw: Callable[[Figure], None]
+    `plan` gets the width in inches and the dpi, and does the slow work, such as rendering globes.
+    What it returns gets a figure of that width, sets its height and draws.
+    """
+
+    plan: Callable[[float, int], Drawing]
     width: str = "double"
     """The preset that suits it."""
     tables: Sequence[Table] = ()

@@ -55,6 +55,11 @@ class Staging:
         if gap == math.inf:
             return number(now)
         digits = max(3, math.ceil(math.log10(largest / gap)) + 1)
+        # Times such as 2020.25 are worth a digit or two more, to be exact.
+        for more in (digits, digits + 1, digits + 2):
+            if all(math.isclose(t, float(f"{t:.{more}g}")) for t in self.times):
+                digits = more
+                break
         if fixed and 1e-3 <= largest < 1e6:
             decimals = max(0, digits - 1 - math.floor(math.log10(largest)))
             return f"{now:.{decimals}f}".replace("-", "−")

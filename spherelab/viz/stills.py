@@ -49,7 +49,8 @@ def still(
         for index, title in enumerate(staging.fields):
             text = ",  ".join(filter(None, [title, time and f"t = {time}"]))
             place = ((index + 0.5) * wide / count, 1.15 * type_size)
-            ImageDraw.Draw(lettering).text(place, text, colours.INK, _font(type_size), "mm")
+            fit = min(1, 0.95 * wide / count / max(_font(type_size).getlength(text), 1))
+            ImageDraw.Draw(lettering).text(place, text, colours.INK, _font(fit * type_size), "mm")
         canvas.alpha_composite(lettering, (left, 0))
     return canvas if clear else canvas.convert("RGB")
 

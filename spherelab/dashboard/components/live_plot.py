@@ -104,7 +104,7 @@ def _dress(figure: Any, look: Look, interactive: bool) -> None:
         axis.update(**ticks, **theme.of_labels(look, "axis_label", strong=True))
         axis.update(axis_line_alpha=0, minor_tick_line_alpha=0, axis_label_standoff=8)
         if hasattr(axis.ticker, "desired_num_ticks"):
-            axis.ticker.desired_num_ticks = 5 if interactive and not look.large else 3
+            axis.ticker.desired_num_ticks = 5 if interactive and look.scale == 1 else 3
     for bar in figure.select(ColorBar):
         bar.update(ticker=FixedTicker(), background_fill_alpha=0, **ticks)
     for legend in figure.legend:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import param
 
 from spherelab.dashboard.components.base import Listener, Messenger
-from spherelab.dashboard.theme import LARGE
 from spherelab.viz.browser import script, styles
 
 
@@ -14,10 +13,11 @@ class Toolbar(Messenger):
 
     menus = param.Dict(default={})
     look = param.Dict(default={})
+    narrow = param.Boolean(doc="Set by the browser, from the width of its window.")
+    listening = param.Boolean(doc="What the browser sets before this is set would be lost.")
 
     _esm = script("toolbar.js")
     _stylesheets = styles("buttons.css", "toolbar.css")
-    _constants = {"large": LARGE}  # noqa: RUF012
 
 
 class Guide(Messenger):
