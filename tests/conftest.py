@@ -1,9 +1,12 @@
+import importlib
 import os
+import pkgutil
 import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import spherelab
 from spherelab import RenderError, cli
 from spherelab.viz.renderer import EXPORTS
 from tests.browser import THRIFTY, Server, Visit, chromium, find_chromium
@@ -17,6 +20,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# Hypothesis also draws the constants of loaded modules. With all of them loaded, a test gets the
+# same examples alone as in the suite. The two left out run the command, and load VTK.
+for module in pkgutil.walk_packages(spherelab.__path__, "spherelab."):
+    if module.name not in ("spherelab.__main__", "spherelab.viz.scene"):
+        importlib.import_module(module.name)
 
 
 def require(available, remedy):

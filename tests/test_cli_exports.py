@@ -126,7 +126,7 @@ def test_without_opengl_render_exits_with_the_remedy_and_a_map_still_works(no_op
     ("command", "sent"),
     [
         ("render f.nc --layout azimuths --count 2000 --size 200x200 -o old.mp4", signal.SIGINT),
-        ("simulate askey() --members 50000 --degree 1 --grid 2x2 -o old.nc", signal.SIGTERM),
+        ("simulate poisson() --times 0:1:2000 --grid 2x2 -o old.nc", signal.SIGTERM),
     ],
 )
 def test_long_work_shows_progress_and_a_signal_spoils_nothing(renderer, tmp_path, command, sent):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import spherelab as sl
 from spherelab.kernels import Family
+from spherelab.kernels.bessel import bessel_k
 from spherelab.terms import named_kinds, parameters
 from tests import oracle, strategies
 
@@ -44,6 +45,16 @@ def test_smooth_matern_keeps_its_digits_where_the_bessel_function_overflows():
     with mp.workdps(30):
         for theta in (1e-7, 2e-5, 3e-5, 1e-2):
             assert kernel(theta) == pytest.approx(float(oracle.formula(kernel)(theta)), abs=1e-13)
+
+
+@pytest.mark.parametrize("nu", [0.05, 0.25, 0.5, 0.625, 1, 1.6, 2.5, 3.9])
+def test_materns_bessel_function_keeps_its_last_digits(nu):
+    """SciPy's alone does not, as |u| nears 2. The contour integrals need complex u."""
+    radii = np.linspace(0.51, 1.999, 12)
+    for u in (radii, radii * np.exp(0.4j), radii * np.exp(-0.78j)):
+        with mp.workdps(30):
+            expected = [complex(mp.besselk(nu, complex(each))) for each in u]
+        np.testing.assert_allclose(bessel_k(nu, u), expected, rtol=8 * np.finfo(float).eps)
 
 
 @given(strategies.kernels, strategies.kernels, st.floats(0.1, 10))
