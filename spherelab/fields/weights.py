@@ -35,7 +35,8 @@ class PaperWeights(Weights):
 
     def table(self, degree: int) -> FloatArray:
         ell, m = degrees_and_orders(degree)
-        return (2 * (m + ell + 1) + 1) / math.pi
+        j: FloatArray = m + ell + 1
+        return (2 * j + 1) / math.pi
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from scipy import special
 
 from spherelab._types import Numbers
 
-_STEP = 0.125
-_NODES = _STEP * np.arange(48)
+_STEP = 3 / 32
+_NODES = _STEP * np.arange(64)
 _WEIGHTS = np.where(_NODES == 0, _STEP / 2, _STEP)
 
 

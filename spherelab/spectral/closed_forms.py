@@ -55,7 +55,7 @@ def _sine_power(s: float, d: float, n: FloatArray) -> FloatArray:
         counts = harmonic_counts(int(d), n.size)
         mean = _rising(d / 2, s) / _rising(d, s)
         ratios = counts[1:] / counts[:-1] * (n - s) / (n + d + s)
-    b = -np.cumprod(np.concatenate([[mean], ratios[:-1]]))
+    b: FloatArray = -np.cumprod(np.concatenate([[mean], ratios[:-1]]))
     b[0] += 1
     return b + 0.0  # No negative zeros.
 

@@ -40,7 +40,8 @@ class Expansion:
 
     def captured(self, variance: float) -> FloatArray:
         """The share of ψ(0) in the degrees up to each N, or NaN once a term is unknown."""
-        return np.cumsum(np.where(self.accurate(variance), self.b, np.nan)) / variance
+        sums: FloatArray = np.cumsum(np.where(self.accurate(variance), self.b, np.nan))
+        return sums / variance
 
     def best_with(self, other: "Expansion") -> "Expansion":
         """Degree by degree, whichever of the two has the smaller error."""
