@@ -26,6 +26,7 @@ settings.load_profile("seeded")
 for module in pkgutil.walk_packages(spherelab.__path__, "spherelab."):
     if module.name not in ("spherelab.__main__", "spherelab.viz.scene"):
         importlib.import_module(module.name)
+importlib.import_module("scripts.families_table")
 
 
 def require(available, remedy):
