@@ -166,6 +166,8 @@ def test_the_dark_theme_and_large_type_reach_everything_and_stay_in_the_link(vis
         visit.until(lambda: max(lightness()) < 50)
         visit.still(visit.stage)
         visit.assert_fits(least_width=100)
+    cut = "texts => texts.filter(e => e.scrollWidth > e.clientWidth).map(e => e.textContent)"
+    assert visit.page.locator(".caption, .caption .text").evaluate_all(cut) == []
     visit.button("Dark theme").click()
     visit.button("Presentation mode").click()
     visit.until(lambda: (visit.link["theme"], visit.link["present"]) == ("light", "off"))

@@ -10,7 +10,7 @@ from panel.viewable import Viewable
 from spherelab.dashboard.components.text import Readout
 
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (6, 10)}
-_PAIR = {"flex": "1 1 460px", "min-height": "calc(115px + 50px * var(--type, 1))"}
+_PAIR = {"flex": "1 1 460px", "min-height": "calc(15px + 150px * var(--type, 1))"}
 _WRAP = {"flex-wrap": "wrap"}
 
 

@@ -41,7 +41,8 @@ class Readout(Component):
 
 def caption(subject: str) -> Readout:
     """A picture's heading, with a button that opens the export dialog at `subject`."""
-    return Readout("caption", subject=subject, margin=(2, 10, 0, 10), styles=lines(1.55))
+    box = {"container-type": "inline-size", "flex": "none"}
+    return Readout("caption", subject=subject, margin=(2, 10, 0, 10), styles=box)
 
 
 def lines(count: float) -> dict[str, str]:
