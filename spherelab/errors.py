@@ -20,6 +20,14 @@ class AccuracyError(SpherelabError):
     """The quantity does not exist, or cannot be computed to the documented accuracy."""
 
 
+class CertificateError(SpherelabError):
+    """A certificate does not prove the bound that it claims."""
+
+
+class SolverError(RuntimeError):
+    """The linear programme was not solved, so there is no bound to report."""
+
+
 class RenderError(RuntimeError):
     """This machine could not draw or encode a picture. The message gives the remedy."""
 

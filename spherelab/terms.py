@@ -1,6 +1,7 @@
 """What kernels, models and weights share: declared parameters and a text form."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
@@ -27,6 +28,7 @@ class Parameter:
     zero: bool = False
     below: float | None = None
     at_most: float | None = None
+    whole: bool = False
 
     def checked(self, name: str, value: object) -> float:
         number = limits.real(name, value, tiny=self.zero)
@@ -35,9 +37,11 @@ class Parameter:
         elif self.below is not None and number >= self.below:
             rule = f"below {self.below:g}"
         elif self.at_most is not None and number > self.at_most:
-            rule = f"at most {self.at_most:g}"
+            rule = "at most π" if self.at_most == math.pi else f"at most {self.at_most:g}"
+        elif self.whole and not number.is_integer():
+            rule = "a whole number"
         else:
-            return number
+            return int(number) if self.whole else number
         raise SpherelabError(f"{name} ({self.role}) must be {rule}, not {number_text(number)}")
 
 

@@ -14,7 +14,7 @@ from spherelab import limits
 from spherelab.errors import LimitError, SpherelabError, quoted, suggestion
 from spherelab.fields.models import Model, TimeKernel
 from spherelab.fields.weights import Weights
-from spherelab.kernels import Kernel, require_kernel
+from spherelab.kernels import Kernel, Taper, require_kernel
 from spherelab.terms import NAMED, Term, parameters
 
 EARTH_RADIUS_KM = 6371.0
@@ -24,6 +24,7 @@ _HALF_TURN = {"deg": 180.0, "°": 180.0, "km": math.pi * EARTH_RADIUS_KM}
 _UNITS = {"rad", *_HALF_TURN}
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "inf": math.inf, "∞": math.inf, "nan": math.nan}
 _GAUSSIAN = {"gauss", "gaussian", "rbf", "squared_exponential"}
+_HALF_WIDTH = "half_width"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*)|\S"
 )
@@ -193,16 +194,19 @@ class _Parser:
         self._next += 1
         if not self._take("("):
             self._fail(f"'(' after {name}")
-        fields = dataclasses.fields(NAMED[name])
-        keys, specs = [field.name for field in fields], parameters(NAMED[name])
-        arguments: dict[str, object] = {}
+        kind = NAMED[name]
+        fields = dataclasses.fields(kind)
+        keys, specs = [field.name for field in fields], dict(parameters(kind))
+        if issubclass(kind, Taper):
+            specs[_HALF_WIDTH] = specs["c"]
+        arguments: dict[str, Any] = {}
         by_name = False
         while not self._take(")"):
             if self._peek().kind == "name" and self._peek(1).text == "=":
                 key, by_name = self._peek().text, True
                 self._next += 2
-                if key not in keys:
-                    remedy = suggestion(key, keys)
+                if key not in keys and key not in specs:
+                    remedy = suggestion(key, dict.fromkeys([*keys, *specs]))
                     raise SpherelabError(f"{name} has no parameter {quoted(key)}; {remedy}")
                 if key in arguments:
                     raise SpherelabError(f"{name}: {key} is given twice")
@@ -221,7 +225,11 @@ class _Parser:
             required = field.default is field.default_factory is dataclasses.MISSING
             if required and field.name not in arguments:
                 raise SpherelabError(f"{name} needs a {field.name}: {name}(exponential(c=0.5))")
-        return NAMED[name](**arguments)
+        if issubclass(kind, Taper) and _HALF_WIDTH in arguments:
+            if "c" in arguments:
+                raise SpherelabError(f"{name}: give c or {_HALF_WIDTH}, not both; c is twice it")
+            return kind.from_half_width(**arguments)
+        return kind(**arguments)
 
 
 def _add(left: _Value, operator: str, right: _Value) -> _Value:

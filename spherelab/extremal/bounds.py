@@ -26,10 +26,7 @@ class CurvatureBounds:
 
 def curvature_bounds(c: float, d: float = 2) -> CurvatureBounds:
     """Bounds on the least curvature for support `c` in (0, π] on S^d."""
-    c = checked_support(c)
-    if limits.dimension(d) == math.inf:
-        raise SpherelabError("d must be finite: no kernel on S^∞ vanishes on an interval")
-    d = int(d)
+    c, d = checked_support(c), checked_dimension(d)
     lower, cap, bessel = bound_curves(np.array([c]), d)
     return CurvatureBounds(c, d, float(lower[0]), float(cap[0]), float(bessel[0]))
 
@@ -41,6 +38,20 @@ def checked_support(c: object) -> float:
             f"c (support) must be above 0 and at most π, not {number_text(support)}"
         )
     return support
+
+
+def checked_dimension(d: object) -> int:
+    if (dimension := limits.dimension(d)) == math.inf:
+        raise SpherelabError("d must be finite: no kernel on S^∞ vanishes on an interval")
+    return int(dimension)
+
+
+def one_zero_extremal(c: float, d: int) -> tuple[int, float]:
+    """The n and s for which (1 − s) W_n + s W_(n+1) is the flattest valid ψ with ψ(c) = 0."""
+    n = np.floor(_first_root(np.array([c]), d)) if c < math.pi / 2 else np.zeros(1)
+    # κ_(n+1) − κ_n = (2n + d)/d.
+    share = (bound_curves(np.array([c]), d)[0] - _kappa(n, d)) * d / (2 * n + d)
+    return int(n[0]), float(share[0])
 
 
 def bound_curves(c: FloatArray, d: int) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -2,6 +2,7 @@
 
 from spherelab.kernels.algebra import Chordal, Product, Scaled, Sum, chordal
 from spherelab.kernels.base import Family, Kernel, Proof, require_kernel
+from spherelab.kernels.caps.families import CapTaper, ConvolvedTaper, FlatTaper
 from spherelab.kernels.families import (
     Cauchy,
     Cosine,
@@ -12,10 +13,11 @@ from spherelab.kernels.families import (
     PoweredExponential,
     SinePower,
 )
-from spherelab.kernels.tapers import Askey, GaspariCohn, Spherical, WendlandC2, WendlandC4
+from spherelab.kernels.tapers import Askey, GaspariCohn, Spherical, Taper, WendlandC2, WendlandC4
 
 __all__ = [
-    "Askey", "Cauchy", "Chordal", "Cosine", "Dagum", "Exponential", "Family", "GaspariCohn",
-    "Kernel", "Matern", "Multiquadric", "PoweredExponential", "Product", "Proof", "Scaled",
-    "SinePower", "Spherical", "Sum", "WendlandC2", "WendlandC4", "chordal", "require_kernel",
+    "Askey", "CapTaper", "Cauchy", "Chordal", "ConvolvedTaper", "Cosine", "Dagum", "Exponential",
+    "Family", "FlatTaper", "GaspariCohn", "Kernel", "Matern", "Multiquadric", "PoweredExponential",
+    "Product", "Proof", "Scaled", "SinePower", "Spherical", "Sum", "Taper", "WendlandC2",
+    "WendlandC4", "chordal", "require_kernel",
 ]  # fmt: skip

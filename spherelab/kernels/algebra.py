@@ -60,6 +60,10 @@ class Scaled(Kernel):
     def continues(self) -> bool:
         return self.kernel.continues
 
+    @property
+    def noise(self) -> float:
+        return self.kernel.noise
+
 
 @dataclass(frozen=True)
 class _Combination(Kernel):
@@ -91,6 +95,10 @@ class _Combination(Kernel):
     @property
     def continues(self) -> bool:
         return all(part.continues for part in self.parts)
+
+    @property
+    def noise(self) -> float:
+        return sum(part.noise for part in self.parts)
 
 
 @dataclass(frozen=True)
@@ -189,6 +197,10 @@ class Chordal(Kernel):
     @property
     def continues(self) -> bool:
         return self.kernel.continues
+
+    @property
+    def noise(self) -> float:
+        return self.kernel.noise
 
 
 def chordal(kernel: Kernel) -> Kernel:

@@ -92,6 +92,11 @@ class Kernel(Term, ABC):
         """Whether each piece is analytic well past the sector |arg θ| ≤ π/4."""
         return True
 
+    @property
+    def noise(self) -> float:
+        """A bound on the error of ψ as a share of ψ(0), where that is more than rounding."""
+        return 0.0
+
     def _repr_html_(self) -> str:
         from spherelab.figures.notebook import kernel_html
 

@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -12,6 +13,7 @@ from spherelab.kernels.base import Family, Proof
 from spherelab.terms import Parameter, named, parameter
 
 SUPPORT = Parameter("c", "support", (0.05, 4.5), step=0.025, angle=True)
+_HALF_WIDTH = replace(SUPPORT, role="half the support")
 
 
 def _falling(u: Numbers, tau: float) -> Numbers:
@@ -24,6 +26,11 @@ class Taper(Family):
     """ψ(θ) = φ(θ/c) for θ < c, and 0 beyond."""
 
     c: float = parameter(1.5, SUPPORT)
+
+    @classmethod
+    def from_half_width(cls, half_width: float, **others: float) -> Self:
+        """The taper with c = 2·half_width, as assimilation codes give Gaspari–Cohn's."""
+        return cls(2 * _HALF_WIDTH.checked(f"{cls.name}: half_width", half_width), **others)
 
     @abstractmethod
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:

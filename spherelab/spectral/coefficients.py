@@ -7,8 +7,9 @@ import numpy as np
 from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError
-from spherelab.kernels import Kernel, Scaled, SinePower, Sum, require_kernel
+from spherelab.kernels import ConvolvedTaper, Kernel, Scaled, SinePower, Sum, require_kernel
 from spherelab.spectral import contour, quadrature
+from spherelab.spectral.cap_spectrum import cap_spectrum
 from spherelab.spectral.closed_forms import closed_form
 from spherelab.spectral.expansion import TOLERANCE, Expansion
 from spherelab.spectral.gegenbauer import sphere_name
@@ -58,6 +59,8 @@ def _expand(kernel: Kernel, d: float, degree: int) -> Expansion:
     if isinstance(kernel, Sum):
         parts = [_expand(part, d, degree) for part in kernel.parts]
         return Expansion(np.sum([p.b for p in parts], 0), np.sum([p.error for p in parts], 0))
+    if isinstance(kernel, ConvolvedTaper) and kernel.d == d:
+        return cap_spectrum(kernel.convolution, degree)
     if (b := closed_form(kernel, d, degree)) is not None:
         error = EPS * (1024 + 8 * np.arange(degree + 1)) * abs(b)
         error[0] += 64 * EPS * isinstance(kernel, SinePower)  # Its b_0 is a difference from 1.

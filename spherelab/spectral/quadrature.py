@@ -34,6 +34,7 @@ def on_real_axis(kernel: Kernel, d: int, degree: int) -> Expansion:
     # and the phase nθ of a rounded node.
     n = np.arange(degree + 1)
     rounding = EPS * (16 + d + 2 * np.sqrt(n) + n / 4) * math.sqrt(weighted @ rule.values)
+    rounding += kernel.noise * kernel.variance * math.sqrt(measure.sum())
     unresolved = np.minimum(
         counts * (measure @ rule.doubt), np.sqrt(counts * (measure @ rule.doubt**2))
     )

@@ -1,0 +1,87 @@
+"""Certified bounds: the solver proposes weights, and the verifier says what they prove."""
+
+import math
+from decimal import ROUND_FLOOR, Context, Decimal
+from typing import TypeVar
+
+import numpy as np
+
+from spherelab import limits
+from spherelab._types import FloatArray
+from spherelab.errors import CertificateError, LimitError, SolverError
+from spherelab.extremal import programme, verifier
+from spherelab.extremal.bounds import checked_support, curvature_bounds
+from spherelab.extremal.certificates import Certificate, TuranBounds, certifiable_dimension
+
+Proved = TypeVar("Proved", bound=Certificate | TuranBounds)
+
+# The best weights crowd at the multiples of c. Those past the eighth add little.
+_REACH = 8.3
+
+
+def certify_curvature(c: float, d: float = 2) -> Certificate:
+    """A lower bound on the least curvature a_d^c, with the weights that prove it.
+
+    The bound has passed `verify_certificate`. This takes some seconds, and raises `SolverError`
+    if the linear programme fails.
+    """
+    c, d = certifiable(c, d)
+    if c == math.pi:  # κ_n + (−1)ⁿ/2 ≥ 1/2, and (1 + cos θ)/2 attains that.
+        a, theta, u, w = 0.5, np.array([c]), np.array([0.5]), np.zeros(1)
+    else:
+        scale, n = curvature_bounds(c, d).upper_cap, np.arange(programme.table_degree(c, d) + 1.0)
+        base, reach = n * (n + d - 1) / (d * scale), min(math.pi, _REACH * c)
+        a, theta, u, w = programme.solve(programme.Problem(c, d, reach, base, n**0, plain=True))
+        a, u = a * scale, u * scale
+    return Certificate(c, d, _proved(c, d, theta, u, w, a), theta, u, w)
+
+
+def turan_bounds(c: float, d: float = 2) -> TuranBounds:
+    """Bounds on the largest b_0 of a valid ψ on S^d with ψ(0) = 1 that vanishes from c on.
+
+    The upper bound has passed `verify_certificate`. Time and errors are as in `certify_curvature`.
+    """
+    c, d = certifiable(c, d)
+    if c == math.pi:
+        a, theta, w = 2.0, np.array([c]), np.ones(1)
+    else:
+        ones = np.ones(programme.table_degree(c, d) + 1)
+        problem = programme.Problem(c, d, math.pi, ones, np.eye(1, ones.size)[0], plain=False)
+        a, theta, _, w = programme.solve(problem)
+    return TuranBounds(c, d, -_proved(c, d, theta, w / a, None, -1 / a), theta, w / a)
+
+
+def certifiable(c: object, d: object) -> tuple[float, int]:
+    support, dimension = checked_support(c), certifiable_dimension(d)
+    if support < limits.LEAST_CERTIFIED_SUPPORT:
+        raise LimitError(
+            f"c = {support:g} is below the limit of {limits.LEAST_CERTIFIED_SUPPORT:g} for a "
+            "certificate, whose degrees grow as 1/c"
+        )
+    return support, dimension
+
+
+def verify(certificate: Proved) -> Proved:
+    """`certificate`, if it proves its bound. Otherwise this raises `CertificateError`."""
+    c, d, theta, u = certificate.c, certificate.d, certificate.theta, certificate.u
+    if isinstance(certificate, Certificate):
+        claim, w, need = f"a ≥ {certificate.lower}", certificate.w, certificate.lower
+    else:
+        claim, w, need = f"T ≤ {certificate.upper}", None, -certificate.upper
+    try:
+        verifier.least_value(c, d, theta, u, w, need)
+    except CertificateError as error:
+        raise CertificateError(f"the certificate does not prove {claim}: {error}") from None
+    return certificate
+
+
+def _proved(
+    c: float, d: int, theta: FloatArray, u: FloatArray, w: FloatArray | None, promised: float
+) -> float:
+    """What the verifier makes of the solver's weights, rounded down to ten digits."""
+    try:
+        value = verifier.least_value(c, d, theta, u, w, promised - 1e-6 * abs(promised))
+    except CertificateError as error:
+        raise SolverError(f"the verifier rejected the solver's certificate: {error}") from error
+    # The small step down lets a machine that rounds differently agree.
+    return float(Context(10, ROUND_FLOOR).plus(Decimal(value - 1e-10 * abs(value))))

@@ -1,0 +1,99 @@
+"""The cap taper, and the flatter one that the search finds."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spherelab import limits
+from spherelab._types import FloatArray, Numbers
+from spherelab.kernels.base import Proof
+from spherelab.kernels.caps.convolution import Convolution, flattest
+from spherelab.kernels.tapers import SUPPORT, Taper
+from spherelab.terms import Parameter, named, parameter
+
+MODES = 64
+_SUPPORT = replace(SUPPORT, span=(0.05, math.pi), at_most=math.pi)
+_SPHERE = Parameter("d", "sphere it is made for", (1, 10), 1, at_most=limits.DIMENSION, whole=True)
+
+
+@dataclass(frozen=True)
+class ConvolvedTaper(Taper):
+    """A convolution on S^d of two functions that vanish outside a cap of radius c/2."""
+
+    c: float = parameter(1.5, _SUPPORT)
+    d: int = parameter(2, _SPHERE)
+
+    valid_range = "c ≤ π, on its own sphere and all lower ones"
+
+    @property
+    @abstractmethod
+    def convolution(self) -> Convolution: ...
+
+    @property
+    @abstractmethod
+    def construction(self) -> str:
+        """Why no coefficient on S^d is negative."""
+
+    def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
+        # A valid kernel is at most 1. Rounding must not take it above.
+        return np.minimum(self.convolution.profile(np.minimum(np.real(u), 1)), 1)
+
+    def proof(self, d: float) -> Proof | None:
+        reason = f"{self.construction}, hence it is valid for d ≤ {self.d}"
+        return Proof(True, reason) if d <= self.d else None
+
+    def curvature(self) -> float:
+        return self.convolution.curvature
+
+    @property
+    def roughness(self) -> float:
+        return 3
+
+    @property
+    def continues(self) -> bool:
+        # It is known at real angles only.
+        return False
+
+    @property
+    def noise(self) -> float:
+        return 1e-13 * (5 + self.convolution.modes.count / 2 + self.d / 2)
+
+
+@named("cap_taper", "Cap taper")
+@dataclass(frozen=True)
+class CapTaper(ConvolvedTaper):
+    """ψ ∝ e ∗ e on S^d, with e the first Dirichlet eigenfunction of a cap of radius c/2."""
+
+    latex = r"\psi \propto e_1 * e_1, \quad -\Delta e_1 = \mu_1 e_1 \text{ on a cap of radius } c/2"
+
+    @property
+    def convolution(self) -> Convolution:
+        return flattest(self.c, self.d, 1)
+
+    @property
+    def construction(self) -> str:
+        return "it is the convolution of a function with itself"
+
+    def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
+        # e is positive, so only rounding could take ψ below 0.
+        return np.maximum(super().inside(u, anchor), 0)
+
+
+@named("flat_taper", "Flat taper")
+@dataclass(frozen=True)
+class FlatTaper(ConvolvedTaper):
+    """The flattest valid ψ = Σ A_jk e_j ∗ e_k on S^d, over a cap's first `modes` eigenfunctions."""
+
+    modes: int = parameter(MODES, Parameter("K", "modes", (1, MODES), 1, at_most=256, whole=True))
+
+    latex = r"\psi = \sum_{j,k \le K} A_{jk}\, e_j * e_k, \quad e_k \text{ on a cap of radius } c/2"
+
+    @property
+    def convolution(self) -> Convolution:
+        return flattest(self.c, self.d, self.modes)
+
+    @property
+    def construction(self) -> str:
+        return "each coefficient is a square, times factors that are negative at no whole degree"
