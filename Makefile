@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench assets docs system
+.PHONY: run test lint bench assets certificates docs system
 
 run: $(VENV)/.run
 	$(BIN)/spherelab $(ARGS)
@@ -23,6 +23,10 @@ bench: $(VENV)/.test system
 assets: $(VENV)/.test system
 	$(BIN)/python -m scripts.screenshots
 	$(BIN)/python -m scripts.gallery
+
+certificates: $(VENV)/.run
+	$(BIN)/python -m scripts.certificates
+	$(BIN)/python -m scripts.brackets_table
 
 docs: $(VENV)/.run
 	$(BIN)/python -m scripts.families_table

@@ -5,9 +5,9 @@ import sys
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import browser, movies, simulation
+from benchmarks import browser, movies, simulation, tapers
 
-GROUPS = {"simulation": simulation, "browser": browser, "movies": movies}
+GROUPS = {"simulation": simulation, "browser": browser, "movies": movies, "tapers": tapers}
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
 

@@ -12,7 +12,7 @@ _STEP = (Path(__file__).parent / "step.js").read_text()
 _CASES = [
     ("Kernels, Askey's c", {"view": "kernels"}, ".c", [0, 1, 2]),
     ("Kernels, Matérn's ν", {"kernel": "matern(c=0.7, nu=0.05)"}, ".nu", [0, 1, 2]),
-    ("Curvature, c", {"view": "curvature"}, "c", [0]),
+    ("Curvature, c", {"view": "curvature"}, "c", [0, 1, 2, 3, 4]),
     ("Fields, λ", {"view": "fields"}, ".model.lam", [1]),
 ]
 

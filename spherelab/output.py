@@ -5,22 +5,52 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
+from spherelab.extremal.certificates import Certificate, TuranBounds
 from spherelab.io.files import Where
+from spherelab.kernels import Kernel
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-def save(field: "xr.DataArray", path: Where) -> None:
+def save(field: "xr.DataArray | Certificate | TuranBounds", path: Where) -> None:
     """Write a field's values, whole or not at all. The ending of `path` picks the format.
 
     `.nc` is CF netCDF, `.vtkhdf` a time series for ParaView, `.fits` a HEALPix map, and `.csv`
-    a table.
+    a table. In place of a field, a `Certificate` or `TuranBounds` goes to `.json`.
     """
+    if isinstance(field, Certificate | TuranBounds):
+        from spherelab.io import certificates
+
+        return certificates.save(field, path)
     from spherelab.io import writers
     from spherelab.io.arrays import frames_of
 
     writers.save(frames_of(field), path)
+
+
+def save_taper(taper: Kernel, path: Where, rows: int = 1001) -> float:
+    """Write a taper to `.csv` at even steps, as a look-up table for an assimilation code.
+
+    Returns the largest error of linear interpolation in the table.
+    """
+    from spherelab.io import lookup
+
+    return lookup.save(taper, path, rows)
+
+
+def verify_certificate(certificate: Certificate | TuranBounds | Where) -> Certificate | TuranBounds:
+    """Check a certificate, or the file of one, for every degree, in floating point.
+
+    Returns the certificate, or raises `CertificateError` if it does not prove its bound.
+    """
+    from spherelab.extremal.certify import verify
+    from spherelab.io import certificates
+
+    if not isinstance(certificate, Certificate | TuranBounds):
+        certificate = certificates.read(certificate)
+    verify(certificate)
+    return certificate
 
 
 def render(
@@ -81,7 +111,7 @@ def figure(
     """Write a figure as `.pdf`, `.svg`, `.png` or `.csv`, whole or not at all.
 
     `name` is a figure of the gallery, a view of the dashboard, or a link to one. A view takes the
-    `settings` of its links, and gives all its plots unless `plot` names one. `width` is "single",
+    `settings` of its links, and `plot` names one of its plots, or "all". `width` is "single",
     "medium", "double" or millimetres.
     """
     from spherelab.figures import drawing

@@ -11,9 +11,13 @@ from spherelab.kernels import Family
 from spherelab.terms import named_kinds, parameters
 
 
+def values(spec):
+    return st.integers(*spec.span) if spec.whole else st.floats(*spec.span)
+
+
 def instances(*kinds):
     return st.one_of(
-        st.builds(kind, **{key: st.floats(*spec.span) for key, spec in parameters(kind).items()})
+        st.builds(kind, **{key: values(spec) for key, spec in parameters(kind).items()})
         for kind in kinds
     )
 

@@ -16,6 +16,7 @@ from spherelab.dashboard.app import VIEWS
 from spherelab.dashboard.components.live_plot import columns
 from spherelab.dashboard.fields import film
 from spherelab.dashboard.opening import read_link
+from spherelab.extremal.bracket import Bracket
 from spherelab.spectral.coefficients import decay_rate, expand
 from spherelab.spectral.validity import theorem
 from spherelab.state.fields import FieldSettings
@@ -163,7 +164,7 @@ def test_the_reference_slope_is_the_observed_one(text, d):
 def test_refilled_data_are_those_that_holoviews_would_render():
     plots = [
         kernel_plots.coefficient_plot(expand(sl.Matern(0.1, 9), 2, 256), 1, "loglog", -2),
-        curvature_plots.bounds_plot(sl.curvature_bounds(1, 2)),
+        curvature_plots.bounds_plot(Bracket(sl.curvature_bounds(1, 2))),
         field_plots.correlation_map_plot(np.arange(24.0).reshape(4, 6), (10, 20)),
     ]
     for plot in plots:
@@ -237,7 +238,7 @@ def test_a_pinned_kernel_keeps_its_negative_marks():
 
 @pytest.mark.parametrize("c", [1e-30, 0.0157, 0.1, math.pi])
 def test_the_curvature_readings_are_inside_the_plot(c):
-    plot = curvature_plots.bounds_plot(sl.curvature_bounds(c, 2))
+    plot = curvature_plots.bounds_plot(Bracket(sl.curvature_bounds(c, 2)))
     assert all(plot.ylim[0] < y < plot.ylim[1] for y in layer(plot, "Readings")["y"])
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.kernels import Family
+from spherelab.kernels import ConvolvedTaper, Family
 from spherelab.kernels.bessel import bessel_k
 from spherelab.terms import named_kinds, parameters
 from tests import oracle, strategies
@@ -16,7 +16,8 @@ THETA = np.array([1e-9, 1e-3, 0.1, 0.7, 1.3, 2.2, math.pi])
 FAMILIES = named_kinds(Family)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+# The convolved tapers have no formula. test_convolved_tapers.py has their oracles.
+@pytest.mark.parametrize("family", [f for f in FAMILIES if not issubclass(f, ConvolvedTaper)])
 @given(data=st.data())
 def test_each_family_is_its_published_formula(family, data):
     kernel = data.draw(strategies.instances(family))
@@ -29,12 +30,12 @@ def test_each_family_is_its_published_formula(family, data):
 @pytest.mark.parametrize("family", FAMILIES)
 @given(data=st.data())
 def test_extreme_parameters_give_finite_values(family, data):
-    values = {
-        key: data.draw(st.sampled_from([1e-50, 1e-9, 0.5, spec.at_most or 1e9, 1 - 1e-15]))
-        if not spec.below
-        else data.draw(st.sampled_from([1e-50, 1 - 1e-15]))
-        for key, spec in parameters(family).items()
-    }
+    def extremes(spec):
+        if spec.whole:
+            return [1, 2, spec.at_most]
+        return [1e-50, 1 - 1e-15, *([] if spec.below else [1e-9, 0.5, spec.at_most or 1e9])]
+
+    values = {k: data.draw(st.sampled_from(extremes(v))) for k, v in parameters(family).items()}
     result = family(**values)([0, 1e-300, 1e-20, *THETA])
     assert np.isfinite(result).all()
     assert result[0] == 1
@@ -79,6 +80,8 @@ def test_algebra_acts_on_values(a, b, factor):
         "wendland_c2(c=2, tau=5)",
         "wendland_c4(c=2, tau=7)",
         "gaspari_cohn(c=2)",
+        "cap_taper(c=2, d=5)",
+        "flat_taper(c=2.7, modes=8)",
         "chordal(matern(c=0.5, nu=3))",
         "2*gaspari_cohn(c=2)*(3*cosine() + 0.5*wendland_c2(c=3))",
     ],

@@ -7,7 +7,7 @@ import sys
 import typer
 
 from spherelab.cli.commands import app
-from spherelab.errors import RenderError, SpherelabError
+from spherelab.errors import CertificateError, RenderError, SolverError, SpherelabError
 
 
 def main() -> None:
@@ -17,10 +17,10 @@ def main() -> None:
     try:
         status = app(standalone_mode=False)
         sys.stdout.flush()
+    except (CertificateError, RenderError, SolverError) as error:  # The input was well formed.
+        status = _refuse(str(error), 1)
     except SpherelabError as error:
         status = _refuse(str(error))
-    except RenderError as error:  # The machine's fault, and not the input's.
-        status = _refuse(str(error), 1)
     except typer.TyperException as error:
         status = _refuse(f"{error.format_message().rstrip('.')} (see --help)")
     except BrokenPipeError:  # The reader, such as `head`, has had enough.

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import spherelab as sl
-from spherelab.cli import exports
+from spherelab.cli import exports, extremal
 from spherelab.cli.printing import Json, print_json
 from spherelab.spectral.gegenbauer import sphere_name
-from spherelab.text import parse_dimension, parse_kernel, parse_number
+from spherelab.text import parse_dimension, parse_kernel
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -77,33 +77,6 @@ def check(
         print(f"{verdict.status} on {sphere_name(dimension)}: {verdict.reason}")
 
 
-@app.command(short_help="Print a curvature, or bounds on the least one.")
-def curvature(
-    kernel: Annotated[str | None, typer.Argument(help="Print this kernel's curvature.")] = None,
-    c: Annotated[
-        str | None, typer.Option("--c", "-c", help="The support to bound for: 1, 60deg, 1500km.")
-    ] = None,
-    d: Annotated[str, typer.Option("--d", "-d", help="The d of S^d, for the bounds.")] = "2",
-    as_json: Json = False,
-) -> None:
-    """Print bounds on the least curvature for a support, a kernel's own curvature, or both."""
-    if kernel is None and c is None:
-        raise sl.SpherelabError('give a support, as in --c 1, or a kernel, as in "gaspari_cohn(1)"')
-    dimension = parse_dimension(d)
-    results: dict[str, object] = {}
-    if kernel is not None:
-        psi = parse_kernel(kernel)
-        results |= {"kernel": str(psi), "curvature": sl.curvature(psi)}
-    if c is not None:
-        bounds = sl.curvature_bounds(parse_number(c, "c", angle=True), dimension)
-        results |= dataclasses.asdict(bounds)
-    if as_json:
-        print_json(**results)
-        return
-    for name, value in results.items():
-        print(f"{name:<15} {value:.9g}" if isinstance(value, float) else f"{name:<15} {value}")
-
-
 @app.command(short_help="Test this installation, and say how to mend it.")
 def doctor(as_json: Json = False) -> None:
     """Try the library, the dashboard and PyVista here, and say how to mend what fails."""
@@ -119,4 +92,5 @@ def doctor(as_json: Json = False) -> None:
         raise typer.Exit(1)
 
 
+app.add_typer(extremal.commands)
 app.add_typer(exports.commands)

@@ -1,8 +1,9 @@
-"""Results for programs."""
+"""Results, for programs and for people."""
 
 import json
 import math
 import sys
+from collections.abc import Mapping
 from typing import Annotated
 
 import typer
@@ -15,3 +16,11 @@ def print_json(**values: object) -> None:
     plain = {key: "inf" if value == math.inf else value for key, value in values.items()}
     json.dump(plain, sys.stdout, allow_nan=False)
     print()
+
+
+def print_results(results: Mapping[str, object], as_json: bool) -> None:
+    """JSON, or a line for each value."""
+    if as_json:
+        return print_json(**results)
+    for name, value in results.items():
+        print(f"{name:<15} {value:.9g}" if isinstance(value, float) else f"{name:<15} {value}")

@@ -1,21 +1,20 @@
 """The Curvature view: what is known of the least curvature a_d^c."""
 
-import math
+from dataclasses import replace
 
 import panel as pn
 
 from spherelab.dashboard import layout, sliders
+from spherelab.dashboard.certifier import Certifier
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.view import View
-from spherelab.kernels import GaspariCohn, WendlandC2
+from spherelab.io import shipped
 from spherelab.state.curvature import CurvatureSettings
-from spherelab.terms import Parameter
 from spherelab.viz import colours
-from spherelab.viz.formatting import angle, bracket, number
+from spherelab.viz.formatting import angle, bracket, number, outwards, percent
 
-_SUPPORTS = (*sliders.stops_of(Parameter("c", "support", (0.1, 3.125), step=0.025)), math.pi)
-_ASIDE = {"flex": "0 0 calc(125px + 175px * var(--type, 1))"}
+_ASIDE = {"flex": "0 0 calc(95px + 175px * var(--type, 1))"}
 _DEFINITION = (
     r"\(a_d^c = \inf\,\{-\psi''(0) : \psi \text{ valid on } S^d,\ \psi(0) = 1,\ "
     r"\psi = 0 \text{ on } [c, \pi]\}\)"
@@ -27,55 +26,66 @@ class CurvatureView(View[CurvatureSettings]):
     settings = CurvatureSettings
 
     def build(self) -> None:
-        self._plot = self.live_plot("bounds")
-        self._answer = Readout(styles={"min-height": "6.5em"})
-        self._bounds = Readout()
-        self._tapers = Readout()
-        lede = "How flat can a taper be? The least curvature lies in the shaded band."
-        readouts = pn.Column(
-            self._answer, self._bounds, self._tapers, margin=(22, 0), styles=_ASIDE
-        )
+        self._curves = {name: self.live_plot(name) for name in CurvatureSettings.plots}
+        bounds, narrow, *below = (plot.panel for plot in self._curves.values())
+        self._answer, self._ladder = Readout(), Readout()
+        self._certifier = Certifier(self.document, self._certify)
+        lede = "How flat can a taper be? The answer lies in the narrow band."
+        readouts = pn.Column(self._answer, self._ladder, styles=_ASIDE)
         self.main = pn.Column(
             layout.heading(lede, layout.formula_pane(_DEFINITION)),
-            layout.band(1, self._plot.panel, readouts),
+            layout.band(4, bounds, narrow, readouts),
+            layout.band(3, *below),
             sizing_mode="stretch_both",
         )
         self.sidebar = pn.Column(
             self.inputs(_rows),
             self.bind_setting(layout.choice({"Log scale": "log", "Times c²": "scaled"}), "scale"),
+            self._certifier.panel,
             sizing_mode="stretch_width",
         )
 
+    def edited(self, key: str, text: str) -> CurvatureSettings:
+        # A slider must not set the solver going at every step.
+        return self.state.edited({key: text, "certify": "off"})
+
+    def _certify(self, on: bool) -> None:
+        self.change("c", lambda: replace(self.state, certify=on))
+
     def draw(self, state: CurvatureSettings, final: bool) -> None:
-        c, d = state.c, state.d
-        bounds = state.bounds
-        lower, cap = bounds.lower_one_zero, bounds.upper_cap
-        self._plot.show(state.plot("bounds"), rescale=final)
-        answer = "{} ≤ a ≤ {}".format(*bracket(lower, cap))
-        self._answer.display("answer", answer, f"at c = {angle(c)}")
-        self._bounds.display(
-            "table",
-            "Bounds",
-            facts=[
-                Fact("Upper, Bessel", number(bounds.upper_bessel, 6), colours.BESSEL_BOUND),
-                Fact("Upper, cap", number(cap, 6), colours.CAP_BOUND),
-                Fact("Lower, one zero", number(lower, 6), colours.LOWER_BOUND),
-                Fact("Cap over lower", number(cap / lower, 3)),
-            ],
-        )
-        self._tapers.display(
-            "table",
-            "Tapers, for scale",
-            "" if d <= 3 else "Neither is proved valid above d = 3, so neither is a bound here.",
-            [
-                Fact("Wendland C², τ = 4", number(WendlandC2(c).curvature(), 6), colours.GUIDE),
-                Fact("Gaspari–Cohn", number(GaspariCohn(c).curvature(), 6), colours.GUIDE),
-            ],
-        )
+        shown = self._certifier.meanwhile(state)
+        plots = {name: shown.plot(name) for name in shown.plots}
+        for name, plot in plots.items():
+            self._curves[name].show(plot, rescale=final)
+        lower, upper = shown.bracket.lower, shown.bracket.upper
+        answer = "{} ≤ a ≤ {}".format(*bracket(lower, upper))
+        width = "exact" if lower == upper else f"{percent(max(upper / lower - 1, 0))} wide"
+        self._answer.display("answer", answer, f"{width.capitalize()}, at c = {angle(state.c)}")
+        self._ladder.display("ladder", facts=_ladder(shown))
+        self._certifier.follow(state)
+
+
+def _ladder(state: CurvatureSettings) -> list[Fact]:
+    """Every curvature and bound, from the top down."""
+    bounds, certificate = state.bracket.bounds, state.bracket.certificate
+    # Above d = 3 the two common tapers are not proved valid, and so bound nothing.
+    doubt = " (unproved)" * (state.d > 3)
+    wendland, gaspari = (state.tapers[role].curvature() for role in ("Wendland", "Gaspari"))
+    certified = outwards(certificate.lower, 6, up=False) if certificate else "–"
+    return [
+        Fact(f"Wendland C²{doubt or ', τ = 4'}", number(wendland, 6), colours.GUIDE, dash=2),
+        Fact(f"Gaspari–Cohn{doubt}", number(gaspari, 6), colours.GUIDE, dash=5),
+        Fact("Upper, Bessel", number(bounds.upper_bessel, 6), colours.BESSEL_BOUND),
+        Fact("Upper, cap taper", number(bounds.upper_cap, 6), colours.CAP_BOUND),
+        Fact("Upper, flat taper", number(state.bracket.upper, 6), colours.FLAT_BOUND),
+        Fact("Lower, certified", certified, colours.CERTIFIED_BOUND),
+        Fact("Lower, one zero", number(bounds.lower_one_zero, 6), colours.LOWER_BOUND),
+    ]
 
 
 def _rows(state: CurvatureSettings) -> list[Row]:
+    supports = shipped.SUPPORTS
     return [
-        sliders.slider("c", "c, support (rad)", state.c, _SUPPORTS, hint=sliders.ANGLE_HINT),
+        sliders.slider("c", "c, support (rad)", state.c, supports, hint=sliders.ANGLE_HINT),
         sliders.slider("d", "d, dimension of the sphere", state.d, sliders.DIMENSIONS),
     ]

@@ -14,7 +14,7 @@ from spherelab.fields import hires
 from spherelab.figures import drawing
 from spherelab.figures.gallery import GALLERY
 from spherelab.io import writers
-from spherelab.state.base import State
+from spherelab.state.base import Attachment, State
 
 _MOST_STEPS = 360
 _MOST_PIXELS = 1_100_000_000
@@ -66,7 +66,9 @@ def subjects(state: State, figure: str | None) -> dict[str, Subject]:
     for name, label in state.plots.items():
         found[name] = _figure(label, sheets.FORMATS, state.link(), name)
     if len(state.plots) > 1:
-        found["plots"] = _figure("All plots on one sheet", sheets.PICTURES, state.link(), None)
+        found["plots"] = _figure("All plots on one sheet", sheets.PICTURES, state.link(), "all")
+    for name, attachment in state.attachments().items():
+        found[name] = _attached(attachment)
     for title in titles:
         found[title.lower()] = Subject(f"{title} globe", dict(_of_globes(state, (title,))))
     return found
@@ -103,6 +105,13 @@ def _figure(label: str, formats: tuple[str, ...], name: str, plot: str | None) -
         drawing.figure(name, path, plot, chosen.get("width"))
 
     return Subject(label, {"figure": Kind("Figure", formats, ("width",), write)})
+
+
+def _attached(attachment: Attachment) -> Subject:
+    def write(path: Path, _: dict[str, Any]) -> None:
+        attachment.write(path)
+
+    return Subject(attachment.label, {"file": Kind("File", (attachment.format,), (), write)})
 
 
 def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, Kind]]:

@@ -1,5 +1,6 @@
 """Work that leaves the event loop free."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
@@ -9,7 +10,10 @@ from bokeh.document import Document
 from panel.io import hold
 from panel.io.state import set_curdoc
 
+from spherelab import progress
+
 _T = TypeVar("_T")
+_REPORT_EVERY = 0.25  # seconds
 _THREADS = ThreadPoolExecutor(4, thread_name_prefix="spherelab")
 
 
@@ -57,3 +61,56 @@ class Latest:
                     done(future)
         finally:
             self._start()
+
+
+class _UnwantedError(Exception):
+    """The visitor has cancelled, asked for something else, or left."""
+
+
+class Watched:
+    """Long jobs, one at a time. Each shows its progress, and stops once it is not wanted."""
+
+    def __init__(self, document: Document, threads: ThreadPoolExecutor) -> None:
+        self._document, self._jobs = document, Latest(document, threads)
+        self._wanted: object = None
+
+    def submit(
+        self,
+        work: Callable[[], _T],
+        show: Callable[[str, float], None],
+        done: Callable[[Future[_T]], None],
+    ) -> None:
+        """`show` gets a text and the share that is done. It and `done` run on the event loop."""
+        self.cancel()
+        ticket = self._wanted = object()
+        reported = 0.0
+
+        def require_wanted() -> None:
+            if self._wanted is not ticket or self._document.session_context is None:
+                raise _UnwantedError
+
+        def listen(stage: str, steps: int, total: int) -> None:
+            nonlocal reported
+            require_wanted()
+            if (now := time.monotonic()) > reported + _REPORT_EVERY:
+                reported, text = now, f"{stage}: {steps} of {total}"
+                self._document.add_next_tick_callback(partial(pass_on, text, steps / total))
+
+        def pass_on(text: str, share: float) -> None:
+            if self._wanted is ticket:
+                show(text, share)
+
+        def run() -> _T:
+            require_wanted()
+            with progress.reporting(listen):
+                return work()
+
+        def finish(job: Future[_T]) -> None:
+            self._wanted = None
+            done(job)
+
+        self._jobs.submit(run, finish)
+
+    def cancel(self) -> None:
+        self._wanted = None
+        self._jobs.cancel()

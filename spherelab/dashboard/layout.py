@@ -54,6 +54,10 @@ def button(label: str) -> Any:
     return mui.Button(label=label, variant="outlined", size="small", **_WIDE)
 
 
+def progress_bar() -> Any:
+    return mui.LinearProgress(value=0, variant="determinate", visible=False, **_WIDE)
+
+
 def heading(lede: str, formula: Viewable) -> pn.Row:
     """The sentence on what to look at, and the formula."""
     sentence = Readout("lede", text=lede, align="center", min_width=300)

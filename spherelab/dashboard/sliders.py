@@ -46,7 +46,8 @@ def stops_of(spec: Parameter) -> tuple[float, ...]:
         values |= {m * 10.0**e for m in (1, 2, 5) for e in range(-2, 3) if low <= m * 10**e <= high}
     else:
         values = {round(value, 6) for value in np.arange(low, high + spec.step / 2, spec.step)}
-    if spec.angle and low < math.pi < high:
+    values = {value for value in values if value <= (spec.at_most or math.inf)}
+    if spec.angle and low < math.pi <= high:
         values.add(math.pi)
     return tuple(sorted(map(float, values)))
 
@@ -95,7 +96,7 @@ def _marks(
     last = len(stops) - 1
     whole = [
         index for index in range(last + 1) if stops[index].is_integer() or stops[index] == math.pi
-    ]
+    ] * (not all(map(float.is_integer, stops)))
     anchors = sorted({0, last, *whole, *(min(index + 1, last) for index in whole)})
     return at(0) + "".join(after(a, b) for a, b in pairwise(anchors))
 

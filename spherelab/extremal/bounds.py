@@ -1,6 +1,7 @@
 """Bounds on a_d^c, the least −ψ″(0) of a valid ψ on S^d with ψ(0) = 1 that vanishes from c on."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from functools import cache
 
@@ -10,6 +11,8 @@ from scipy import special
 from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError
+from spherelab.kernels import FlatTaper, Kernel, SinePower
+from spherelab.spectral import gegenbauer
 from spherelab.terms import number_text
 
 
@@ -46,12 +49,31 @@ def checked_dimension(d: object) -> int:
     return int(dimension)
 
 
-def one_zero_extremal(c: float, d: int) -> tuple[int, float]:
-    """The n and s for which (1 − s) W_n + s W_(n+1) is the flattest valid ψ with ψ(c) = 0."""
-    n = np.floor(_first_root(np.array([c]), d)) if c < math.pi / 2 else np.zeros(1)
-    # κ_(n+1) − κ_n = (2n + d)/d.
-    share = (bound_curves(np.array([c]), d)[0] - _kappa(n, d)) * d / (2 * n + d)
-    return int(n[0]), float(share[0])
+def flattest_known(c: float, d: int) -> Kernel:
+    """The taper whose curvature is the best upper bound."""
+    # (1 + cos θ)/2 vanishes at π alone, so it has no counterpart for a shorter support.
+    return SinePower(alpha=2) if c == math.pi else FlatTaper(c, d)
+
+
+@dataclass(frozen=True)
+class TwoDegrees:
+    """ψ = (1 − share) W_degree + share W_(degree+1) on S^d."""
+
+    d: int
+    degree: int
+    share: float
+
+    def __call__(self, theta: FloatArray) -> FloatArray:
+        low, high = deque(gegenbauer.rows(self.d, self.degree + 1, theta), maxlen=2)
+        return (1 - self.share) * low + self.share * high
+
+
+def one_zero_kernel(c: float, d: int) -> TwoDegrees:
+    """The flattest valid ψ with ψ(c) = 0."""
+    at = np.array([c])
+    n = np.floor(_first_root(at, d)) if c < math.pi / 2 else np.zeros(1)
+    share = (bound_curves(at, d)[0] - _kappa(n, d)) * d / (2 * n + d)  # Over κ_(n+1) − κ_n.
+    return TwoDegrees(d, int(n[0]), float(share[0]))
 
 
 def bound_curves(c: FloatArray, d: int) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -15,7 +15,7 @@ MOST_ANGLES = 2_000
 def certifiable_dimension(d: object) -> int:
     if (dimension := checked_dimension(d)) < 2:
         raise SpherelabError(
-            "a certificate needs d ≥ 2: on the circle W_n does not decay, which leaves no tail bound"
+            "a certificate needs d ≥ 2: on the circle W_n does not decay, so no tail is bounded"
         )
     return dimension
 
@@ -69,6 +69,12 @@ class TuranBounds(Weights):
 
     @property
     def lower_cap(self) -> float:
+        """The share of a cap of radius c/2, which is b_0 of that cap's self-convolution."""
+        return cap_share(self.c / 2, self.d)
+
+    @property
+    def upper_cap(self) -> float:
+        """The share of a cap of radius c, since ψ ≤ 1. For a short support it beats `upper`."""
         return cap_share(self.c, self.d)
 
     @cached_property

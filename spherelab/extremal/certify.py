@@ -2,7 +2,6 @@
 
 import math
 from decimal import ROUND_FLOOR, Context, Decimal
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from spherelab.errors import CertificateError, LimitError, SolverError
 from spherelab.extremal import programme, verifier
 from spherelab.extremal.bounds import checked_support, curvature_bounds
 from spherelab.extremal.certificates import Certificate, TuranBounds, certifiable_dimension
-
-Proved = TypeVar("Proved", bound=Certificate | TuranBounds)
 
 # The best weights crowd at the multiples of c. Those past the eighth add little.
 _REACH = 8.3
@@ -31,7 +28,7 @@ def certify_curvature(c: float, d: float = 2) -> Certificate:
     else:
         scale, n = curvature_bounds(c, d).upper_cap, np.arange(programme.table_degree(c, d) + 1.0)
         base, reach = n * (n + d - 1) / (d * scale), min(math.pi, _REACH * c)
-        a, theta, u, w = programme.solve(programme.Problem(c, d, reach, base, n**0, plain=True))
+        a, theta, u, w = programme.solve(programme.Problem(c, d, reach, 80, base, n**0, plain=True))
         a, u = a * scale, u * scale
     return Certificate(c, d, _proved(c, d, theta, u, w, a), theta, u, w)
 
@@ -46,7 +43,9 @@ def turan_bounds(c: float, d: float = 2) -> TuranBounds:
         a, theta, w = 2.0, np.array([c]), np.ones(1)
     else:
         ones = np.ones(programme.table_degree(c, d) + 1)
-        problem = programme.Problem(c, d, math.pi, ones, np.eye(1, ones.size)[0], plain=False)
+        # Here the weights must cover all of [c, π], more finely than c.
+        count, first = min(max(80, int(40 / c)), 240), np.eye(1, ones.size)[0]
+        problem = programme.Problem(c, d, math.pi, count, ones, first, plain=False)
         a, theta, _, w = programme.solve(problem)
     return TuranBounds(c, d, -_proved(c, d, theta, w / a, None, -1 / a), theta, w / a)
 
@@ -61,8 +60,8 @@ def certifiable(c: object, d: object) -> tuple[float, int]:
     return support, dimension
 
 
-def verify(certificate: Proved) -> Proved:
-    """`certificate`, if it proves its bound. Otherwise this raises `CertificateError`."""
+def verify(certificate: Certificate | TuranBounds) -> None:
+    """Raise `CertificateError` unless the certificate proves its bound."""
     c, d, theta, u = certificate.c, certificate.d, certificate.theta, certificate.u
     if isinstance(certificate, Certificate):
         claim, w, need = f"a ≥ {certificate.lower}", certificate.w, certificate.lower
@@ -72,16 +71,15 @@ def verify(certificate: Proved) -> Proved:
         verifier.least_value(c, d, theta, u, w, need)
     except CertificateError as error:
         raise CertificateError(f"the certificate does not prove {claim}: {error}") from None
-    return certificate
 
 
 def _proved(
     c: float, d: int, theta: FloatArray, u: FloatArray, w: FloatArray | None, promised: float
 ) -> float:
-    """What the verifier makes of the solver's weights, rounded down to ten digits."""
+    """What the verifier makes of the weights, rounded down to the nine digits that are printed."""
     try:
         value = verifier.least_value(c, d, theta, u, w, promised - 1e-6 * abs(promised))
     except CertificateError as error:
         raise SolverError(f"the verifier rejected the solver's certificate: {error}") from error
     # The small step down lets a machine that rounds differently agree.
-    return float(Context(10, ROUND_FLOOR).plus(Decimal(value - 1e-10 * abs(value))))
+    return float(Context(9, ROUND_FLOOR).plus(Decimal(value - 1e-10 * abs(value))))

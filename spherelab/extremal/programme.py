@@ -8,7 +8,7 @@ One more row reserves room for all the degrees past the table.
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,14 +21,13 @@ from spherelab.extremal.verifier import EPS
 
 Indices = NDArray[np.intp]
 
-_POOL = 1_200
-_FIRST_ANGLES, _NEW_ANGLES, _NEW_DEGREES = 80, 30, 100
+_POOL, _NEW_ANGLES, _NEW_DEGREES = 1_200, 30, 100
 _GROWING_ROUNDS, _PRUNING_ROUNDS, _MOST_ROUNDS = 12, 18, 80
 _SLACK = 1e-5
 """Kept in each row, as a share of its size, to cover the solver's own tolerance."""
 _UNIT, _LARGEST = 100, 1e4
 """Of a weight. HiGHS drops entries below 1e-9, so the columns are scaled up."""
-_SECONDS = 60
+_OPTIONS: Any = {"presolve": False, "simplex_dual_edge_weight_strategy": "devex", "time_limit": 60}
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,7 @@ class Problem:
     d: int
     reach: float
     """The largest angle to use."""
+    first_angles: int
     base: FloatArray
     target: FloatArray
     plain: bool
@@ -57,16 +57,17 @@ def table_degree(c: float, d: int) -> int:
 
     W_n decays most slowly on S², which therefore needs the longest table.
     """
-    wanted = max(min((12_000 if d == 2 else 2_500) / c, 2**17), 200 / c, 2**10)
+    wanted = max(min((12_000 if d == 2 else 2_500) / c, 2**17), 200 / c, 2**11)
     return int(2 ** round(math.log2(wanted)))
 
 
 def solve(problem: Problem) -> Solution:
     c, d, base, target = problem.c, problem.d, problem.base, problem.target
     last, size = base.size - 1, np.maximum(base + 1, problem.target)
+    # Not evenly spaced, or all the W_n would fall into step again at some high degree.
     pool = np.geomspace(c, problem.reach, _POOL)
-    spread = np.linspace(0, 1, _FIRST_ANGLES) ** 1.2
-    angles = np.unique(np.round(spread * (_POOL - 1)).astype(np.intp))
+    spread = np.linspace(0, 1, problem.first_angles) ** 1.2
+    angles = np.unique(np.round(spread * (pool.size - 1)).astype(np.intp))
     plain = angles[np.linspace(0, angles.size - 1, 5 * problem.plain).astype(np.intp)]
     low = np.arange(0, 40 / c, max(1, int(0.5 / c)))
     degrees = np.unique(np.append(low, np.geomspace(40 / c, 300 / c, 100)).astype(np.intp))
@@ -75,7 +76,7 @@ def solve(problem: Problem) -> Solution:
 
     for done in range(_MOST_ROUNDS):
         progress.report("Solving", min(done, _PRUNING_ROUNDS + 3), _PRUNING_ROUNDS + 4)
-        columns = np.append(plain, angles)
+        columns = np.append(plain, angles).tolist()
         table = {j: table[j] if j in table else _waves(d, last, pool[j]) for j in columns}
         waves = [table[j] for j in columns]
         a, weights, duals = _restricted(problem, size, degrees, pool[columns], waves, plain.size)
@@ -126,7 +127,7 @@ def _restricted(
             b_ub=problem.base[rows] / size[rows] - _SLACK,
             bounds=[(None, None)] + 2 * theta.size * [(0, _LARGEST / _UNIT)],
             method=method,
-            options={"presolve": False, "time_limit": _SECONDS},
+            options=_OPTIONS,
         )
         if result.status == 0 and result.x is not None:
             up, down = np.split(_UNIT * result.x[1:], 2)

@@ -10,19 +10,17 @@ from spherelab.kernels.caps.families import MODES
 from spherelab.kernels.caps.modes import cap_modes
 
 
-def cap_share(c: float, d: int) -> float:
-    """The share of the sphere in a cap of radius c/2, which is b_0 of its self-convolution."""
-    return float(special.betainc(d / 2, d / 2, math.sin(c / 4) ** 2))
+def cap_share(radius: float, d: int) -> float:
+    """The share of S^d that lies in a cap."""
+    return float(special.betainc(d / 2, d / 2, math.sin(radius / 2) ** 2))
 
 
 def convolution_bound(c: float, d: int, count: int = MODES) -> float:
-    """The largest b_0 of a valid convolution, from `count` Neumann modes of that cap."""
+    """The largest b_0 of a valid convolution of `count` Neumann modes of a cap of radius c/2."""
     # The first is constant. The derivatives of the others are sin ρ times the Dirichlet modes
     # of S^(d+2), which gives their eigenvalues, and their norms when they are 1 on the rim.
     higher = cap_modes(c / 2, d + 2, count - 1)
-    z, share = higher.z, cap_share(c, d)
-    if share == 0:
-        return 0.0
+    z, share = higher.z, cap_share(c / 2, d)
     poles = np.append(0, higher.eigenvalues[: count - 1] / z + d)
     volume = cap_modes(c / 2, d, 1).volume
     norms = np.append(volume, (1 - z) * z * poles[1:] / higher.fluxes[: count - 1] ** 2)

@@ -50,7 +50,9 @@ def _of_a_paper(name: str, format: str, changes: list[str]) -> tuple[Sheet, dict
 
 def of_a_view(state: State, plot: str | None) -> tuple[Sheet, dict[str, Any]]:
     """One plot of a view, or all of them on one sheet, and what reproduces it."""
-    names = list(state.plots) if plot is None else [readers.one_of(*state.plots)(str(plot), "plot")]
+    wanted = state.main_plot if plot is None else str(plot)
+    names = list(state.plots) if wanted == "all" else [wanted]
+    readers.one_of(*state.plots, "all")(wanted, "plot")
     plots = [state.plot(name) for name in names]
     tables = [plots[0].table] if len(plots) == 1 else []
     origin = {**state.origin(), "link": f"?{state.link()}", "plots": names}

@@ -38,12 +38,17 @@ def reason(error: OSError) -> str:
 
 
 @contextmanager
-def whole(where: Where) -> Iterator[Path]:
-    """A draft that takes the place of `where` if the block ends well, and else is removed.
-
-    The draft lies in a hidden folder beside its target, which a writer may use for scratch.
-    """
+def _writing(where: Where) -> Iterator[None]:
     try:
+        yield
+    except OSError as error:
+        name = as_path(where).name or os.fspath(where)
+        raise SpherelabError(f"cannot write {name!r}: {reason(error)}") from error
+
+
+def writable(where: Where) -> Path:
+    """The file that `where` leads to, unless it plainly cannot be written."""
+    with _writing(where):
         target = Path(os.path.realpath(as_path(where)))
         if not target.parent.is_dir():
             raise OSError("its folder does not exist")
@@ -51,14 +56,24 @@ def whole(where: Where) -> Iterator[Path]:
             raise OSError("it is a folder" if target.is_dir() else "it is not a plain file")
         if target.exists() and not os.access(target, os.W_OK):
             raise OSError("it is read-only")
-        with tempfile.TemporaryDirectory(prefix=".spherelab-", dir=target.parent) as folder:
-            draft = Path(folder) / "draft"
-            yield draft
-            with draft.open("rb+") as written:
-                os.fsync(written.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-    except OSError as error:
-        name = as_path(where).name or os.fspath(where)
-        raise SpherelabError(f"cannot write {name!r}: {reason(error)}") from error
+    return target
+
+
+@contextmanager
+def whole(where: Where) -> Iterator[Path]:
+    """A draft that takes the place of `where` if the block ends well, and else is removed.
+
+    The draft lies in a hidden folder beside its target, which a writer may use for scratch.
+    """
+    target = writable(where)
+    with (
+        _writing(where),
+        tempfile.TemporaryDirectory(prefix=".spherelab-", dir=target.parent) as folder,
+    ):
+        draft = Path(folder) / "draft"
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)

@@ -31,7 +31,9 @@ def cap_spectrum(taper: Convolution, degree: int) -> Expansion:
 
     gaps = mu[:, None] - taper.poles[1:]
     # The nearest pole is in the quotient already, so the first pole takes its place.
-    gaps = np.where(np.arange(1, modes.count) == nearest[:, None], (mu - taper.poles[0])[:, None], gaps)
+    gaps = np.where(
+        np.arange(1, modes.count) == nearest[:, None], (mu - taper.poles[0])[:, None], gaps
+    )
     distances = mu[:, None] - search.eigenvalue(taper.zeros, d)
     pairs = (distances[:, 0::2] / gaps) * (distances[:, 1::2] / gaps)
     weight = np.exp((np.log(gegenbauer.harmonic_counts(d, degree)) + modes.density) / 2)

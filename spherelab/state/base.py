@@ -2,8 +2,9 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar
 from urllib.parse import quote, urlencode
 
@@ -26,10 +27,21 @@ class Globes:
 
 
 @dataclass(frozen=True)
+class Attachment:
+    """A file that is neither a plot nor a field."""
+
+    label: str
+    format: str
+    write: Callable[[Path], object]
+
+
+@dataclass(frozen=True)
 class State(Settings, ABC):
     view: ClassVar[str]
     plots: ClassVar[Mapping[str, str]]
     """The name of each plot, and what a menu calls it."""
+    main_plot: ClassVar[str] = "all"
+    """What a figure of the view shows, unless it is told."""
 
     @abstractmethod
     def plot(self, name: str) -> Plot: ...
@@ -52,6 +64,9 @@ class State(Settings, ABC):
     def globes(self, nside: int | None = None) -> Globes:
         """The fields on screen, or with `nside` the same ones on HEALPix pixels."""
         return Globes({}, {})
+
+    def attachments(self) -> Mapping[str, Attachment]:
+        return {}
 
     def link(self) -> str:
         return query({"view": self.view, **self.texts()})

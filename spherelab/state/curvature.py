@@ -1,17 +1,27 @@
 """The state of the Curvature view."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 from spherelab import limits, readers
-from spherelab.extremal.bounds import CurvatureBounds, checked_support, curvature_bounds
-from spherelab.state.base import State, call
+from spherelab.extremal.bounds import checked_support, curvature_bounds, flattest_known
+from spherelab.extremal.bracket import Bracket
+from spherelab.extremal.certificates import Certificate
+from spherelab.extremal.certify import certifiable, certify_curvature
+from spherelab.io import certificates, lookup, shipped
+from spherelab.kernels import CapTaper, GaspariCohn, WendlandC2
+from spherelab.state.base import Attachment, State, call, source
 from spherelab.state.settings import setting
 from spherelab.text import parse_number
-from spherelab.viz import labels
-from spherelab.viz.curvature_plots import bounds_plot
+from spherelab.viz import labels, taper_plots
+from spherelab.viz.curvature_plots import bounds_plot, narrow_plot
 from spherelab.viz.plot import Plot
+
+_certified = lru_cache(maxsize=256)(certify_curvature)
 
 
 def _support(text: str, name: str) -> float:
@@ -23,20 +33,86 @@ class CurvatureSettings(State):
     d: int = setting("2", readers.whole(1, limits.DIMENSION))
     c: float = setting("1", _support)
     scale: str = setting("log", readers.one_of("log", "scaled"))
+    certify: bool = setting("off", readers.switch, in_every_link=False)
 
     view = "curvature"
-    plots: ClassVar = {"bounds": "Bounds on the least curvature"}
+    plots: ClassVar = {
+        "bounds": "Least curvature",
+        "narrow": "The narrow band",
+        "one_zero": "One-zero kernel",
+        "tapers": "Tapers",
+        "spectra": "Their coefficients",
+    }
+    main_plot = "bounds"
+
+    def __post_init__(self) -> None:
+        if self.certify:
+            certifiable(self.c, self.d)
+
+    @property
+    def on_grid(self) -> bool:
+        return self.d in shipped.DIMENSIONS and self.c in shipped.SUPPORTS
+
+    @property
+    def solves(self) -> bool:
+        """Whether `bracket` needs the solver, and so some seconds."""
+        return self.certify and not self.on_grid
 
     @cached_property
-    def bounds(self) -> CurvatureBounds:
-        return curvature_bounds(self.c, self.d)
+    def bracket(self) -> Bracket:
+        grid = shipped.grid(self.d)
+        found = [grid.covering(self.c)] if grid else []
+        if self.solves:
+            found.append(_certified(self.c, self.d))
+        best = max(found, key=lambda each: each.lower, default=None)
+        return Bracket(curvature_bounds(self.c, self.d), best)
+
+    @cached_property
+    def tapers(self) -> taper_plots.Tapers:
+        c, d = self.c, self.d
+        common = {"Wendland": WendlandC2(c), "Gaspari": GaspariCohn(c)}
+        return {**common, "Cap": CapTaper(c, d), "Flat": flattest_known(c, d)}
 
     def plot(self, name: str) -> Plot:
-        plot = bounds_plot(self.bounds, self.scale == "scaled")
-        return replace(plot, title=f"{self.plots[name]} on {labels.sphere(self.d)}")
+        title = self.plots[name]
+        if name == "bounds":
+            plot = bounds_plot(self.bracket, self.scale == "scaled")
+            title += f" on {labels.sphere(self.d)}"
+        elif name == "narrow":
+            plot = narrow_plot(self.bracket)
+        elif name == "one_zero":
+            plot = taper_plots.one_zero_plot(self.c, self.d)
+        elif name == "tapers":
+            plot = taper_plots.tapers_plot(self.tapers, self.c)
+        else:
+            plot = taper_plots.spectra_plot(self.tapers, self.c, self.d)
+        return replace(plot, title=title)
+
+    def attachments(self) -> Mapping[str, Attachment]:
+        found = {}
+        if self.solves or self.d in shipped.DIMENSIONS:
+            found["certificate"] = Attachment("Certificate", "json", self._write_certificate)
+        # At c = π the flattest taper is (1 + cos θ)/2, which needs no table.
+        for role in ("Cap", "Flat")[: (1 + (self.c < math.pi)) * (self.d > 1)]:
+            write = partial(lookup.save, self.tapers[role])
+            label = f"{role} taper, as a look-up table"
+            found[f"{role.lower()}-taper"] = Attachment(label, "csv", write)
+        return found
+
+    def _write_certificate(self, path: Path) -> None:
+        assert isinstance(self.bracket.certificate, Certificate)
+        certificates.save(self.bracket.certificate, path)
 
     def origin(self) -> dict[str, Any]:
         return {}
 
     def computation(self) -> list[str]:
-        return [call("bounds = sl.curvature_bounds", c=self.c, d=self.d), ""]
+        lines = [
+            call("bounds = sl.curvature_bounds", c=self.c, d=self.d),
+            call("taper = sl.parse", str(self.tapers["Flat"])),
+            call("upper = sl.curvature", source("taper")),
+        ]
+        grid = shipped.grid(self.d)
+        if c := self.c if self.certify else grid and grid.covering(self.c).c:
+            lines.append(call("lower = sl.certify_curvature", c=c, d=self.d) + ".lower")
+        return [*lines, ""]

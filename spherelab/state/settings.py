@@ -22,10 +22,10 @@ _LOST_PLUS = re.compile(r"\) +[\w(.]|\d[eE] \d")
 _Term = TypeVar("_Term", bound=Term)
 
 
-def setting(default: str, read: Reader[Any]) -> Any:
-    return dataclasses.field(
-        default_factory=lambda: read(default, "default"), metadata={"read": read}
-    )
+def setting(default: str, read: Reader[Any], *, in_every_link: bool = True) -> Any:
+    """A setting that is newer than its view is not `in_every_link` that users have kept."""
+    metadata = {"read": read, "in_every_link": in_every_link}
+    return dataclasses.field(default_factory=lambda: read(default, "default"), metadata=metadata)
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class Settings:
         """Every setting, spelled out: a view's own first, then those that it inherits."""
         fields = sorted(dataclasses.fields(self), key=lambda f: f.name not in self.__annotations__)
         return {field.name: as_text(getattr(self, field.name)) for field in fields}
+
+    @classmethod
+    def spelled_out_by(cls, query: Mapping[str, str]) -> bool:
+        return all(f.name in query for f in dataclasses.fields(cls) if f.metadata["in_every_link"])
 
     @classmethod
     def from_link(cls, query: Mapping[str, str]) -> tuple[Self, list[str]]:

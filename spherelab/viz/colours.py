@@ -1,4 +1,4 @@
-"""One colour for each quantity, in every view. Lines use the Okabe–Ito palette."""
+"""One colour for each quantity, in every view. Lines use Okabe–Ito's and Tol's palettes."""
 
 import colorcet
 
@@ -12,9 +12,12 @@ ANISOTROPIC = "#e69f00"
 LOWER_BOUND = "#009e73"
 CAP_BOUND = KERNEL
 BESSEL_BOUND = "#e69f00"
+FLAT_BOUND = "#aa3377"
+CERTIFIED_BOUND = "#332288"
 BAND = "#56b4e9"
 
 ON_DARK = {KERNEL: "#56b4e9", NEGATIVE: "#f5853a", GUIDE: "#9ca3af", INK: "#e5e7eb"}
+ON_DARK |= {FLAT_BOUND: "#ee82bd", CERTIFIED_BOUND: "#c4b9ff"}
 """Stand-ins for the colours that a dark page would swallow."""
 
 FIELD_MAP: list[str] = list(colorcet.b_diverging_bwr_20_95_c54)

@@ -26,14 +26,15 @@ def angle(radians: float) -> str:
     return f"{number(radians)} rad = {degrees}°, or {kilometres} km on the Earth"
 
 
+def outwards(bound: float, digits: int, *, up: bool) -> str:
+    """A bound, rounded so that it stays true."""
+    # Twelve digits first, or an exact 1 that came out as 1 + 2e-16 would read 1.001.
+    context = Context(digits, ROUND_CEILING if up else ROUND_FLOOR)
+    return number(float(context.plus(Decimal(f"{bound:.12g}"))), digits)
+
+
 def bracket(low: float, high: float) -> tuple[str, str]:
-    """Two bounds, rounded outwards so that they stay true."""
-
-    def towards(value: float, direction: str) -> str:
-        # Twelve digits first, or an exact 1 that came out as 1 + 2e-16 would read 1.001.
-        return number(float(Context(4, direction).plus(Decimal(f"{value:.12g}"))))
-
-    return towards(low, ROUND_FLOOR), towards(high, ROUND_CEILING)
+    return outwards(low, 4, up=False), outwards(high, 4, up=True)
 
 
 def percent(share: float) -> str:

@@ -14,6 +14,14 @@ class Fact(NamedTuple):
     label: str
     value: str
     colour: str = ""
+    dash: int = 0
+    """The length in pixels of the swatch's dashes, if its curve is not solid."""
+
+    @property
+    def swatch(self) -> str:
+        colour, on, off = colours.css(self.colour), self.dash, self.dash + 2
+        dashed = f"repeating-linear-gradient(90deg, {colour} 0 {on}px, transparent 0 {off}px)"
+        return dashed if self.dash else colour
 
 
 class Readout(Component):
@@ -35,7 +43,7 @@ class Readout(Component):
     def display(
         self, tone: str = "", headline: str = "", text: str = "", facts: Sequence[Fact] = ()
     ) -> None:
-        listed = [[label, value, colours.css(colour)] for label, value, colour in facts]
+        listed = [[fact.label, fact.value, fact.swatch] for fact in facts]
         self.content = {"tone": tone, "headline": headline, "text": text, "facts": listed}
 
 

@@ -76,7 +76,7 @@ def cap_modes(radius: float, d: int, count: int) -> Modes:
     eigenvalues = 1 / reciprocals[::-1]
     vectors = vectors[:, ::-1] * np.sqrt(eigenvalues)
     weighted = vectors.T @ (values * weights / factor)
-    return Modes(radius, d, count, eigenvalues, vectors, t, weighted, weights @ factor**-2)
+    return Modes(radius, d, count, eigenvalues, vectors, t, weighted, float(weights @ factor**-2))
 
 
 def _flattening(d: int, z: float, t: FloatArray) -> tuple[FloatArray, FloatArray]:

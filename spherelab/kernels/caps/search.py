@@ -29,7 +29,7 @@ def best_zeros(poles: FloatArray, norms: FloatArray, costs: FloatArray, d: int) 
     steps = 2 * np.arange(poles.size - 1)
     # Each pair starts around its pole, and clear of the pair before.
     lows = np.maximum.accumulate(np.floor(degree_of(poles[1:], d)) - steps) + steps
-    zeros = np.column_stack([lows, lows + 1]).ravel()
+    zeros: FloatArray = np.column_stack([lows, lows + 1]).ravel().astype(np.float64)
     while zeros.size:
         factors, scales = _factors(poles, zeros, d)
         ones = np.ones((poles.size, 1))
@@ -73,4 +73,4 @@ def _pivots(zeros: FloatArray) -> FloatArray:
     starts = np.diff(zeros, prepend=-np.inf) > 1
     run = np.cumsum(starts) - 1
     bottoms, tops = zeros[starts], zeros[np.roll(starts, -1)]
-    return np.where(np.arange(zeros.size) % 2, bottoms[run] - 1, tops[run] + 1)
+    return np.asarray(np.where(np.arange(zeros.size) % 2, bottoms[run] - 1, tops[run] + 1))
