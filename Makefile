@@ -26,10 +26,10 @@ assets: $(VENV)/.test system
 
 certificates: $(VENV)/.run
 	$(BIN)/python -m scripts.certificates
-	$(BIN)/python -m scripts.brackets_table
 
 docs: $(VENV)/.run
 	$(BIN)/python -m scripts.families_table
+	$(BIN)/python -m scripts.brackets_table
 
 system: $(VENV)/.test
 	@sh scripts/system_packages.sh $(BIN)/python

@@ -14,6 +14,10 @@ def updated(page: str) -> str:
     lines = ["| Text form, with defaults | Class | Formula | Proved valid for |", "|---" * 4 + "|"]
     for kind in named_kinds(Family):
         lines.append(f"| `{kind()}` | `{kind.__name__}` | $`{kind.latex}`$ | {kind.valid_range} |")
+    return with_table(page, lines)
+
+
+def with_table(page: str, lines: list[str]) -> str:
     return _TABLE.sub(lambda _: "\n" + "\n".join(lines) + "\n\n", page)
 
 

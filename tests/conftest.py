@@ -26,7 +26,8 @@ settings.load_profile("seeded")
 for module in pkgutil.walk_packages(spherelab.__path__, "spherelab."):
     if module.name not in ("spherelab.__main__", "spherelab.viz.scene"):
         importlib.import_module(module.name)
-importlib.import_module("scripts.families_table")
+for script in ("brackets_table", "certificates", "families_table"):
+    importlib.import_module(f"scripts.{script}")
 
 
 def require(available, remedy):

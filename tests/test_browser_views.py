@@ -49,17 +49,48 @@ def test_every_parameter_and_dimension_has_a_picture_or_a_reason(visit):
 def test_curvature_sliders_move_the_picture_and_its_link_reopens_it(visit):
     visit.open(view="curvature")
     expect(fact(visit, "Upper, cap")).to_have_text("11.3992")
-    expect(visit.page.locator(".answer")).to_contain_text("2.793 ≤ a ≤ 11.4")
+    expect(visit.page.locator(".answer")).to_contain_text("11.17 ≤ a ≤ 11.21")
     for key in ("c", "d"):
-        before = visit.still(visit.plot(0))
-        visit.drag(key, to=0.7)
-        visit.until(lambda before=before: changed(before, visit.pixels(visit.plot(0))) > 0.002)
+        before = [visit.still(visit.plot(index)) for index in (0, 4)]
+        visit.drag(key, to=0.7, release=False)
+        for index, old in zip((0, 4), before, strict=True):
+            visit.until(lambda i=index, old=old: changed(old, visit.pixels(visit.plot(i))) > 0.002)
+        visit.page.mouse.up()
     visit.type("d", "3")
     visit.type("c", "90deg")
     expect(fact(visit, "Upper, cap")).to_have_text("5")
     visit.page.get_by_role("button", name="Times c²").click()
     visit.until(lambda: visit.link["scale"] == "scaled")
     assert_link_reopens(visit)
+
+
+def test_a_value_between_grid_points_is_certified_on_demand_and_can_be_cancelled(visit, tmp_path):
+    visit.open(view="curvature", c=0.11)
+    status, certified = visit.page.locator(".readout.status"), fact(visit, "Lower, certified")
+    expect(status).to_contain_text("that of c = 0.125")
+    visit.button("Certify this value").click()
+    expect(status).to_contain_text("Solving")
+    expect(visit.page.get_by_role("progressbar").last).to_be_visible()
+    visit.button("Cancel").click()
+    expect(status).to_contain_text("that of c = 0.125")
+
+    visit.type("c", "2.91")
+    expect(status).to_contain_text("that of c = 2.925")
+    borrowed = float(certified.inner_text())
+    visit.button("Certify this value").click()
+    expect(status).to_contain_text("Certified at this very c")
+    shown = float(certified.inner_text())
+    assert (shown > borrowed, visit.link["certify"]) == (True, "on")
+    visit.button("Export").click()
+    proved = sl.verify_certificate(visit.download(tmp_path, What="certificate"))
+    assert (proved.c, 0 <= proved.lower - shown < 1e-5) == (2.91, True)
+    assert "flat_taper(c=2.91" in visit.download(tmp_path, What="flat-taper").read_text()
+    visit.button("Close").click()
+
+    visit.type("d", "1")
+    expect(certified).to_have_text("–")
+    expect(status).to_contain_text("needs d ≥ 2")
+    expect(visit.button("Certify this value")).to_be_disabled()
 
 
 def assert_link_reopens(visit):

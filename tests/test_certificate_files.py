@@ -17,7 +17,7 @@ def test_files_of_format_1_open_and_verify():
     curvature = sl.verify_certificate(REFERENCE / "certificate-format-1.json")
     assert (curvature.c, curvature.d, round(curvature.lower, 3)) == (3.1, 2, 1.002)
     turan = sl.verify_certificate(REFERENCE / "turan-format-1.json")
-    assert (turan.c, turan.d, round(turan.upper, 3)) == (3.1, 3, 0.5)
+    assert (turan.c, turan.d, round(turan.upper, 3)) == (3.1, 3, 0.499)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import mpmath as mp
 import numpy as np
@@ -113,7 +114,7 @@ def test_the_least_curvature_jumps_from_one_to_a_half_at_pi():
 
 @given(st.floats(0.05, math.pi), st.integers(1, 100))
 def test_the_one_zero_kernel_is_valid_vanishes_at_c_and_attains_its_bound(c, d):
-    kernel = one_zero_kernel(c, d)
+    kernel = one_zero_kernel(sl.curvature_bounds(c, d))
     n, weights = kernel.degree + np.arange(2), np.array([1 - kernel.share, kernel.share])
     jacobi = special.eval_jacobi(n, d / 2 - 1, d / 2 - 1, [[math.cos(c)], [math.cos(c / 3)], [1]])
     at_c, inside = jacobi[:2] / jacobi[2]
@@ -159,7 +160,7 @@ def test_the_verifier_rejects_a_programme_without_a_tail_whose_bound_is_false():
     x = optimize.linprog(-np.eye(29)[0], rows, kappa[:, 0], bounds=(-50, 50)).x
     naive = sl.Certificate(1, 2, x[0] - 1e-4, theta, x[1:15], x[15:])
     assert sides(naive, degree).min() > naive.lower > sl.curvature(sl.FlatTaper(1))
-    with pytest.raises(sl.CertificateError, match="fails at degree 3[1-9]$"):
+    with pytest.raises(sl.CertificateError, match=r"fails at degree 3[1-9]$"):
         sl.verify_certificate(naive)
 
 
@@ -182,8 +183,8 @@ def test_the_margin_covers_the_rounding_and_the_envelope_covers_the_tail(d, thet
         exact = [mp.mpf(1), x]
         for k in range(1, 3000):
             exact.append(((2 * k + d - 1) * x * exact[k] - k * exact[k - 1]) / (k + d - 1))
-        energy = [a * a - 2 * x * a * b + b * b for a, b in zip(exact, exact[1:], strict=False)]
-        assert all(b <= a + 1e-35 for a, b in zip(energy, energy[1:], strict=False))
+        energy = [a * a - 2 * x * a * b + b * b for a, b in pairwise(exact)]
+        assert all(b <= a + 1e-35 for a, b in pairwise(energy))
         assert all((sine * w) ** 2 <= q + 1e-35 for w, q in zip(exact[1:], energy, strict=True))
     error = abs(verifier._gegenbauer(d, n, theta) - np.array(exact, float))
     assert (error <= verifier.EPS * n * np.minimum(n, 1 / sine)).all()  # A sixteenth of the margin.
@@ -194,7 +195,7 @@ def test_the_margin_covers_the_rounding_and_the_envelope_covers_the_tail(d, thet
 def test_a_solver_failure_is_an_error_and_no_number(monkeypatch, function, status):
     failed = optimize.OptimizeResult(status=status, x=np.ones(3), message="trouble")
     monkeypatch.setattr(optimize, "linprog", lambda *_, **__: failed)
-    with pytest.raises(sl.SolverError, match="HiGHS did not solve .* trouble"):
+    with pytest.raises(sl.SolverError, match=r"HiGHS did not solve .* trouble"):
         function(2.9)
 
 

@@ -124,13 +124,9 @@ def test_a_taper_for_one_sphere_can_fail_on_the_next():
 
 
 def test_rounding_is_not_drawn_where_a_coefficient_is_zero():
-    # On S³ with c = π/2, W_n(cos(c/2)) vanishes at n = 3, 7, 11, …, and only the first is cancelled.
-    assert np.flatnonzero(~expand(sl.CapTaper(math.pi / 2, 3), 3, 20).positive).tolist() == [
-        7,
-        11,
-        15,
-        19,
-    ]
+    # W_n(cos(π/4)) vanishes on S³ at n = 3, 7, 11, …, and only the first of these is cancelled.
+    drawn = expand(sl.CapTaper(math.pi / 2, 3), 3, 20).positive
+    assert np.flatnonzero(~drawn).tolist() == [7, 11, 15, 19]
 
 
 @pytest.mark.parametrize("modes", [2, 3, 6])

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import spherelab as sl
-from scripts import families_table
+from scripts import brackets_table, families_table
 from spherelab.cli.commands import app
 from spherelab.dashboard.app import VIEWS
 from spherelab.state.links import PAGE_KEYS
@@ -38,8 +38,9 @@ def test_command_examples_print_what_the_docs_show(capsys, tmp_path, monkeypatch
         assert capsys.readouterr().out == shown
 
 
-def test_the_table_of_families_is_current():
-    assert families_table.updated(TEXT["families.md"]) == TEXT["families.md"], "run make docs"
+@pytest.mark.parametrize("script", [brackets_table, families_table])
+def test_the_generated_tables_are_current(script):
+    assert script.updated(TEXT[script.PAGE.name]) == TEXT[script.PAGE.name], "run make docs"
 
 
 def test_every_public_name_and_link_setting_is_documented():

@@ -12,6 +12,7 @@ from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError
 from spherelab.kernels import FlatTaper, Kernel, SinePower
+from spherelab.kernels.caps.search import degree_of
 from spherelab.spectral import gegenbauer
 from spherelab.terms import number_text
 
@@ -68,12 +69,11 @@ class TwoDegrees:
         return (1 - self.share) * low + self.share * high
 
 
-def one_zero_kernel(c: float, d: int) -> TwoDegrees:
-    """The flattest valid ψ with ψ(c) = 0."""
-    at = np.array([c])
-    n = np.floor(_first_root(at, d)) if c < math.pi / 2 else np.zeros(1)
-    share = (bound_curves(at, d)[0] - _kappa(n, d)) * d / (2 * n + d)  # Over κ_(n+1) − κ_n.
-    return TwoDegrees(d, int(n[0]), float(share[0]))
+def one_zero_kernel(bounds: CurvatureBounds) -> TwoDegrees:
+    """The flattest valid ψ with ψ(c) = 0. Its curvature lies between two neighbouring κ_n."""
+    d, curvature = bounds.d, np.array(bounds.lower_one_zero)
+    n = np.floor(degree_of(d * curvature, d))
+    return TwoDegrees(d, int(n), float((curvature - _kappa(n, d)) * d / (2 * n + d)))
 
 
 def bound_curves(c: FloatArray, d: int) -> tuple[FloatArray, FloatArray, FloatArray]:

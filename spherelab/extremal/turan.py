@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from spherelab.kernels.caps import search
-from spherelab.kernels.caps.families import MODES
 from spherelab.kernels.caps.modes import cap_modes
+from spherelab.kernels.tapers_convolved import MODES
 
 
 def cap_share(radius: float, d: int) -> float:

@@ -1,7 +1,7 @@
 """The check of a certificate, for every degree. It shares no arithmetic with the solver.
 
 The work is in floating point. Each value is lowered by a bound on its rounding error, which
-docs/tapers.md derives, together with the bound on the tail.
+docs/bounds.md derives, together with the bound on the tail.
 """
 
 import math

@@ -35,13 +35,9 @@ class Grid:
         return np.array([each.lower for each in self.certificates])
 
     def covering(self, c: float) -> Certificate:
-        """The best certificate for a support of c or more, which holds for c as well."""
+        """The best certificate for a support of c or more, which holds for c: a_d^c never rises."""
         first = int(np.searchsorted(self.c, c))
         return self.certificates[first + int(self.lowers[first:].argmax())]
-
-    def lower(self, c: FloatArray) -> FloatArray:
-        """What `covering` proves at each c. a_d^c cannot rise as c grows."""
-        return np.maximum.accumulate(self.lowers[::-1])[::-1][np.searchsorted(self.c, c)]
 
 
 def _path(d: int, folder: Path) -> Path:

@@ -2,7 +2,6 @@
 
 from spherelab.kernels.algebra import Chordal, Product, Scaled, Sum, chordal
 from spherelab.kernels.base import Family, Kernel, Proof, require_kernel
-from spherelab.kernels.caps.families import CapTaper, ConvolvedTaper, FlatTaper
 from spherelab.kernels.families import (
     Cauchy,
     Cosine,
@@ -14,6 +13,7 @@ from spherelab.kernels.families import (
     SinePower,
 )
 from spherelab.kernels.tapers import Askey, GaspariCohn, Spherical, Taper, WendlandC2, WendlandC4
+from spherelab.kernels.tapers_convolved import CapTaper, ConvolvedTaper, FlatTaper
 
 __all__ = [
     "Askey", "CapTaper", "Cauchy", "Chordal", "ConvolvedTaper", "Cosine", "Dagum", "Exponential",

@@ -81,7 +81,7 @@ class CurvatureSettings(State):
         elif name == "narrow":
             plot = narrow_plot(self.bracket)
         elif name == "one_zero":
-            plot = taper_plots.one_zero_plot(self.c, self.d)
+            plot = taper_plots.one_zero_plot(self.bracket.bounds)
         elif name == "tapers":
             plot = taper_plots.tapers_plot(self.tapers, self.c)
         else:

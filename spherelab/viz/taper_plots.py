@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from spherelab._types import FloatArray
-from spherelab.extremal.bounds import one_zero_kernel
+from spherelab.extremal.bounds import CurvatureBounds, one_zero_kernel
 from spherelab.kernels import Kernel
 from spherelab.spectral.coefficients import expand
 from spherelab.viz.curvature_plots import NAMES
@@ -58,9 +58,9 @@ def spectra_plot(tapers: Tapers, c: float, d: int) -> Plot:
     return Plot(tuple(layers), axes, *plot_range, warning=warning, names=_NAMES, table=table)
 
 
-def one_zero_plot(c: float, d: int) -> Plot:
+def one_zero_plot(bounds: CurvatureBounds) -> Plot:
     """It is 0 at c, but not beyond, which is why its bound is weak."""
-    kernel = one_zero_kernel(c, d)
+    c, kernel = bounds.c, one_zero_kernel(bounds)
     drawn = kernel.degree < _MOST_DEGREE
     theta = np.linspace(0, math.pi, max(201, 8 * kernel.degree) if drawn else 0)
     psi = kernel(theta) if drawn else theta

@@ -1,0 +1,107 @@
+"""What the Curvature view calls certified, and what it draws and hands out."""
+
+import math
+from concurrent.futures import Future
+
+import numpy as np
+import pandas as pd
+import pytest
+from bokeh.document import Document
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import spherelab as sl
+from spherelab.dashboard import downloads, jobs
+from spherelab.dashboard.curvature import CurvatureView
+from spherelab.io import shipped
+from spherelab.state import links
+from spherelab.state.curvature import CurvatureSettings
+from spherelab.viz.plot import Look
+
+
+def table(folder, plot, **settings):
+    sl.figure("curvature", folder / "a.csv", plot=plot, **settings)
+    return pd.read_csv(folder / "a.csv", comment="#")
+
+
+@given(st.floats(1e-6, math.pi), st.sampled_from(shipped.DIMENSIONS))
+def test_between_grid_points_the_certified_bound_is_that_of_the_next_longer_support(c, d):
+    certificate = CurvatureSettings(c=c, d=d).bracket.certificate
+    assert (certificate.c, certificate.d) == (min(s for s in shipped.SUPPORTS if s >= c), d)
+
+
+def test_the_bracket_jumps_at_pi():
+    before, at = (CurvatureSettings(c=c).bracket for c in (math.pi - 1e-9, math.pi))
+    assert (before.lower, before.upper) == (1, pytest.approx(1))
+    assert (at.lower, at.upper) == (0.5, 0.5)
+
+
+@settings(max_examples=25)
+@given(st.floats(1e-50, math.pi) | st.floats(0.01, 3), st.sampled_from([1, 2, 3, 4, 12, 100]))
+def test_every_plot_can_be_drawn_with_its_readings_inside(c, d):
+    state = CurvatureSettings(c=c, d=d)
+    assert state.bracket.lower <= state.bracket.upper * (1 + 1e-12)
+    for plot in map(state.plot, state.plots):
+        assert all(np.isfinite(layer.data["y"]).all() for layer in plot.layers)
+        for layer in plot.layers:
+            if layer.group == "Readings":
+                assert all(plot.ylim[0] <= y <= plot.ylim[1] for y in layer.data["y"])
+
+
+def test_the_tables_are_the_librarys_numbers(tmp_path):
+    view = {"c": 1.3, "d": 3}
+    rows = table(tmp_path, "tapers", **view)
+    np.testing.assert_array_equal(rows.cap_taper, sl.CapTaper(1.3, 3)(rows.theta))
+    rows = table(tmp_path, "spectra", **view)
+    np.testing.assert_array_equal(
+        rows.flat_taper, sl.schoenberg(sl.FlatTaper(1.3, 3), 3, rows.n.max())
+    )
+    rows = table(tmp_path, "one_zero", c=2)
+    np.testing.assert_allclose(
+        rows.psi, (np.cos(rows.theta) - np.cos(2)) / (1 - np.cos(2)), atol=1e-14
+    )
+    rows = table(tmp_path, "narrow", **view)
+    assert list(rows.lower_certified) == [each.lower for each in shipped.grid(3).certificates]
+    assert table(tmp_path, "narrow", d=9).lower_certified.isna().all()
+    assert table(tmp_path, "narrow", c=3.1, d=9, certify=True).lower_certified[0] > 1
+
+
+@pytest.mark.parametrize(
+    ("settings", "offered"),
+    [
+        ({"c": 1.01}, ["certificate", "cap-taper", "flat-taper"]),
+        ({"c": math.pi}, ["certificate", "cap-taper"]),
+        ({"d": 5}, ["cap-taper", "flat-taper"]),
+        ({"d": 1}, []),
+    ],
+)
+def test_every_attachment_that_is_offered_can_be_made(tmp_path, settings, offered):
+    state = CurvatureSettings(**settings)
+    assert list(state.attachments()) == offered
+    for name, attachment in state.attachments().items():
+        order = {"subject": name, "product": "file", "format": attachment.format}
+        assert downloads.make(downloads.subjects(state, None), order, tmp_path).stat().st_size
+
+
+def test_a_link_that_lacks_the_newer_setting_is_still_whole():
+    link = "?view=curvature&d=2&c=0.25&scale=scaled&theme=light&lesson=tapers&step=4"
+    assert links.state_of(links.settings_of(link)) == CurvatureSettings(c=0.25, scale="scaled")
+
+
+def test_a_link_cannot_ask_for_a_certificate_that_does_not_exist():
+    state, (problem,) = CurvatureSettings.from_link({"d": "1", "certify": "on"})
+    assert (state.d, state.certify, "needs d ≥ 2" in problem) == (1, False, True)
+
+
+def test_a_solver_failure_is_shown_as_such_and_the_bound_stays(monkeypatch):
+    submitted = []
+    monkeypatch.setattr(
+        jobs.Watched, "submit", lambda self, work, show, done: submitted.append(done)
+    )
+    view = CurvatureView(Document(), lambda: None, Look())
+    view.show(CurvatureSettings(c=1.01, certify=True))
+    before, failed = view._ladder.content, Future()
+    failed.set_exception(sl.SolverError("HiGHS did not solve the linear programme"))
+    submitted.pop()(failed)
+    assert (view.state.certify, view._ladder.content, submitted) == (False, before, [])
+    assert "HiGHS did not solve" in view._certifier._status.content["text"]
