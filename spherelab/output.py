@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
+from spherelab.errors import SpherelabError
 from spherelab.extremal.certificates import Certificate, TuranBounds
 from spherelab.io.files import Where
 from spherelab.kernels import Kernel
@@ -23,6 +24,8 @@ def save(field: "xr.DataArray | Certificate | TuranBounds", path: Where) -> None
         from spherelab.io import certificates
 
         return certificates.save(field, path)
+    if isinstance(field, Kernel):
+        raise SpherelabError(f"{field} is no field; simulate one, or use save_taper for a table")
     from spherelab.io import writers
     from spherelab.io.arrays import frames_of
 

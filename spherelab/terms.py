@@ -12,6 +12,9 @@ from spherelab.errors import SpherelabError
 Path = tuple[str | int, ...]
 """The way from a term down to one of its parameters: field names, and positions in tuples."""
 
+ANGLE_REMEDY = "; an angle is in radians, unless you write it as pi, 20deg or 750km"
+_ANGLES = {math.pi: "π", math.pi / 2: "π/2"}
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -37,12 +40,15 @@ class Parameter:
         elif self.below is not None and number >= self.below:
             rule = f"below {self.below:g}"
         elif self.at_most is not None and number > self.at_most:
-            rule = "at most π" if self.at_most == math.pi else f"at most {self.at_most:g}"
+            rule = f"at most {_ANGLES.get(self.at_most, format(self.at_most, 'g'))}"
         elif self.whole and not number.is_integer():
             rule = "a whole number"
         else:
             return int(number) if self.whole else number
-        raise SpherelabError(f"{name} ({self.role}) must be {rule}, not {number_text(number)}")
+        hint = ANGLE_REMEDY if self.angle and number > 0 else ""
+        raise SpherelabError(
+            f"{name} ({self.role}) must be {rule}, not {number_text(number)}{hint}"
+        )
 
 
 def parameter(default: float, spec: Parameter) -> Any:

@@ -48,7 +48,7 @@ def test_every_parameter_and_dimension_has_a_picture_or_a_reason(visit):
 
 def test_curvature_sliders_move_the_picture_and_its_link_reopens_it(visit):
     visit.open(view="curvature")
-    expect(fact(visit, "Upper, cap")).to_have_text("11.3992")
+    expect(fact(visit, "Upper, cap")).to_have_text("11.3993")
     expect(visit.page.locator(".answer")).to_contain_text("11.17 ≤ a ≤ 11.21")
     for key in ("c", "d"):
         before = [visit.still(visit.plot(index)) for index in (0, 4)]
@@ -88,7 +88,7 @@ def test_a_value_between_grid_points_is_certified_on_demand_and_can_be_cancelled
     visit.button("Close").click()
 
     visit.type("d", "1")
-    expect(certified).to_have_text("–")
+    expect(fact(visit, "Lower, antipode")).to_have_text("1")
     expect(status).to_contain_text("needs d ≥ 2")
     expect(visit.button("Certify this value")).to_be_disabled()
 

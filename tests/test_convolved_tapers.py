@@ -172,7 +172,7 @@ def test_a_half_width_and_kilometres():
     ("text", "message"),
     [
         ("cap_taper(c=3.2)", "at most π"),
-        ("cap_taper(half_width=100deg)", "at most π"),
+        ("cap_taper(half_width=750)", "half_width .* at most π/2, not 750; .* 750km"),
         ("cap_taper(half_width=-1)", r"half_width \(half the support\) must be above 0, not -1"),
         ("cap_taper(1, half_width=0.5)", "not both"),
         ("cap_taper(halfwidth=0.5)", "did you mean half_width"),

@@ -1,7 +1,8 @@
 """What the Curvature view calls certified, and what it draws and hands out."""
 
 import math
-from concurrent.futures import Future
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ import spherelab as sl
 from spherelab.dashboard import downloads, jobs
 from spherelab.dashboard.curvature import CurvatureView
 from spherelab.io import shipped
-from spherelab.state import links
+from spherelab.state import curvature, links
 from spherelab.state.curvature import CurvatureSettings
 from spherelab.viz.plot import Look
 
@@ -105,3 +106,34 @@ def test_a_solver_failure_is_shown_as_such_and_the_bound_stays(monkeypatch):
     submitted.pop()(failed)
     assert (view.state.certify, view._ladder.content, submitted) == (False, before, [])
     assert "HiGHS did not solve" in view._certifier._status.content["text"]
+
+
+def test_other_states_can_be_drawn_while_one_waits_for_the_solver(monkeypatch):
+    started, drawn = threading.Event(), threading.Event()
+
+    def slow(c, d):
+        started.set()
+        assert drawn.wait(30)
+
+    monkeypatch.setattr(curvature, "_certified", slow)
+    with ThreadPoolExecutor(1) as threads:
+        job = threads.submit(lambda: CurvatureSettings(c=1.01, certify=True).bracket)
+        started.wait()
+        CurvatureSettings(c=2).plot("bounds")
+        drawn.set()
+        job.result()
+
+
+@pytest.mark.parametrize(
+    ("settings", "label", "value"),
+    [
+        ({"c": 1}, "Lower, one zero", "2.79379"),
+        ({"c": 3.14159}, "Lower, antipode", "1"),
+        ({"c": math.pi}, "Upper, (1 + cos θ)/2", "0.5"),
+        ({"c": 2, "d": 5}, "Gaspari–Cohn (invalid)", "3.33333"),
+    ],
+)
+def test_the_list_names_each_number_for_what_it_is(settings, label, value):
+    view = CurvatureView(Document(), lambda: None, Look())
+    view.show(CurvatureSettings(**settings))
+    assert [label, value] in [fact[:2] for fact in view._ladder.content["facts"]]

@@ -49,7 +49,7 @@ def test_a_pdf_is_as_wide_as_its_column_and_embeds_real_fonts(tmp_path, width, m
     assert all("/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"] for font in fonts)
     assert any("Italic" in font["/BaseFont"] for font in fonts)
     text = page.extract_text()
-    assert ("upper bound, cap" in text, "$" in text, len(page.images)) == (True, False, 0)
+    assert ("upper bound, Bessel" in text, "$" in text, len(page.images)) == (True, False, 0)
 
 
 @pytest.mark.parametrize("ending", ["pdf", "svg"])

@@ -114,9 +114,9 @@ def _verify(path: str, as_json: bool, *others: object) -> None:
     with working():
         proved = sl.verify_certificate(path)
     if isinstance(proved, sl.Certificate):
-        bound = {"lower_certified": proved.lower}
+        bound = {"kind": "curvature", "lower_certified": proved.lower}
     else:
-        bound = {"turan_upper": proved.upper}
+        bound = {"kind": "turan", "upper": proved.upper}
     print_results({"status": "verified", "c": proved.c, "d": proved.d, **bound}, as_json)
 
 

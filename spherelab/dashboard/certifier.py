@@ -1,5 +1,6 @@
 """Certificates on demand: the button, the progress, and where the bound on screen comes from."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -83,11 +84,12 @@ def _origin(state: CurvatureSettings) -> str:
             or "Certificates are shipped for d = 2 and 3. Others take some seconds."
         )
     if certificate.c != state.c:
+        longer = "π" if certificate.c == math.pi else number(certificate.c)
         return (
-            f"The certified bound is that of c = {number(certificate.c)}. "
-            f"It holds here too, since a shorter taper is no flatter. {_obstacle(state)}"
+            f"The certified bound is that of c = {longer}. It holds here too, since a shorter "
+            f"taper is no flatter. {_obstacle(state) or 'Certify this value for a closer one.'}"
         )
     return (
-        f"Certified at this very c, with {certificate.theta.size} angles, for every degree. "
-        "The check is in floating point. Export has the certificate."
+        "Certified at this very c, for every degree. The check is in floating point. "
+        "Export has the certificate."
     )

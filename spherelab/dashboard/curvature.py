@@ -1,5 +1,6 @@
 """The Curvature view: what is known of the least curvature a_d^c."""
 
+import math
 from dataclasses import replace
 
 import panel as pn
@@ -30,7 +31,7 @@ class CurvatureView(View[CurvatureSettings]):
         bounds, narrow, *below = (plot.panel for plot in self._curves.values())
         self._answer, self._ladder = Readout(), Readout()
         self._certifier = Certifier(self.document, self._certify)
-        lede = "How flat can a taper be? The answer lies in the narrow band."
+        lede = "How flat can a taper be? The answer lies between the bounds."
         readouts = pn.Column(self._answer, self._ladder, styles=_ASIDE)
         self.main = pn.Column(
             layout.heading(lede, layout.formula_pane(_DEFINITION)),
@@ -58,7 +59,7 @@ class CurvatureView(View[CurvatureSettings]):
         for name, plot in plots.items():
             self._curves[name].show(plot, rescale=final)
         lower, upper = shown.bracket.lower, shown.bracket.upper
-        answer = "{} ≤ a ≤ {}".format(*bracket(lower, upper))
+        answer = "{} ≤ a ≤ {}".format(*bracket(lower, upper)) if lower != upper else f"a = {lower}"
         width = "exact" if lower == upper else f"{percent(max(upper / lower - 1, 0))} wide"
         self._answer.display("answer", answer, f"{width.capitalize()}, at c = {angle(state.c)}")
         self._ladder.display("ladder", facts=_ladder(shown))
@@ -67,19 +68,31 @@ class CurvatureView(View[CurvatureSettings]):
 
 def _ladder(state: CurvatureSettings) -> list[Fact]:
     """Every curvature and bound, from the top down."""
-    bounds, certificate = state.bracket.bounds, state.bracket.certificate
-    # Above d = 3 the two common tapers are not proved valid, and so bound nothing.
-    doubt = " (unproved)" * (state.d > 3)
-    wendland, gaspari = (state.tapers[role].curvature() for role in ("Wendland", "Gaspari"))
-    certified = outwards(certificate.lower, 6, up=False) if certificate else "–"
+    known, bounds, certificate = state.bracket, state.bracket.bounds, state.bracket.certificate
+
+    def common(role: str, name: str, dash: int) -> Fact:
+        doubt = " (invalid)" if state.spectra[role].negative.any() else " (unproved)"
+        curvature = number(state.tapers[role].curvature(), 6)
+        return Fact(name + doubt * (state.d > 3), curvature, colours.GUIDE, dash)
+
+    def bound(name: str, value: float, colour: str = "") -> Fact:
+        return Fact(name, outwards(value, 6, up=name.startswith("Upper")), colour)
+
+    if known.lower == known.antipode > bounds.lower_one_zero:
+        second = bound("Lower, antipode", known.lower)
+    elif certificate:
+        second = bound("Lower, certified", certificate.lower, colours.CERTIFIED_BOUND)
+    else:
+        second = Fact("Lower, certified", "–", colours.CERTIFIED_BOUND)
+    flattest = "flat taper" if state.c < math.pi else "(1 + cos θ)/2"
     return [
-        Fact(f"Wendland C²{doubt or ', τ = 4'}", number(wendland, 6), colours.GUIDE, dash=2),
-        Fact(f"Gaspari–Cohn{doubt}", number(gaspari, 6), colours.GUIDE, dash=5),
-        Fact("Upper, Bessel", number(bounds.upper_bessel, 6), colours.BESSEL_BOUND),
-        Fact("Upper, cap taper", number(bounds.upper_cap, 6), colours.CAP_BOUND),
-        Fact("Upper, flat taper", number(state.bracket.upper, 6), colours.FLAT_BOUND),
-        Fact("Lower, certified", certified, colours.CERTIFIED_BOUND),
-        Fact("Lower, one zero", number(bounds.lower_one_zero, 6), colours.LOWER_BOUND),
+        common("Wendland", "Wendland C²" + ", τ = 4" * (state.d <= 3), 2),
+        common("Gaspari", "Gaspari–Cohn", 5),
+        bound("Upper, Bessel", bounds.upper_bessel, colours.BESSEL_BOUND),
+        bound("Upper, cap taper", bounds.upper_cap, colours.CAP_BOUND),
+        bound(f"Upper, {flattest}", known.upper, colours.FLAT_BOUND),
+        second,
+        bound("Lower, one zero", bounds.lower_one_zero, colours.LOWER_BOUND),
     ]
 
 

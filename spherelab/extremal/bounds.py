@@ -14,7 +14,7 @@ from spherelab.errors import SpherelabError
 from spherelab.kernels import FlatTaper, Kernel, SinePower
 from spherelab.kernels.caps.search import degree_of
 from spherelab.spectral import gegenbauer
-from spherelab.terms import number_text
+from spherelab.terms import ANGLE_REMEDY, number_text
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ def checked_support(c: object) -> float:
     if not 0 < support <= math.pi:
         raise SpherelabError(
             f"c (support) must be above 0 and at most π, not {number_text(support)}"
+            + ANGLE_REMEDY * (support > 0)
         )
     return support
 

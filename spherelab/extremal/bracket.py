@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
+from spherelab._cache import cached_property
 from spherelab.extremal.bounds import CurvatureBounds, flattest_known
 from spherelab.extremal.certificates import Certificate
 
@@ -16,11 +16,14 @@ class Bracket:
     certificate: Certificate | None = None
 
     @property
+    def antipode(self) -> float:
+        """For c < π both ψ and its Laplacian vanish at θ = π, which gives a ≥ 1."""
+        return float(self.bounds.c < math.pi)
+
+    @property
     def lower(self) -> float:
-        # For c < π both ψ and its Laplacian vanish at the antipode, which gives a ≥ 1.
-        antipode = 1.0 if self.bounds.c < math.pi else 0.0
         certified = self.certificate.lower if self.certificate else 0.0
-        return max(self.bounds.lower_one_zero, antipode, certified)
+        return max(self.bounds.lower_one_zero, self.antipode, certified)
 
     @cached_property
     def upper(self) -> float:

@@ -1,9 +1,9 @@
 """Certificates: weights at angles beyond c, and the bound that they prove."""
 
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 
 from spherelab import limits
+from spherelab._cache import cached_property
 from spherelab._types import FloatArray
 from spherelab.errors import LimitError, SpherelabError
 from spherelab.extremal.bounds import checked_dimension, checked_support

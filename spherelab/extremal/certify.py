@@ -54,8 +54,8 @@ def certifiable(c: object, d: object) -> tuple[float, int]:
     support, dimension = checked_support(c), certifiable_dimension(d)
     if support < limits.LEAST_CERTIFIED_SUPPORT:
         raise LimitError(
-            f"c = {support:g} is below the limit of {limits.LEAST_CERTIFIED_SUPPORT:g} for a "
-            "certificate, whose degrees grow as 1/c"
+            f"the support {support:g} is below the limit of {limits.LEAST_CERTIFIED_SUPPORT:g} "
+            "for a certificate, whose degrees grow as 1/c"
         )
     return support, dimension
 

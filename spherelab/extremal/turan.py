@@ -25,4 +25,5 @@ def convolution_bound(c: float, d: int, count: int = MODES) -> float:
     volume = cap_modes(c / 2, d, 1).volume
     norms = np.append(volume, (1 - z) * z * poles[1:] / higher.fluxes[: count - 1] ** 2)
     zeros = search.best_zeros(poles, norms, -1.0 * (poles == 0), d)
-    return share * float(search.masses(poles, norms, zeros, d)[0])
+    # Lowered by more than its rounding, since at c = π it is the constant itself.
+    return share * max(1, float(search.masses(poles, norms, zeros, d)[0]) - 1e-11)

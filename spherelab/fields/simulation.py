@@ -3,13 +3,13 @@
 import math
 import secrets
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab import limits, progress
+from spherelab._cache import cached_property
 from spherelab._types import FloatArray
 from spherelab.errors import LimitError, SpherelabError
 from spherelab.fields import hires

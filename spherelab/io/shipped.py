@@ -5,11 +5,12 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from spherelab._cache import cached_property
 from spherelab._types import FloatArray
 from spherelab.extremal.certificates import Certificate
 from spherelab.io import certificates, files

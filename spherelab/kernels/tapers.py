@@ -10,10 +10,9 @@ from scipy import special
 
 from spherelab._types import FloatArray, Numbers
 from spherelab.kernels.base import Family, Proof
-from spherelab.terms import Parameter, named, parameter
+from spherelab.terms import Parameter, named, parameter, parameters
 
 SUPPORT = Parameter("c", "support", (0.05, 4.5), step=0.025, angle=True)
-_HALF_WIDTH = replace(SUPPORT, role="half the support")
 
 
 def _falling(u: Numbers, tau: float) -> Numbers:
@@ -30,7 +29,9 @@ class Taper(Family):
     @classmethod
     def from_half_width(cls, half_width: float, **others: float) -> Self:
         """The taper with c = 2·half_width, as assimilation codes give Gaspari–Cohn's."""
-        return cls(2 * _HALF_WIDTH.checked(f"{cls.name}: half_width", half_width), **others)
+        spec = parameters(cls)["c"]
+        half = replace(spec, role="half the support", at_most=spec.at_most and spec.at_most / 2)
+        return cls(2 * half.checked(f"{cls.name}: half_width", half_width), **others)
 
     @abstractmethod
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:

@@ -86,7 +86,9 @@ class CapTaper(ConvolvedTaper):
 class FlatTaper(ConvolvedTaper):
     """The flattest valid ψ = Σ A_jk e_j ∗ e_k on S^d, over a cap's first `modes` eigenfunctions."""
 
-    modes: int = parameter(MODES, Parameter("K", "modes", (1, MODES), 1, at_most=256, whole=True))
+    modes: int = parameter(
+        MODES, Parameter("K", "number of modes", (1, MODES), 1, at_most=256, whole=True)
+    )
 
     latex = r"\psi = \sum_{j,k \le K} A_{jk}\, e_j * e_k, \quad e_k \text{ on a cap of radius } c/2"
 

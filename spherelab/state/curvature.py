@@ -3,22 +3,26 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 from spherelab import limits, readers
+from spherelab._cache import cached_property
 from spherelab.extremal.bounds import checked_support, curvature_bounds, flattest_known
 from spherelab.extremal.bracket import Bracket
 from spherelab.extremal.certificates import Certificate
 from spherelab.extremal.certify import certifiable, certify_curvature
 from spherelab.io import certificates, lookup, shipped
 from spherelab.kernels import CapTaper, GaspariCohn, WendlandC2
+from spherelab.spectral.coefficients import expand
+from spherelab.spectral.expansion import Expansion
 from spherelab.state.base import Attachment, State, call, source
 from spherelab.state.settings import setting
 from spherelab.text import parse_number
 from spherelab.viz import labels, taper_plots
 from spherelab.viz.curvature_plots import bounds_plot, narrow_plot
+from spherelab.viz.formatting import number
 from spherelab.viz.plot import Plot
 
 _certified = lru_cache(maxsize=256)(certify_curvature)
@@ -60,18 +64,28 @@ class CurvatureSettings(State):
 
     @cached_property
     def bracket(self) -> Bracket:
-        grid = shipped.grid(self.d)
-        found = [grid.covering(self.c)] if grid else []
-        if self.solves:
-            found.append(_certified(self.c, self.d))
-        best = max(found, key=lambda each: each.lower, default=None)
-        return Bracket(curvature_bounds(self.c, self.d), best)
+        certificate = _certified(self.c, self.d) if self.solves else self._shipped
+        return Bracket(curvature_bounds(self.c, self.d), certificate)
+
+    @property
+    def _shipped(self) -> Certificate | None:
+        return grid.covering(self.c) if (grid := shipped.grid(self.d)) else None
+
+    @property
+    def _certified_support(self) -> float | None:
+        """That of the bracket's certificate, known without the solver."""
+        return self.c if self.solves else self._shipped.c if self._shipped else None
 
     @cached_property
     def tapers(self) -> taper_plots.Tapers:
         c, d = self.c, self.d
         common = {"Wendland": WendlandC2(c), "Gaspari": GaspariCohn(c)}
         return {**common, "Cap": CapTaper(c, d), "Flat": flattest_known(c, d)}
+
+    @cached_property
+    def spectra(self) -> Mapping[str, Expansion]:
+        degree = taper_plots.spectra_degree(self.c, self.d)
+        return {role: expand(taper, self.d, degree) for role, taper in self.tapers.items()}
 
     def plot(self, name: str) -> Plot:
         title = self.plots[name]
@@ -84,14 +98,16 @@ class CurvatureSettings(State):
             plot = taper_plots.one_zero_plot(self.bracket.bounds)
         elif name == "tapers":
             plot = taper_plots.tapers_plot(self.tapers, self.c)
+            title += f" with $c$ = {number(self.c)}"
         else:
-            plot = taper_plots.spectra_plot(self.tapers, self.c, self.d)
+            plot = taper_plots.spectra_plot(self.spectra, self.c)
         return replace(plot, title=title)
 
     def attachments(self) -> Mapping[str, Attachment]:
         found = {}
-        if self.solves or self.d in shipped.DIMENSIONS:
-            found["certificate"] = Attachment("Certificate", "json", self._write_certificate)
+        if c := self._certified_support:
+            label = f"Certificate, for c = {number(c, 7)}"
+            found["certificate"] = Attachment(label, "json", self._write_certificate)
         # At c = π the flattest taper is (1 + cos θ)/2, which needs no table.
         for role in ("Cap", "Flat")[: (1 + (self.c < math.pi)) * (self.d > 1)]:
             write = partial(lookup.save, self.tapers[role])
@@ -112,7 +128,6 @@ class CurvatureSettings(State):
             call("taper = sl.parse", str(self.tapers["Flat"])),
             call("upper = sl.curvature", source("taper")),
         ]
-        grid = shipped.grid(self.d)
-        if c := self.c if self.certify else grid and grid.covering(self.c).c:
+        if c := self._certified_support:
             lines.append(call("lower = sl.certify_curvature", c=c, d=self.d) + ".lower")
         return [*lines, ""]

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
 
 from spherelab import limits, readers
+from spherelab._cache import cached_property
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError
 from spherelab.fields.grid import Grid

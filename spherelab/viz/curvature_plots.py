@@ -25,10 +25,11 @@ NAMES = {
     "Wendland": "Wendland $C^2$, $τ = 4$",
     "Gaspari": "Gaspari–Cohn",
     "Bessel": "upper bound, Bessel",
-    "Cap": "upper bound, cap",
-    "Flat": "upper bound, flat",
+    "Cap": "cap taper",
+    "Flat": "flat taper",
     "Certified": "lower bound, certified",
     "Lower": "lower bound, one zero",
+    "Readings": "at the chosen $c$",
 }
 
 
@@ -106,7 +107,7 @@ def _shares(d: int) -> tuple[tuple[hv.Element, ...], _Table]:
 
 
 def narrow_plot(bracket: Bracket) -> Plot:
-    """The narrow band, as a share of the cap bound. Only its dots are certified."""
+    """The narrow band, as a share of the cap bound. Only its grid points are certified."""
     at, cap = bracket.bounds.c, bracket.bounds.upper_cap
     backdrop, table = _shares(bracket.bounds.d)
     readings = 100 * np.array([bracket.lower, bracket.upper]) / cap
@@ -115,12 +116,13 @@ def narrow_plot(bracket: Bracket) -> Plot:
     axes = Axes(_XLABEL, "share of the cap bound (%)", xticks=ANGLE_TICKS)
     lower = math.nan if bracket.certificate is None else bracket.certificate.lower
     row = {"c": at, "lower_certified": lower, "upper_flat": bracket.upper, "upper_cap": cap}
+    row["lower"] = bracket.lower
     return Plot(
         layers,
         axes,
         _XLIM,
         (bottom, 100 + (100 - bottom) / 16),
-        note="dots are certified" if table else "shipped for d = 2 and 3",
+        note="small dots are certified" if table else "its curves ship for d = 2, 3",
         names=NAMES,
         table=table or {name: np.array([value]) for name, value in row.items()},
     )

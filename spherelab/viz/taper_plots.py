@@ -5,10 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from spherelab._types import FloatArray
 from spherelab.extremal.bounds import CurvatureBounds, one_zero_kernel
 from spherelab.kernels import Kernel
-from spherelab.spectral.coefficients import expand
+from spherelab.spectral.expansion import Expansion
 from spherelab.viz.curvature_plots import NAMES
 from spherelab.viz.kernel_plots import ANGLE_TICKS
 from spherelab.viz.plot import Axes, Plot, curve, dots
@@ -22,9 +21,8 @@ _COLUMNS = {
     "Cap": "cap_taper",
     "Flat": "flat_taper",
 }
-_NAMES = {role: NAMES[role] for role in _COLUMNS} | {"Cap": "cap taper", "Flat": "flat taper"}
 _SHARES = np.linspace(0, 1, 101)
-_MOST_DEGREE = 400
+_MOST_DEGREE, _FLOOR = 400, 1e-6
 
 
 def tapers_plot(tapers: Tapers, c: float) -> Plot:
@@ -33,29 +31,43 @@ def tapers_plot(tapers: Tapers, c: float) -> Plot:
     layers = tuple(curve(_SHARES, psi, role) for role, psi in values.items())
     axes = Axes("distance over support, $θ/c$", "$ψ(θ)$")
     table = {"theta": c * _SHARES} | {_COLUMNS[role]: psi for role, psi in values.items()}
-    return Plot(layers, axes, (0, 1), (-0.04, 1.04), names=_NAMES, table=table)
+    return Plot(layers, axes, (0, 1), (-0.04, 1.04), names=_names(c), table=table)
 
 
-def spectra_plot(tapers: Tapers, c: float, d: int) -> Plot:
-    """|b_n| over the first few lobes. A coefficient that is zero takes its curve off the plot."""
-    degree = min(10 * math.ceil((25 + d / 2) / c / 10), _MOST_DEGREE)
-    n = np.arange(degree + 1.0)
-    spectra = {role: expand(taper, d, degree) for role, taper in tapers.items()}
+def _names(c: float) -> dict[str, str]:
+    return NAMES | ({"Flat": "(1 + cos $θ$)/2"} if c == math.pi else {})
+
+
+def spectra_degree(c: float, d: int) -> int:
+    """Enough for the first few lobes."""
+    return min(max(10 * math.ceil((25 + d / 2) / c / 10), 20), _MOST_DEGREE)
+
+
+def spectra_plot(spectra: Mapping[str, Expansion], c: float) -> Plot:
+    """|b_n| against n. A coefficient that is zero takes its curve off the plot."""
+    n = np.arange(spectra["Cap"].b.size)
     layers = [
-        curve(n, np.where(each.positive | each.negative, abs(each.b), 1e-12), role)
+        curve(n, np.where(each.positive | each.negative, abs(each.b), _FLOOR**2), role)
         for role, each in spectra.items()
     ]
     at = np.concatenate([n[each.negative] for each in spectra.values()])
     sizes = np.concatenate([-each.b[each.negative] for each in spectra.values()])
-    layers.append(dots(at, sizes, "Negative", "negative"))
-    axes = Axes("degree $n$", "$|b_n|$", logy=True, legend="top_right")
-    table: dict[str, FloatArray] = {"n": n.astype(int)}
-    for role, each in spectra.items():
-        table[_COLUMNS[role]] = np.where(each.accurate(1), each.b, np.nan)
-    peak = max(float(each.b.max()) for each in spectra.values())
-    warning = f"they lie above degree {degree}" if peak < 1e-6 else ""
-    plot_range = (0, degree), (1e-6, 2)
-    return Plot(tuple(layers), axes, *plot_range, warning=warning, names=_NAMES, table=table)
+    zeros = n[(spectra["Flat"].b == 0) & spectra["Cap"].positive]
+    layers += [
+        dots(at, sizes, "Negative", "negative (grey curves)"),
+        dots(zeros, np.full(zeros.size, 1.5 * _FLOOR), "Zeros"),
+    ]
+    table = {_COLUMNS[role]: np.where(e.accurate(1), e.b, np.nan) for role, e in spectra.items()}
+    return Plot(
+        tuple(layers),
+        Axes("degree $n$", "$|b_n|$", logy=True, legend="top_right"),
+        (0, float(n[-1])),
+        (_FLOOR, 2),
+        note="dots are exact zeros" if zeros.size else "",
+        warning=f"they lie above degree {n[-1]}" if spectra["Cap"].b.max() < _FLOOR else "",
+        names=_names(c) | {"Zeros": "$b_n = 0$"},
+        table={"n": n, **table},
+    )
 
 
 def one_zero_plot(bounds: CurvatureBounds) -> Plot:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
+from spherelab._cache import cached_property
 from spherelab._types import FloatArray
 from spherelab.kernels.caps import search
 from spherelab.kernels.caps.modes import Modes, cap_modes
