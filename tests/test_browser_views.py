@@ -85,7 +85,8 @@ def test_a_value_between_grid_points_is_certified_on_demand_and_can_be_cancelled
     proved = sl.verify_certificate(visit.download(tmp_path, What="certificate"))
     assert (proved.c, 0 <= proved.lower - shown < 1e-5) == (2.91, True)
     assert "flat_taper(c=2.91" in visit.download(tmp_path, What="flat-taper").read_text()
-    visit.button("Close").click()
+    visit.open(view="curvature", c=3.05, d=5, certify="on")
+    expect(status).to_contain_text("Certified at this very c")
 
     visit.type("d", "1")
     expect(fact(visit, "Lower, antipode")).to_have_text("1")

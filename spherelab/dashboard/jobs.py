@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from bokeh.document import Document
 from panel.io import hold
-from panel.io.state import set_curdoc
+from panel.io.state import set_curdoc, state
 
 from spherelab import progress
 
@@ -109,7 +109,12 @@ class Watched:
             self._wanted = None
             done(job)
 
-        self._jobs.submit(run, finish)
+        def start() -> None:
+            if self._wanted is ticket:
+                self._jobs.submit(run, finish)
+
+        # A link can ask for a job. What it reported while the page loaded would be lost.
+        state.onload(start)
 
     def cancel(self) -> None:
         self._wanted = None
