@@ -7,7 +7,7 @@ import typer
 
 import spherelab as sl
 from spherelab import limits, readers
-from spherelab.cli.printing import Json, print_json
+from spherelab.cli.printing import Json, output_option, print_json
 from spherelab.cli.work import working
 from spherelab.errors import SpherelabError, quoted
 from spherelab.fields.grid import MOST_LINES
@@ -24,17 +24,13 @@ def _option(help: str, *names: str) -> Any:
     return typer.Option(*names, help=help, show_default=False)
 
 
-def _output(help: str) -> Any:
-    return typer.Option("--output", "-o", help=help, metavar="FILE")
-
-
 Width = Annotated[str | None, _option("Of a figure: single, medium, double, or millimetres.")]
 
 
 @commands.command(short_help="Draw a field, and save its values.")
 def simulate(
     model: Annotated[str, typer.Argument(help='In the text form: "poisson(lam=2)".')],
-    output: Annotated[str, _output("A .nc, .vtkhdf, .fits or .csv file.")],
+    output: Annotated[str, output_option("A .nc, .vtkhdf, .fits or .csv file.")],
     times: Annotated[str | None, _option("0.2,0.6 or start:stop:count.")] = None,
     seed: Annotated[int | None, _option("By default a fresh one, which is printed.")] = None,
     degree: Annotated[int, typer.Option(help="The highest degree.")] = 64,
@@ -83,7 +79,7 @@ def _point(text: str) -> tuple[float, float]:
 @commands.command(short_help="Make a picture, a movie or a web page of a field.")
 def render(
     field: Annotated[str, typer.Argument(help="A netCDF file, as simulate writes.")],
-    output: Annotated[str, _output("A .png, .pdf, .svg, .mp4, .gif or .html file.")],
+    output: Annotated[str, output_option("A .png, .pdf, .svg, .mp4, .gif or .html file.")],
     layout: Annotated[str, typer.Option(help="globe, times, azimuths or mollweide.")] = "globe",
     frame: Annotated[int | None, _option("The instant to show, from 0.")] = None,
     member: Annotated[int | None, _option("The member to show, from 0.")] = None,
@@ -132,7 +128,7 @@ def render(
 def figure(
     name: Annotated[str | None, typer.Argument(help="From --list, or a dashboard link.")] = None,
     output: Annotated[
-        str | None, _output("A .pdf, .svg, .png or .csv file. With --all, a folder.")
+        str | None, output_option("A .pdf, .svg, .png or .csv file. With --all, a folder.")
     ] = None,
     plot: Annotated[str | None, _option("Of a link: this plot alone.")] = None,
     width: Width = None,

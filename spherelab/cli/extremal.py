@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import spherelab as sl
-from spherelab.cli.printing import Json, print_results
+from spherelab.cli.printing import Json, output_option, print_json, print_results
 from spherelab.cli.work import working
 from spherelab.extremal.bounds import flattest_known
 from spherelab.io import files, lookup
@@ -20,10 +20,7 @@ Support = Annotated[
 Dimension = Annotated[
     str | None, typer.Option("--d", "-d", help="The d of S^d, for the bounds. By default 2.")
 ]
-Output = Annotated[
-    str | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Write the certificate to a .json file."),
-]
+Output = Annotated[str | None, output_option("Write the certificate to a .json file.")]
 Verify = Annotated[
     str | None, typer.Option(metavar="FILE", help="Check a certificate, and print what it proves.")
 ]
@@ -94,7 +91,7 @@ def turan(
 @commands.command(short_help="Write a taper as a look-up table.")
 def taper(
     kernel: Annotated[str, typer.Argument(help='In the text form: "cap_taper(half_width=750km)".')],
-    output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="A .csv file.")],
+    output: Annotated[str, output_option("A .csv file.")],
     rows: Annotated[int, typer.Option(help="From distance 0 to the support's end.")] = lookup.ROWS,
     as_json: Json = False,
 ) -> None:
@@ -103,7 +100,7 @@ def taper(
     with working():
         error = sl.save_taper(psi, output, rows)
     if as_json:
-        print_results({"file": output, "kernel": str(psi), "interpolation_error": error}, True)
+        print_json(file=output, kernel=str(psi), interpolation_error=error)
     else:
         print(f"{output}: {psi}, {rows:,} rows; linear interpolation errs by about {error:.1e}")
 

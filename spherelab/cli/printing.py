@@ -4,11 +4,15 @@ import json
 import math
 import sys
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+
+
+def output_option(help: str) -> Any:
+    return typer.Option("--output", "-o", help=help, metavar="FILE")
 
 
 def print_json(**values: object) -> None:

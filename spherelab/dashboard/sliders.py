@@ -96,7 +96,9 @@ def _marks(
     last = len(stops) - 1
     whole = [
         index for index in range(last + 1) if stops[index].is_integer() or stops[index] == math.pi
-    ] * (not all(map(float.is_integer, stops)))
+    ]
+    if all(stop.is_integer() for stop in stops):  # Then no whole number is special.
+        whole = []
     anchors = sorted({0, last, *whole, *(min(index + 1, last) for index in whole)})
     return at(0) + "".join(after(a, b) for a, b in pairwise(anchors))
 

@@ -12,7 +12,7 @@ from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError
 from spherelab.kernels import FlatTaper, Kernel, SinePower
-from spherelab.kernels.caps.search import degree_of
+from spherelab.kernels.caps.search import degree_of, eigenvalue
 from spherelab.spectral import gegenbauer
 from spherelab.terms import ANGLE_REMEDY, number_text
 
@@ -96,7 +96,7 @@ def bound_curves(c: FloatArray, d: int) -> tuple[FloatArray, FloatArray, FloatAr
 
 
 def _kappa(nu: FloatArray, d: int) -> FloatArray:
-    return nu * (nu + d - 1) / d
+    return eigenvalue(nu, d) / d
 
 
 @cache

@@ -11,6 +11,7 @@ from spherelab.errors import CertificateError, LimitError, SolverError
 from spherelab.extremal import programme, verifier
 from spherelab.extremal.bounds import checked_support, curvature_bounds
 from spherelab.extremal.certificates import Certificate, TuranBounds, certifiable_dimension
+from spherelab.kernels.caps.search import eigenvalue
 
 # The best weights crowd at the multiples of c. Those past the eighth add little.
 _REACH = 8.3
@@ -27,7 +28,7 @@ def certify_curvature(c: float, d: float = 2) -> Certificate:
         a, theta, u, w = 0.5, np.array([c]), np.array([0.5]), np.zeros(1)
     else:
         scale, n = curvature_bounds(c, d).upper_cap, np.arange(programme.table_degree(c, d) + 1.0)
-        base, reach = n * (n + d - 1) / (d * scale), min(math.pi, _REACH * c)
+        base, reach = eigenvalue(n, d) / (d * scale), min(math.pi, _REACH * c)
         a, theta, u, w = programme.solve(programme.Problem(c, d, reach, 80, base, n**0, plain=True))
         a, u = a * scale, u * scale
     return Certificate(c, d, _proved(c, d, theta, u, w, a), theta, u, w)

@@ -109,7 +109,9 @@ class CurvatureSettings(State):
             label = f"Certificate, for c = {number(c, 7)}"
             found["certificate"] = Attachment(label, "json", self._write_certificate)
         # At c = π the flattest taper is (1 + cos θ)/2, which needs no table.
-        for role in ("Cap", "Flat")[: (1 + (self.c < math.pi)) * (self.d > 1)]:
+        roles = ["Cap", "Flat"] if self.c < math.pi else ["Cap"]
+        # A table must be valid on S².
+        for role in roles if self.d > 1 else []:
             write = partial(lookup.save, self.tapers[role])
             label = f"{role} taper, as a look-up table"
             found[f"{role.lower()}-taper"] = Attachment(label, "csv", write)

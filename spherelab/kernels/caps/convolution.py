@@ -36,7 +36,7 @@ class Convolution:
 
     @property
     def curvature(self) -> float:
-        masses = self.first * self.second * self.norms / self.variance
+        masses = search.masses(self.poles, self.norms, self.zeros, self.modes.d)
         return float(masses @ self.poles) / self.modes.d
 
     @cached_property
