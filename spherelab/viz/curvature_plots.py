@@ -77,7 +77,8 @@ def bounds_plot(bracket: Bracket, times_c_squared: bool = False) -> Plot:
         ylim = (ylim[0], max(ylim[1], 3 * 10.0 ** math.ceil(math.log10(readings.max()))))
     layers = (
         *backdrop,
-        curve([at, at], [ylim[0] / 1e3, ylim[1] * 1e3], "Cursor"),
+        # It stops at the top reading, short of the legend.
+        curve([at, at], [ylim[0] / 1e3, readings.max()], "Cursor"),
         dots([at] * 4, readings, "Readings"),
     )
     axes = Axes(
