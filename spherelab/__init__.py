@@ -14,16 +14,12 @@ from spherelab.errors import (
 from spherelab.extremal.bounds import CurvatureBounds, curvature_bounds
 from spherelab.extremal.certificates import Certificate, TuranBounds
 from spherelab.extremal.certify import certify_curvature, turan_bounds
-from spherelab.fields.models import (
-    ExponentialTime,
-    GaussianTime,
-    Model,
-    NonstationaryTime,
-    Poisson,
-    anisotropic,
-)
+from spherelab.fields.constructions import Decorrelating, Modulated
+from spherelab.fields.models import Model, Poisson, anisotropic
 from spherelab.fields.moments import covariance, variance_map
 from spherelab.fields.simulation import simulate
+from spherelab.fields.time_kernels import ExponentialTime, GaussianTime, NonstationaryTime
+from spherelab.fields.validity import check, schoenberg
 from spherelab.fields.weights import PaperWeights, Sectoral, Zonal
 from spherelab.kernels import (
     Askey,
@@ -44,21 +40,30 @@ from spherelab.kernels import (
     WendlandC4,
     chordal,
 )
-from spherelab.output import figure, page, render, save, save_taper, verify_certificate
-from spherelab.spectral.coefficients import curvature, schoenberg
-from spherelab.spectral.validity import Verdict, check
+from spherelab.kernels.function import Function
+from spherelab.output import figure, page, read_kernel, render, save, save_taper, verify_certificate
+from spherelab.own.maps import validity_map
+from spherelab.own.repairs import Repair, repair
+from spherelab.own.spectrum import Spectrum
+from spherelab.own.table import Tabulated
+from spherelab.spectral.coefficients import curvature
+from spherelab.spectral.verdict import Verdict
+from spherelab.spectral.witness import Witness
 from spherelab.text import parse
+from spherelab.walks.walk import Walk, walk, walk_coefficients
 
 __all__ = [
     "AccuracyError", "Askey", "CapTaper", "Cauchy", "Certificate", "CertificateError", "Cosine",
-    "CurvatureBounds", "Dagum", "Exponential", "ExponentialTime", "FlatTaper", "GaspariCohn",
-    "GaussianTime", "InvalidKernelError", "Kernel", "LimitError", "Matern", "Model", "Multiquadric",
-    "NonstationaryTime", "PaperWeights", "Poisson", "PoweredExponential", "RenderError", "Sectoral",
-    "SinePower", "SolverError", "SpherelabError", "Spherical", "TuranBounds", "Verdict",
-    "WendlandC2", "WendlandC4", "Zonal", "__version__", "anisotropic", "certify_curvature", "check",
-    "chordal", "covariance", "curvature", "curvature_bounds", "figure", "page", "parse", "render",
-    "save", "save_taper", "schoenberg", "simulate", "turan_bounds", "variance_map",
-    "verify_certificate",
+    "CurvatureBounds", "Dagum", "Decorrelating", "Exponential", "ExponentialTime", "FlatTaper",
+    "Function", "GaspariCohn", "GaussianTime", "InvalidKernelError", "Kernel", "LimitError",
+    "Matern", "Model", "Modulated", "Multiquadric", "NonstationaryTime", "PaperWeights", "Poisson",
+    "PoweredExponential", "RenderError", "Repair", "Sectoral", "SinePower", "SolverError",
+    "Spectrum", "SpherelabError", "Spherical", "Tabulated", "TuranBounds", "Verdict", "Walk",
+    "WendlandC2", "WendlandC4", "Witness", "Zonal", "__version__", "anisotropic",
+    "certify_curvature", "check", "chordal", "covariance", "curvature", "curvature_bounds",
+    "figure", "page", "parse", "read_kernel", "render", "repair", "save", "save_taper",
+    "schoenberg", "simulate", "turan_bounds", "validity_map", "variance_map", "verify_certificate",
+    "walk", "walk_coefficients",
 ]  # fmt: skip
 
 _ipython.register()

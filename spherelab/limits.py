@@ -11,6 +11,7 @@ from spherelab.errors import LimitError, SpherelabError, quoted
 
 TEXT_LENGTH = 2_000
 TEXT_DEPTH = 30
+FORMULA_DEPTH = 100
 COEFFICIENT_DEGREE = 20_000
 FIELD_DEGREE = 1_024
 HIRES_DEGREE = 4_096

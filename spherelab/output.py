@@ -1,6 +1,7 @@
 """The library's ways to files and pages. Each loads its packages only when it is called."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,28 @@ from spherelab.kernels import Kernel
 
 if TYPE_CHECKING:
     import xarray as xr
+
+
+def read_kernel(
+    path: Where,
+    *,
+    holds: str | None = None,
+    column: str | int | None = None,
+    first: int | None = None,
+    unit: str | None = None,
+) -> Kernel:
+    """The kernel in a file: a power spectrum, Schoenberg coefficients, or a table of θ and ψ.
+
+    Where the file does not say, the error asks for one of these: `holds` is "cl", "dl", "b" or
+    "table"; `first` is the degree of the first row; `unit` is "rad", "deg" or "km". `column` picks
+    the values, by name or by position from 1.
+    """
+    from spherelab.io import kernel_files
+
+    reading = kernel_files.read(path, kernel_files.Answers(holds, column, first, unit))
+    if reading.warning:
+        warnings.warn(reading.warning, stacklevel=2)
+    return reading.kernel
 
 
 def save(field: "xr.DataArray | Certificate | TuranBounds", path: Where) -> None:

@@ -32,9 +32,12 @@ class Parameter:
     below: float | None = None
     at_most: float | None = None
     whole: bool = False
+    signed: bool = False
 
     def checked(self, name: str, value: object) -> float:
         number = limits.real(name, value, tiny=self.zero)
+        if self.signed:
+            return number + 0.0
         if number < 0 or (number == 0 and not self.zero):
             rule = "0 or more" if self.zero else "above 0"
         elif self.below is not None and number >= self.below:
@@ -68,6 +71,8 @@ class Term:
     name: ClassVar[str] = ""
     title: ClassVar[str] = ""
     latex: ClassVar[str] = ""
+    own: ClassVar[bool] = False
+    """Whether a user supplied it, so that it has no known range of validity."""
 
     def __post_init__(self) -> None:
         prefix = f"{self.name}: " if self.name else ""
@@ -78,6 +83,15 @@ class Term:
         values = (f"{key}={number_text(getattr(self, key))}" for key in parameters(type(self)))
         return f"{self.name}({', '.join(values)})"
 
+    def as_part(self) -> str:
+        """The text, safe to stand in a sum or product."""
+        return str(self)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether any part of it is a user's own."""
+        return any(term.own for _, term in self.walk())
+
     def walk(self, path: Path = ()) -> Iterator[tuple[Path, "Term"]]:
         """This term and all those inside it, in reading order."""
         yield path, self
@@ -85,7 +99,7 @@ class Term:
             value = getattr(self, field.name)
             if isinstance(value, Term):
                 yield from value.walk((*path, field.name))
-            elif isinstance(value, tuple):
+            elif isinstance(value, tuple) and value and isinstance(value[0], Term):
                 for index, item in enumerate(value):
                     yield from item.walk((*path, field.name, index))
 

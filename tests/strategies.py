@@ -5,7 +5,7 @@ import operator
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.fields.models import TimeKernel
+from spherelab.fields.time_kernels import TimeKernel
 from spherelab.fields.weights import Weights
 from spherelab.kernels import Family
 from spherelab.terms import named_kinds, parameters

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 
 import typer
 
@@ -15,7 +16,9 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = app(standalone_mode=False)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _refuse(f"note: {message}")  # type: ignore[assignment]
+            status = app(standalone_mode=False)
         sys.stdout.flush()
     except (CertificateError, RenderError, SolverError) as error:  # The input was well formed.
         status = _refuse(str(error), 1)

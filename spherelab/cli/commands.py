@@ -1,21 +1,14 @@
 """The commands, and their arguments."""
 
-import dataclasses
 from typing import Annotated
 
 import typer
 
 import spherelab as sl
-from spherelab.cli import exports, extremal
+from spherelab.cli import exports, extremal, kernels
 from spherelab.cli.printing import Json, print_json
-from spherelab.spectral.gegenbauer import sphere_name
-from spherelab.text import parse_dimension, parse_kernel
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-KernelText = Annotated[str, typer.Argument(help='In the text form: "askey(c=1.25, tau=2)".')]
-Dimension = Annotated[str, typer.Option("--d", "-d", help="The d of S^d: 1 to 100, or inf.")]
-Degree = Annotated[int, typer.Option(help="The highest degree.")]
 
 
 @app.callback(invoke_without_command=True)
@@ -51,32 +44,6 @@ def serve(
     server.serve(port, not no_browser, announce, lessons)
 
 
-@app.command()
-def coefficients(
-    kernel: KernelText, d: Dimension = "2", degree: Degree = 32, as_json: Json = False
-) -> None:
-    """Print a kernel's Schoenberg coefficients, as CSV."""
-    psi, dimension = parse_kernel(kernel), parse_dimension(d)
-    b = sl.schoenberg(psi, dimension, degree).tolist()
-    if as_json:
-        print_json(kernel=str(psi), d=dimension, degree=degree, b=b)
-    else:
-        print("n,b", *(f"{n},{value!r}" for n, value in enumerate(b)), sep="\n")
-
-
-@app.command(short_help="Say whether a kernel is valid, and why.")
-def check(
-    kernel: KernelText, d: Dimension = "2", degree: Degree = 1024, as_json: Json = False
-) -> None:
-    """Say whether a kernel is valid, invalid or undecided on a sphere, and why."""
-    psi, dimension = parse_kernel(kernel), parse_dimension(d)
-    verdict = sl.check(psi, dimension, degree)
-    if as_json:
-        print_json(kernel=str(psi), d=dimension, **dataclasses.asdict(verdict))
-    else:
-        print(f"{verdict.status} on {sphere_name(dimension)}: {verdict.reason}")
-
-
 @app.command(short_help="Test this installation, and say how to mend it.")
 def doctor(as_json: Json = False) -> None:
     """Try the library, the dashboard and PyVista here, and say how to mend what fails."""
@@ -92,5 +59,6 @@ def doctor(as_json: Json = False) -> None:
         raise typer.Exit(1)
 
 
+app.add_typer(kernels.commands)
 app.add_typer(extremal.commands)
 app.add_typer(exports.commands)

@@ -8,12 +8,14 @@ import typer
 import spherelab as sl
 from spherelab import limits, readers
 from spherelab.cli.printing import Json, output_option, print_json
+from spherelab.cli.subjects import subject, takes_files
 from spherelab.cli.work import working
 from spherelab.errors import SpherelabError, quoted
 from spherelab.fields.grid import MOST_LINES
 from spherelab.fields.models import split, stands_still
 from spherelab.fields.simulation import Sample
 from spherelab.io import files, provenance, writers
+from spherelab.spectral.validity import warn_of_undecided
 from spherelab.text import parse_number
 from spherelab.viz.formatting import percent
 
@@ -28,8 +30,9 @@ Width = Annotated[str | None, _option("Of a figure: single, medium, double, or m
 
 
 @commands.command(short_help="Draw a field, and save its values.")
+@takes_files
 def simulate(
-    model: Annotated[str, typer.Argument(help='In the text form: "poisson(lam=2)".')],
+    model: Annotated[str, typer.Argument(help='In the text form: "poisson(lam=2)"; or a file.')],
     output: Annotated[str, output_option("A .nc, .vtkhdf, .fits or .csv file.")],
     times: Annotated[str | None, _option("0.2,0.6 or start:stop:count.")] = None,
     seed: Annotated[int | None, _option("By default a fresh one, which is printed.")] = None,
@@ -45,7 +48,7 @@ def simulate(
     """Draw a Gaussian field on the sphere, and save its values."""
     files.format_of(output, writers.WRITERS)
     read_times = readers.times(limits.INSTANTS, limits.MAGNITUDE)
-    parsed = sl.parse(model)
+    parsed = subject(model)
     if times is None and not stands_still(split(parsed)[0]):
         raise SpherelabError(f"{parsed} changes with time; give times, as in --times 0.2,0.6")
     sample = Sample.of(
@@ -58,6 +61,8 @@ def simulate(
         points=list(zip(*map(_point, at), strict=True)) if at else None,
         nside=nside,
     )
+    if not sample.request.proved:
+        warn_of_undecided(sample.request.text)
     with working():
         field = sample.frames()
         writers.save(field, output)

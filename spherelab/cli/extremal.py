@@ -7,10 +7,11 @@ import typer
 
 import spherelab as sl
 from spherelab.cli.printing import Json, output_option, print_json, print_results
+from spherelab.cli.subjects import kernel_subject, takes_files
 from spherelab.cli.work import working
 from spherelab.extremal.bounds import flattest_known
 from spherelab.io import files, lookup
-from spherelab.text import parse_dimension, parse_kernel, parse_number
+from spherelab.text import parse_dimension, parse_number
 
 commands = typer.Typer()
 
@@ -27,6 +28,7 @@ Verify = Annotated[
 
 
 @commands.command(short_help="Print a curvature, or bounds on the least one.")
+@takes_files
 def curvature(
     kernel: Annotated[str | None, typer.Argument(help="Print this kernel's curvature.")] = None,
     c: Support = None,
@@ -49,7 +51,7 @@ def curvature(
     dimension = parse_dimension("2" if d is None else d)
     results: dict[str, object] = {}
     if kernel is not None:
-        psi = parse_kernel(kernel)
+        psi = kernel_subject(kernel)
         results |= {"kernel": str(psi), "curvature": sl.curvature(psi)}
     if c is not None:
         bounds = sl.curvature_bounds(parse_number(c, "c", angle=True), dimension)
@@ -89,6 +91,7 @@ def turan(
 
 
 @commands.command(short_help="Write a taper as a look-up table.")
+@takes_files
 def taper(
     kernel: Annotated[str, typer.Argument(help='In the text form: "cap_taper(half_width=750km)".')],
     output: Annotated[str, output_option("A .csv file.")],
@@ -96,7 +99,7 @@ def taper(
     as_json: Json = False,
 ) -> None:
     """Write a taper's values at even steps, in radians, kilometres and half-widths."""
-    psi = parse_kernel(kernel)
+    psi = kernel_subject(kernel)
     with working():
         error = sl.save_taper(psi, output, rows)
     if as_json:

@@ -18,15 +18,10 @@ from spherelab.dashboard.jobs import Latest
 from spherelab.dashboard.view import View
 from spherelab.errors import RenderError, SpherelabError
 from spherelab.fields import moments
-from spherelab.fields.models import (
-    Anisotropic,
-    GaussianTime,
-    Poisson,
-    Separable,
-    TimeKernel,
-)
+from spherelab.fields.models import Anisotropic, Poisson, Separable
 from spherelab.fields.simulation import amplitudes, draw_coefficients
 from spherelab.fields.synthesis import synthesize
+from spherelab.fields.time_kernels import GaussianTime, TimeKernel
 from spherelab.fields.weights import Weights
 from spherelab.kernels import Proof
 from spherelab.spectral.validity import theorem

@@ -8,73 +8,35 @@ from numbers import Real
 from typing import ClassVar, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
+from spherelab import limits
 from spherelab._types import FloatArray
-from spherelab.errors import SpherelabError, quoted
+from spherelab.errors import InvalidKernelError, SpherelabError, quoted
+from spherelab.fields import quadrature
 from spherelab.fields.roots import covariance_root
+from spherelab.fields.time_kernels import NonstationaryTime, TimeKernel
 from spherelab.fields.weights import PaperWeights, Weights
-from spherelab.kernels import Kernel
+from spherelab.formulas import grammar
+from spherelab.formulas.tree import Expr, substituted
+from spherelab.kernels import Kernel, Proof, require_kernel
 from spherelab.kernels.algebra import VARIANCE, as_factor
+from spherelab.kernels.base import as_angles
 from spherelab.spectral.coefficients import expand
 from spherelab.spectral.degree_moment import degree_moment
-from spherelab.spectral.validity import require_valid
+from spherelab.spectral.expansion import Expansion
+from spherelab.spectral.gegenbauer import harmonic_counts
+from spherelab.spectral.panels import EPS
+from spherelab.spectral.validity import require_valid, theorem
 from spherelab.terms import Parameter, Term, named, number_text, parameter
 
 _BLOCK = 2**20
-
-
-@dataclass(frozen=True)
-class TimeKernel(Term, ABC):
-    """A covariance g(t₁, t₂) in time. Multiply a kernel by it to get a model."""
-
-    @abstractmethod
-    def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray: ...
-
-    def __mul__(self, kernel: Kernel) -> "Isotropic":
-        return Separable(kernel, self) if isinstance(kernel, Kernel) else NotImplemented
-
-    __rmul__ = __mul__
-
-
-@named("nonstationary_time", "Nonstationary")
-@dataclass(frozen=True)
-class NonstationaryTime(TimeKernel):
-    """g = 1/(t₁² + t₂² + 1). Estrade, Fariñas and Porcu (2017), §4.1."""
-
-    latex = r"g = \frac{1}{t_1^2 + t_2^2 + 1}"
-
-    def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
-        return 1 / (t1**2 + t2**2 + 1)
-
-
-_TIME_SCALE = Parameter("T", "time scale", (0.02, 10))
-
-
-@named("exponential_time", "Exponential")
-@dataclass(frozen=True)
-class ExponentialTime(TimeKernel):
-    """g = exp(−|t₁ − t₂|/scale)."""
-
-    scale: float = parameter(1.0, _TIME_SCALE)
-
-    latex = r"g = e^{-|t_1 - t_2|/T}"
-
-    def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
-        return np.exp(-abs(t1 - t2) / self.scale)
-
-
-@named("gaussian_time", "Gaussian")
-@dataclass(frozen=True)
-class GaussianTime(TimeKernel):
-    """g = exp(−((t₁ − t₂)/scale)²)."""
-
-    scale: float = parameter(1.0, _TIME_SCALE)
-
-    latex = r"g = e^{-(t_1 - t_2)^2/T^2}"
-
-    def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
-        return np.exp(-(((t1 - t2) / self.scale) ** 2))
+MODULATED = Proof(
+    True,
+    "it is f(g cos θ), where f is a power series with no negative term and g a covariance in time "
+    "with |g| ≤ 1, hence valid on every sphere",
+)
 
 
 @dataclass(frozen=True)
@@ -101,7 +63,43 @@ class Isotropic(Model):
 
     @abstractmethod
     def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
-        """k(θ, t₁, t₂)."""
+        """k(θ, t₁, t₂), whether or not it is valid."""
+
+    def __call__(self, theta: ArrayLike, t1: ArrayLike = 0, t2: ArrayLike = 0) -> FloatArray:
+        """k(θ, t₁, t₂), for θ in radians. For a stationary model, `t1` alone is the lag."""
+        arrays = as_angles(theta), limits.finite_array("t1", t1), limits.finite_array("t2", t2)
+        try:
+            return self.covariance(*np.broadcast_arrays(*arrays))[()]
+        except ValueError as error:
+            if isinstance(error, SpherelabError):
+                raise
+            raise SpherelabError("the shapes of theta, t1 and t2 do not broadcast") from None
+
+    def on_grid(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        """k, with a row for each angle and a column for each pair of times."""
+        return self.covariance(theta[:, None], t1, t2)
+
+    @abstractmethod
+    def proof(self, d: float, k: int) -> Proof | None:
+        """The theorem that settles validity on S^d × R^k, if there is one."""
+
+    @property
+    @abstractmethod
+    def stationary(self) -> bool:
+        """Whether k depends on the times through |t₁ − t₂| alone."""
+
+    @property
+    def expression(self) -> Expr | None:
+        """k as a formula, if it has one: in θ, x and the lag t, if it is stationary."""
+        return None
+
+    def section(self, time: float) -> Kernel | None:
+        """A kernel that is valid wherever k(θ, time, time) is, and has its kinks."""
+        return None
+
+    def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
+        """The Schoenberg functions on S^d, with a row for each degree and a column for each pair."""
+        return quadrature.expansion(self, d, t1, t2, degree)
 
     @abstractmethod
     def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
@@ -138,6 +136,32 @@ class Poisson(Isotropic):
     def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
         return np.exp(self.lam * (NonstationaryTime().values(t1, t2) * np.cos(theta) - 1))
 
+    def proof(self, d: float, k: int) -> Proof:
+        return MODULATED
+
+    @property
+    def stationary(self) -> bool:
+        return False
+
+    @property
+    def expression(self) -> Expr:
+        return substituted(grammar.formula("exp(lam*(x/(t1^2 + t2^2 + 1) - 1))"), {"lam": self.lam})
+
+    def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
+        """α_n = e^−λ h(n, d) (z/2)ⁿ ₀F₁(; n + μ; z²/4)/(μ)_n, with z = λg and μ = (d+1)/2."""
+        z, n = self.lam * NonstationaryTime().values(t1, t2), np.arange(degree + 1)[:, None]
+        if d == math.inf:
+            logs = special.xlogy(n, z) - special.gammaln(n + 1)
+        else:
+            mu, counts = (d + 1) / 2, harmonic_counts(int(d), degree)[:, None]
+            logs = np.log(counts) + special.xlogy(n, z / 2) - special.gammaln(n + mu)
+            term = total = np.ones(logs.shape)
+            for j in range(1, 40 + math.ceil(self.lam)):
+                total = total + (term := term * (z**2 / 4 / (j * (n + mu + j - 1))))
+            logs += special.gammaln(mu) + np.log(total)
+        alpha = np.exp(logs - self.lam)
+        return Expansion(alpha, 64 * EPS * (64 + self.lam + n) * alpha)
+
     def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
         """α_ℓ = e^−λ (2ℓ+1) i_ℓ(λg), with i_ℓ the modified spherical Bessel function."""
         x = np.asarray(self.lam * NonstationaryTime().values(t1, t2))
@@ -169,7 +193,7 @@ class Separable(Isotropic):
     time: TimeKernel | None = None
 
     def __str__(self) -> str:
-        return f"{as_factor(self.kernel)}*{self.time}" if self.time else str(self.kernel)
+        return f"{as_factor(self.kernel)}*{self.time.as_part()}" if self.time else str(self.kernel)
 
     def __mul__(self, other: "Kernel | float") -> "Model":
         if isinstance(other, Kernel):
@@ -180,18 +204,41 @@ class Separable(Isotropic):
         return Separable(factor * self.kernel, self.time)
 
     def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
-        require_valid(self.kernel)
         return self.kernel(theta) * self._in_time(t1, t2)
+
+    def proof(self, d: float, k: int) -> Proof | None:
+        proof = theorem(self.kernel, d)
+        if not proof or not proof.valid or (self.time and not self.time.definite(k)):
+            return None
+        return Proof(
+            True, "it is a product of a kernel and a covariance in time, both proved valid"
+        )
+
+    @property
+    def stationary(self) -> bool:
+        return self.time is None or self.time.stationary
+
+    @property
+    def expression(self) -> Expr | None:
+        return (inner := self.kernel.expression) and inner * (
+            self.time.expression if self.time else 1
+        )
+
+    def section(self, time: float) -> Kernel:
+        return self.kernel
+
+    def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
+        return outer(expand(self.kernel, d, degree), self._in_time(t1, t2))
 
     def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
         in_time = self._in_time(t1, t2)
-        return (b * in_time for b in self._spectrum(degree))
+        return (b * in_time for b in spectrum_to_sample(self.kernel, degree))
 
     def degree_moment(self, t: FloatArray) -> FloatArray:
         return degree_moment(self.kernel) * self._in_time(t, t)
 
     def roots(self, times: FloatArray, degree: int) -> Iterator[FloatArray]:
-        spectrum = self._spectrum(degree)
+        spectrum = spectrum_to_sample(self.kernel, degree)
         if self.time:
             root = covariance_root(self.time.values(times[:, None], times))
         else:
@@ -201,17 +248,31 @@ class Separable(Isotropic):
     def _in_time(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
         return self.time.values(t1, t2) if self.time else np.ones(np.broadcast(t1, t2).shape)
 
-    def _spectrum(self, degree: int) -> FloatArray:
-        """b_0 … b_degree. A square root magnifies rounding from 1e-14 to 1e-7, hence the care."""
-        require_valid(self.kernel)
-        spectrum, top = np.empty(0), 64
-        # Each octave has its own rule, so that no coefficient depends on `degree` in any digit.
-        while spectrum.size <= degree:
-            expansion = expand(self.kernel, 2, top)
-            # By a theorem none is negative. Taking off the error keeps noise out, continuously.
-            signal = np.maximum(expansion.b - expansion.error, 0)
-            spectrum, top = np.concatenate([spectrum, signal[spectrum.size :]]), 2 * top
-        return spectrum[: degree + 1]
+
+def outer(in_space: Expansion, in_time: FloatArray) -> Expansion:
+    """Each coefficient times a row of numbers."""
+    error = (in_space.error + in_space.slack * (in_space.b < 0) + 4 * EPS * abs(in_space.b))[
+        :, None
+    ]
+    with np.errstate(invalid="ignore"):
+        return Expansion(
+            in_space.b[:, None] * in_time, np.where(in_time == 0, 0, error * abs(in_time))
+        )
+
+
+def spectrum_to_sample(kernel: Kernel, degree: int) -> FloatArray:
+    """b_0 … b_degree on S². A square root magnifies rounding from 1e-14 to 1e-7, hence the care."""
+    proved = require_valid(kernel).status == "valid"
+    spectrum, top = np.empty(0), 64
+    # Each octave has its own rule, so that no coefficient depends on `degree` in any digit.
+    while spectrum.size <= degree:
+        expansion = expand(kernel, 2, top)
+        if not proved and (n := expansion.first_negative) is not None:
+            raise InvalidKernelError(f"{kernel} is invalid on S²: b_{n} is negative")
+        # None is measurably negative. Taking off the error keeps noise out, continuously.
+        signal = np.maximum(expansion.b - expansion.error, 0)
+        spectrum, top = np.concatenate([spectrum, signal[spectrum.size :]]), 2 * top
+    return spectrum[: degree + 1]
 
 
 @dataclass(frozen=True)
@@ -222,7 +283,7 @@ class Amplified(Isotropic):
     factor: float = parameter(1.0, VARIANCE)
 
     def __str__(self) -> str:
-        return f"{number_text(self.factor)}*{self.model}"
+        return f"{number_text(self.factor)}*{self.model.as_part()}"
 
     def scaled(self, factor: float) -> Isotropic:
         return Amplified(self.model, VARIANCE.checked("σ²", factor) * self.factor)
@@ -235,6 +296,30 @@ class Amplified(Isotropic):
 
     def degree_moment(self, t: FloatArray) -> FloatArray:
         return self.factor * self.model.degree_moment(t)
+
+    def on_grid(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        return self.factor * self.model.on_grid(theta, t1, t2)
+
+    def roots(self, times: FloatArray, degree: int) -> Iterator[FloatArray]:
+        return (math.sqrt(self.factor) * root for root in self.model.roots(times, degree))
+
+    def proof(self, d: float, k: int) -> Proof | None:
+        return self.model.proof(d, k)
+
+    @property
+    def stationary(self) -> bool:
+        return self.model.stationary
+
+    @property
+    def expression(self) -> Expr | None:
+        return (inner := self.model.expression) and inner * self.factor
+
+    def section(self, time: float) -> Kernel | None:
+        return self.model.section(time)
+
+    def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
+        unit = self.model.expansion(d, t1, t2, degree)
+        return Expansion(self.factor * unit.b, self.factor * unit.error)
 
 
 @named("anisotropic", "Anisotropic")
@@ -250,7 +335,9 @@ class Anisotropic(Model):
         if weights:
             raise SpherelabError(f"{self.model} is anisotropic already; change its weights")
         if not isinstance(self.weights, Weights):
-            raise SpherelabError("anisotropic: weights must be paper(), zonal() or sectoral()")
+            raise SpherelabError(
+                "anisotropic: weights must be paper(), zonal(), sectoral() or a formula in l and m"
+            )
         object.__setattr__(self, "model", base)
 
     def __str__(self) -> str:
@@ -277,6 +364,8 @@ def split(model: object) -> tuple[Isotropic, Weights | None]:
         return model.model, model.weights
     if isinstance(model, Term):
         raise SpherelabError(f"{model} is not a kernel or a model; try poisson(lam=2)")
+    if callable(model) and not isinstance(model, type):
+        return Separable(require_kernel(model)), None
     remedy = "pass it through parse() first" if isinstance(model, str) else "try Poisson(lam=2)"
     raise SpherelabError(f"{quoted(model)} is not a kernel or a model; {remedy}")
 

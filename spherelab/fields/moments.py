@@ -12,9 +12,11 @@ from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.fields.grid import Grid, as_grid, as_latitudes, great_circle, unit_vectors
 from spherelab.fields.harmonics import degrees_and_orders, harmonics_at
+from spherelab.fields.instants import as_times
 from spherelab.fields.models import Isotropic, Model, split, stands_still
-from spherelab.fields.request import Request, as_times
+from spherelab.fields.request import Request
 from spherelab.fields.synthesis import synthesize, synthesize_squares
+from spherelab.fields.validity import require_model
 from spherelab.fields.weights import Weights
 from spherelab.kernels import Kernel
 from spherelab.spectral import gegenbauer
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _BLOCK = 2**22
+_FARTHEST = 512
 
 
 def covariance(
@@ -48,6 +51,8 @@ def covariance(
     lon1, lat1, t1, lon2, lat2, t2 = (np.broadcast_to(entry, shape).ravel() for entry in entries)
     if degree is not None:
         degree = limits.whole("degree", degree, 0, limits.FIELD_DEGREE)
+    instants = np.union1d(t1, t2)
+    require_model(base, instants[:: math.ceil(instants.size / 24) or 1], degree or 64)
     if weights is None:
         theta = great_circle(unit_vectors(lon1, lat1), unit_vectors(lon2, lat2))
         if degree is None:
@@ -55,7 +60,7 @@ def covariance(
         terms = zip(base.functions(t1, t2, degree), gegenbauer.rows(2, degree, theta), strict=True)
         return np.asarray(sum(alpha * row for alpha, row in terms)).reshape(shape)[()]
     if degree is None:
-        degree = _converged_degree(base, np.union1d(t1, t2))
+        degree = _converged_degree(base, weights, instants)
     result, size = np.empty(t1.size), max(1, _BLOCK // (degree + 1) ** 2)
     for start in range(0, t1.size, size):
         part = slice(start, start + size)
@@ -80,7 +85,7 @@ def variance_map(
     base, weights, t = request.base, request.weights, request.times
     mesh = as_grid(grid, request.degree)
     if degree is None and weights:
-        request = Request.of(model, times, _converged_degree(base, t))
+        request = Request.of(model, times, _converged_degree(base, weights, t))
     limits.require_memory(
         t.size * (3 * mesh.points + 2 * (request.degree + 1) ** 2), "use a coarser grid"
     )
@@ -133,9 +138,9 @@ def mean_variance(
     base: Isotropic, weights: Weights | None, times: FloatArray, degree: int
 ) -> FloatArray:
     """The truncated field's variance at each time, averaged over the sphere."""
-    level, growth = (weights.level, weights.growth) if weights else (1, 0)
-    functions = enumerate(base.functions(times, times, degree))
-    return np.asarray(sum((level + growth * ell) * alpha for ell, alpha in functions))
+    means = weights.means(degree) if weights else np.ones(degree + 1)
+    terms = zip(means, base.functions(times, times, degree), strict=True)
+    return np.asarray(sum(mean * alpha for mean, alpha in terms))
 
 
 def variance_lost(
@@ -146,18 +151,30 @@ def variance_lost(
     It is 1 where weights that grow with ℓ make the whole variance infinite.
     """
     whole = base.covariance(np.zeros(()), times, times)
-    if weights:
+    if weights and weights.own:
+        # No law tells how they go on, so above some degree they count as standing still.
+        top = max(degree, _FARTHEST)
+        rest = whole - mean_variance(base, None, times, top)
+        rest = np.where(rest > 1e-12 * whole, rest, 0)
+        whole = mean_variance(base, weights, times, top) + weights.means(top)[-1] * rest
+    elif weights:
         whole = weights.level * whole
         if weights.growth:
             whole = whole + weights.growth * base.degree_moment(times)
+    kept = mean_variance(base, weights, times, degree)
     # Where nothing is lost, rounding leaves a remainder of either sign.
-    return np.maximum(1 - mean_variance(base, weights, times, degree) / whole, 0)
+    return np.asarray(
+        np.maximum(1 - np.divide(kept, whole, np.ones_like(kept), where=whole > 0), 0)
+    )
 
 
-def _converged_degree(base: Isotropic, times: FloatArray) -> int:
+def _converged_degree(base: Isotropic, weights: Weights, times: FloatArray) -> int:
     """A degree beyond which the series adds only rounding."""
     for degree in (16, 32, 64, 128, 256, 512):
-        if variance_lost(base, None, times, degree).max(initial=0) < 1e-12:
+        if (
+            variance_lost(base, weights if weights.own else None, times, degree).max(initial=0)
+            < 1e-12
+        ):
             return degree * 3 // 2
     raise AccuracyError(
         f"with weights, the series of {base} converges too slowly to be summed whole; "

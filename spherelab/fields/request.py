@@ -9,10 +9,13 @@ from numpy.typing import ArrayLike
 from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab._version import __version__
-from spherelab.errors import LimitError, SpherelabError
+from spherelab.errors import SpherelabError
+from spherelab.fields.instants import as_instants
 from spherelab.fields.models import Isotropic, split, stands_still
 from spherelab.fields.places import Places, coordinates, sizes
+from spherelab.fields.validity import require_model
 from spherelab.fields.weights import Weights
+from spherelab.terms import Term
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,6 +31,7 @@ class Request:
     times: FloatArray
     timed: bool
     degree: int
+    proved: bool
 
     @classmethod
     def of(
@@ -37,16 +41,13 @@ class Request:
         degree = limits.whole("degree", degree, 0, most)
         if times is None and not stands_still(base):
             raise SpherelabError(f"{model} changes with time; give times, such as [0.2, 0.6]")
-        instants = np.atleast_1d(as_times(0 if times is None else times))
-        if instants.ndim != 1 or instants.size == 0:
-            raise SpherelabError("times must be a flat list of at least one instant")
-        if instants.size > limits.INSTANTS:
-            raise LimitError(
-                f"{instants.size:,} instants are past the limit of {limits.INSTANTS:,}"
-            )
-        return cls(str(model), base, weights, instants, times is not None, degree)
+        instants = as_instants(0 if times is None else times)
+        proved = require_model(base, instants, degree)
+        text = str(model if isinstance(model, Term) else base)
+        return cls(text, base, weights, instants, times is not None, degree, proved)
 
     def attrs(self, **others: object) -> dict[str, object]:
+        others |= {} if self.proved else {"validity": "undecided"}
         return {"model": self.text, "degree": self.degree, **others, "version": __version__}
 
     def labelled(
@@ -60,10 +61,3 @@ class Request:
         coords = {**members, "time": ("time", self.times.copy()), **coordinates(places)}
         array = xr.DataArray(values, coords, dims, name, self.attrs(**attrs))
         return array if self.timed else array.squeeze("time", drop=True)
-
-
-def as_times(times: ArrayLike) -> FloatArray:
-    instants = limits.finite_array("times", times)
-    if (abs(instants) > limits.MAGNITUDE).any():
-        raise LimitError(f"a time is past the limit of ±{limits.MAGNITUDE:g}")
-    return instants

@@ -22,6 +22,7 @@ from spherelab.fields.request import Request
 from spherelab.fields.synthesis import WORKSPACE, batch_size, synthesize
 from spherelab.fields.weights import Weights
 from spherelab.kernels import Kernel
+from spherelab.spectral.validity import warn_of_undecided
 from spherelab.terms import number_text
 
 if TYPE_CHECKING:
@@ -55,7 +56,10 @@ def simulate(
     same field, and the field moves continuously with the model's parameters.
     """
     options = {"grid": grid, "seed": seed, "members": members, "points": points, "nside": nside}
-    return Sample.of(model, times, degree, **options).array()
+    sample = Sample.of(model, times, degree, **options)
+    if not sample.request.proved:
+        warn_of_undecided(sample.request.text)
+    return sample.array()
 
 
 @dataclass(frozen=True)

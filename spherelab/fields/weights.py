@@ -14,7 +14,7 @@ from spherelab.terms import Parameter, Term, named, parameter
 
 @dataclass(frozen=True)
 class Weights(Term, ABC):
-    """The mean of w_ℓm over m is `level + growth·ℓ`."""
+    """Unless they are a user's own, the mean of w_ℓm over m is `level + growth·ℓ`."""
 
     level: ClassVar[float] = 1.0
     growth: ClassVar[float] = 0.0
@@ -22,6 +22,10 @@ class Weights(Term, ABC):
     @abstractmethod
     def table(self, degree: int) -> FloatArray:
         """w_ℓm at index ℓ² + ℓ + m."""
+
+    def means(self, degree: int) -> FloatArray:
+        """The mean of w_ℓm over m, for each ℓ."""
+        return np.asarray(self.level + self.growth * np.arange(degree + 1))
 
 
 @named("paper", "Estrade–Fariñas–Porcu")

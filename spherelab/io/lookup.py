@@ -8,7 +8,7 @@ from spherelab import limits
 from spherelab.errors import SpherelabError
 from spherelab.io import files, tables
 from spherelab.kernels import Kernel, require_kernel
-from spherelab.spectral.validity import require_valid
+from spherelab.spectral.validity import require_valid, warn_of_undecided
 from spherelab.text import EARTH_RADIUS_KM
 
 ROWS, MOST_ROWS = 1_001, 1_000_001
@@ -18,11 +18,13 @@ def save(taper: Kernel, where: files.Where, rows: int = ROWS) -> float:
     """Write ψ at even steps from 0 to c. Returns the largest error of linear interpolation."""
     files.format_of(where, ["csv"])
     rows = limits.whole("rows", rows, 2, MOST_ROWS)
-    if (c := require_kernel(taper).support) > math.pi:
+    taper = require_kernel(taper)
+    if (c := taper.support) > math.pi:
         raise SpherelabError(
             f"{taper} does not vanish by θ = π, so it is no taper; try cap_taper()"
         )
-    require_valid(taper)
+    if require_valid(taper).status != "valid":
+        warn_of_undecided(taper)
     share = np.linspace(0, 1, rows)
     psi = taper(c * share)
     between = np.linspace(0, 1, 4 * (rows - 1) + 1)

@@ -11,7 +11,7 @@ from spherelab._version import __version__
 Provenance = Mapping[str, Any]
 
 SOFTWARE = f"spherelab {__version__}"
-_OF_A_FIELD = ("model", "degree", "seed", "times", "variance_lost", "version")
+_OF_A_FIELD = ("model", "degree", "seed", "times", "variance_lost", "validity", "version")
 
 
 def of_field(attrs: Mapping[str, Any]) -> dict[str, Any]:

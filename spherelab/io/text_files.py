@@ -17,6 +17,10 @@ _MARKS = {
 
 def read_lines(path: Path, most_bytes: int) -> list[str]:
     """The lines of a file in UTF-8, or in the encoding that its byte-order mark names."""
+    return lines_of(read_bytes(path, most_bytes))
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -24,9 +28,14 @@ def read_lines(path: Path, most_bytes: int) -> list[str]:
         raise SpherelabError(reason(error)) from error
     if len(data) > most_bytes:
         raise LimitError(f"it is past the limit of {most_bytes:,} bytes")
+    return data
+
+
+def lines_of(data: bytes, *, numeric: bool = False) -> list[str]:
+    """Of `numeric` text only the ASCII matters, so any legacy code page will do."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, "replace" if numeric and encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
         # Nothing in the file says which legacy code page it is, and a guess could garble it.
         line = len(_split(data[: error.start].decode(encoding, "replace")))

@@ -1,13 +1,16 @@
 """Kernels made from kernels: variance factors, sums, products and the chordal version."""
 
 import math
+import operator
 from dataclasses import dataclass
+from functools import reduce
 from typing import ClassVar
 
 import numpy as np
 
 from spherelab import limits
 from spherelab._types import FloatArray, Numbers
+from spherelab.formulas.tree import HALF_CHORD, Expr, at_angle
 from spherelab.kernels.base import Kernel, Proof, require_kernel
 from spherelab.terms import Parameter, named, number_text, parameter
 
@@ -64,6 +67,18 @@ class Scaled(Kernel):
     def noise(self) -> float:
         return self.kernel.noise
 
+    @property
+    def uncertainty(self) -> float:
+        return self.kernel.uncertainty
+
+    @property
+    def last_degree(self) -> int | None:
+        return self.kernel.last_degree
+
+    @property
+    def expression(self) -> Expr | None:
+        return (inner := self.kernel.expression) and inner * self.factor
+
 
 @dataclass(frozen=True)
 class _Combination(Kernel):
@@ -77,9 +92,26 @@ class _Combination(Kernel):
         limits.real("the variance", self.variance)
 
     def proof(self, d: float) -> Proof | None:
-        if all((proof := part.proof(d)) and proof.valid for part in self.parts):
-            return Proof(True, f"it is a {self.noun} of kernels that are each proved valid")
-        return None
+        proofs = [proof for part in self.parts if (proof := part.proof(d)) and proof.valid]
+        if len(proofs) < len(self.parts):
+            return None
+        # One strict part is enough: in a product, by Oppenheim's inequality.
+        strict = any(proof.strict for proof in proofs)
+        known = strict or self.last_degree is not None
+        reason = f"it is a {self.noun} of kernels that are each proved valid"
+        return Proof(True, reason, strict if known else None)
+
+    @property
+    def last_degree(self) -> int | None:
+        degrees = [part.last_degree for part in self.parts if part.last_degree is not None]
+        whole = max if isinstance(self, Sum) else sum
+        return whole(degrees) if len(degrees) == len(self.parts) else None
+
+    @property
+    def expression(self) -> Expr | None:
+        parts = [inner for part in self.parts if (inner := part.expression)]
+        join = operator.add if isinstance(self, Sum) else operator.mul
+        return reduce(join, parts) if len(parts) == len(self.parts) else None
 
     def euclidean(self, dimension: float) -> bool:
         return all(part.euclidean(dimension) for part in self.parts)
@@ -100,6 +132,10 @@ class _Combination(Kernel):
     def noise(self) -> float:
         return sum(part.noise for part in self.parts)
 
+    @property
+    def uncertainty(self) -> float:
+        return sum(part.uncertainty for part in self.parts)
+
 
 @dataclass(frozen=True)
 class Sum(_Combination):
@@ -108,7 +144,7 @@ class Sum(_Combination):
     noun = "sum"
 
     def __str__(self) -> str:
-        return " + ".join(map(str, self.parts))
+        return " + ".join(part.as_part() for part in self.parts)
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         return np.asarray(sum(part.formula(z, anchor) for part in self.parts))
@@ -157,7 +193,7 @@ class Chordal(Kernel):
     kernel: Kernel
 
     def __post_init__(self) -> None:
-        require_kernel(self.kernel)
+        object.__setattr__(self, "kernel", require_kernel(self.kernel))
 
     def __str__(self) -> str:
         return f"chordal({self.kernel})"
@@ -167,10 +203,13 @@ class Chordal(Kernel):
 
     def proof(self, d: float) -> Proof | None:
         if self.kernel.euclidean(d + 1):
+            # In the plane and above, only a constant fails to be strict (Sun 1993).
+            varies = not self.is_own or self(math.pi) < self.variance * (1 - 1e-12)
             return Proof(
                 True,
                 "it restricts a kernel that is valid in the Euclidean space around the sphere "
                 "(Gneiting 2013, Tables 2 and 3)",
+                True if varies else None,
             )
         return None
 
@@ -202,6 +241,14 @@ class Chordal(Kernel):
     def noise(self) -> float:
         return self.kernel.noise
 
+    @property
+    def uncertainty(self) -> float:
+        return self.kernel.uncertainty
+
+    @property
+    def expression(self) -> Expr | None:
+        return (inner := self.kernel.expression) and at_angle(inner, HALF_CHORD * 2)
+
 
 def chordal(kernel: Kernel) -> Kernel:
     """The kernel with the chord 2 sin(θ/2) in place of θ. Its range `c` becomes a chord too."""
@@ -210,7 +257,7 @@ def chordal(kernel: Kernel) -> Kernel:
 
 def as_factor(kernel: Kernel) -> str:
     """A kernel's text, safe to stand beside `*`."""
-    return f"({kernel})" if isinstance(kernel, Sum) else str(kernel)
+    return f"({kernel})" if isinstance(kernel, Sum) else kernel.as_part()
 
 
 # The three operations flatten their results and keep the variance factor outermost,

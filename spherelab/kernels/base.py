@@ -12,17 +12,21 @@ from numpy.typing import ArrayLike
 from spherelab import limits
 from spherelab._types import FloatArray, Numbers
 from spherelab.errors import SpherelabError, quoted
-from spherelab.terms import Term
+from spherelab.formulas import grammar
+from spherelab.formulas.tree import Expr, substituted
+from spherelab.terms import Term, parameters
 
 # π rounded to single precision is a little more than π.
 _LARGEST_ANGLE = float(np.float32(math.pi))
 
 
 class Proof(NamedTuple):
-    """What a theorem says of a kernel on one sphere."""
+    """What a theorem says of a kernel on one sphere. `degree` is that of a negative coefficient."""
 
     valid: bool
     reason: str
+    strict: bool | None = None
+    degree: int | None = None
 
 
 @dataclass(frozen=True)
@@ -37,12 +41,7 @@ class Kernel(Term, ABC):
 
     def __call__(self, theta: ArrayLike) -> FloatArray:
         """ψ(θ), for θ in radians from 0 to π."""
-        angles = limits.finite_array("theta", theta)
-        if (outside := (angles < 0) | (angles > _LARGEST_ANGLE)).any():
-            raise SpherelabError(
-                "theta is a great-circle distance in radians, from 0 to π, "
-                f"not {angles[outside].flat[0]:g}"
-            )
+        angles = as_angles(theta)
         return self.values(angles, angles)[()]
 
     def values(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -97,6 +96,30 @@ class Kernel(Term, ABC):
         """A bound on the error of ψ as a share of ψ(0), where that is more than rounding."""
         return 0.0
 
+    @property
+    def uncertainty(self) -> float:
+        """How far ψ may be from the function that it stands for, as a share of ψ(0)."""
+        return 0.0
+
+    @property
+    def knots(self) -> tuple[float, ...]:
+        """Angles at which polynomial pieces join, too many and too mild to count as kinks."""
+        return ()
+
+    @property
+    def last_degree(self) -> int | None:
+        """The degree of ψ as a polynomial in cos θ, if it is known to be one."""
+        return None
+
+    @property
+    def expression(self) -> Expr | None:
+        """ψ as a formula in θ and x, if it has one."""
+        return None
+
+    def known_coefficients(self, d: float, degree: int) -> tuple[FloatArray, FloatArray] | None:
+        """b_0 … b_degree and their errors, where they follow from how the kernel was made."""
+        return None
+
     def _repr_html_(self) -> str:
         from spherelab.figures.notebook import kernel_html
 
@@ -125,13 +148,34 @@ class Family(Kernel):
     """A named formula with ψ(0) = 1."""
 
     valid_range: ClassVar[str]
+    spelled: ClassVar[str] = ""
+    """The formula as a user would type it. The walks differentiate this."""
+
+    @property
+    def expression(self) -> Expr | None:
+        values = {key: getattr(self, key) for key in parameters(type(self))}
+        return substituted(grammar.formula(self.spelled), values) if self.spelled else None
+
+
+def as_angles(theta: ArrayLike) -> FloatArray:
+    angles = limits.finite_array("theta", theta)
+    if (outside := (angles < 0) | (angles > _LARGEST_ANGLE)).any():
+        raise SpherelabError(
+            "theta is a great-circle distance in radians, from 0 to π, "
+            f"not {angles[outside].flat[0]:g}"
+        )
+    return angles
 
 
 def require_kernel(value: object) -> Kernel:
-    """`value`, if it is a kernel."""
+    """`value`, if it is a kernel, or a plain function of θ as one."""
     if isinstance(value, Kernel):
         return value
     if isinstance(value, Term):
         raise SpherelabError(f"{value} is not a kernel of θ alone; try exponential(c=0.5)")
+    if callable(value) and not isinstance(value, type):
+        from spherelab.kernels.function import Function
+
+        return Function(value)
     remedy = "pass it through parse() first" if isinstance(value, str) else "use a family"
     raise SpherelabError(f"{quoted(value)} is not a kernel; {remedy}")

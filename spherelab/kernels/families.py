@@ -21,6 +21,7 @@ def _monotone(condition: str) -> Proof:
         True,
         f"{condition} is completely monotone, hence valid on every sphere "
         "(Gneiting 2013, Theorem 7)",
+        strict=True,
     )
 
 
@@ -59,6 +60,7 @@ class Exponential(Family):
     c: float = parameter(0.5, RANGE)
 
     latex = r"\psi(\theta) = e^{-\theta/c}"
+    spelled = "exp(-theta/c)"
     valid_range = "every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -84,6 +86,7 @@ class PoweredExponential(Family):
     alpha: float = parameter(0.8, SMOOTHNESS)
 
     latex = r"\psi(\theta) = \exp\left(-(\theta/c)^{\alpha}\right)"
+    spelled = "exp(-(theta/c)^alpha)"
     valid_range = "α ≤ 1, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -112,6 +115,7 @@ class Matern(Family):
     nu: float = parameter(0.5, Parameter("ν", "smoothness", (0.05, 3), step=0.025, at_most=50))
 
     latex = r"\psi(\theta) = \frac{2^{1-\nu}}{\Gamma(\nu)}\,(\theta/c)^{\nu} K_{\nu}(\theta/c)"
+    spelled = "2^(1 - nu)/gamma(nu)*(theta/c)^nu*besselk(nu, theta/c)"
     valid_range = "ν ≤ ½, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -146,6 +150,7 @@ class Cauchy(Family):
     tau: float = parameter(2.0, Parameter("τ", "tail", (0.1, 10), step=0.1))
 
     latex = r"\psi(\theta) = \left(1 + (\theta/c)^{\alpha}\right)^{-\tau/\alpha}"
+    spelled = "(1 + (theta/c)^alpha)^(-tau/alpha)"
     valid_range = "α ≤ 1, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -182,6 +187,7 @@ class Dagum(Family):
         r"\psi(\theta) = 1 - \left(\frac{(\theta/c)^{\tau}}{1 + (\theta/c)^{\tau}}\right)"
         r"^{\alpha/\tau}"
     )
+    spelled = "1 - ((theta/c)^tau/(1 + (theta/c)^tau))^(alpha/tau)"
     valid_range = "α ≤ τ ≤ 1, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -223,6 +229,7 @@ class Multiquadric(Family):
     tau: float = parameter(0.5, Parameter("τ", "shape", (0.1, 10), step=0.1))
 
     latex = r"\psi(\theta) = \frac{(1-\delta)^{2\tau}}{(1 + \delta^2 - 2\delta\cos\theta)^{\tau}}"
+    spelled = "(1 + 4*delta*(sin(theta/2)/(1 - delta))^2)^-tau"
     valid_range = "every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -231,7 +238,7 @@ class Multiquadric(Family):
         return np.asarray(np.exp(-self.tau * special.log1p(excess)))
 
     def proof(self, d: float) -> Proof:
-        return _POWER_SERIES
+        return _POWER_SERIES._replace(strict=True)
 
     def curvature(self) -> float:
         return 2 * self.tau * self.delta / (1 - self.delta) ** 2
@@ -249,6 +256,7 @@ class SinePower(Family):
     alpha: float = parameter(1.0, Parameter("α", "smoothness", (0.05, 3), step=0.025))
 
     latex = r"\psi(\theta) = 1 - \sin^{\alpha}(\theta/2)"
+    spelled = "1 - sin(theta/2)^alpha"
     valid_range = "α ≤ 2, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -256,13 +264,17 @@ class SinePower(Family):
 
     def proof(self, d: float) -> Proof:
         if self.alpha <= 2:
-            return _POWER_SERIES
+            return _POWER_SERIES._replace(strict=self.alpha < 2)
         return Proof(
             False, "with α > 2 it has no curvature at the origin, which only a constant may lack"
         )
 
     def curvature(self) -> float:
         return _curvature_of_power(self.alpha, 0.5)
+
+    @property
+    def last_degree(self) -> int | None:
+        return 1 if self.alpha == 2 else None
 
     @property
     def roughness(self) -> float:
@@ -275,16 +287,21 @@ class Cosine(Family):
     """ψ(θ) = cos θ."""
 
     latex = r"\psi(\theta) = \cos\theta"
+    spelled = "x"
     valid_range = "every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         return np.asarray(np.cos(z))
 
     def proof(self, d: float) -> Proof:
-        return _POWER_SERIES
+        return _POWER_SERIES._replace(strict=False)
 
     def curvature(self) -> float:
         return 1.0
+
+    @property
+    def last_degree(self) -> int:
+        return 1
 
     @property
     def roughness(self) -> float:

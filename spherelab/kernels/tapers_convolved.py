@@ -42,7 +42,9 @@ class ConvolvedTaper(Taper):
 
     def proof(self, d: float) -> Proof | None:
         reason = f"{self.construction}, hence it is valid for d ≤ {self.d}"
-        return Proof(True, reason) if d <= self.d else None
+        # What vanishes near the antipode has neither a polynomial even part nor such an odd one.
+        strict = True if self.d > 1 and self.c < math.pi else None
+        return Proof(True, reason, strict) if d <= self.d else None
 
     def curvature(self) -> float:
         return self.convolution.curvature

@@ -1,6 +1,7 @@
 """Schoenberg coefficients, each by the most accurate method at hand."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from spherelab.spectral import contour, quadrature
 from spherelab.spectral.cap_spectrum import cap_spectrum
 from spherelab.spectral.closed_forms import closed_form
 from spherelab.spectral.expansion import TOLERANCE, Expansion
-from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.spectral.gegenbauer import harmonic_counts, sphere_name
 from spherelab.spectral.panels import EPS
 
 
@@ -22,6 +23,7 @@ def schoenberg(kernel: Kernel, d: float = 2, degree: int = 256) -> FloatArray:
     W_n is the Gegenbauer polynomial with W_n(1) = 1, or xⁿ for `d=math.inf`.
     Errors are typically below 1e-12 ψ(0). Where one may pass 1e-8, this raises `AccuracyError`.
     """
+    kernel = require_kernel(kernel)
     expansion = expand(kernel, d, degree)
     if not (accurate := expansion.accurate(kernel.variance)).all():
         first = int(accurate.argmin())
@@ -35,19 +37,30 @@ def schoenberg(kernel: Kernel, d: float = 2, degree: int = 256) -> FloatArray:
 
 def expand(kernel: Kernel, d: float, degree: int) -> Expansion:
     """The coefficients with their errors, however large those are."""
-    require_kernel(kernel)
     d = limits.dimension(d)
     degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
     if d == math.inf and (obstacle := power_series_obstacle(kernel)):
         raise AccuracyError(f"{kernel} has no coefficients on S^∞: {obstacle}; use a finite d")
-    return _expand(kernel, d, degree)
+    expansion = _expand(kernel, d, degree)
+    if not kernel.uncertainty or d == math.inf:
+        return expansion
+    slack = kernel.uncertainty * kernel.variance * np.sqrt(harmonic_counts(int(d), degree))
+    return replace(expansion, slack=slack)
 
 
 def power_series_obstacle(kernel: Kernel) -> str | None:
     """Why ψ cannot be expanded in powers of cos θ, if it cannot."""
+    if kernel.known_coefficients(math.inf, 0) is not None:
+        return None
+    if isinstance(kernel, Scaled):
+        return power_series_obstacle(kernel.kernel)
+    if isinstance(kernel, Sum):
+        return next(filter(None, map(power_series_obstacle, kernel.parts)), None)
     if kernel.kinks and kernel.kinks[0] < math.pi:
         return f"it is not analytic at θ = {kernel.kinks[0]:.4g}, so not a power series in cos θ"
     if not kernel.continues:
+        if kernel.is_own:
+            return "it is not known to be analytic at all complex angles with |cos θ| ≤ 1"
         return "it is singular at or near complex angles with |cos θ| ≤ 1"
     return None
 
@@ -59,6 +72,8 @@ def _expand(kernel: Kernel, d: float, degree: int) -> Expansion:
     if isinstance(kernel, Sum):
         parts = [_expand(part, d, degree) for part in kernel.parts]
         return Expansion(np.sum([p.b for p in parts], 0), np.sum([p.error for p in parts], 0))
+    if (known := kernel.known_coefficients(d, degree)) is not None:
+        return Expansion(*known)
     if isinstance(kernel, ConvolvedTaper) and kernel.d == d:
         return cap_spectrum(kernel.convolution, degree)
     if (b := closed_form(kernel, d, degree)) is not None:
@@ -68,7 +83,7 @@ def _expand(kernel: Kernel, d: float, degree: int) -> Expansion:
     if d == math.inf:
         return contour.power_series(kernel, degree)
     expansion = quadrature.on_real_axis(kernel, int(d), degree)
-    if d > 2 and kernel.continues and not expansion.accurate(kernel.variance, 1e-11).all():
+    if d > 2 and not expansion.accurate(kernel.variance, 1e-11).all() and kernel.continues:
         return expansion.best_with(contour.on_arches(kernel, int(d), degree))
     return expansion
 

@@ -13,10 +13,14 @@ TOLERANCE = 1e-8
 
 @dataclass(frozen=True)
 class Expansion:
-    """b_0 … b_N, and a generous estimate of the absolute error of each."""
+    """b_0 … b_N, and a generous estimate of the absolute error of each.
+
+    `slack` is how far each may be from that of the function which a table stands for.
+    """
 
     b: FloatArray
     error: FloatArray
+    slack: FloatArray | float = 0.0
 
     @property
     def positive(self) -> NDArray[np.bool_]:
@@ -24,7 +28,7 @@ class Expansion:
 
     @property
     def negative(self) -> NDArray[np.bool_]:
-        return self.b < -self.error
+        return self.b < -self.error - self.slack
 
     @property
     def first_negative(self) -> int | None:
@@ -35,7 +39,7 @@ class Expansion:
 
         Those of an invalid kernel can grow without bound, and cross zero as they do.
         """
-        known = np.where(self.positive | self.negative, abs(self.b), 0)
+        known = np.where(abs(self.b) > self.error, abs(self.b), 0)
         return self.error <= tolerance * np.maximum(variance, np.maximum.accumulate(known))
 
     def captured(self, variance: float) -> FloatArray:
@@ -49,7 +53,7 @@ class Expansion:
         return Expansion(np.where(mine, self.b, other.b), np.minimum(self.error, other.error))
 
 
-def estimated(b: FloatArray, error: FloatArray, variance: float) -> Expansion:
+def estimated(b: FloatArray, error: FloatArray, variance: FloatArray | float) -> Expansion:
     """The result of a quadrature, in which whatever overflowed counts as unknown."""
     # No rule sees what ψ does within 1e-18 of the origin.
     error = error + 1e-17 * variance

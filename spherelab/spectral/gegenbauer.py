@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from itertools import accumulate, repeat
+from operator import mul
 
 import numpy as np
 
@@ -25,12 +27,28 @@ def harmonic_counts(d: int, degree: int) -> FloatArray:
     return np.concatenate([[1.0], (2 * n + d - 1) / n * binomial])
 
 
-def rows(d: int, degree: int, theta: FloatArray) -> Iterator[FloatArray]:
+def eigenvalues(d: float, n: FloatArray) -> FloatArray:
+    """κ_n = n(n+d−1)/d, the slope of W_n at x = 1."""
+    return n * (1 + (n - 1) / d)
+
+
+def series(b: FloatArray, d: float, theta: FloatArray) -> FloatArray:
+    """Σ b_n W_n(cos θ)."""
+    total = np.zeros(np.shape(theta))
+    for coefficient, row in zip(b, rows(d, len(b) - 1, np.atleast_1d(theta)), strict=True):
+        total += coefficient * row.reshape(total.shape)
+    return total
+
+
+def rows(d: float, degree: int, theta: FloatArray) -> Iterator[FloatArray]:
     """W_0(cos θ) … W_degree(cos θ), one array at a time.
 
     The recurrence runs on differences and on 1 − |cos θ|. In cos θ itself, rounding would
     cost n² units in the last place near the poles, which is where short kernels live.
     """
+    if d == math.inf:
+        yield from accumulate(repeat(np.cos(theta), degree), mul, initial=np.ones_like(theta))
+        return
     southern = theta > math.pi / 2
     gap = 2 * np.where(southern, np.cos(theta / 2), np.sin(theta / 2)) ** 2
     sign = np.where(southern, -1.0, 1.0)

@@ -14,10 +14,10 @@ EPS = float(np.finfo(np.float64).eps)
 RADIANS_PER_PANEL = 20
 """The phase of an oscillation that one panel integrates to rounding."""
 
-_ORDER = 24
-_NODES, _WEIGHTS = legendre.leggauss(_ORDER)
+ORDER = 24
+_NODES, _WEIGHTS = legendre.leggauss(ORDER)
 # Maps a panel's values to its last two Legendre coefficients.
-_TAIL = legendre.legvander(_NODES, _ORDER - 1)[:, -2:] * (_WEIGHTS * _ORDER)[:, None]
+_TAIL = legendre.legvander(_NODES, ORDER - 1)[:, -2:] * (_WEIGHTS * ORDER)[:, None]
 _MOST_PANELS = 4_000
 _MOST_ROUNDS = 30
 
@@ -58,22 +58,39 @@ def gauss_rule(edges: FloatArray) -> tuple[FloatArray, FloatArray]:
     return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
 
 
-def sample(function: Callable[[FloatArray], Numbers], edges: FloatArray, scale: float) -> Samples:
-    """Evaluate `function`, of size about `scale`, and halve the panels that do not resolve it."""
+def sample(
+    function: Callable[[FloatArray], Numbers],
+    edges: FloatArray,
+    scale: float,
+    noise: float | None = None,
+) -> Samples:
+    """Evaluate `function`, of size about `scale`, and halve the panels that do not resolve it.
+
+    It may give a row of values for each node. One that may have corners anywhere comes with the
+    size of its `noise`.
+    """
     most = len(edges) + _MOST_PANELS
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         nodes, weights = gauss_rule(edges)
         values = function(nodes)
-        by_panel = values.reshape(-1, _ORDER)
-        with np.errstate(all="ignore"):
-            size, tail = abs(by_panel).max(axis=1), abs(by_panel @ _TAIL).max(axis=1)
-            # The rule is exact to twice the degree that the tail tests, so the relative tail
-            # enters squared, until the oscillating factor's own tail takes over.
-            doubt = np.where(size == 0, 0, tail * np.maximum(tail / size, 1e-7))
+        size, doubt = doubts(values, noise)
         widths = np.diff(edges)
-        split = (doubt > EPS * size) & (doubt * widths > 1e-20 * scale)
-        split &= widths > 1e-12 * edges[1:]
+        with np.errstate(all="ignore"):
+            split = ((doubt > EPS * size) & (doubt.T * widths > 1e-20 * scale).T).T
+        split = split.reshape(-1, widths.size).any(axis=0) & (widths > 1e-12 * edges[1:])
         if not split.any() or not rounds_left or len(edges) + split.sum() > most:
             break
         edges = np.union1d(edges, (edges[:-1] + widths / 2)[split])
-    return Samples(edges, nodes, weights, values, np.repeat(doubt, _ORDER))
+    return Samples(edges, nodes, weights, values, np.repeat(doubt, ORDER, axis=0))
+
+
+def doubts(values: Numbers, noise: float | None) -> tuple[FloatArray, FloatArray]:
+    """On each panel, the size of the values, and of what the rule leaves unresolved."""
+    by_panel = np.moveaxis(values.reshape(-1, ORDER, *values.shape[1:]), 1, -1)
+    with np.errstate(all="ignore"):
+        size, tail = abs(by_panel).max(axis=-1), abs(by_panel @ _TAIL).max(axis=-1)
+        if noise is not None:
+            return size, np.where(tail < 256 * EPS * size + 16 * noise, 0, tail)
+        # The rule is exact to twice the degree that the tail tests, so the relative tail
+        # enters squared, until the oscillating factor's own tail takes over.
+        return size, np.where(size == 0, 0, tail * np.maximum(tail / size, 1e-7))

@@ -1,6 +1,7 @@
 """Coefficients by quadrature over real angles. The error grows as √h(n, d)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -10,7 +11,14 @@ from spherelab._types import FloatArray
 from spherelab.kernels import Kernel
 from spherelab.spectral import gegenbauer
 from spherelab.spectral.expansion import Expansion, estimated
-from spherelab.spectral.panels import EPS, RADIANS_PER_PANEL, gauss_rule, graded_edges, sample
+from spherelab.spectral.panels import (
+    EPS,
+    RADIANS_PER_PANEL,
+    Samples,
+    gauss_rule,
+    graded_edges,
+    sample,
+)
 
 
 def breaks(kernel: Kernel) -> list[float]:
@@ -19,26 +27,38 @@ def breaks(kernel: Kernel) -> list[float]:
     return [0.0, *(kink for kink in kernel.kinks if kink < end), end]
 
 
+def edges_for(corners: Sequence[float], d: int, degree: int, finest: float = 1e-18) -> FloatArray:
+    return graded_edges(corners, RADIANS_PER_PANEL / max(degree + d, 64), finest=finest)
+
+
 def on_real_axis(kernel: Kernel, d: int, degree: int) -> Expansion:
     """b_n = h(n, d) ∫ψ W_n sin^(d−1)θ dθ / ∫sin^(d−1)θ dθ."""
-    edges = graded_edges(breaks(kernel), RADIANS_PER_PANEL / max(degree + d, 64))
-    rule = sample(lambda theta: kernel.values(theta, theta), edges, kernel.variance)
+    edges, noise = edges_for(breaks(kernel), d, degree), kernel.noise * kernel.variance
+    if knots := [k for _, part in kernel.walk() if isinstance(part, Kernel) for k in part.knots]:
+        edges = np.union1d(edges, [knot for knot in knots if knot < edges[-1]])
+    hidden = noise if kernel.is_own else None
+    rule = sample(lambda theta: kernel.values(theta, theta), edges, kernel.variance, hidden)
+    return estimated(*integrals(rule, d, degree, noise), kernel.variance)
+
+
+def integrals(rule: Samples, d: int, degree: int, noise: float) -> tuple[FloatArray, FloatArray]:
+    """The coefficients and their errors, with a column for each that the rule's values have."""
     measure = rule.weights * np.sin(rule.nodes) ** (d - 1) / special.beta(d / 2, 0.5)
-    weighted = measure * rule.values
+    weighted = (measure * rule.values.T).T
     if 8 * (degree + 1) * rule.nodes.size <= LARGEST_TABLE // 4:
         means = _table(d, degree, rule.edges.tobytes()) @ weighted
     else:
         means = np.array([row @ weighted for row in gegenbauer.rows(d, degree, rule.nodes)])
-    counts = gegenbauer.harmonic_counts(d, degree)
+    n = np.arange(degree + 1).reshape(-1, *[1] * (weighted.ndim - 1))
+    counts = gegenbauer.harmonic_counts(d, degree).reshape(n.shape)
     # Cauchy–Schwarz bounds the sum of the terms' sizes. The factor covers the recurrence,
     # and the phase nθ of a rounded node.
-    n = np.arange(degree + 1)
-    rounding = EPS * (16 + d + 2 * np.sqrt(n) + n / 4) * math.sqrt(weighted @ rule.values)
-    rounding += kernel.noise * kernel.variance * math.sqrt(measure.sum())
+    rounding = EPS * (16 + d + 2 * np.sqrt(n) + n / 4) * np.sqrt((weighted * rule.values).sum(0))
+    rounding += noise * math.sqrt(measure.sum())
     unresolved = np.minimum(
         counts * (measure @ rule.doubt), np.sqrt(counts * (measure @ rule.doubt**2))
     )
-    return estimated(counts * means, np.sqrt(counts) * rounding + unresolved, kernel.variance)
+    return counts * means, np.sqrt(counts) * rounding + unresolved
 
 
 @cached_table

@@ -1,44 +1,67 @@
 """The three-valued verdict. Coefficients can refute validity, but only a theorem proves it."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+import warnings
+from functools import lru_cache
+from typing import NamedTuple
 
 from spherelab import limits
 from spherelab.errors import InvalidKernelError
-from spherelab.kernels import Kernel, Proof, require_kernel
+from spherelab.formulas.smoothness import obstruction
+from spherelab.kernels import Family, Kernel, Proof, require_kernel
 from spherelab.spectral.coefficients import expand, power_series_obstacle
+from spherelab.spectral.evidence import evidence
 from spherelab.spectral.expansion import Expansion
 from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.spectral.verdict import Status, Verdict
+from spherelab.spectral.witness import Witness, find_witness
+from spherelab.terms import Term
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """Whether a kernel is positive definite on one sphere, and why.
+class _Case(NamedTuple):
+    kernel: Kernel
+    degree: int
 
-    `degree` is the first degree whose coefficient is negative beyond its error, or None.
-    """
+    def proof(self, d: float) -> Proof | None:
+        return theorem(self.kernel, d)
 
-    status: Literal["valid", "invalid", "undecided"]
-    reason: str
-    degree: int | None = None
+    def status(self, d: float) -> Status:
+        return status_of(self.kernel, d, self.degree)
+
+    def witness(self, d: int) -> Witness | None:
+        return find_witness(self.kernel, d)
+
+    def evidence(self, d: float) -> tuple[str, ...]:
+        return evidence(self.kernel, d, self.degree)
 
 
 def check(kernel: Kernel, d: float = 2, degree: int = 1024) -> Verdict:
     """Judge `kernel` on S^d by the known theorems, then by its coefficients up to `degree`."""
     d = limits.dimension(d)
     degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
-    proof = theorem(require_kernel(kernel), d)
+    kernel = require_kernel(kernel)
+    return _check(kernel, d, degree).about(_Case(kernel, degree), d)
+
+
+def status_of(kernel: Kernel, d: float, degree: int) -> Status:
+    """The verdict's status alone, which a theorem settles without any coefficient."""
+    if proof := theorem(kernel, d):
+        return "valid" if proof.valid else "invalid"
+    return _check(kernel, d, degree).status
+
+
+def _check(kernel: Kernel, d: float, degree: int) -> Verdict:
+    proof = theorem(kernel, d)
     if proof and proof.valid:
         return Verdict("valid", proof.reason)
     if d < math.inf or not (obstacle := power_series_obstacle(kernel)):
         return judge(kernel, d, expand(kernel, d, degree))
-    if proof:
+    if proof := proof or _refutation(kernel):
         return Verdict("invalid", proof.reason)
     # A kernel that is valid on S^∞ is valid on every sphere.
-    finite = check(kernel, limits.DIMENSION, degree)
-    if finite.status == "invalid":
-        return Verdict("invalid", finite.reason)
+    for lower in (limits.DIMENSION, 10, 2):
+        if (finite := _check(kernel, lower, degree)).status == "invalid":
+            return Verdict("invalid", finite.reason)
     return Verdict(
         "undecided", f"no known theorem covers it, and it has no coefficients: {obstacle}"
     )
@@ -46,9 +69,13 @@ def check(kernel: Kernel, d: float = 2, degree: int = 1024) -> Verdict:
 
 def judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
     """The verdict on a kernel whose coefficients on S^d are at hand."""
+    return _judge(kernel, d, expansion).about(_Case(kernel, expansion.b.size - 1), d)
+
+
+def _judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
     proof = theorem(kernel, d)
-    if proof and proof.valid:
-        return Verdict("valid", proof.reason)
+    if proof and (proof.valid or proof.degree is not None):
+        return Verdict("valid" if proof.valid else "invalid", proof.reason, proof.degree)
     if (n := expansion.first_negative) is not None:
         witness = f"b_{n} = {expansion.b[n]:.3g} is negative on {sphere_name(d)}"
         return Verdict("invalid", f"{proof.reason}; {witness}" if proof else witness, n)
@@ -59,18 +86,25 @@ def judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
         if last >= 0
         else f"its coefficients on {sphere_name(d)} are lost in rounding"
     )
-    if proof:
+    if proof := proof or _refutation(kernel):
         return Verdict("invalid", f"{proof.reason}, though {seen}")
-    return Verdict("undecided", f"no known theorem covers these parameters, and {seen}")
+    subject = "it" if kernel.is_own else "these parameters"
+    return Verdict("undecided", f"no known theorem covers {subject}, and {seen}")
 
 
 def theorem(kernel: Kernel, d: float) -> Proof | None:
     """What is proved of `kernel` on S^d, without computing any coefficient."""
     if proof := kernel.proof(d):
         return proof
+    if kernel.is_own:  # Its curvature and support may be estimates.
+        return None
     if kernel.curvature() == 0:
         # −ψ″(0) = Σ κ_n b_n, with κ_n > 0 for n ≥ 1.
         return Proof(False, "it has no curvature at the origin, which only a constant may lack")
+    return no_power_series(kernel, d)
+
+
+def no_power_series(kernel: Kernel, d: float) -> Proof | None:
     if d == math.inf and kernel.support < math.pi:
         return Proof(
             False,
@@ -80,12 +114,32 @@ def theorem(kernel: Kernel, d: float) -> Proof | None:
     return None
 
 
-def require_valid(kernel: Kernel) -> None:
-    """Refuse a kernel that is not proved valid on S²."""
+def _refutation(kernel: Kernel) -> Proof | None:
+    """Theorem 8 on the whole formula. It is too slow to be asked at every stop of a slider."""
+    whole = None if isinstance(kernel, Family) and kernel.roughness <= 1 else kernel.expression
+    reason = obstruction(whole) if whole else None
+    return Proof(False, reason) if reason else None
+
+
+@lru_cache(maxsize=64)
+def require_valid(kernel: Kernel) -> Verdict:
+    """Refuse a kernel that is not proved valid on S².
+
+    A user's own has no range to keep to, and may never be provable. It passes unless refuted.
+    """
     verdict = check(kernel, 2)
-    if verdict.status != "valid":
-        state = "invalid" if verdict.status == "invalid" else "not known to be valid"
-        remedy = "choose parameters in its valid range"
-        if kernel.euclidean(3):
-            remedy += ", or wrap it in chordal()"
-        raise InvalidKernelError(f"{kernel} is {state} on S²: {verdict.reason}; {remedy}")
+    if verdict.status == "valid" or (verdict.status == "undecided" and kernel.is_own):
+        return verdict
+    state = "invalid" if verdict.status == "invalid" else "not known to be valid"
+    remedy = "wrap it in nearest()" if kernel.is_own else "choose parameters in its valid range"
+    if kernel.euclidean(3):
+        remedy += ", or wrap it in chordal()"
+    raise InvalidKernelError(f"{kernel} is {state} on S²: {verdict.reason}; {remedy}")
+
+
+def warn_of_undecided(term: Term | str) -> None:
+    warnings.warn(
+        f"{term} is not proved valid on S²; it is used because nothing refutes it, and any "
+        "coefficient that is negative within its error counts as 0",
+        stacklevel=3,
+    )

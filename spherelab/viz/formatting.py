@@ -4,6 +4,7 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from spherelab.spectral.verdict import Verdict
 from spherelab.text import EARTH_RADIUS_KM
 
 
@@ -49,11 +50,22 @@ def percent(share: float) -> str:
     return number(100 * share, 3 + nines) + "%"
 
 
+def reach(verdict: Verdict) -> str:
+    """On which spheres a kernel is known to be valid, and invalid."""
+    largest, least = verdict.largest_d, verdict.invalid_from
+    if largest == math.inf or least == 1:
+        return f"{'valid' if largest else 'invalid'} for every d"
+    parts = [f"valid for d ≤ {largest:g}" if largest else "proved valid for no d"]
+    if least is not None:
+        parts.append("invalid for d = ∞" if least == math.inf else f"invalid for d ≥ {least:g}")
+    return ", ".join(parts)
+
+
 def sentence(clause: str) -> str:
     # Symbols such as τ and b_8 keep their case.
     first = clause.split(" ", 1)[0]
     capital = clause[0].upper() if first.isascii() and first.isalpha() else clause[0]
-    text = re.sub(r"(?<=b)_(\d+)", lambda match: subscript(int(match[1])), capital + clause[1:])
+    text = re.sub(r"(?<=[bα])_(\d+)", lambda match: subscript(int(match[1])), capital + clause[1:])
     return f"{text}."
 
 

@@ -1,0 +1,42 @@
+"""Instants, and the pairs of them at which a model has to be evaluated."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spherelab import limits
+from spherelab._types import FloatArray
+from spherelab.errors import LimitError, SpherelabError
+
+
+def as_times(times: ArrayLike) -> FloatArray:
+    instants = limits.finite_array("times", times)
+    if (abs(instants) > limits.MAGNITUDE).any():
+        raise LimitError(f"a time is past the limit of ±{limits.MAGNITUDE:g}")
+    return instants
+
+
+def as_instants(times: ArrayLike) -> FloatArray:
+    instants = np.atleast_1d(as_times(times))
+    if instants.ndim != 1 or instants.size == 0:
+        raise SpherelabError("times must be a flat list of at least one instant")
+    if instants.size > limits.INSTANTS:
+        raise LimitError(f"{instants.size:,} instants are past the limit of {limits.INSTANTS:,}")
+    return instants
+
+
+class Pairs(NamedTuple):
+    """The distinct pairs of times, and for each pair that was given, its place among them."""
+
+    t1: FloatArray
+    t2: FloatArray
+    index: NDArray[np.intp]  # type: ignore[assignment]
+
+    @classmethod
+    def of(cls, t1: FloatArray, t2: FloatArray, stationary: bool) -> Self:
+        """Order does not count, and in a stationary model only the lag does."""
+        late, early = np.maximum(t1, t2), np.minimum(t1, t2)
+        keys = late - early + 0j if stationary else late + 1j * early
+        distinct, index = np.unique(keys, return_inverse=True)
+        return cls(distinct.real.copy(), distinct.imag.copy(), index.reshape(np.shape(keys)))

@@ -1,0 +1,1 @@
+"""Typed formulas as trees: reading, writing, evaluating and differentiating them."""

@@ -1,0 +1,1 @@
+"""Dimension walks: operators that carry valid kernels from one space to another."""

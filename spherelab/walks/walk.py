@@ -1,0 +1,158 @@
+"""`walk`, which takes a kernel or model through one step or several."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab import limits
+from spherelab._types import FloatArray
+from spherelab.errors import (
+    AccuracyError,
+    InvalidKernelError,
+    LimitError,
+    SpherelabError,
+    quoted,
+    suggestion,
+)
+from spherelab.fields.models import Isotropic, Model, split
+from spherelab.fields.validity import check, euclidean_dimension, require_stationary, space_name
+from spherelab.kernels import Kernel, require_kernel
+from spherelab.own.spectrum import as_coefficients
+from spherelab.spectral.connection import connect
+from spherelab.spectral.expansion import TOLERANCE
+from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.walks.results import Walked, WalkedKernel, WalkedModel
+from spherelab.walks.steps import CORRECTIONS, Step, step_named, target
+
+MOST_STEPS = 12
+
+
+@dataclass(frozen=True)
+class Walk:
+    """Where a walk ends: `kernel`, which is 1 at the origin, on S^d × R^k.
+
+    `k` is None for a kernel of θ alone. `scale` times `kernel` is what the operators give as they
+    are defined. `source` and `target` name the two spaces.
+    """
+
+    kernel: Kernel | Isotropic
+    d: float
+    k: int | None
+    scale: float
+    source: str
+
+    @property
+    def target(self) -> str:
+        return space_name(self.d, self.k)
+
+
+def walk(
+    kernel: Kernel | Model,
+    step: str | Sequence[str],
+    d: float = 2,
+    *,
+    k: int | None = None,
+    repeat: int = 1,
+    to: float | None = None,
+    correction: str = "auto",
+) -> Walk:
+    """Carry a kernel from S^d, or a stationary model from S^d × R^k, to another space.
+
+    `step` is a name, such as "descente", "montee", "half_up" or "half_down", or a list of names.
+    `to` is the sphere for a "lift" or "restrict". docs/walks.md has them all, and the corrections.
+    """
+    names = [step] if isinstance(step, str) or not isinstance(step, Sequence) else list(step)
+    count = limits.whole("repeat", repeat, 1, MOST_STEPS)
+    return list(ladder(kernel, names * count, d, k=k, to=to, correction=correction))[-1]
+
+
+def walked(kernel: object, steps: Sequence[str], **options: object) -> Kernel | Isotropic:
+    """The text form's `walk(…)`."""
+    return walk(kernel, steps, **options).kernel  # type: ignore[arg-type]
+
+
+def ladder(
+    kernel: Kernel | Model,
+    names: Sequence[str],
+    d: float,
+    *,
+    k: int | None = None,
+    to: float | None = None,
+    correction: str = "auto",
+) -> Iterator[Walk]:
+    """The start, and then the result of each step."""
+    steps, d = [step_named(name) for name in names], limits.dimension(d)
+    source, k = _start(kernel, k)
+    if correction not in CORRECTIONS:
+        remedy = suggestion(str(correction), CORRECTIONS)
+        raise SpherelabError(f"there is no correction {quoted(correction)}; {remedy}")
+    if len(steps) + sum(isinstance(part, Walked) for _, part in source.walk()) > MOST_STEPS:
+        raise LimitError(f"the walk is past the limit of {MOST_STEPS} steps")
+    if to is not None and (len(steps) != 1 or not steps[0].keeps_kernel):
+        raise SpherelabError("to goes with a single lift or restrict; other steps fix their target")
+    yield (here := Walk(source, d, k, 1.0, space_name(d, k)))
+    for step in steps:
+        here = _taken(here, step, None if to is None else limits.dimension(to), correction)
+        yield here
+
+
+def _start(value: object, k: int | None) -> tuple[Kernel | Isotropic, int | None]:
+    if not isinstance(value, Model):
+        if k is not None:
+            raise SpherelabError("k goes with a model in θ and t, such as exp(x)*exp(-t^2)")
+        return require_kernel(value), None
+    model, weights = split(value)
+    if weights:
+        raise SpherelabError(f"a walk needs an isotropic model; leave out the weights: {model}")
+    require_stationary(model)
+    return model, euclidean_dimension(model, k)
+
+
+@lru_cache(maxsize=128)
+def _taken(here: Walk, step: Step, to: float | None, correction: str) -> Walk:
+    source, (d, k) = here.kernel, target(step, here.d, here.k, to)
+    if not (isinstance(source, Walked) and source.target == (here.d, here.k)):
+        _require_not_invalid(source, here.d, here.k, f"{step.name} starts from a valid kernel")
+    if step.keeps_kernel:
+        if d > here.d:
+            _require_not_invalid(source, d, k, "lift keeps the kernel as it is (Corollary 4)")
+        start = float(source(0))
+        unit = source if start == 1 else 1 / start * source
+        assert isinstance(unit, Kernel | Isotropic)
+        return Walk(unit, d, k, here.scale * start, here.source)
+    result: WalkedKernel | WalkedModel
+    if isinstance(source, Kernel):
+        result = WalkedKernel(source, step.name, here.d, None, correction)
+    else:
+        result = WalkedModel(source, step.name, here.d, here.k, correction)
+    # D2 and I2 are 1 at the origin by definition.
+    return Walk(result, d, k, here.scale * result.scale if step.d else 1.0, here.source)
+
+
+def _require_not_invalid(source: Kernel | Isotropic, d: float, k: int | None, rule: str) -> None:
+    if (verdict := check(source, d, 256 if k is None else 16, k=k)).status == "invalid":
+        raise InvalidKernelError(
+            f"{rule}, but this one is invalid on {space_name(d, k)}: {verdict.reason}"
+        )
+
+
+def walk_coefficients(b: ArrayLike, d: float, to: float) -> FloatArray:
+    """The coefficients on S^to of the finite series that has the coefficients `b` on S^d.
+
+    From d to d + 2j, a series that goes on beyond `b` changes only the last 2j results. Between
+    other spheres, all that is left out of it reaches every degree.
+    """
+    series, source, goal = as_coefficients(b), limits.dimension(d), limits.dimension(to)
+    moved, error = connect(series, source, goal, series.size - 1)
+    size = np.maximum(np.maximum.accumulate(abs(moved)), abs(series).sum())
+    if (lost := error > TOLERANCE * size).any():
+        far = "a finite sphere" if goal == math.inf else "a nearer sphere"
+        raise AccuracyError(
+            f"b_{lost.argmax()} on {sphere_name(goal)} is lost in rounding; "
+            f"use fewer coefficients, or {far}"
+        )
+    return moved
