@@ -1,4 +1,4 @@
-"""The kernel or model that a command works on: a text, or a file with the options that it may need."""
+"""The kernel or model that a command works on: a text, or a file and its options."""
 
 import inspect
 import os

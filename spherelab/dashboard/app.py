@@ -20,6 +20,7 @@ from spherelab.dashboard.fields import FieldsView
 from spherelab.dashboard.kernels import KernelsView
 from spherelab.dashboard.opening import Opening, read_link
 from spherelab.dashboard.view import View
+from spherelab.dashboard.walks import WalksView
 from spherelab.errors import SpherelabError
 from spherelab.io.files import Where
 from spherelab.lessons.reader import Lesson, catalogue
@@ -28,7 +29,7 @@ from spherelab.state.base import State, query
 from spherelab.viz.plot import Look
 
 VIEWS: dict[str, type[View[Any]]] = {
-    view.settings.view: view for view in (KernelsView, CurvatureView, FieldsView)
+    view.settings.view: view for view in (KernelsView, CurvatureView, FieldsView, WalksView)
 }
 _MOST_PROBLEMS = 4
 _DISCONNECTED = (

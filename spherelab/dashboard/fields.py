@@ -1,40 +1,40 @@
 """The Fields view: an isotropic field and its anisotropic twin, evolving in time."""
 
+import math
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import panel as pn
 
 from spherelab import limits
-from spherelab.dashboard import layout, menus, notation, sliders
+from spherelab.dashboard import layout, model_menus, notation, sliders
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.field_moments import MomentPlots
 from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.uploads import Uploader
 from spherelab.dashboard.view import View
 from spherelab.errors import RenderError, SpherelabError
 from spherelab.fields import moments
-from spherelab.fields.models import Anisotropic, Poisson, Separable
+from spherelab.fields.constructions import Modulated
+from spherelab.fields.models import Anisotropic
 from spherelab.fields.simulation import amplitudes, draw_coefficients
 from spherelab.fields.synthesis import synthesize
-from spherelab.fields.time_kernels import GaussianTime, TimeKernel
-from spherelab.fields.weights import Weights
-from spherelab.kernels import Proof
+from spherelab.kernels import Kernel, Proof
 from spherelab.spectral.validity import theorem
 from spherelab.state.fields import MOST_DEGREE, PAPER, SIDES, FieldSettings, kernel_of
-from spherelab.terms import NAMED
 from spherelab.viz import colours
 from spherelab.viz.formatting import percent, sentence
 from spherelab.viz.globe import LARGEST_PICTURE, Camera, Shot
 from spherelab.viz.live import Movie
 from spherelab.viz.renderer import SCREEN
-from spherelab.viz.scales import round_up
 
 _DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MOST_DEGREE)
+_HINT = "A formula in theta or x, and t1, t2 or the lag t, works too. So do weights in l and m"
 _POSE = ("lon", "lat", "zoom", "frame", "play")
 
 
@@ -61,24 +61,8 @@ class FieldsView(View[FieldSettings]):
         self.sidebar = self._controls()
 
     def _controls(self) -> pn.Column:
-        spaces = {"Poisson model": "poisson"} | menus.FAMILIES
-        clocks = menus.options(TimeKernel) | {"None (frozen)": "none"}
-        time = self.bind(layout.menu("Time kernel", clocks), "model", _time_name, self._with_time)
-        self.follow(lambda state: setattr(time, "visible", kernel_of(state.model) is not None))
         return pn.Column(
-            self.bind(
-                layout.menu("Model or kernel", spaces),
-                "model",
-                lambda s: menus.family_name(k) if (k := kernel_of(s.model)) else "poisson",
-                self._with_space,
-            ),
-            time,
-            self.bind(
-                layout.menu("Weights", menus.options(Weights)),
-                "model",
-                lambda state: state.model.weights.name,
-                lambda name: self._with_model(weights=NAMED[name]()),
-            ),
+            *map(self._menu, model_menus.MENUS),
             self.inputs(_model_rows),
             self.bind_setting(layout.choice({"Live": "live", "PyVista": "pyvista"}), "renderer"),
             pn.Row(
@@ -88,32 +72,28 @@ class FieldsView(View[FieldSettings]):
             self.button(
                 "Setting of Estrade, Fariñas and Porcu", "model", lambda: self.state.edited(PAPER)
             ),
-            layout.advanced(self.inputs(_advanced_rows)),
+            layout.advanced(
+                self.inputs(_advanced_rows), Uploader(self.document, self._take_file).panel
+            ),
             sizing_mode="stretch_width",
         )
 
-    def _with_model(self, **parts: Any) -> FieldSettings:
-        return replace(self.state, model=replace(self.state.model, **parts))
+    def _menu(self, menu: model_menus.Menu) -> Any:
+        widget = self.bind(
+            layout.menu(menu.label, menu.options),
+            "model",
+            lambda state: menu.read(state.model) or next(iter(menu.options.values())),
+            lambda name: replace(self.state, model=menu.write(self.state, name)),
+        )
+        self.follow(lambda state: setattr(widget, "visible", menu.read(state.model) is not None))
+        return widget
 
-    def _with_space(self, name: str) -> FieldSettings:
-        if name == "poisson":
-            return self._with_model(model=Poisson())
-        base, instants = self.state.model.model, self.state.times.instants
-        # A new time kernel is scaled so that the field changes visibly during the movie.
-        scale = round_up((instants[-1] - instants[0]) / 3) if np.ptp(instants) > 1e-6 else 1
-        time = base.time if isinstance(base, Separable) else GaussianTime(scale)
-        kernel = menus.with_family(kernel_of(self.state.model), name)
-        return self._with_model(model=Separable(kernel, time))
-
-    def _with_time(self, name: str) -> FieldSettings:
-        base = self.state.model.model
-        if not isinstance(base, Separable):
-            return self.state
-        time = None if name == "none" else cast(TimeKernel, NAMED[name]())
-        return self._with_model(model=replace(base, time=time))
+    def _take_file(self, kernel: Kernel) -> None:
+        model = model_menus.with_kernel(self.state, kernel)
+        self.change("model", lambda: self.state.edited({"model": str(model)}))
 
     def edited(self, key: str, text: str) -> FieldSettings:
-        if key.startswith("."):
+        if key.startswith(".") or key == "bars":
             return replace(self.state, model=sliders.with_parameter(self.state.model, key, text))
         if key == "times":
             return self.state.edited({"times": text, "frame": "0"})
@@ -133,7 +113,9 @@ class FieldsView(View[FieldSettings]):
             renderer=state.renderer,
             point=[SIDES.index(state.point_on), state.point_lon, state.point_lat],
             colours=[colours.css(colours.ISOTROPIC), colours.ANISOTROPIC],
-            details=[_truncation(share) for share in lost],
+            details=[
+                _truncation(share) + "; not proved valid" * (not state.proved) for share in lost
+            ],
         )
         self._globes.clock_problem = ""
         if state.renderer == "live":
@@ -228,21 +210,16 @@ def _truncation(share: float) -> str:
     return f"{percent(share)} of variance truncated"
 
 
-def _time_name(state: FieldSettings) -> str:
-    base = state.model.model
-    return base.time.name if isinstance(base, Separable) and base.time else "none"
-
-
 def _theorem(model: Anisotropic) -> Proof | None:
-    kernel = kernel_of(model)
-    return theorem(kernel, 2) if kernel else None
+    kernel, sphere = kernel_of(model), math.inf if isinstance(model.model, Modulated) else 2
+    return theorem(kernel, sphere) if kernel else None
 
 
 def _model_rows(state: FieldSettings) -> list[Row]:
     return [
         *sliders.parameter_rows(state.model, _theorem if kernel_of(state.model) else None),
         sliders.slider("degree", "N, highest degree", state.degree, _DEGREES),
-        Row("model", "As text", str(state.model)),
+        Row("model", "As text", str(state.model), hint=_HINT),
     ]
 
 

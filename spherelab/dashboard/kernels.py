@@ -1,8 +1,7 @@
-"""The Kernels view: a kernel, its coefficients, its verdict and a sample."""
+"""The Kernels view: a kernel, its coefficients, its verdict, and a sample or a witness."""
 
 import math
 from collections.abc import Mapping
-from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,20 +10,23 @@ import numpy as np
 import panel as pn
 
 from spherelab.dashboard import layout, notation, sliders
-from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.inputs import Row
-from spherelab.dashboard.components.text import Fact, Readout, caption, lines
-from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.components.text import Fact, Readout, lines
+from spherelab.dashboard.findings import Finder, Findings, repair_of, spheres
+from spherelab.dashboard.kernel_globe import KernelGlobe
 from spherelab.dashboard.menus import FAMILIES, family_name, with_family
+from spherelab.dashboard.uploads import Uploader
+from spherelab.dashboard.validity_map import ValidityMap, map_options
 from spherelab.dashboard.view import View
-from spherelab.kernels import Chordal
+from spherelab.kernels import Chordal, Kernel
+from spherelab.own.maps import named_parameters
+from spherelab.readers import as_text
 from spherelab.spectral.gegenbauer import sphere_name
 from spherelab.spectral.validity import theorem
-from spherelab.state.kernels import MOST_DEGREE, SAMPLE_DEGREE, SLOPES, KernelSettings
+from spherelab.state.kernels import MOST_DEGREE, SLOPES, KernelSettings
+from spherelab.state.terms import read_kernel
 from spherelab.viz import colours
 from spherelab.viz.formatting import number, percent, sentence
-from spherelab.viz.live import Movie
-from spherelab.viz.scales import colour_limit
 
 _DEGREES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, MOST_DEGREE)
 
@@ -38,22 +40,20 @@ class KernelsView(View[KernelSettings]):
         self._formula = layout.formula_pane()
         self._curves = {name: self.live_plot(name) for name in KernelSettings.plots}
         psi, decay, captured = (plot.panel for plot in self._curves.values())
+        self._map = ValidityMap(self.document, self.live_plot("map"), captured)
         self._facts = Readout(sizing_mode="stretch_height", styles={"width": "19.2em"})
-        self._sample_caption = caption("sample")
-        self._globe = Globes([""], self._on_globe, margin=(0, 6))
-        self._sampler = Latest(self.document)
-        self._sampled: object = None
+        self._globe = KernelGlobe(self.document, self._on_globe)
+        self._finder = Finder(self.document, self._show_findings)
+        self._repairs = {
+            method: self.button(title, "kernel", partial(self._repaired, method))
+            for method, title in _REPAIRS.items()
+        }
         lede = "A kernel is valid on a sphere exactly when none of its coefficients is negative."
         self.main = pn.Column(
             layout.heading(lede, self._formula),
             self._verdict,
             layout.band(6, psi, decay),
-            layout.band(
-                5,
-                captured,
-                self._facts,
-                pn.Column(self._sample_caption, self._globe, sizing_mode="stretch_both"),
-            ),
+            layout.band(5, captured, self._map.panel, self._facts, self._globe.panel),
             sizing_mode="stretch_both",
         )
         self.sidebar = self._controls()
@@ -63,7 +63,7 @@ class KernelsView(View[KernelSettings]):
             layout.menu("Family", FAMILIES),
             "kernel",
             lambda state: family_name(state.kernel),
-            lambda name: replace(self.state, kernel=with_family(self.state.kernel, name)),
+            lambda name: self._with_kernel(with_family(self.state.kernel, name)),
         )
         chordal = self.bind(
             layout.toggle("Chordal distance"),
@@ -71,21 +71,23 @@ class KernelsView(View[KernelSettings]):
             lambda state: isinstance(state.kernel, Chordal),
             self._with_chordal,
         )
-        pin = self.button(
-            "Pin curve",
-            "kernel",
-            lambda: replace(self.state, pin=self.state.kernel, pin_d=self.state.d),
-        )
+        pin = self.button("Pin curve", "kernel", lambda: self._pinned)
         unpin = self.button("Unpin", "kernel", lambda: replace(self.state, pin=None))
         self.follow(lambda state: setattr(unpin, "disabled", state.pin is None))
+        maps = layout.menu("Validity map", {"None": "none"})
+        self.follow(lambda state: layout.offer(maps, map_options(state), as_text(state.map)))
+        self.bind(maps, "kernel", lambda state: as_text(state.map), self._with_map)
         scales = {"Linear": "linear", "Log": "log", "Log-log": "loglog"}
         return pn.Column(
             family,
             self.inputs(_kernel_rows),
             chordal,
             self.inputs(lambda state: [Row("kernel", "As text", str(state.kernel), hint=_HINT)]),
+            *self._repairs.values(),
             self.bind_setting(layout.choice(scales), "scale"),
-            pn.Row(pin, unpin, sizing_mode="stretch_width"),
+            layout.buttons(pin, unpin),
+            maps,
+            Uploader(self.document, self._take_file).panel,
             layout.advanced(
                 self.bind_setting(layout.menu("Reference slope", SLOPES), "slope"),
                 self.inputs(
@@ -98,15 +100,41 @@ class KernelsView(View[KernelSettings]):
             sizing_mode="stretch_width",
         )
 
+    @property
+    def _pinned(self) -> KernelSettings:
+        return replace(self.state, pin=self.state.kernel, pin_d=self.state.d)
+
+    def _with_kernel(self, kernel: Kernel, state: KernelSettings | None = None) -> KernelSettings:
+        """A map whose parameters are gone moves on to the new kernel's first two."""
+        state, names = state or self.state, list(named_parameters(kernel))
+        pair = state.map
+        if pair and not set(pair.split(",")) <= set(names):
+            pair = ",".join(names[:2]) if len(names) > 1 else None
+        return replace(state, kernel=kernel, map=pair)
+
+    def _with_text(self, text: str, state: KernelSettings | None = None) -> KernelSettings:
+        return self._with_kernel(read_kernel(text, "kernel"), state)
+
+    def _with_map(self, text: str) -> KernelSettings:
+        return self.state.edited({"map": text})
+
     def _with_chordal(self, chordal: bool) -> KernelSettings:
         kernel = self.state.kernel
         plain = kernel.kernel if isinstance(kernel, Chordal) else kernel
-        return self.state.edited({"kernel": str(Chordal(plain) if chordal else plain)})
+        return self._with_text(str(Chordal(plain) if chordal else plain))
+
+    def _repaired(self, method: str) -> KernelSettings:
+        """The original stays behind as the pinned curve."""
+        return self._with_text(str(repair_of(self.state, method).kernel), self._pinned)
+
+    def _take_file(self, kernel: Kernel) -> None:
+        degree = min(max(kernel.last_degree or self.state.degree, 8), MOST_DEGREE)
+        self.change("kernel", lambda: replace(self._with_text(str(kernel)), degree=degree))
 
     def edited(self, key: str, text: str) -> KernelSettings:
-        if key.startswith("."):
+        if key.startswith(".") or key == "bars":
             return replace(self.state, kernel=sliders.with_parameter(self.state.kernel, key, text))
-        return super().edited(key, text)
+        return self._with_text(text) if key == "kernel" else super().edited(key, text)
 
     def _on_globe(self, message: Mapping[str, Any]) -> None:
         if message["kind"] == "pose":
@@ -114,52 +142,51 @@ class KernelsView(View[KernelSettings]):
             self.change("kernel", lambda: self.state.edited(camera))
 
     def draw(self, state: KernelSettings, final: bool) -> None:
-        verdict, plots = state.verdict, {name: state.plot(name) for name in state.plots}
+        plots = {name: state.plot(name) for name in self._curves}
         self._formula.object = notation.formula(state.kernel)
-        headline = f"{verdict.status.capitalize()} on {sphere_name(state.d)}"
-        self._verdict.display(verdict.status, headline, sentence(verdict.reason))
         for name, plot in plots.items():
             self._curves[name].show(plot, rescale=final)
-        self._facts.display("table", facts=_facts(state))
-        self._globe.place(**state.camera)
-        self._draw_sample(state, _no_sample(state), final)
+        self._map.draw(state, final)
+        self._globe.draw(state, final)
+        self._finder.ask(state, final)
 
-    def _draw_sample(self, state: KernelSettings, notice: str, final: bool) -> None:
-        if self._sampled == (key := (state.kernel, notice, state.seed, final)):
-            return
-        self._sampled = key
-        if notice:
-            self._sampler.cancel()
-            self._label_sample("", notice)
-            return
-        held = self._globe.movie
-        limit = held.limit if held and not final else colour_limit(state.kernel.variance)
-        self._sampler.submit(partial(_sample, state, limit), self._show_sample)
-
-    def _show_sample(self, job: Future[tuple[Movie, float]]) -> None:
-        movie, lost = job.result()
-        self._globe.display(movie)
-        self._label_sample(f"degree {SAMPLE_DEGREE}; {percent(lost)} of the variance lost", "")
-
-    def _label_sample(self, detail: str, notice: str) -> None:
-        self._sample_caption.display("caption", "A sample on S²", detail)
-        self._globe.configure(hidden=bool(notice))
-        self._globe.notice, self._sample_caption.subject = notice, "" if notice else "sample"
+    def _show_findings(self, state: KernelSettings, findings: Findings | None) -> None:
+        """`findings` follow a moment after the rest, and are None until then."""
+        verdict = state.verdict
+        headline = f"{verdict.status.capitalize()} on {sphere_name(state.d)}"
+        text = [sentence(verdict.reason), _STRICTNESS[verdict.strict]]
+        if findings and findings.evidence:
+            text.append(sentence(findings.evidence))
+        self._verdict.display(verdict.status, headline, " ".join(filter(None, text)))
+        self._facts.display("table", facts=_facts(state, findings))
+        if findings:
+            self._globe.show_witness(state, findings.witness)
+            for method, button in self._repairs.items():
+                found = findings.repairs.get(method)
+                gap = f", within {number(found.distance, 2)}" if found else ""
+                button.param.update(visible=bool(found), label=_REPAIRS[method] + gap)
 
 
-_HINT = "Sums, products and units work: 0.7*askey(c=60deg, tau=2) + 0.3*cosine()"
+_HINT = "A formula such as exp(-(theta/c)^2), or 0.7*askey(c=60deg, tau=2) + 0.3*cosine()"
+_REPAIRS = {"nearest": "Nearest valid kernel", "chordal": "Chordal version"}
+_STRICTNESS = {
+    True: "It is strictly positive definite.",
+    False: "It is not strictly positive definite.",
+    None: "",
+}
 
 
 def _kernel_rows(state: KernelSettings) -> list[Row]:
     dimensions = (*sliders.DIMENSIONS, math.inf)
-    marks = "".join(sliders.mark(theorem(state.kernel, d)) for d in dimensions)
+    quick = (state.kernel.last_degree or 0) <= 64
+    marks = "".join(sliders.mark(theorem(state.kernel, d)) for d in dimensions if quick)
     return [
         *sliders.parameter_rows(state.kernel, lambda kernel: theorem(kernel, state.d)),
         sliders.slider("d", "d, dimension of the sphere", state.d, dimensions, marks),
     ]
 
 
-def _facts(state: KernelSettings) -> list[Fact]:
+def _facts(state: KernelSettings, findings: Findings | None) -> list[Fact]:
     kernel, shares, slope = state.kernel, state.shares, state.reference_slope
     enough = np.flatnonzero(shares >= 0.99)
     known = np.flatnonzero(np.isfinite(shares))
@@ -174,19 +201,6 @@ def _facts(state: KernelSettings) -> list[Fact]:
         Fact(f"Captured by N = {last}", percent(shares[last]) if negative is None else "–"),
         Fact("99% needs degree", needed if known.size and negative is None else "–"),
         Fact("First negative degree", first_negative, colours.NEGATIVE),
+        *spheres(state, findings),
         Fact("Reference slope", "–" if slope is None else number(slope), colours.GUIDE),
     ]
-
-
-def _no_sample(state: KernelSettings) -> str:
-    """Why the kernel has no sample on S². Empty if it has one."""
-    if state.globe_titles():
-        return ""
-    invalid = theorem(state.kernel, 2) or (state.d <= 2 and state.verdict.status == "invalid")
-    return f"No sample: the kernel is {'invalid' if invalid else 'not proved valid'} on S²."
-
-
-def _sample(state: KernelSettings, limit: float) -> tuple[Movie, float]:
-    """A field, and the share of its variance lost."""
-    (field,) = state.globes().fields.values()
-    return Movie.of(field.read(0, 0)[None, None], np.zeros(1), limit), field.attrs["variance_lost"]

@@ -54,6 +54,16 @@ def button(label: str) -> Any:
     return mui.Button(label=label, variant="outlined", size="small", **_WIDE)
 
 
+def offer(menu: Any, options: Mapping[str, str], value: str) -> None:
+    """Change a menu's options and its choice at once."""
+    if menu.options != options or menu.value != value:
+        menu.param.update(options=dict(options), value=value)
+
+
+def buttons(*each: Viewable) -> pn.Row:
+    return pn.Row(*each, sizing_mode="stretch_width")
+
+
 def progress_bar() -> Any:
     return mui.LinearProgress(value=0, variant="determinate", visible=False, **_WIDE)
 

@@ -1,15 +1,30 @@
 """How a kernel or model is written on the page: its formula, and the names of its parts.
 
-Both are built from the kinds of term alone, so neither holds a user's text, and a slider's move
-typesets nothing anew. Where there are several families, both number them alike.
+Neither holds a parameter's value, so a slider's move typesets nothing anew. Where there are
+several families or other basic kernels, both number them alike.
 """
 
+from spherelab.fields.constructions import Decorrelating, Modulated
 from spherelab.fields.models import Amplified, Anisotropic, Separable
-from spherelab.kernels import Chordal, Family, Kernel, Product, Scaled, Sum
+from spherelab.fields.time_kernels import TimeKernel
+from spherelab.fields.typed import NormalisedWeights
+from spherelab.fields.weights import Weights
+from spherelab.formulas import writing
+from spherelab.kernels import Chordal, Kernel, Product, Scaled, Sum
+from spherelab.own.typed import Typed
 from spherelab.terms import Path, Term
 from spherelab.viz.formatting import subscript
+from spherelab.walks.results import Walked
 
 _MOST_DEFINITIONS = 2
+_COMPOUND = (Scaled, Sum, Product, Chordal)
+_SYMBOLS = (
+    (Kernel, r"\psi(\theta) ="),
+    (TimeKernel, "g ="),
+    (NormalisedWeights, r"w_{\ell m} \propto"),
+    (Weights, r"w_{\ell m} ="),
+    (Term, "k ="),
+)
 
 
 def formula(term: Term) -> str:
@@ -27,24 +42,28 @@ def part_title(term: Term, path: Path) -> str:
         return part_title(term, (*path, "model"))
     if isinstance(node, Sum | Product):
         return node.noun.capitalize()
-    if isinstance(node, Family) and len(families) > 1:
+    if path in families and len(families) > 1:
         return node.title + subscript(families.index(path) + 1)
     return node.title
 
 
 def _equations(term: Term) -> list[str]:
     if isinstance(term, Anisotropic):
-        return [*_equations(term.model), term.weights.latex]
+        return [*_equations(term.model), _latex(term.weights)]
     if isinstance(term, Amplified):
-        return [term.model.latex.replace("k = ", r"k = \sigma^2 ", 1)]
+        return [each.replace("k = ", r"k = \sigma^2 ", 1) for each in _equations(term.model)]
     if isinstance(term, Separable):
         in_space = _equations(term.kernel)
-        return [r"k = \psi\,g", *in_space, term.time.latex] if term.time else in_space
-    if isinstance(term, Family) or not isinstance(term, Kernel):
-        return [term.latex]
+        return [r"k = \psi\,g", *in_space, _latex(term.time)] if term.time else in_space
+    if isinstance(term, Modulated):
+        return [term.latex, *_equations(term.kernel), _latex(term.time)]
+    if isinstance(term, Decorrelating):
+        return [term.latex, *_equations(term.kernel)]
+    if not isinstance(term, _COMPOUND):
+        return [_latex(term)]
     nodes, families = dict(term.walk()), _family_paths(term)
     definitions = [
-        nodes[path].latex.replace(r"\psi", rf"\psi_{{{index}}}", 1)
+        _latex(nodes[path]).replace(r"\psi", rf"\psi_{{{index}}}", 1)
         for index, path in enumerate(families[:_MOST_DEFINITIONS], 1)
     ]
     whole = r"\psi(\theta) = " + _expression(term, (), r"\theta", families)
@@ -74,5 +93,21 @@ def _expression(kernel: Kernel, path: Path, angle: str, families: list[Path]) ->
     return rf"\psi_{{{families.index(path) + 1}}}({angle})"
 
 
+def _latex(term: Term) -> str:
+    if isinstance(term, Walked):
+        result = r"\psi" if isinstance(term, Kernel) else "k"
+        return rf"{result} \propto {term.step.latex}"
+    if not isinstance(term, Typed):
+        return term.latex
+    left = next(symbol for kind, symbol in _SYMBOLS if isinstance(term, kind))
+    return f"{left} {writing.latex(term.body)}"
+
+
 def _family_paths(term: Term) -> list[Path]:
-    return [path for path, node in term.walk() if isinstance(node, Family)]
+    """Of the kernels that are not made of others by sums, products and chords."""
+    found: list[Path] = []
+    for path, node in term.walk():
+        basic = isinstance(node, Kernel) and not isinstance(node, _COMPOUND)
+        if basic and not any(path[: len(each)] == each for each in found):
+            found.append(path)
+    return found

@@ -10,15 +10,21 @@ import numpy as np
 
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.notation import part_title
-from spherelab.errors import SpherelabError, quoted
+from spherelab.errors import LimitError, SpherelabError, quoted
 from spherelab.kernels import Proof
+from spherelab.own.spectrum import Spectrum
+from spherelab.own.typed import Constant
 from spherelab.readers import as_text
+from spherelab.spectral.gegenbauer import sphere_name
 from spherelab.terms import Parameter, Path, Term, number_text, parameters
 from spherelab.text import parse_number
 from spherelab.viz.formatting import angle
+from spherelab.walks.results import Walked
 
 ANGLE_HINT = "Type radians, or a unit: 20deg, 1500km"
 DIMENSIONS = (*range(1, 11), 12, 15, 20, 30, 50, 100)
+
+_MOST_BARS = 33
 
 _Term = TypeVar("_Term", bound=Term)
 
@@ -56,23 +62,45 @@ def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None)
     """A slider for each parameter, with its track marked by what `theorem` proves along it."""
     found = list(_parameters(term))
     owners = {path[:-1] for path, _, _ in found}
-    rows = []
+    rows, nodes = [], dict(term.walk())
+    # The marks come by bisection, which a user's own formula could fool.
+    theorem = None if term.is_own or any(isinstance(n, Walked) for n in nodes.values()) else theorem
     for path, spec, value in found:
         label = f"{spec.symbol}, {spec.role}" + (" (rad)" if spec.angle else "")
-        if len(owners) > 1:
+        if isinstance(owner := nodes[path[:-1]], Constant):
+            label = owner.label
+        elif len(owners) > 1:
             label = f"{part_title(term, path[:-1])}: {label}"
         stops = stops_of(spec)
         marks = _marks(term, path, stops, theorem) if theorem else ""
         hint = f"{angle(value)}. {ANGLE_HINT}" if spec.angle else ""
         rows.append(slider(_key(path), label, value, stops, marks, hint))
+    if bars := _with_bars(term):
+        numbers = ", ".join(map(number_text, bars[1].b))
+        label = f"b₀, b₁, … on {sphere_name(bars[1].d)}"
+        rows.append(Row("bars", label, numbers, hint="Type more numbers for more bars", bars=True))
     return rows
+
+
+def _with_bars(term: Term) -> tuple[Path, Spectrum] | None:
+    """The first spectrum that is short enough to be dragged."""
+    found = ((path, part) for path, part in term.walk() if isinstance(part, Spectrum))
+    return next((each for each in found if len(each[1].b) <= _MOST_BARS), None)
 
 
 def with_parameter(term: _Term, key: str, text: str) -> _Term:
     """`term`, with the parameter of the row `key` read from `text`."""
+    if key == "bars" and (bars := _with_bars(term)):
+        if len(parts := text.strip(", ").split(",")) > _MOST_BARS:
+            raise LimitError(
+                f"there is room for {_MOST_BARS} bars; type a longer spectrum(…) as text"
+            )
+        b = [parse_number(part, f"b_{n}") for n, part in enumerate(parts)]
+        return term.replaced(bars[0], Spectrum(b, bars[1].d))
     for path, spec, _ in _parameters(term):
         if _key(path) == key:
-            return term.replaced(path, parse_number(text, str(path[-1]), angle=spec.angle))
+            name = str(getattr(dict(term.walk())[path[:-1]], "label", path[-1]))
+            return term.replaced(path, parse_number(text, name, angle=spec.angle or spec.signed))
     raise SpherelabError(f"{term} has no parameter {quoted(key)}")
 
 

@@ -98,7 +98,7 @@ class Isotropic(Model):
         return None
 
     def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
-        """The Schoenberg functions on S^d, with a row for each degree and a column for each pair."""
+        """The Schoenberg functions on S^d, a row for each degree and a column for each pair."""
         return quadrature.expansion(self, d, t1, t2, degree)
 
     @abstractmethod
@@ -155,7 +155,7 @@ class Poisson(Isotropic):
         else:
             mu, counts = (d + 1) / 2, harmonic_counts(int(d), degree)[:, None]
             logs = np.log(counts) + special.xlogy(n, z / 2) - special.gammaln(n + mu)
-            term = total = np.ones(logs.shape)
+            term, total = np.ones((2, *logs.shape))
             for j in range(1, 40 + math.ceil(self.lam)):
                 total = total + (term := term * (z**2 / 4 / (j * (n + mu + j - 1))))
             logs += special.gammaln(mu) + np.log(total)

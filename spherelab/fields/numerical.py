@@ -24,7 +24,7 @@ def pointwise(model: Isotropic, theta: FloatArray, t1: FloatArray, t2: FloatArra
     result, order = np.empty(theta.size), np.argsort(pairs.index, kind="stable")
     whole = np.unique(theta).size * pairs.t1.size <= 4 * theta.size + 4096
     # Otherwise, batches of nearby pairs keep each grid small.
-    ends = [] if whole else np.searchsorted(pairs.index[order], range(32, pairs.t1.size, 32))
+    ends = np.searchsorted(pairs.index[order], np.arange(32, 0 if whole else pairs.t1.size, 32))
     for batch in np.split(order, ends) if order.size else ():
         angles, row = np.unique(theta.ravel()[batch], return_inverse=True)
         columns, column = np.unique(pairs.index[batch], return_inverse=True)

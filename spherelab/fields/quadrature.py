@@ -7,7 +7,7 @@ import numpy as np
 
 from spherelab import limits, progress
 from spherelab._cache import LARGEST_TABLE, cached_table
-from spherelab._types import FloatArray
+from spherelab._types import FloatArray, Numbers
 from spherelab.errors import AccuracyError
 from spherelab.kernels import Kernel, probing
 from spherelab.spectral.expansion import Expansion, estimated
@@ -46,8 +46,8 @@ def _computed(model: Covariance, d: int, first: bytes, second: bytes, degree: in
     t1, t2 = np.frombuffer(first), np.frombuffer(second)
     scales = deviations(model, t1) * deviations(model, t2)
 
-    def columns(theta: FloatArray, part: FloatArray | slice) -> FloatArray:
-        return np.asarray(model.on_grid(theta, t1[part], t2[part]) / scales[part])  # type: ignore[index]
+    def columns(theta: FloatArray, part: Numbers | slice) -> FloatArray:
+        return np.asarray(model.on_grid(theta, t1[part], t2[part]) / scales[part])
 
     # The mesh adapts to some of the pairs. What it leaves unresolved of the others is their error.
     probes = np.unique(np.linspace(0, t1.size - 1, _PROBES).astype(int))

@@ -110,8 +110,8 @@ def euclidean_dimension(model: Isotropic, k: object) -> int:
 def require_stationary(model: Isotropic) -> None:
     if not model.stationary:
         raise SpherelabError(
-            f"{model} depends on both times and not only on the lag t, so it lives on no S^d × R^k; "
-            "try exp(x)*exp(-t^2)"
+            f"{model} depends on both times and not only on the lag t, so it lives on no "
+            "S^d × R^k; try exp(x)*exp(-t^2)"
         )
 
 

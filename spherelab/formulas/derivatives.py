@@ -44,7 +44,7 @@ SLOPES = {
 
 
 def reduced(root: Expr) -> Expr:
-    """The same function in fewer operations: every choice is a `where`, and constants are numbers."""
+    """The same function in fewer operations: each choice is a `where`, each constant a number."""
 
     def rule(part: Expr) -> Expr:
         if not part.names and part.op not in ("<", "<="):
@@ -86,7 +86,7 @@ def _of_power(part: Expr, u: Expr, rate: float) -> Expr | None:
         return number(rate) / u
     if part.op != "^" or part.args[1].op != "number":
         return None
-    base, power = part.args[0], part.args[1].value
+    base, power = part.args[0], float(part.args[1].value)
     others = [each for each in factors(base) if each != (u, 1)]
     if len(others) != len(list(factors(base))) - 1 or product(others).names:
         return None

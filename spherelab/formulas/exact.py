@@ -123,7 +123,7 @@ def _operation(op: str, u: Polynomial, v: Polynomial) -> Polynomial | None:
 
 
 def _power(u: Polynomial, power: Fraction) -> Polynomial | None:
-    if u == (1,) or (not u and power > 0):
+    if u == (Fraction(1),) or (not u and power > 0):
         return u
     size = sum(a.numerator.bit_length() + a.denominator.bit_length() for a in u)
     if power.denominator != 1 or abs(power) * size > _MOST_BITS:

@@ -122,7 +122,7 @@ def _power(u: Series, p: float) -> Series:
     j = _counts(u)
     binomials = np.cumprod(np.where(j == 0, 1, (p - j + 1) / np.maximum(j, 1)), axis=0)
     leading = Series.term(1, u.size, power * p).times(a**p, abs(p * a**p * error / a))
-    return leading * rest.inside(binomials)
+    return leading * rest.inside(binomials.astype(float))
 
 
 def _log(u: Series) -> Series:

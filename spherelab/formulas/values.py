@@ -116,7 +116,7 @@ def _patches(root: Expr, variable: str, points: Sequence[float], others: Values)
 
 
 def _reach(series: Series, h: FloatArray, direct: FloatArray) -> FloatArray:
-    """The series errs more as h grows, and the formula less: they hand over where they agree best."""
+    """The series errs more as h grows, and the formula less: they meet where they agree best."""
     with np.errstate(all="ignore"):
         size = abs(series.basis(h)[:, :1] @ series.rows[:1]) if series.powers.size else 1.0
         gaps = np.nan_to_num(abs(series(h) - direct) / size, nan=math.inf)

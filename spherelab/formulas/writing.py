@@ -8,6 +8,7 @@ from spherelab.terms import number_text
 
 _RANKS = {"<": 0, "<=": 0, "+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
 _ATOM = 5
+_RELATIONS = {"<": r"\lt", "<=": r"\le"}
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi "
     "psi omega ell"
@@ -62,7 +63,7 @@ def latex(root: Expr) -> str:
             return rf"\frac{{{bare[0]}}}{{{bare[1]}}}"
         if op == "*":
             return (r" \cdot " if re.match(r"\{*[-\d]", args[1]) else r"\,").join(args)
-        return f"-{args[0]}" if op == "neg" else f" {op} ".replace("<=", r"\le").join(args)
+        return f"-{args[0]}" if op == "neg" else f" {_RELATIONS.get(op, op)} ".join(args)
 
     return fold(root, step)[root]
 

@@ -275,7 +275,8 @@ def _degrees(columns: Columns, along: int | None, values: FloatArray, first: int
     if (odd := (degrees % 1 != 0) | (degrees < 0)).any():
         row = int(odd.argmax())
         raise SpherelabError(
-            f"{columns.place(row)} has ℓ = {degrees[row]:g}; a spectrum needs every whole ℓ, unbinned"
+            f"{columns.place(row)} has ℓ = {degrees[row]:g}; "
+            "a spectrum needs every whole ℓ, unbinned"
         )
     if degrees.max() > limits.COEFFICIENT_DEGREE:
         raise LimitError(

@@ -30,7 +30,8 @@ class Function(Kernel):
     function: Callable[[Any], Any]
 
     own = True
-    title = "Python function"
+    title = "Function"
+    latex = r"\psi(\theta) = \text{a Python function}"
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -116,7 +117,7 @@ class Function(Kernel):
         return self._origin.roughness
 
     @cached_property
-    def support(self) -> float:  # type: ignore[override]
+    def support(self) -> float:
         # An underflowing tail ends too, which for every purpose here is the same.
         last = np.flatnonzero(self(GRID))[-1]
         if last == GRID.size - 1:
@@ -135,5 +136,5 @@ class Function(Kernel):
         return False
 
     @cached_property
-    def noise(self) -> float:  # type: ignore[override]
+    def noise(self) -> float:
         return probing.rounding_noise(self) / self.variance

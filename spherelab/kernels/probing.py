@@ -52,7 +52,7 @@ def origin(function: OfAngle, noise: float) -> Origin:
     floor = 64 * max(noise, 2e-16 * abs(start))
     for reach in (scale / 4, scale / 32):
         fit = Chebyshev.interpolate(function, 16, (0, reach))
-        if abs(fit.coef[-2:]).max() < floor:
+        if np.abs(fit.coef[-2:]).max() < floor:
             slope, bend, third = (float(fit.deriv(n)(0)) * reach**n for n in (1, 2, 3))
             if abs(slope) > 1e3 * floor:
                 return Origin(1, math.inf)

@@ -35,6 +35,7 @@ from spherelab.own.recognition import polynomial_coefficients, taper_in
 _T1, _T2, _SIGNED_LAG = name("t1"), name("t2"), name("t1 - t2")
 _DIAGONAL = {"theta": Fraction(0), "x": Fraction(1), "t": Fraction(0), "t1 - t2": Fraction(0)}
 _RIGHT_ANGLE = {"theta": exact.decimal(math.pi) / 2, "x": Fraction(0)}
+_HALF_ANGLE = (Fraction(0), Fraction(1, 2))
 
 Powers = dict[Expr, Fraction]
 
@@ -236,7 +237,7 @@ class _Rules:
         return Fraction(0)
 
     def _is_half_chord(self, base: Expr) -> bool:
-        half = base.op == "sin" and exact.polynomial(base.args[0], "theta") == (0, Fraction(1, 2))
+        half = base.op == "sin" and exact.polynomial(base.args[0], "theta") == _HALF_ANGLE
         return half and not self._space.flat
 
     def _saturates(self, powers: Powers) -> bool:

@@ -79,11 +79,11 @@ class Formula(Typed, Kernel):
         return probing.Origin(first.power if first.size else math.inf, curvature)
 
     @cached_property
-    def variance(self) -> float:  # type: ignore[override]
+    def variance(self) -> float:
         return float(of_angle(self.bound, np.zeros(())))
 
     @cached_property
-    def support(self) -> float:  # type: ignore[override]
+    def support(self) -> float:
         end = math.inf
         for angle, side in [(math.pi, -1), *((kink, -1) for kink in reversed(self.kinks))]:
             series = series_at(self.bound, angle, side)
@@ -98,7 +98,7 @@ class Formula(Typed, Kernel):
         return tuple(special_angles(self.bound))
 
     @cached_property
-    def continues(self) -> bool:  # type: ignore[override]
+    def continues(self) -> bool:
         """Whether Cauchy's formula on |x| = 1 gives the values back."""
         if self.kinks:
             return False
@@ -113,7 +113,7 @@ class Formula(Typed, Kernel):
             return bool(abs(inside - self(np.arccos(x))).max() < 1e-12 * self.variance)
 
     @cached_property
-    def noise(self) -> float:  # type: ignore[override]
+    def noise(self) -> float:
         return probing.rounding_noise(self) / self.variance
 
 
@@ -160,8 +160,8 @@ def _proof(kernel: Formula, d: float) -> Proof | None:
             return proof._replace(reason=f"it is a multiple of {found[0]}, and {proof.reason}")
         reason = "it is built from known tapers and polynomials that are each proved valid"
         return Proof(True, reason, _strict(formula) if d > 1 else None)
-    if reason := smoothness.obstruction(formula):
-        return Proof(False, reason)
+    if fault := smoothness.obstruction(formula):
+        return Proof(False, fault)
     return no_power_series(kernel, d)
 
 

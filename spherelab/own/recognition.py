@@ -49,11 +49,14 @@ def _taper(c: Fraction, tau: Fraction, shape: exact.Polynomial) -> Taper | None:
         return None
     if abs(tau - round(2 * tau) / Fraction(2)) < 1e-12 and (2 * tau).denominator != 1:
         return None
-    in_units = tuple(a / shape[0] * c**power for power, a in enumerate(shape))
-    kinds = {(1,): Askey, (1, tau): WendlandC2, (1, tau, (tau**2 - 1) / 3): WendlandC4}
+    in_units = [a / shape[0] * c**power for power, a in enumerate(shape)][1:]
     try:
-        if in_units == (1, Fraction(1, 2)) and tau == 2:
+        if in_units == [Fraction(1, 2)] and tau == 2:
             return Spherical(float(c))
-        return kinds[in_units](float(c), float(tau)) if in_units in kinds else None  # type: ignore[no-any-return]
+        if in_units == [tau, (tau**2 - 1) / 3]:
+            return WendlandC4(float(c), float(tau))
+        if in_units == [tau]:
+            return WendlandC2(float(c), float(tau))
+        return None if in_units else Askey(float(c), float(tau))
     except (SpherelabError, OverflowError):
         return None

@@ -26,7 +26,7 @@ DEGREE = 256
 @named("nearest", "Nearest valid kernel")
 @dataclass(frozen=True)
 class Nearest(Kernel):
-    """Σ max(b_n, 0) W_n up to `degree`: of the valid kernels of that degree, the nearest in L²(S^d)."""
+    """Σ max(b_n, 0) W_n up to `degree`: the nearest valid kernel of that degree in L²(S^d)."""
 
     kernel: Kernel
     d: int = 2

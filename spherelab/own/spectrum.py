@@ -91,7 +91,7 @@ class Spectrum(Kernel):
         return math.inf
 
     @cached_property
-    def variance(self) -> float:  # type: ignore[override]
+    def variance(self) -> float:
         return math.fsum(self.b)
 
     @property

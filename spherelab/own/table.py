@@ -30,6 +30,7 @@ class Tabulated(Kernel):
 
     own = True
     title = "Table"
+    latex = r"\psi(\theta) = \text{a cubic spline through the table}"
 
     def __init__(self, theta: ArrayLike, psi: ArrayLike) -> None:
         angles, values = limits.finite_array("theta", theta), limits.finite_array("psi", psi)
@@ -66,7 +67,7 @@ class Tabulated(Kernel):
         return self.psi[0]
 
     @cached_property
-    def support(self) -> float:  # type: ignore[override]
+    def support(self) -> float:
         end = self.theta[min(np.flatnonzero(self.psi)[-1] + 1, len(self.psi) - 1)]
         return end if self.psi[-1] == 0 and end < math.pi - NEAR_PI else math.inf
 
@@ -83,7 +84,7 @@ class Tabulated(Kernel):
         return False
 
     @cached_property
-    def uncertainty(self) -> float:  # type: ignore[override]
+    def uncertainty(self) -> float:
         """By how much a spline through every other row misses the rest, as a root mean square."""
         theta, psi = np.array(self.theta), np.array(self.psi)
         held = np.union1d(np.arange(0, theta.size, 2), [theta.size - 1])

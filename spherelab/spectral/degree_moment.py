@@ -9,14 +9,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.kernels import Chordal, Kernel, Product, Scaled, Sum
+from spherelab.spectral.coefficients import expand
 from spherelab.spectral.panels import gauss_rule, graded_edges
 from spherelab.spectral.quadrature import breaks
 
 
 def degree_moment(kernel: Kernel) -> float:
     """Σ n b_n. It is infinite unless ψ is smoother at the origin than the exponential."""
+    if (last := kernel.last_degree) is not None and last <= limits.COEFFICIENT_DEGREE:
+        return float(np.arange(last + 1) @ expand(kernel, 2, last).b)
     return _moment(kernel, 0) if kernel.roughness > 1 else math.inf
 
 
@@ -33,7 +37,9 @@ def _moment(kernel: Kernel, chords: int) -> float:
         return sum(_moment(part, chords) for part in kernel.parts)
     whole, power = _wrapped(kernel, chords), min(kernel.roughness, 2)
     if not isinstance(kernel, Product):
-        return _integral(lambda theta: 1 - whole(theta), whole, power, 1e-8)
+        floor = max(1e-8, 1e4 * kernel.noise)
+        unit = _integral(lambda theta: 1 - whole(theta) / kernel.variance, whole, power, floor)
+        return kernel.variance * unit
 
     def overlap(theta: FloatArray) -> FloatArray:
         """By how much the factors' drops from 1, added up, exceed the drop of their product."""

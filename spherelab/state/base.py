@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -10,8 +10,11 @@ from urllib.parse import quote, urlencode
 
 from spherelab._version import __version__
 from spherelab.fields.frames import Frames
+from spherelab.own.spectrum import Spectrum
+from spherelab.own.table import Tabulated
 from spherelab.readers import between
 from spherelab.state.settings import Settings, setting
+from spherelab.terms import Term
 from spherelab.viz.globe import ZOOMS
 from spherelab.viz.plot import Plot
 
@@ -71,11 +74,23 @@ class State(Settings, ABC):
     def link(self) -> str:
         return query({"view": self.view, **self.texts()})
 
+    def _data(self) -> Iterator[str]:
+        """The numbers that are too many for the text form, and that it names by a key."""
+        terms = [value for value in vars(self).values() if isinstance(value, Term)]
+        parts = dict.fromkeys(part for term in terms for _, part in term.walk())
+        for part in parts:
+            if isinstance(part, Spectrum | Tabulated) and "data=" in (text := str(part)):
+                columns = [part.b] if isinstance(part, Spectrum) else [part.theta, part.psi]
+                lists = [source("\n".join(["[", *_filled(map(repr, c)), "]"])) for c in columns]
+                sphere = [source(f"float('{part.d}')")] if isinstance(part, Spectrum) else []
+                yield call(f"data = sl.{type(part).__name__}", *lists, *sphere)
+                yield f"assert str(data) == {text!r}"
+
     def script(self) -> str:
         """A script that rebuilds the view."""
         settings = {key: _Source(_literal(text)) for key, text in self.texts().items()}
         figure = call("sl.figure", self.view, f"{self.view}.pdf", **settings)
-        body = "\n".join([*self.computation(), figure])
+        body = "\n".join([*self._data(), *self.computation(), figure])
         numpy = "import numpy as np\n" if "np." in body else ""
         return f"{numpy}import spherelab as sl  # version {__version__}\n\n{body}\n"
 

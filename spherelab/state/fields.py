@@ -7,18 +7,20 @@ from typing import Any, ClassVar
 import numpy as np
 
 from spherelab import limits, readers
+from spherelab._cache import cached_property
 from spherelab.errors import LimitError, SpherelabError
 from spherelab.fields import moments
+from spherelab.fields.constructions import Decorrelating, Modulated
 from spherelab.fields.grid import Grid
-from spherelab.fields.models import Anisotropic, split
+from spherelab.fields.models import Amplified, Anisotropic, Separable, split
 from spherelab.fields.simulation import Sample
+from spherelab.fields.validity import require_model
 from spherelab.fields.weights import PaperWeights
 from spherelab.kernels import Kernel
 from spherelab.readers import Times
-from spherelab.spectral.validity import require_valid
 from spherelab.state.base import Globes, GlobeState, call, source
-from spherelab.state.settings import setting, small_enough
-from spherelab.text import parse
+from spherelab.state.settings import setting
+from spherelab.state.terms import read_term
 from spherelab.viz import field_plots
 from spherelab.viz.formatting import number
 from spherelab.viz.plot import Limits, Plot
@@ -59,13 +61,14 @@ def _grid(text: str, name: str) -> GridSize:
 
 def _model(text: str, name: str) -> Anisotropic:
     """The right-hand globe's model. One typed without weights gets the paper's."""
-    base, weights = split(small_enough(parse(text)))
+    base, weights = split(read_term(text, name))
     return Anisotropic(base, weights or PaperWeights())
 
 
 def kernel_of(model: Anisotropic) -> Kernel | None:
-    """The kernel in space of a separable model."""
-    return next((node for _, node in model.walk() if isinstance(node, Kernel)), None)
+    """The kernel in space, if the model is made of one."""
+    base = model.model.model if isinstance(model.model, Amplified) else model.model
+    return base.kernel if isinstance(base, Separable | Modulated | Decorrelating) else None
 
 
 @dataclass(frozen=True)
@@ -102,8 +105,11 @@ class FieldSettings(GlobeState):
                 f"{frames} frames of {self.grid} make {size:,} values, past the dashboard's limit "
                 f"of {MOST_VALUES:,}; use fewer frames or a coarser grid"
             )
-        if kernel := kernel_of(self.model):
-            require_valid(kernel)
+        self.proved  # noqa: B018  It refuses a model that may not be sampled.
+
+    @cached_property
+    def proved(self) -> bool:
+        return require_model(self.model.model, self.times.array, self.degree)
 
     @property
     def frames(self) -> int:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,18 +11,21 @@ import numpy as np
 from spherelab import limits, readers
 from spherelab._cache import cached_property
 from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError
+from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.fields.grid import Grid
 from spherelab.fields.simulation import Sample
+from spherelab.io import tables
 from spherelab.kernels import Kernel
+from spherelab.own.maps import paths_of
 from spherelab.spectral.coefficients import decay_rate, expand
 from spherelab.spectral.expansion import Expansion
 from spherelab.spectral.gegenbauer import sphere_name
-from spherelab.spectral.validity import Verdict, check, judge, theorem
-from spherelab.state.base import Globes, GlobeState, call, source
-from spherelab.state.settings import setting, small_enough
-from spherelab.text import parse_dimension, parse_kernel
-from spherelab.viz import labels
+from spherelab.spectral.validity import check, judge, theorem
+from spherelab.spectral.verdict import Verdict
+from spherelab.state.base import Attachment, Globes, GlobeState, call, source
+from spherelab.state.settings import setting
+from spherelab.state.terms import read_dimension, read_kernel
+from spherelab.viz import labels, validity_plots
 from spherelab.viz.formatting import rounded
 from spherelab.viz.kernel_plots import Scale, captured_plot, coefficient_plot, kernel_plot
 from spherelab.viz.plot import Plot
@@ -34,24 +38,21 @@ SLOPES = {"The kernel's own": "auto", "None": "off"} | {
 }
 
 
-def _kernel(text: str, name: str) -> Kernel:
-    return small_enough(parse_kernel(text))
-
-
-def _dimension(text: str, name: str) -> float:
-    return parse_dimension(text)
+def _names(text: str, name: str) -> str:
+    return ",".join(each.strip() for each in text.split(","))
 
 
 @dataclass(frozen=True)
 class KernelSettings(GlobeState):
-    kernel: Kernel = setting("askey(c=1.25, tau=2)", _kernel)
-    d: float = setting("2", _dimension)
+    kernel: Kernel = setting("askey(c=1.25, tau=2)", read_kernel)
+    d: float = setting("2", read_dimension)
     degree: int = setting("256", readers.whole(2, MOST_DEGREE))
     scale: Scale = setting("loglog", readers.one_of("linear", "log", "loglog"))
     slope: str = setting("auto", readers.one_of(*SLOPES.values()))
-    pin: Kernel | None = setting("none", readers.optional(_kernel))
-    pin_d: float = setting("2", _dimension)
+    pin: Kernel | None = setting("none", readers.optional(read_kernel))
+    pin_d: float = setting("2", read_dimension)
     seed: int = setting("1", readers.whole(0, limits.SEED))
+    map: str | None = setting("none", readers.optional(_names), in_every_link=False)
 
     view = "kernels"
     plots: ClassVar = {
@@ -59,6 +60,11 @@ class KernelSettings(GlobeState):
         "coefficients": "Schoenberg coefficients",
         "captured": "Variance captured",
     }
+
+    def __post_init__(self) -> None:
+        if self.map:
+            paths_of(self.kernel, self.map.split(","))
+            vars(self)["plots"] = {**self.plots, "map": "Validity map"}
 
     @property
     def expansion(self) -> Expansion:
@@ -86,6 +92,10 @@ class KernelSettings(GlobeState):
         return decay_rate(self.kernel, self.d) if self.slope == "auto" else float(self.slope)
 
     def plot(self, name: str) -> Plot:
+        if name == "map":
+            assert self.map
+            plot = validity_plots.map_plot(self.kernel, self.map.split(","), self.d)
+            return replace(plot, title=f"Validity on {labels.sphere(self.d)}")
         kernel, pin = self.kernel, self.pin
         pinned = _expansion(pin, self.pin_d, self.degree)[0] if pin else None
         title, note, warning = self.plots[name], "", self.obstacle
@@ -117,8 +127,24 @@ class KernelSettings(GlobeState):
         return {"model": str(self.kernel), "seed": self.seed}
 
     def globe_titles(self) -> tuple[str, ...]:
-        proof = theorem(self.kernel, 2)
-        return ("Sample",) if proof and proof.valid else ()
+        if proof := theorem(self.kernel, 2):
+            return ("Sample",) if proof.valid else ()
+        return ("Sample",) if self.kernel.is_own and self.on_s2.status != "invalid" else ()
+
+    @property
+    def on_s2(self) -> Verdict:
+        return self.verdict if self.d == 2 else replace(self, d=2).verdict
+
+    def attachments(self) -> dict[str, Attachment]:
+        witness = Attachment("Witness: points and weights", "csv", self._write_witness)
+        return {"witness": witness} if self.verdict.status == "invalid" else {}
+
+    def _write_witness(self, path: Path) -> None:
+        if not (witness := self.verdict.witness):
+            raise SpherelabError("no points with a measurably negative eigenvalue were found")
+        columns = {f"x{axis}": column for axis, column in enumerate(witness.points.T, 1)}
+        origin = {"model": str(self.kernel), "eigenvalue": witness.eigenvalue}
+        tables.write([columns | {"weight": witness.weights}], path, origin)
 
     def globes(self, nside: int | None = None) -> Globes:
         where = {"nside": nside} if nside else {"grid": SAMPLE_GRID}
@@ -152,4 +178,5 @@ def _expansion(kernel: Kernel, d: float, degree: int) -> tuple[Expansion, str]:
         return expand(kernel, d, degree), ""
     except AccuracyError:
         unknown = Expansion(np.zeros(degree + 1), np.full(degree + 1, math.inf))
-        return unknown, "none: ψ is not a power series in cos θ"
+        known = "is not known to be" if kernel.is_own else "is not"
+        return unknown, f"none: ψ {known} a power series in cos θ"

@@ -9,9 +9,10 @@ from spherelab.state.base import State
 from spherelab.state.curvature import CurvatureSettings
 from spherelab.state.fields import FieldSettings
 from spherelab.state.kernels import KernelSettings
+from spherelab.state.walks import WalkSettings
 
 STATES: dict[str, type[State]] = {
-    state.view: state for state in (KernelSettings, CurvatureSettings, FieldSettings)
+    state.view: state for state in (KernelSettings, CurvatureSettings, FieldSettings, WalkSettings)
 }
 PAGE_KEYS = ("theme", "present", "lesson", "step", "figure")
 """The settings of the page around a view."""

@@ -7,19 +7,13 @@ import dataclasses
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
-from spherelab.errors import LimitError, SpherelabError, quoted, suggestion
+from spherelab.errors import SpherelabError, quoted, suggestion
 from spherelab.readers import Reader, as_text
-from spherelab.terms import Term, parameters
-
-MOST_PARAMETERS = 16
-MOST_TERMS = 24
 
 # A browser reads + in a link as a space.
 _LOST_PLUS = re.compile(r"\) +[\w(.]|\d[eE] \d")
-
-_Term = TypeVar("_Term", bound=Term)
 
 
 def setting(default: str, read: Reader[Any], *, in_every_link: bool = True) -> Any:
@@ -68,14 +62,3 @@ class Settings:
             if len(refused) == len(waiting):
                 return state, problems
             waiting = refused
-
-
-def small_enough(term: _Term) -> _Term:
-    """`term`, if it is within the dashboard's limits."""
-    kinds = [type(node) for _, node in term.walk()]
-    sizes = {"parameters": (sum(len(parameters(kind)) for kind in kinds), MOST_PARAMETERS)}
-    sizes["terms"] = (len(kinds), MOST_TERMS)
-    for noun, (size, most) in sizes.items():
-        if size > most:
-            raise LimitError(f"{size} {noun} are past the dashboard's limit of {most}")
-    return term

@@ -2,6 +2,7 @@ import { Clock } from "./clock.js";
 import { button, element, setText } from "./dom.js";
 import { interpolate, reliefRadius, unproject } from "./geometry.js";
 import { addGestures } from "./gestures.js";
+import { drawMarks } from "./marks.js";
 import { drawOverlay } from "./overlay.js";
 import { Pictures } from "./pictures.js";
 import { Surface } from "./surface.js";
@@ -158,7 +159,7 @@ export class Globes {
 
   paintGlobes(pyvista) {
     const { mesh, pose, pictures, stage } = this;
-    const { coast, relief, point } = this.model.settings;
+    const { coast, relief, point, marks } = this.model.settings;
     const longest = Math.max(stage.clientWidth, stage.clientHeight);
     const density = Math.min(devicePixelRatio, LARGEST_CANVAS / longest);
     const size = [stage.clientWidth, stage.clientHeight].map((n) => Math.floor(n * density));
@@ -183,17 +184,19 @@ export class Globes {
       this.root.dataset.paints = ++this.paints;
     }
     const shores = coast && live ? this.shores : null;
-    if (changed("overlayKey", Boolean(shores), point, relief && this.decoded.key)) {
+    if (changed("overlayKey", Boolean(shores), point, marks, relief && this.decoded.key)) {
       const radiusAt = relief ? (...place) => this.radiusAt(...place) : null;
       const { ink } = this.constants;
       const count = fields.length;
       drawOverlay(this.overlay, { count, camera: pose, radius, shores, point, radiusAt, ink });
+      if (marks) drawMarks(this.overlay, { camera: pose, radius, marks, ...this.constants });
     }
   }
 
   /** The globe and the place under the pointer, or null. */
   pick(event) {
-    if (!event || !this.decoded || this.model.settings.hidden) return null;
+    const { hidden, marks } = this.model.settings;
+    if (!event || !this.decoded || hidden || marks) return null;
     const box = this.stage.getBoundingClientRect();
     const width = box.width / this.titles.length;
     const globe = Math.floor((event.clientX - box.left) / width);

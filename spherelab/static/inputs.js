@@ -1,3 +1,4 @@
+import { Bars } from "./bars.js";
 import { element, setText } from "./dom.js";
 
 const MARKS = {
@@ -17,7 +18,8 @@ function track(marks) {
 }
 
 class Row {
-  constructor(key, hasSlider, send) {
+  constructor({ key, stops, bars }, send) {
+    const hasSlider = Boolean(stops);
     this.label = element("span", "label");
     this.box = element(hasSlider ? "input" : "textarea", "box");
     this.box.spellcheck = false;
@@ -42,7 +44,17 @@ class Row {
       submit();
     });
     if (hasSlider) this.addSlider((text, final) => send(key, text, final));
+    if (bars) this.addBars((text, final) => send(key, text, final));
     this.root.append(this.problem);
+  }
+
+  addBars(send) {
+    this.bars = new Bars((text, final) => {
+      this.dragging = !final;
+      this.typing = false;
+      send((this.box.value = text), final);
+    });
+    this.root.append(this.bars.root);
   }
 
   addSlider(send) {
@@ -69,6 +81,7 @@ class Row {
     this.box.setAttribute("aria-invalid", Boolean(problem));
     const settled = !this.typing && !this.dragging && !inFlight && !problem;
     if (settled) this.box.value = spec.text;
+    if (settled) this.bars?.show(spec.text);
     if (!this.slider) return;
     this.stops = spec.stops.split(" ");
     this.slider.max = this.stops.length - 1;
@@ -111,7 +124,7 @@ export function render({ model }) {
   function update() {
     const specs = model.rows;
     if (specs.map((spec) => spec.key).join() !== [...rows.keys()].join()) {
-      const row = (spec) => rows.get(spec.key) ?? new Row(spec.key, Boolean(spec.stops), send);
+      const row = (spec) => rows.get(spec.key) ?? new Row(spec, send);
       rows = new Map(specs.map((spec) => [spec.key, row(spec)]));
       arrange([...rows.values()].map((each) => each.root));
     }

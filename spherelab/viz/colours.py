@@ -24,6 +24,8 @@ FIELD_MAP: list[str] = list(colorcet.b_diverging_bwr_20_95_c54)
 VARIANCE_MAP: list[str] = list(colorcet.b_linear_worb_100_25_c53)
 CORRELATION_MAP: list[str] = list(colorcet.b_diverging_protanopic_deuteranopic_bwy_60_95_c32)
 SCHOENBERG_MAP: list[str] = list(colorcet.b_linear_blue_95_50_c20)
+VALIDITY_MAP = ["#e8915a", "#dfe3e8", "#009e73"]
+"""Invalid, undecided and valid, in the hues of the sliders' tracks."""
 
 
 def css(colour: str) -> str:

@@ -20,11 +20,12 @@ def cell_centres(span: Limits, cells: int) -> FloatArray:
 def schoenberg_plot(span: Limits, alpha: FloatArray) -> Plot:
     """α_ℓ(t₁, t₂), given at the centres of equal cells over `span` in both times."""
     bounds = (span[0], span[0], span[1], span[1])
-    image = hv.Image(alpha[::-1], bounds=bounds, group="Schoenberg")
+    top, signed = round_up(abs(alpha).max()), bool(alpha.min() < -1e-6 * alpha.max())
+    image = hv.Image(alpha[::-1], bounds=bounds, group="Correlation" if signed else "Schoenberg")
     t = cell_centres(span, len(alpha))
     axes = Axes("time $t_1$", "time $t_2$", clabel="Schoenberg function")
     table = {"t1": t, "t2": t[:, None], "alpha": alpha}
-    return Plot((image,), axes, span, span, (0, round_up(alpha.max())), table=table)
+    return Plot((image,), axes, span, span, (-top if signed else 0, top), table=table)
 
 
 def variance_plot(

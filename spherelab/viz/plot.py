@@ -62,6 +62,10 @@ STYLES: dict[str, dict[str, Any]] = {
     "Variance": _map(colours.VARIANCE_MAP),
     "Correlation": _map(colours.CORRELATION_MAP),
     "Schoenberg": _map(colours.SCHOENBERG_MAP),
+    "Validity": _map(colours.VALIDITY_MAP),
+    "Start": _line(colours.GUIDE, 1.5, "dotted"),
+    "Rungs": {"color": colours.KERNEL, "size": 10},
+    "LagRungs": {"color": colours.ANISOTROPIC, "size": 7},
 }
 
 
@@ -95,6 +99,8 @@ class Axes:
     yticks: Ticks | None = None
     legend: Literal["top_right", "bottom_left"] | None = None
     clabel: str = ""
+    classes: tuple[str, ...] = ()
+    """What an image's values 0, 1, … stand for, if they are not numbers."""
 
 
 @dataclass(frozen=True)

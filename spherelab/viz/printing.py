@@ -146,11 +146,13 @@ def _layer(layer: hv.Element, plot: Plot, axes: Axes) -> Artist:
             vmax=plot.clim[1],
             extent=(left, right, bottom, top),
             origin="lower",
-            interpolation="bilinear",
+            interpolation="nearest" if plot.axes.classes else "bilinear",
             interpolation_stage="data",
         )
         bar = axes.inset_axes((1.04, 0, 0.045, 1))
-        axes.figure.colorbar(image, cax=bar, label=plot.axes.clabel)
+        key = axes.figure.colorbar(image, cax=bar, label=plot.axes.clabel)
+        if classes := plot.axes.classes:
+            key.set_ticks(range(len(classes)), labels=classes)
         return image
     x, y = layer.data["x"], layer.data["y"]
     if isinstance(layer, hv.Area):

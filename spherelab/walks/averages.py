@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import special
 
-from spherelab._types import FloatArray
+from spherelab._types import FloatArray, Numbers
 from spherelab.errors import AccuracyError
 from spherelab.walks.table import Columns
 
@@ -40,14 +40,14 @@ def average(
     piece, row = np.nonzero(np.diff(ends, axis=0) > 0)
     start, length = ends[piece, row], ends[piece + 1, row] - ends[piece, row]
 
-    def integrand(which: FloatArray, s: FloatArray) -> FloatArray:
-        at = row[which, None]  # type: ignore[index]
-        w = start[which, None] + length[which, None] * s  # type: ignore[index]
+    def integrand(which: Numbers, s: FloatArray) -> FloatArray:
+        at = row[which, None]
+        w = start[which, None] + length[which, None] * s
         beta = gap[at] * np.sinh(w)
         near, far = a[at] * abs(np.cos(beta)), np.hypot(b[at], a[at] * np.sin(beta))
         phi = 2 * (np.arctan2(near, far) if side < 0 else np.arctan2(far, near))
         values = f(np.clip(phi, _NEAREST, math.pi - 5e-16).ravel()).reshape(*w.shape, -1)
-        weight = 2 * abs(np.cos(beta)) ** power * gap[at] * np.cosh(w) * length[which, None]  # type: ignore[index]
+        weight = 2 * abs(np.cos(beta)) ** power * gap[at] * np.cosh(w) * length[which, None]
         return np.asarray(values * weight[:, :, None])
 
     columns = f(np.ones(1)).shape[1]
@@ -65,7 +65,7 @@ def average(
 
 
 def _tanh_sinh(
-    integrand: Callable[[FloatArray, FloatArray], FloatArray],
+    integrand: Callable[[Numbers, FloatArray], FloatArray],
     count: int,
     columns: int,
     noise: float,

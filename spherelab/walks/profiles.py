@@ -72,7 +72,7 @@ def _table(profile: Profile, t: bytes, averaged: bool) -> Table:
 
 @dataclass(frozen=True, eq=False)
 class Written(Profile):
-    """A formula, integrated over the lag `count` times. With a `factor` in θ, it has no θ itself."""
+    """A formula, integrated over the lag `count` times. Beside a `factor` it has no θ."""
 
     formula: Expr
     count: int = 0

@@ -39,7 +39,6 @@ class Walked(Term):
     correction: str
 
     title = "Walk"
-    latex = r"\psi \propto \text{the result of a walk}"
 
     def __post_init__(self) -> None:
         target(self.step, self.d, self.k)

@@ -9,7 +9,8 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import legendre
 
-from spherelab._types import FloatArray
+from spherelab import progress
+from spherelab._types import FloatArray, Numbers
 from spherelab.errors import AccuracyError
 
 Columns = Callable[[FloatArray], FloatArray]
@@ -50,6 +51,8 @@ class Table:
         done: list[tuple[FloatArray, FloatArray]] = []
         scale = 0.0
         while low.size:
+            settled = sum(each[0].size for each in done)
+            progress.report("Integrating", settled, settled + low.size)
             values = function(_nodes(low, high).ravel()).reshape(low.size, _ORDER, -1)
             if not np.isfinite(values).all():
                 angle = low[~np.isfinite(values).all(axis=(1, 2))][0]
@@ -64,7 +67,7 @@ class Table:
             blur = tolerance + 1e-14 / (math.pi - low) * averaged
             split = (tail > blur * size) & (tail * weight > tolerance * scale)
             split &= (high - low > 1e-12 * high) & (high > 1e-60)
-            if sum(each[0].size for each in done) + low.size + split.sum() > _MOST_PANELS:
+            if settled + low.size + split.sum() > _MOST_PANELS:
                 if (tail * weight)[split].max(initial=0) > 1e4 * tolerance * scale:
                     raise AccuracyError("the result varies too fast to be resolved")
                 split[:] = False
@@ -95,7 +98,7 @@ class Table:
     def _angles(self) -> FloatArray:
         return _nodes(self.edges[:-1], self.edges[1:])[:, :, None]
 
-    def _at_nodes(self, series: FloatArray) -> FloatArray:
+    def _at_nodes(self, series: Numbers) -> FloatArray:
         return np.asarray(legendre.legvander(_NODES, series.shape[1] - 1) @ series)
 
     @property

@@ -15,6 +15,7 @@ class Row:
     """A text box, with a slider over `stops` if there are any.
 
     `marks` has a letter for each stop: v for valid, i for invalid, u for undecided.
+    With `bars`, the text is a list of numbers, each of which can be dragged.
     """
 
     key: str
@@ -24,6 +25,7 @@ class Row:
     position: int = 0
     marks: str = ""
     hint: str = ""
+    bars: bool = False
 
 
 class Inputs(Component):
@@ -38,7 +40,7 @@ class Inputs(Component):
     answered = param.Integer()
 
     _esm = script("inputs.js")
-    _stylesheets = styles("inputs.css")
+    _stylesheets = styles("inputs.css", "bars.css")
 
     def __init__(self, edit: Callable[[str, str, bool], None]) -> None:
         """`edit` gets a row's key, its text, and whether the slider was let go."""

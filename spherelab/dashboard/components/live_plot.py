@@ -66,16 +66,21 @@ class LivePlot:
                 axis.update(start=start, end=end, reset_start=start, reset_end=end)
             self._set_colours(plot)
 
+    def say(self, title: str, note: str) -> None:
+        """Change the caption alone, while the next plot is on its way."""
+        self._caption.display("caption", title, note)
+
     def _set_colours(self, plot: Plot) -> None:
         if plot.clim is None:
             return
         low, high = plot.clim
-        ticks = [low, (low + high) / 2, high]
+        labels = {tick: number(tick) for tick in (low, (low + high) / 2, high)}
+        labels = dict(enumerate(plot.axes.classes)) or labels
         for bar in self._rendered.state.select(ColorBar):
             bar.color_mapper.update(low=low, high=high)
-            bar.ticker.ticks = ticks
+            bar.ticker.ticks = list(labels)
             # Bokeh makes room for longer labels only when the bar itself changes.
-            bar.major_label_overrides = {tick: number(tick) for tick in ticks}
+            bar.major_label_overrides = labels
 
 
 def columns(layer: hv.Element) -> dict[str, Any]:

@@ -1,0 +1,46 @@
+import { cameraAxes, dot, unitVector } from "./geometry.js";
+
+const steps = (from, to, by) =>
+  Array.from({ length: (to - from) / by + 1 }, (_, i) => from + i * by);
+
+/**
+ * Draws a graticule on one globe, and points [x, y, z, value] coloured by their value from −1 to 1.
+ * Those on the far side show through, smaller and paler.
+ */
+export function drawMarks(canvas, { camera, radius, marks, palette, ink }) {
+  const pen = canvas.getContext("2d");
+  const [right, up, towards] = cameraAxes(camera);
+  const project = (p) => [
+    canvas.width / 2 + radius * dot(p, right),
+    canvas.height / 2 - radius * dot(p, up),
+  ];
+  const circles = [
+    ...steps(-60, 60, 30).map((lat) => steps(0, 360, 4).map((lon) => unitVector(lon, lat))),
+    ...steps(0, 330, 30).map((lon) => steps(-90, 90, 4).map((lat) => unitVector(lon, lat))),
+  ];
+  pen.save();
+  pen.strokeStyle = ink;
+  pen.lineWidth = devicePixelRatio;
+  pen.globalAlpha = 0.18;
+  pen.beginPath();
+  for (const circle of circles) {
+    circle.forEach((p, i) => {
+      const joined = i && dot(p, towards) > 0 && dot(circle[i - 1], towards) > 0;
+      pen[joined ? "lineTo" : "moveTo"](...project(p));
+    });
+  }
+  pen.stroke();
+
+  const size = radius * Math.min(0.085, Math.max(0.9 / marks.length, 0.45 / marks.length ** 0.5));
+  for (const mark of marks.toSorted((a, b) => dot(a, towards) - dot(b, towards))) {
+    const near = dot(mark, towards) >= 0;
+    pen.globalAlpha = near ? 1 : marks.length > 64 ? 0.12 : 0.45;
+    pen.fillStyle = palette[Math.round(((mark[3] + 1) / 2) * (palette.length - 1))];
+    pen.lineWidth = devicePixelRatio * (marks.length > 64 ? 0.4 : 1);
+    pen.beginPath();
+    pen.arc(...project(mark), near ? size : 0.75 * size, 0, 2 * Math.PI);
+    pen.fill();
+    pen.stroke();
+  }
+  pen.restore();
+}
