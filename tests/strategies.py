@@ -41,3 +41,36 @@ models = st.one_of(
     st.builds(operator.mul, st.floats(0.1, 5), isotropic),
     st.builds(sl.anisotropic, isotropic | kernels, instances(*named_kinds(Weights))),
 )
+
+
+def _applied(forms, *parts):
+    return st.builds(str.format, st.sampled_from(forms), *parts)
+
+
+_UNARY = "exp({}) exp(-{}) log({}) sqrt({}) abs({}) sin({}) cos({}) tan({}) acos({}) erfc({}) (-{})"
+_UNARY += " besselk(1,{}) cosh({}) (1+{}) (1-{}) max(0,{}) ({})^2 ({})^0.5 ({})^-1 ({})^1.5"
+_BINARY = ["({}+{})", "({}-{})", "({}*{})", "({}/{})", "({}^{})", "min({},{})"]
+formulas = st.recursive(
+    st.sampled_from(["theta", "theta", "x", "sin(theta/2)", "(1-x)", "1", "2", "0.5", "pi"]),
+    lambda inner: _applied(_UNARY.split(), inner) | _applied(_BINARY, inner, inner),
+    max_leaves=5,
+)
+
+# Near the edge of what the rules prove: negative types, raised to powers on both sides of 1.
+_distances = st.recursive(
+    st.sampled_from(["theta", "sin(theta/2)", "(1-x)", "(3*theta)"]),
+    lambda inner: (
+        _applied(["{}^0.5", "({})^1.5", "({})^2", "log(1+{})", "(1-exp(-{}))", "(2*{})"], inner)
+        | _applied(["({}+{})", "({}*{})", "({}/(1+{}))"], inner, inner)
+    ),
+    max_leaves=2,
+)
+plausible_formulas = st.recursive(
+    _applied(["exp(-{})", "(1+{})^-1.5", "erfc({})", "(2-{})", "max(0,1-{})^2"], _distances)
+    | st.sampled_from(["x", "cos(2*theta)", "(x^2-0.3)", "max(0,1-theta)"]),
+    lambda inner: (
+        _applied(["({}+{})", "({}*{})"], inner, inner)
+        | _applied(["exp({})", "({}-0.3)", "({})^2", "sqrt({})", "1/(4-{})"], inner)
+    ),
+    max_leaves=2,
+)

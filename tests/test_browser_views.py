@@ -31,7 +31,7 @@ def test_every_parameter_and_dimension_has_a_picture_or_a_reason(visit):
     visit.row(".alpha").locator(".slider").press("End")
     expect(visit.page.locator(".readout.invalid:visible")).to_contain_text("b₈")
     expect(fact(visit, "First negative degree")).to_have_text("8")
-    expect(visit.page.locator(".notice")).to_contain_text("is invalid on S²")
+    expect(visit.page.get_by_text("16 points; eigenvalue")).to_be_visible()
     marked = abs(visit.still(visit.plot(1)) - [0xD5, 0x5E, 0x00]).max(axis=-1) < 20
     assert marked.sum() > 200
     visit.page.get_by_label("Chordal distance").click()

@@ -68,7 +68,7 @@ def test_canonical_text():
         ("cosine() - askey()", "cannot be subtracted"),
         ("-cosine()", "variance factor"),
         ("cosine() + 1", "cannot add"),
-        ("cosine()**2", "character 10"),
+        ("cosine()**2", "character 9"),
         ("cosine() # note", "found '#'"),
         ("poisson()*poisson()", "cannot multiply"),
         ("askey()*gaussian_time()*gaussian_time()", "one time kernel at most"),

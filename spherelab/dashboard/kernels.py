@@ -26,7 +26,7 @@ from spherelab.spectral.validity import theorem
 from spherelab.state.kernels import MOST_DEGREE, SLOPES, KernelSettings
 from spherelab.state.terms import read_kernel
 from spherelab.viz import colours
-from spherelab.viz.formatting import number, percent, sentence
+from spherelab.viz.formatting import number, outwards, percent, sentence
 
 _DEGREES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, MOST_DEGREE)
 
@@ -76,6 +76,7 @@ class KernelsView(View[KernelSettings]):
         self.follow(lambda state: setattr(unpin, "disabled", state.pin is None))
         maps = layout.menu("Validity map", {"None": "none"})
         self.follow(lambda state: layout.offer(maps, map_options(state), as_text(state.map)))
+        self.follow(lambda state: setattr(maps, "disabled", len(maps.options) < 2))
         self.bind(maps, "kernel", lambda state: as_text(state.map), self._with_map)
         scales = {"Linear": "linear", "Log": "log", "Log-log": "loglog"}
         return pn.Column(
@@ -163,7 +164,7 @@ class KernelsView(View[KernelSettings]):
             self._globe.show_witness(state, findings.witness)
             for method, button in self._repairs.items():
                 found = findings.repairs.get(method)
-                gap = f", within {number(found.distance, 2)}" if found else ""
+                gap = f", within {outwards(found.distance, 2, up=True)}" if found else ""
                 button.param.update(visible=bool(found), label=_REPAIRS[method] + gap)
 
 

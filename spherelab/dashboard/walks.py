@@ -106,7 +106,7 @@ class WalksView(View[WalkSettings]):
 
     def _step(self, name: str) -> Any:
         button = self.button(_label(STEPS[name]), "kernel", partial(self._with_step, name))
-        button.margin = (3, 10, 3, 10) if not STEPS[name].k else (3, 6)
+        button.margin = {"D2": (3, 2, 3, 10), "I2": (3, 2), "I3": (3, 10, 3, 2)}.get(name, (3, 10))
         return button
 
     def _with_step(self, name: str) -> WalkSettings:
@@ -184,8 +184,8 @@ class WalksView(View[WalkSettings]):
 
 
 def _label(step: Step) -> str:
-    change = f"{step.d or step.k:+}".replace("-", "−")
-    return f"{step.title}  {'d, k' if step.d and step.k else 'k' if step.k else 'd'} {change}"
+    change = step.d or step.k
+    return f"{step.title} {'↑' if change > 0 else '↓'}{abs(change)}{' in k' * (not step.d)}"
 
 
 def _in_space(state: WalkSettings) -> Kernel | None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from spherelab import limits
-from spherelab._types import FloatArray
+from spherelab._types import FloatArray, Numbers
 from spherelab.errors import InvalidKernelError, SpherelabError, quoted
 from spherelab.fields import quadrature
 from spherelab.fields.roots import covariance_root
@@ -151,14 +151,14 @@ class Poisson(Isotropic):
         """α_n = e^−λ h(n, d) (z/2)ⁿ ₀F₁(; n + μ; z²/4)/(μ)_n, with z = λg and μ = (d+1)/2."""
         z, n = self.lam * NonstationaryTime().values(t1, t2), np.arange(degree + 1)[:, None]
         if d == math.inf:
-            logs = special.xlogy(n, z) - special.gammaln(n + 1)
+            logs: Numbers = special.xlogy(n, z) - special.gammaln(n + 1)
         else:
             mu, counts = (d + 1) / 2, harmonic_counts(int(d), degree)[:, None]
             logs = np.log(counts) + special.xlogy(n, z / 2) - special.gammaln(n + mu)
             term, total = np.ones((2, *logs.shape))
             for j in range(1, 40 + math.ceil(self.lam)):
                 total = total + (term := term * (z**2 / 4 / (j * (n + mu + j - 1))))
-            logs += special.gammaln(mu) + np.log(total)
+            logs += np.log(total) + math.lgamma(mu)
         alpha = np.exp(logs - self.lam)
         return Expansion(alpha, 64 * EPS * (64 + self.lam + n) * alpha)
 

@@ -25,7 +25,7 @@ from spherelab.formulas.tree import (
     rewritten,
     substituted,
 )
-from spherelab.formulas.values import on_grid
+from spherelab.formulas.values import finite_factors, of_angle, on_grid
 from spherelab.kernels import Kernel, Proof, probing
 from spherelab.own.definite import Space, is_definite
 from spherelab.own.formula import Formula
@@ -56,12 +56,10 @@ class _InTime(Typed):
 
     @cached_property
     def expression(self) -> Expr:
-        differences = (node("-", _T1, _T2), node("-", _T2, _T1))
-
-        def rule(part: Expr) -> Expr:
-            return LAG if part in differences or part is node("abs", LAG) else part
-
-        lagged = rewritten(self.bound, rule)
+        # The formula is symmetric, so t1 may as well be the later time.
+        plainer = {node("-", _T1, _T2): LAG, node("-", _T2, _T1): -LAG}
+        plainer |= {node("abs", LAG): LAG, node("abs", -LAG): LAG}
+        lagged = rewritten(self.bound, lambda part: plainer.get(part, part))
         return self.bound if lagged.names & {"t1", "t2"} else lagged
 
     def _values(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
@@ -119,13 +117,18 @@ class FormulaModel(_InTime, Numerical):
 
 @lru_cache(maxsize=64)
 def _section(formula: Expr, time: float) -> Kernel | None:
-    at_once = substituted(formula, {"t": 0, "t1": time, "t2": time})
+    in_space, in_time, mixed = finite_factors(formula)
+    when = {"t": 0.0, "t1": time, "t2": time}
+    factor = on_grid(in_time, np.zeros(1), {key: np.array([t]) for key, t in when.items()})
+    at_once = in_space * substituted(mixed, when) * float(factor[0, 0])
+    # A 0/0 in time, or an instant without variance, leaves it to the matrices to judge.
+    if np.isnan(evaluate(at_once, {"theta": np.array([1e-3, 0.73])})).all():
+        return None
+    if -math.inf < of_angle(at_once, np.zeros(())) < 1e-50:
+        return None
     try:
         return Formula(at_once)
     except SpherelabError as error:
-        # An instant without variance is allowed. Whether it may be so is for the matrices to say.
-        if "variance" in str(error):
-            return None
         raise SpherelabError(f"at t = {number_text(time)}, {error}") from None
 
 

@@ -24,7 +24,7 @@ from spherelab.own.spectrum import Spectrum
 from spherelab.spectral import coefficients, validity
 from spherelab.spectral.evidence import LABEL
 from spherelab.spectral.expansion import TOLERANCE
-from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.spectral.gegenbauer import harmonic_counts, sphere_name
 from spherelab.spectral.panels import EPS
 from spherelab.spectral.verdict import Status, Verdict
 from spherelab.spectral.witness import Witness
@@ -32,6 +32,7 @@ from spherelab.spectral.witness import Witness
 MODEL_DEGREE = 64
 _STEPS = (0.03, 0.125, 0.5, 2)
 _LATTICE_SIDES = {1: 24, 2: 7, 3: 5, 4: 3}
+_PROBES = np.array([0, 0.5, 2])
 
 Instants = tuple[float, ...] | None
 
@@ -203,14 +204,26 @@ def _failures(
     for pairs, instants, where in _layouts(model, times, k):
         expansion = model.expansion(d, pairs.t1, pairs.t2, octave(degree) if d == 2 else degree)
         scale = deviations(model, instants)
-        scale = np.outer(scale, scale)
+        scale, blur = np.outer(scale, scale), _rounding_in_time(model, pairs)
+        counts = harmonic_counts(int(d), degree)
         for n in range(degree + 1):
-            matrix, error = expansion.b[n][pairs.index], expansion.error[n][pairs.index]
+            matrix = expansion.b[n][pairs.index]
+            error = (expansion.error[n] + math.sqrt(counts[n]) * blur)[pairs.index]
             tolerance = ((error + 32 * EPS * abs(matrix)) / scale).sum(axis=1).max()
             if np.linalg.eigvalsh(matrix / scale)[0] < -tolerance:
                 found.append((n, float(np.linalg.eigvalsh(matrix)[0]), where))
                 break
     return found
+
+
+def _rounding_in_time(model: Isotropic, pairs: Pairs) -> FloatArray | float:
+    """A typed formula can cancel, or magnify the rounding of the times themselves."""
+    if not model.is_own:
+        return 0.0
+    stretches = 1 - 1e-6 * math.e * np.arange(6)
+    values = [model.on_grid(_PROBES, pairs.t1 * s, pairs.t2 * s) for s in stretches]
+    left = abs(np.diff(values, 5, axis=0)[0]).max(axis=0) / 4
+    return np.asarray(left + np.percentile(left, 90))
 
 
 def require_model(model: Isotropic, times: FloatArray, degree: int) -> bool:

@@ -66,7 +66,7 @@ def obstruction(root: Expr) -> str | None:
         where = "has a corner" if order == 1 else "is less smooth"
         return _smoother(f"at the antipode, where it {where}")
     for angle, crosses in special_angles(root).items():
-        if crosses and (order := _at_break(root, angle)) < origin.power - 1e-9:
+        if crosses and (order := _at_break(_lifted(root, angle), angle)) < origin.power - 1e-9:
             where = {0: ", where it jumps", 1: ", where it has a corner"}.get(int(order), "")
             return _smoother(f"at θ = {angle:.4g}{where * order.is_integer()}")
     if series.powers.size > 1 and series.powers[1] > 2 and _sure(series)[1]:
@@ -92,7 +92,7 @@ def _at_antipode(root: Expr) -> float:
     # A short Gaussian underflows there. Terms of one sign add up to something, whatever their size.
     found = []
     for sign, term in summands(root):
-        if (first := singularity(series_at(_lifted(term), math.pi, -1))) is None:
+        if (first := singularity(series_at(_lifted(term, math.pi), math.pi, -1))) is None:
             return math.inf
         found.append(first._replace(size=sign * first.size))
     least = [each for each in found if each.power == min(found).power]
@@ -100,7 +100,7 @@ def _at_antipode(root: Expr) -> float:
     if not one_sign or not all(each.sure for each in least):
         return math.inf
     # A term that underflowed all the same could hide the opposite sign.
-    hidden = any(_underflows(_lifted(term)) for _, term in summands(root))
+    hidden = any(_underflows(_lifted(term, math.pi)) for _, term in summands(root))
     return math.inf if hidden else least[0].power
 
 
@@ -109,15 +109,15 @@ def _underflows(term: Expr) -> bool:
     return series is not None and not series.powers.size and series.order < math.inf
 
 
-def _lifted(term: Expr) -> Expr:
-    """A positive multiple of `term`, in which no exponential factor is small at π."""
+def _lifted(term: Expr, angle: float) -> Expr:
+    """A positive multiple of `term`, in which no exponential factor is small at `angle`."""
 
     def lift(part: Expr) -> Expr:
         if part.op == "^" and part.args[0].op == "e":
             part = node("exp", part.args[1])
         if part.op != "exp":
             return part
-        level = float(evaluate(part.args[0], {"theta": np.float64(math.pi)}))
+        level = float(evaluate(part.args[0], {"theta": np.float64(angle)}))
         return node("exp", part.args[0] - level) if math.isfinite(level) else part
 
     return product([(lift(part), power) for part, power in factors(term)])
@@ -134,5 +134,10 @@ def _at_break(root: Expr, angle: float) -> float:
         orders += list(side.powers[broken & np.array(_sure(side), bool)])
     whole = np.where(before.powers % 1 == 0, before.powers, 0)
     gap = after + before.times(-((-1.0) ** whole)[:, None])
-    orders += list(gap.powers[np.array(_sure(gap), bool)])
+    # The angle is off by this much, which spills each term of the gap into the lower ones.
+    offset, sizes = 1e-14 / math.sin(angle), abs(gap.rows[:, 0])
+    for index in np.flatnonzero(_sure(gap)):
+        spilt = sizes[index + 1 :] * offset ** (gap.powers[index + 1 :] - gap.powers[index])
+        if sizes[index] > _MARGIN * spilt.max(initial=0):
+            orders.append(gap.powers[index])
     return float(min(orders))

@@ -37,14 +37,27 @@ def of_angle(root: Expr, theta: Numbers) -> Numbers:
 
 def on_grid(root: Expr, theta: FloatArray, times: Values) -> FloatArray:
     """A row for each angle, and a column for each entry of the arrays in `times`."""
-    in_space, in_time, mixed = separated(root)
+    in_space, in_time, mixed = finite_factors(root)
     values = of_angle(in_space, theta)[:, None] * _of_time(in_time, times)
     if mixed is not ONE:
-        for start in range(0, values.shape[1], _COLUMNS):
-            part = slice(start, start + _COLUMNS)
+        # Equal times often have a series of another form, so they go apart.
+        groups = (np.flatnonzero((times["t"] == 0) == equal) for equal in (True, False))
+        for part in (g[i : i + _COLUMNS] for g in groups for i in range(0, g.size, _COLUMNS)):
             with np.errstate(all="ignore"):
                 values[:, part] *= _mixed(mixed, theta, {k: v[part] for k, v in times.items()})
     return values
+
+
+@lru_cache(maxsize=256)
+def finite_factors(root: Expr) -> tuple[Expr, Expr, Expr]:
+    """`separated`, except that a factor with a pole stays with the part that may cancel it."""
+    in_space, in_time, mixed = separated(root)
+    if mixed is not ONE and not np.isfinite(of_angle(in_space, np.array([0, math.pi]))).all():
+        in_space, mixed = ONE, in_space * mixed
+    lagged = mixed is not ONE and in_time.names == {"t"}
+    if lagged and not np.isfinite(_of_time(in_time, {"t": np.zeros(1)})).all():
+        in_time, mixed = ONE, in_time * mixed
+    return in_space, in_time, mixed
 
 
 def is_delicate(root: Expr, values: Values) -> bool:

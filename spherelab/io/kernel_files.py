@@ -36,6 +36,8 @@ _ANGLE = re.compile(
 )
 _VALUE = re.compile(r"(psi|ψ|corr|correlation|cov|covariance|kernel|xi|value)\b.*")
 _SCALED = re.compile(rf"{_L}\*?\({_L}\+1\)")
+_D_ELL = rf"\bd_?{_L}\b"
+_HEDGED = re.compile(r"\b(not|no|raw|without|divid\w*|multipl[yi]\w*|convert\w*|to get)\b")
 _UNIT_WORDS = {"km": "km|kilomet", "deg": "deg|°", "rad": "rad"}
 
 
@@ -164,7 +166,8 @@ def _table(columns: Columns, answers: Answers) -> Reading:
         raise SpherelabError("first is the degree at which a spectrum starts, and this is a table")
     angular, labels = _matching(columns, _ANGLE), _labels(columns)
     used = [i for i in range(len(labels)) if not columns.names or columns.names[i]]
-    along = (angular or used)[0]
+    with_unit = [i for i in angular if re.search("|".join(_UNIT_WORDS.values()), labels[i].lower())]
+    along = (with_unit or angular or used)[0]
     candidates = [i for i in used if i != along and i not in angular]
     usual = [index for index in _matching(columns, _VALUE) if index in candidates]
     index = _chosen(columns, candidates, answers.column, usual)
@@ -236,6 +239,8 @@ def _kernel(ell: Numbers, values: FloatArray, holds: str) -> Spectrum:
 
 def _said_by(name: str) -> str | None:
     plain = _plain(name)
+    if _HEDGED.search(name.lower()):
+        return None
     if _SCALED.search(plain):
         return "dl" if re.search(r"/\(?2\*?(pi|π)", plain) else None
     found = re.search(rf"(?<![a-z])([cd])[_(]?{_L}s?(?:[te]{{2}}|bb)?(?![a-z])", plain)
@@ -245,11 +250,12 @@ def _said_by(name: str) -> str | None:
 def _said_in(comments: tuple[str, ...]) -> str | None:
     """Only what is unmistakable. People say C_ℓ loosely, of CAMB's output too."""
     lines = [line.lower().replace("\\", "") for line in comments]
-    scaled = [line for line in lines if _said_by(line) == "dl" or re.search(rf"\bd_?{_L}\b", line)]
-    hedged = r"\b(not|no|raw|without|divid\w*|multipl[yi]\w*|convert\w*|to get)\b"
-    if scaled:
-        return None if any(re.search(hedged, line) for line in scaled) else "dl"
-    doubtful = any(re.search(r"camb|class", line) or _SCALED.search(_plain(line)) for line in lines)
+    scaled = [line for line in lines if _SCALED.search(_plain(line)) or re.search(_D_ELL, line)]
+    if any(_HEDGED.search(line) for line in scaled):
+        return None
+    if any(_said_by(line) == "dl" or re.search(_D_ELL, line) for line in scaled):
+        return "dl"
+    doubtful = scaled or any(re.search(r"camb|class", line) for line in lines)
     return (
         "cl" if not doubtful and any(re.search(rf"\bc_?{_L}\b", line) for line in lines) else None
     )

@@ -4,12 +4,12 @@ import math
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from spherelab import kept, limits
+from spherelab import kept
 from spherelab._cache import cached_property
 from spherelab._types import FloatArray, Numbers
 from spherelab.errors import SpherelabError, quoted
@@ -18,6 +18,14 @@ from spherelab.kernels import probing
 from spherelab.kernels.base import Kernel
 
 _SALT = secrets.token_bytes(16)
+
+
+class _Start(NamedTuple):
+    """What stands in for the function up to the angle `reach`, at a 0/0 at the origin."""
+
+    values: Chebyshev
+    reach: float = 0
+    error: float = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +78,7 @@ class Function(Kernel):
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         theta = np.ravel(z)
         values = self._raw(theta)
-        start, reach = self._start
+        start, reach, _ = self._start
         values[theta < reach] = start(theta[theta < reach])
         # So close to the origin, 0/0 and 0·∞ are the work of underflow.
         values[~np.isfinite(values) & (theta < 1e-6)] = self.variance
@@ -91,26 +99,30 @@ class Function(Kernel):
 
     @property
     def variance(self) -> float:
-        return float(self._start[0](0))
+        return float(self._start.values(0))
 
     @cached_property
-    def _start(self) -> tuple[Chebyshev, float]:
-        """What stands in for the function at a 0/0 at the origin, and up to which angle."""
+    def _start(self) -> _Start:
         ladder = self._raw(np.array([0, *10.0 ** -np.arange(100, 2, -1)]))
         finite = ladder[np.isfinite(ladder)]
         if math.isfinite(ladder[0]):
-            return Chebyshev(finite[0]), 0
+            return _Start(Chebyshev(finite[0]))
         if finite.size > 2 and finite[0] != 0 and abs(finite[0] / finite[1] - 1) < 1e-9:
-            return Chebyshev(finite[0]), 0
+            return _Start(Chebyshev(finite[0]))
         # Digits cancel on the way to 0, so the limit has to be seen from farther off.
-        for reach in 4.0 ** -np.arange(7):
+        fits = []
+        for reach in 2.0 ** -np.arange(12):
             with np.errstate(all="ignore"):
                 wide, narrow = (
-                    Chebyshev.interpolate(self._raw, 12, (0, r)) for r in (reach, reach / 2)
+                    Chebyshev.interpolate(self._raw, 14, (0, r * reach)) for r in (1, 0.7)
                 )
-                if abs(wide(0) - narrow(0)) <= 1e-9 * abs(wide(0)) < limits.MAGNITUDE:
-                    return wide, reach / 8
-        raise SpherelabError("the function is not finite at θ = 0, and has no limit there")
+                near = np.linspace(0, reach / 8, 5)
+                error = abs(wide(near) - narrow(near)).max() / abs(wide(0))
+            if error <= 1e-9:
+                fits.append(_Start(wide, reach / 8, 4 * float(error)))
+        if not fits:
+            raise SpherelabError("the function is not finite at θ = 0, and has no limit there")
+        return min(fits, key=lambda fit: fit.error)
 
     @property
     def roughness(self) -> float:
@@ -137,4 +149,4 @@ class Function(Kernel):
 
     @cached_property
     def noise(self) -> float:
-        return probing.rounding_noise(self) / self.variance
+        return probing.rounding_noise(self) / self.variance + self._start.error

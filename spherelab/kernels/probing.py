@@ -50,6 +50,8 @@ def origin(function: OfAngle, noise: float) -> Origin:
     """Estimates, from a polynomial fit where there is one, and else from the rate of the fall."""
     scale, start = width(function), float(function(np.zeros(1))[0])
     floor = 64 * max(noise, 2e-16 * abs(start))
+    if abs(function(_LADDER) - start).max() < floor:
+        return Origin(math.inf, 0.0)
     for reach in (scale / 4, scale / 32):
         fit = Chebyshev.interpolate(function, 16, (0, reach))
         if np.abs(fit.coef[-2:]).max() < floor:

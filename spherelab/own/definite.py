@@ -80,7 +80,7 @@ def _exponent(power: Expr) -> Fraction | None:
     return Fraction(rough) if math.isfinite(rough) and 1e-9 < 2 * rough % 1 < 1 - 1e-9 else None
 
 
-def _powers(formula: Expr) -> tuple[int | None, Powers]:
+def powers_of(formula: Expr) -> tuple[int | None, Powers]:
     """The sign of the constant factor, and the other factors with their exponents."""
     sign: int | None = 1
     powers: Powers = {}
@@ -96,7 +96,7 @@ def _powers(formula: Expr) -> tuple[int | None, Powers]:
 
 
 def _is_multiple(formula: Expr, *leaves: Expr) -> bool:
-    return any(_powers(formula)[1] == {leaf: 1} for leaf in leaves)
+    return any(powers_of(formula)[1] == {leaf: 1} for leaf in leaves)
 
 
 def _swapped(formula: Expr) -> Expr:
@@ -146,7 +146,7 @@ class _Rules:
                 flat = self._space.flat or variable == "t"
                 valid = taper.euclidean(dimension) if flat else proof and proof.valid
                 return bool(valid) and self.definite(rest)
-        sign, powers = _powers(formula)
+        sign, powers = powers_of(formula)
         for base, power in list(powers.items()):
             if base.names == {"t1"} and powers.get(_swapped(base)) == power:
                 del powers[base], powers[_swapped(base)]  # f(t₁) f(t₂) has rank one.
@@ -166,7 +166,7 @@ class _Rules:
         if power < 0:
             return self._reach(base) > 0
         if base.op in ("*", "/") and power != 1:
-            sign, inner = _powers(base)
+            sign, inner = powers_of(base)
             if sign == 1 and all(p < 0 and self._reach(u) > 0 for u, p in inner.items()):
                 return True
         return power.denominator == 1 and self._definite_factor(base)
@@ -192,7 +192,7 @@ class _Rules:
         if formula.op in ("+", "-", "neg"):
             terms = _unpaired(list(summands(formula)))
             return all(self._nearly(term, sign * own) for own, term in terms)
-        factor, powers = _powers(formula)
+        factor, powers = powers_of(formula)
         if factor is None:
             return False
         bare = product([each for each in factors(formula) if each[0].names])
@@ -206,7 +206,7 @@ class _Rules:
 
     def _highest_power(self, formula: Expr) -> Fraction:
         """A q > 0 for which the formula is nowhere negative and its q-th power of negative type."""
-        sign, powers = _powers(formula)
+        sign, powers = powers_of(formula)
         reach = self._power_rule(powers) if sign == 1 else Fraction(0)
         if reach < 1 and self._nearly(formula, -1) and self._never_negative(formula):
             return Fraction(1)
@@ -246,7 +246,7 @@ class _Rules:
         if side != -1 or power <= 0 or bottom.op != "+":
             return False
         a, rest = sorted(bottom.args, key=lambda each: bool(each.names))
-        alike = not a.names and exact.sign(a) == 1 and _powers(rest) == (1, {top: power})
+        alike = not a.names and exact.sign(a) == 1 and powers_of(rest) == (1, {top: power})
         return alike and self._reach(rest) >= 1
 
     def _never_negative(self, formula: Expr) -> bool:
@@ -254,7 +254,7 @@ class _Rules:
         if not formula.names & {"t1", "t2"}:
             return exact.sign(formula, _DIAGONAL) in (0, 1)
         for own, term in summands(formula):
-            sign, powers = _powers(term)
+            sign, powers = powers_of(term)
             squares = all(
                 power % 2 == 0 or base.op in ("abs", "exp") or self._power_rule({base: power}) > 0
                 for base, power in powers.items()

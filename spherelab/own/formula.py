@@ -12,13 +12,12 @@ from spherelab._types import FloatArray, Numbers
 from spherelab.errors import SpherelabError
 from spherelab.formulas import exact, smoothness, writing
 from spherelab.formulas.angles import GRID, special_angles
-from spherelab.formulas.derivatives import reduced
 from spherelab.formulas.functions import evaluate
 from spherelab.formulas.local import series_at
-from spherelab.formulas.tree import ANGULAR, Expr, factors
+from spherelab.formulas.tree import ANGULAR, Expr
 from spherelab.formulas.values import of_angle
 from spherelab.kernels import Kernel, Proof, probing
-from spherelab.own.definite import Space, is_definite
+from spherelab.own.definite import Space, is_definite, powers_of
 from spherelab.own.recognition import polynomial_coefficients, taper_in
 from spherelab.own.spectrum import finite_proof
 from spherelab.own.typed import Typed
@@ -175,9 +174,8 @@ def _strict(formula: Expr) -> bool | None:
         if unlike:
             return True
     # The exponential or a negative power of a valid kernel with an odd term has all high terms.
-    for part, side in factors(reduced(formula)):
-        power = part.args[1].value if part.op == "^" and part.args[1].op == "number" else 1
-        if part.op == "exp" or side * power < 0:
+    for part, power in powers_of(formula)[1].items():
+        if part.op == "exp" or power < 0:
             start, end = evaluate(part, {"theta": np.array([0, math.pi])})
             if abs(start - end) > 1e-9 * abs(start):
                 return True

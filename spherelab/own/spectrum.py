@@ -130,4 +130,8 @@ def _proof(kernel: Spectrum, d: float) -> Proof | None:
         return finite_proof(b.tolist(), d)
     if kernel.last_degree <= exact.MOST_DEGREE:
         return finite_proof(connect_exactly([*map(exact.decimal, kernel.b)], kernel.d, d), d)
-    return finite_proof(np.where(abs(b) > error, b, 0).tolist(), d) if (b < -error).any() else None
+    if (b < -error).any():
+        return finite_proof(np.where(abs(b) > error, b, 0).tolist(), d)
+    if kernel.b[last := kernel.last_degree] < 0:
+        return Proof(False, f"its last coefficient, b_{last}, is negative on every sphere")
+    return None

@@ -9,7 +9,7 @@ from spherelab.formulas import writing
 from spherelab.formulas.tree import Expr, nodes, substituted
 from spherelab.terms import Parameter, Term, number_text, parameter
 
-FREE = Parameter("", "", (0.02, 20), zero=True, signed=True)
+FREE = Parameter("", "", (0.01, 100), zero=True, signed=True)
 
 
 @dataclass(frozen=True)

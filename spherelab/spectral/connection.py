@@ -22,6 +22,10 @@ def connect(b: FloatArray, d: float, to: float, degree: int) -> tuple[FloatArray
     with np.errstate(all="ignore"):
         moved, sizes = _sums(b, np.arange(float(size)), d, to) if d != to else (b[:size], 0)
         error = EPS * (16 + 4 * np.sqrt(b.size) + 2 * np.arange(size)) * sizes
+        for parity in (0, 1) if d != to else ():
+            # Only beyond the last term of its parity is a coefficient exactly 0.
+            last = max(np.flatnonzero(b[parity::2]), default=-1)
+            error[parity::2][: last + 1] += 1e-300
     known, rest = np.isfinite(moved) & np.isfinite(error), (0, degree + 1 - size)
     return np.pad(np.where(known, moved, 0), rest), np.pad(np.where(known, error, np.inf), rest)
 
@@ -44,6 +48,8 @@ def _sums(b: Numbers, m: Numbers, d: Any, to: Any) -> tuple[Numbers, Numbers]:
     c = m * 0 + 1
     c[2:] = np.cumprod(_leading(m[2:], d) / _leading(m[2:], to))
     total, sizes = m * 0, m * 0
+    if b.dtype == float:  # What underflows is unknown, and must not pass for an exact 0.
+        c[c < 1e-280] = math.nan
     for k in range((b.size + 1) // 2):
         count = min(m.size, b.size - 2 * k)
         m, c = m[:count], c[:count]

@@ -58,7 +58,7 @@ class WalkSettings(State):
     correction: str = setting("auto", readers.one_of(*CORRECTIONS))
     degree: int = setting("48", readers.whole(2, MOST_DEGREE))
     scale: Scale = setting("log", readers.one_of("linear", "log", "loglog"))
-    lags: float = setting("3", readers.between(1e-3, 1e3))
+    lags: float = setting("2", readers.between(1e-3, 1e3))
 
     view = "walks"
     plots: ClassVar = _PLOTS | OF_A_KERNEL

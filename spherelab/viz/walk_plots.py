@@ -16,7 +16,7 @@ from spherelab.walks.steps import Step, multipliers
 from spherelab.walks.walk import Walk
 
 ANGLES = math.pi * np.linspace(0, 1, 201) ** 2
-_CELLS = 64, 40
+_CELLS = 96, 64
 
 
 def unit(rung: Walk) -> float:
@@ -85,7 +85,7 @@ def ladder_plot(rungs: Sequence[Walk], steps: Sequence[Step]) -> Plot:
     legend = "top_right" if rungs[0].k else None
     axes = Axes("", "dimension", xticks=tuple(names), yticks=tuple(ticks), legend=legend)  # type: ignore[arg-type]
     table = {"step": np.arange(at.size), "d": d, **({"k": k} if rungs[0].k else {})}
-    xlim = (-0.35, max(at.size - 1, 2) * (1.45 if legend else 1) + 0.35)
+    xlim = (-0.35, max(at.size - 1, 2) * (1.6 if legend else 1) + 0.35)
     return Plot(tuple(layers), axes, xlim, (low - 0.4, high + 0.2), table=table)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError
-from spherelab.formulas.tree import ANGULAR, Expr, separated
-from spherelab.formulas.values import of_angle, on_grid
+from spherelab.formulas.tree import ANGULAR, Expr
+from spherelab.formulas.values import finite_factors, of_angle, on_grid
 from spherelab.spectral.panels import gauss_rule, sample
 
 _PROBES = np.array([0, 0.01, 0.1, 0.7, 1.9, 3])
@@ -19,7 +19,7 @@ _ROWS = 256
 
 
 def integrated(formula: Expr, count: int, theta: FloatArray, t: FloatArray) -> FloatArray:
-    in_space, in_time, mixed = separated(formula)
+    in_space, in_time, mixed = finite_factors(formula)
     rest = in_time * mixed
     edges = _edges(rest, count)
     inside = np.log(t[(t > math.exp(edges[0])) & (t < math.exp(edges[-1]))])

@@ -159,7 +159,7 @@ class Walked(Term):
         sound = self.applied != "none" or self._needs_no_correction
         if not (source_proof and source_proof.valid and sound):
             return None
-        reason = f"{self.step_name} carries a valid kernel to this space, and so to all lower ones"
+        reason = f"{self.step.title} carries a valid kernel to this space, and so to all lower ones"
         # Each step keeps infinitely many even and odd degrees, which decides it from S² on.
         return Proof(True, reason, source_proof.strict)
 
