@@ -12,8 +12,10 @@ _STEP = (Path(__file__).parent / "step.js").read_text()
 _CASES = [
     ("Kernels, Askey's c", {"view": "kernels"}, ".c", [0, 1, 2]),
     ("Kernels, Matérn's ν", {"kernel": "matern(c=0.7, nu=0.05)"}, ".nu", [0, 1, 2]),
+    ("Kernels, a formula's c", {"kernel": "exp(-theta/c)"}, ".constants.0.value", [0, 1, 2]),
     ("Curvature, c", {"view": "curvature"}, "c", [0, 1, 2, 3, 4]),
     ("Fields, λ", {"view": "fields"}, ".model.lam", [1]),
+    ("Walks, Wendland's c", {"view": "walks"}, ".c", [0, 1]),
 ]
 
 

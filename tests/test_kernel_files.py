@@ -51,6 +51,7 @@ SAVED = {
     "savetxt": (text(CL), {"holds": "cl"}),
     "savetxt from 2": (text(CL[2:]), {"holds": "cl", "first": 2}),
     "savetxt, as rows": (text(*np.stack([CL, -CL], 1)), {"holds": "cl"}),
+    "notes": (text(ELL, CL, sep=",", head="l,Cl\n").replace("\n", ",as run\n"), {}),
     "pandas": (text(ELL[:-2], ELL[2:], CL[2:], sep=",", head=",ell,cl\n"), {}),
     "decimal commas": (text(ELL, CL, sep=";", head="ell;C_l\n").replace(".", ","), {}),
     "Fortran": (text(ELL, CL, form="%.16e").replace("e", "D"), {"holds": "cl"}),

@@ -23,6 +23,10 @@ def _below(left: Any, right: Any) -> Any:
     return np.real(left) < np.real(right)
 
 
+def _of_real_order(bessel: Any) -> Callable[[Any, Any], Any]:
+    return lambda nu, u: bessel(np.where(np.imag(nu) == 0, np.real(nu), np.nan), u)
+
+
 # At complex angles, a choice between pieces goes by the real part.
 FUNCTIONS = {
     "exp": Function(np.exp, r"\exp"),
@@ -41,8 +45,8 @@ FUNCTIONS = {
     "erf": Function(special.erf, r"\mathrm{erf}"),
     "erfc": Function(special.erfc, r"\mathrm{erfc}"),
     "gamma": Function(special.gamma, r"\Gamma"),
-    "besselj": Function(special.jv, "J", "nu, u"),
-    "besselk": Function(special.kv, "K", "nu, u"),
+    "besselj": Function(_of_real_order(special.jv), "J", "nu, u"),
+    "besselk": Function(_of_real_order(special.kv), "K", "nu, u"),
     "min": Function(lambda u, v: np.where(_below(v, u) | np.isnan(v), v, u), r"\min", "u, v"),
     "max": Function(lambda u, v: np.where(_below(u, v) | np.isnan(v), v, u), r"\max", "u, v"),
     "where": Function(

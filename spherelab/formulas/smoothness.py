@@ -28,6 +28,7 @@ class Singularity(NamedTuple):
     sure: bool = False
 
 
+@np.errstate(all="ignore")
 def singularity(series: Series | None) -> Singularity | None:
     """With no such term, `power` is how far the series is known, and `size` is 0."""
     if series is None:
@@ -57,6 +58,7 @@ def curvature(root: Expr) -> float | None:
 
 
 @lru_cache(maxsize=512)
+@np.errstate(all="ignore")
 def obstruction(root: Expr) -> str | None:
     """Why the formula is valid on no sphere, if its smoothness shows that."""
     series = at_origin(root)

@@ -107,11 +107,25 @@ def _is_row(cells: list[str]) -> bool:
     return all(fine) and (any(numbers) or "nan" in map(str.lower, cells))
 
 
+def _word_columns(lines: list[str], delimiter: str | None) -> set[int]:
+    """Those that hold only words in the last lines, such as notes, beside two of numbers."""
+    rows = [_cells(line, delimiter) for line in lines[-3:]]
+    columns = list(zip(*rows, strict=False))
+    numeric = [all(map(_NUMBER.fullmatch, column)) for column in columns]
+    words = {i for i, column in enumerate(columns) if not any(map(_NUMBER.fullmatch, column))}
+    return words if sum(numeric) > 1 else set()
+
+
+def _blanked(cells: list[str], words: set[int]) -> list[str]:
+    return ["n/a" if cell and index in words else cell for index, cell in enumerate(cells)]
+
+
 def _delimiter(lines: list[str]) -> str | None:
     """The one that makes most of the last lines into rows of several numbers."""
 
     def score(delimiter: str | None) -> tuple[int, int]:
-        rows = [_cells(line, delimiter) for line in lines[-40:]]
+        words = _word_columns(lines, delimiter)
+        rows = [_blanked(_cells(line, delimiter), words) for line in lines[-40:]]
         # In "1, 2" the comma is no decimal mark.
         rows = [row for row in rows if _is_row(row) and not any(c.endswith(",") for c in row)]
         return sum(len(row) > 1 for row in rows), len(rows)
@@ -125,10 +139,11 @@ def _of_text(lines: list[str]) -> Columns:
         (n, line if _COMMENT.match(line) else re.split(r"\s#(?!N/A)", line)[0])
         for n, line in filled
     ]
-    delimiter = _delimiter([line for _, line in bare if not _COMMENT.match(line)])
+    body = [line for _, line in bare if not _COMMENT.match(line)]
+    words = _word_columns(body, delimiter := _delimiter(body))
     above, below, rows, places = [], [], [], []
     for number, line in bare:
-        if not _COMMENT.match(line) and _is_row(cells := _cells(line, delimiter)):
+        if not _COMMENT.match(line) and _is_row(cells := _blanked(_cells(line, delimiter), words)):
             rows.append(cells)
             places.append(number)
         elif not rows:

@@ -69,11 +69,12 @@ def sample(
     It may give a row of values for each node. One that may have corners anywhere comes with the
     size of its `noise`.
     """
-    most = len(edges) + _MOST_PANELS
+    first = len(edges)
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         nodes, weights = gauss_rule(edges)
         values = function(nodes)
         size, doubt = doubts(values, noise)
+        most = first + _MOST_PANELS // (1 if values.ndim == 1 else 8)
         widths = np.diff(edges)
         with np.errstate(all="ignore"):
             split = ((doubt > EPS * size) & (doubt.T * widths > 1e-20 * scale).T).T

@@ -41,6 +41,7 @@ def on_real_axis(kernel: Kernel, d: int, degree: int) -> Expansion:
     return estimated(*integrals(rule, d, degree, noise), kernel.variance)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def integrals(rule: Samples, d: int, degree: int, noise: float) -> tuple[FloatArray, FloatArray]:
     """The coefficients and their errors, with a column for each that the rule's values have."""
     measure = rule.weights * np.sin(rule.nodes) ** (d - 1) / special.beta(d / 2, 0.5)
