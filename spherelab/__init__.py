@@ -15,8 +15,9 @@ from spherelab.extremal.bounds import CurvatureBounds, curvature_bounds
 from spherelab.extremal.certificates import Certificate, TuranBounds
 from spherelab.extremal.certify import certify_curvature, turan_bounds
 from spherelab.fields.constructions import Decorrelating, Modulated
-from spherelab.fields.models import Model, Poisson, anisotropic
+from spherelab.fields.models import Model, anisotropic
 from spherelab.fields.moments import covariance, variance_map
+from spherelab.fields.poisson import Poisson
 from spherelab.fields.simulation import simulate
 from spherelab.fields.time_kernels import ExponentialTime, GaussianTime, NonstationaryTime
 from spherelab.fields.validity import check, schoenberg

@@ -30,8 +30,9 @@ def read_kernel(
     the values, by name or by position from 1.
     """
     from spherelab.io import kernel_files
+    from spherelab.io.readings import Answers
 
-    reading = kernel_files.read(path, kernel_files.Answers(holds, column, first, unit))
+    reading = kernel_files.read(path, Answers(holds, column, first, unit))
     if reading.warning:
         warnings.warn(reading.warning, stacklevel=2)
     return reading.kernel

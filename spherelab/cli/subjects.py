@@ -13,7 +13,7 @@ import typer
 
 from spherelab.errors import SpherelabError, quoted
 from spherelab.io import kernel_files
-from spherelab.io.kernel_files import Answers, QuestionError
+from spherelab.io.readings import Answers, QuestionError
 from spherelab.kernels import Kernel, require_kernel
 from spherelab.text import parse
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from spherelab.dashboard import menus
 from spherelab.fields.constructions import Decorrelating, Modulated
-from spherelab.fields.models import Amplified, Anisotropic, Isotropic, Poisson, Separable
+from spherelab.fields.models import Amplified, Anisotropic, Isotropic, Separable
+from spherelab.fields.poisson import Poisson
 from spherelab.fields.time_kernels import GaussianTime, TimeKernel
 from spherelab.fields.typed import FormulaModel, FormulaTime, NormalisedWeights
 from spherelab.fields.weights import Weights

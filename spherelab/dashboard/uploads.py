@@ -15,7 +15,8 @@ from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import Latest
 from spherelab.errors import SpherelabError
 from spherelab.io import kernel_files
-from spherelab.io.kernel_files import MOST_BYTES, Answers, QuestionError, Reading
+from spherelab.io.kernel_files import MOST_BYTES
+from spherelab.io.readings import Answers, QuestionError, Reading
 from spherelab.kernels import Kernel
 from spherelab.viz.formatting import sentence
 

@@ -145,7 +145,7 @@ class WalksView(View[WalkSettings]):
         return super().edited(key, text)
 
     def draw(self, state: WalkSettings, final: bool) -> None:
-        work, arrive = partial(_picture, state), partial(self._arrive, final)
+        work, arrive = partial(_picture, state, self._drawn), partial(self._arrive, final)
         if final:
             self._dragging.cancel()
             self._jobs.submit(work, partial(self._report, time.monotonic() + _PATIENCE), arrive)
@@ -171,6 +171,9 @@ class WalksView(View[WalkSettings]):
             self._bar.visible = self._cancel.visible = False
             self._verdict.display("invalid", "Not drawn", sentence(str(error)))
             return
+        missing = state.plots.keys() - plots.keys()
+        if missing and self._drawn and _route(self._drawn) != _route(state):  # Drawn meanwhile.
+            plots |= {name: state.plot(name) for name in missing}
         self._drawn = state
         self._arrange(state)
         for name, plot in plots.items():
@@ -209,8 +212,14 @@ def _outcome(state: WalkSettings) -> tuple[str, str, str]:
     return verdict.status, f"{verdict.status.capitalize()} on {end.target}", text
 
 
-def _picture(state: WalkSettings) -> _Picture:
-    plots = {name: state.plot(name) for name in state.plots}
+def _route(state: WalkSettings) -> tuple[object, ...]:
+    return state.d, state.after.k, state.names, state.taken, state.degree
+
+
+def _picture(state: WalkSettings, drawn: WalkSettings | None) -> _Picture:
+    """Two plots depend on the route alone, and are left as they are while a kernel changes."""
+    kept = ("ladder", "factors") if drawn and _route(drawn) == _route(state) else ()
+    plots = {name: state.plot(name) for name in state.plots if name not in kept}
     state.verdict  # noqa: B018  Here, and not on the event loop.
     return _Picture(state, plots, [] if state.has_lag else _facts(state))
 

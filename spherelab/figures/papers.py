@@ -8,7 +8,8 @@ import numpy as np
 
 from spherelab.extremal.bounds import bound_curves
 from spherelab.fields.grid import Grid
-from spherelab.fields.models import Model, Poisson, anisotropic
+from spherelab.fields.models import Model, anisotropic
+from spherelab.fields.poisson import Poisson
 from spherelab.fields.simulation import Sample
 from spherelab.kernels import Askey, Exponential, GaspariCohn, Kernel, chordal
 from spherelab.spectral.coefficients import schoenberg

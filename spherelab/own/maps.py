@@ -1,6 +1,7 @@
 """Verdicts over two parameters."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import product
 from typing import TYPE_CHECKING
 
@@ -55,13 +56,12 @@ def statuses(kernel: Kernel, axes: Mapping[str, FloatArray], d: float, degree: i
     paths, (first, second) = paths_of(kernel, list(axes)), axes.values()
 
     def at(values: tuple[float, ...]) -> str:
-        try:
-            member = kernel
-            for path, value in zip(paths, values, strict=True):
-                member = member.replaced(path, value)
-            return status_of(member, d, degree)
-        except SpherelabError:
-            return UNDEFINED
+        changes = list(zip(paths, values, strict=True))
+        # With only one of the two values in place, a formula may not be finite.
+        for (path, value), last in (changes, changes[::-1]):
+            with suppress(SpherelabError):
+                return status_of(kernel.replaced(path, value).replaced(*last), d, degree)
+        return UNDEFINED
 
     cells = progress.steps("Mapping", product(first, second), first.size * second.size)
     return np.array([at(cell) for cell in cells]).reshape(first.size, second.size)

@@ -13,6 +13,7 @@ from spherelab.spectral.panels import EPS
 
 _RINGS = (*range(2, 65), 96, 128, 192, 256, 384, 512, 768, 1024, 2048)
 _CLOUDS = (12, 24, 48, 96, 192, 384, 768)
+_MOST_WORK = 2e8  # Entries times terms, for a long spectrum.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,8 @@ def find_witness(kernel: Kernel, d: int) -> Witness | None:
             layout = "equally spaced points on the equator"
             return Witness(points, weights / np.linalg.norm(weights), float(values.min()), layout)
     for points in _clouds(d, probing.width(kernel)) if d > 1 else ():
+        if len(points) ** 2 * (kernel.last_degree or 0) > _MOST_WORK:
+            break
         apart = np.sqrt(sum((axis[:, None] - axis) ** 2 for axis in points.T))
         along = np.sqrt(sum((axis[:, None] + axis) ** 2 for axis in points.T))
         matrix = kernel(2 * np.arctan2(apart, along))

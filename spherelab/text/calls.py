@@ -7,7 +7,7 @@ from typing import Any
 
 from spherelab import kept
 from spherelab.errors import SpherelabError, quoted, suggestion
-from spherelab.fields import constructions  # noqa: F401  Its models declare their names.
+from spherelab.fields import constructions, poisson  # noqa: F401  Their models declare their names.
 from spherelab.fields.typed import FormulaWeights, NormalisedWeights
 from spherelab.formulas.functions import constant
 from spherelab.formulas.grammar import Call

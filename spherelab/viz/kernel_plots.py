@@ -43,6 +43,7 @@ def coefficient_plot(
     scale: Scale = "loglog",
     slope: float | None = None,
     pinned: Expansion | None = None,
+    names: tuple[str, str] = ("", "pinned"),
 ) -> Plot:
     """b_n against n. A coefficient within its error of zero is left out, or drawn as zero."""
     n = np.arange(expansion.b.size, dtype=np.float64)
@@ -70,12 +71,12 @@ def coefficient_plot(
         at, behind = np.arange(float(first), pinned.b.size), _heights(pinned, variance, log)[first:]
         below = pinned.negative[first:]
         layers += [
-            curve(at, behind, "Pinned", "pinned"),
-            dots(at[below], behind[below], "PinnedNegative", "pinned, negative"),
+            curve(at, behind, "Pinned", names[1]),
+            dots(at[below], behind[below], "PinnedNegative", f"{names[1]}, negative"),
         ]
     layers += [
         dots(n[negative], heights[negative], "Negative", "negative"),
-        dots(n[shown & ~negative], heights[shown & ~negative], "Positive"),
+        dots(n[shown & ~negative], heights[shown & ~negative], "Positive", names[0]),
         _reference_slope(n, np.where(shown, abs(heights), 0), slope),
     ]
     last = max(float(n[-1]), 2)

@@ -48,16 +48,13 @@ def function_plot(rungs: Sequence[Walk]) -> Plot:
 def coefficients_plot(shown: Sequence[tuple[Walk, Expansion]], scale: Scale) -> Plot:
     """Of the last rung or two, each on its own sphere."""
     (first, before), (last, after) = shown[0], shown[-1]
-    plot = coefficient_plot(after, 1, scale, pinned=before if len(shown) > 1 else None)
-    words = {"Pinned": "before", "PinnedNegative": "before, negative"}
-    words["Positive"] = "after" if len(shown) > 1 else ""
-    layers = tuple(each.relabel(words.get(each.group, each.label)) for each in plot.layers)
+    behind, name = (before, "after") if len(shown) > 1 else (None, "")
+    plot = coefficient_plot(after, 1, scale, pinned=behind, names=(name, "before"))
     table = {key.replace("pinned_", "before_"): column for key, column in plot.table.items()}
     spaces = " → ".join(dict.fromkeys([first.target, last.target]))
     unknown = not np.isfinite(after.error).any()
     return replace(
         plot,
-        layers=layers,
         table=table,
         note=spaces + ", at t = 0" * bool(last.k),
         warning="none: it is not known as a power series in cos θ" * unknown,

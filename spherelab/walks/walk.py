@@ -25,8 +25,10 @@ from spherelab.own.spectrum import as_coefficients
 from spherelab.spectral.connection import connect
 from spherelab.spectral.expansion import TOLERANCE
 from spherelab.spectral.gegenbauer import sphere_name
-from spherelab.walks.results import Walked, WalkedKernel, WalkedModel
+from spherelab.walks.results import Walked
 from spherelab.walks.steps import CORRECTIONS, Step, step_named, target
+from spherelab.walks.walked_kernel import WalkedKernel
+from spherelab.walks.walked_model import WalkedModel
 
 MOST_STEPS = 12
 
