@@ -26,8 +26,8 @@ def read_kernel(
     """The kernel in a file: a power spectrum, Schoenberg coefficients, or a table of θ and ψ.
 
     Where the file does not say, the error asks for one of these: `holds` is "cl", "dl", "b" or
-    "table"; `first` is the degree of the first row; `unit` is "rad", "deg" or "km". `column` picks
-    the values, by name or by position from 1.
+    "table"; `first` is the degree of the first row; `unit` is "rad", "deg", "arcmin" or "km".
+    `column` picks the values, by name or by position from 1.
     """
     from spherelab.io import kernel_files
     from spherelab.io.readings import Answers

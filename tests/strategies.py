@@ -67,7 +67,9 @@ _distances = st.recursive(
 )
 plausible_formulas = st.recursive(
     _applied(["exp(-{})", "(1+{})^-1.5", "erfc({})", "(2-{})", "max(0,1-{})^2"], _distances)
-    | st.sampled_from(["x", "cos(2*theta)", "(x^2-0.3)", "max(0,1-theta)"]),
+    | st.sampled_from(
+        ["x", "cos(2*theta)", "(x^2-0.3)", "max(0,1-theta)", "where(theta<1,1-theta,0)"]
+    ),
     lambda inner: (
         _applied(["({}+{})", "({}*{})"], inner, inner)
         | _applied(["exp({})", "({}-0.3)", "({})^2", "sqrt({})", "1/(4-{})"], inner)

@@ -44,10 +44,15 @@ def test_bars_are_dragged_and_a_file_is_asked_about(visit, tmp_path):
     visit.select("It holds", "D_ℓ = ℓ(ℓ+1)C_ℓ/2π, as from CAMB")
     expect(visit.page.locator(".readout.valid")).to_contain_text("not strictly")
     visit.select("Column", "<b>x</b>")
-    expect(visit.page.get_by_text("Read D_ℓ from column <b>x</b>, ℓ = 2 to 200.")).to_be_visible()
+    expect(
+        visit.page.get_by_text("'camb.dat': D_ℓ from column <b>x</b>, ℓ = 2 to 200.")
+    ).to_be_visible()
     visit.until(lambda: visit.link["kernel"] == str(sl.read_kernel(path, holds="dl", column=3)))
-    visit.open(visit.page.url)
-    assert colourful(visit.pixels(visit.stage)) > 0.2
+    link = visit.page.url
+    visit.select("Family", "Askey")
+    expect(visit.page.get_by_text("camb.dat")).to_be_hidden()
+    visit.open(link)
+    expect(visit.page.locator(".readout.valid")).to_contain_text("finitely many")
 
 
 def test_the_ladder_is_climbed_and_a_step_is_refused(visit):

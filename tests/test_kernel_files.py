@@ -51,6 +51,9 @@ SAVED = {
     "savetxt": (text(CL), {"holds": "cl"}),
     "savetxt from 2": (text(CL[2:]), {"holds": "cl", "first": 2}),
     "savetxt, as rows": (text(*np.stack([CL, -CL], 1)), {"holds": "cl"}),
+    "a pandas series": (text(ELL, CL, sep=",", head=",0\n"), {"holds": "cl"}),
+    "a comment on C": (text(ELL, CL, head="# The power spectrum C_l of run 7\n"), {}),
+    "a comment on D": (text(ELL, DL, head="# D_l = l(l+1) C_l / (2 pi) in uK^2\n"), {}),
     "notes": (text(ELL, CL, sep=",", head="l,Cl\n").replace("\n", ",as run\n"), {}),
     "pandas": (text(ELL[:-2], ELL[2:], CL[2:], sep=",", head=",ell,cl\n"), {}),
     "decimal commas": (text(ELL, CL, sep=";", head="ell;C_l\n").replace(".", ","), {}),
@@ -74,6 +77,7 @@ def test_fields_from_a_file_return_its_spectrum_under_anafast(tmp_path):
     np.save(tmp_path / "cl.npy", CL)
     kernel = sl.read_kernel(tmp_path / "cl.fits")
     assert kernel == sl.read_kernel(tmp_path / "cl.npy", holds="cl") == sl.Spectrum.from_power(CL)
+    assert sl.read_kernel(tmp_path / "cl.fits", column="EE") == sl.Spectrum.from_power(CL / 2)
     maps = sl.simulate(kernel, degree=32, nside=32, members=200, seed=1).values
     seen = np.mean([healpy.anafast(each, lmax=40) for each in maps], axis=0)
     scores = (seen[2:33] / CL[2:] - 1) / np.sqrt(2 / (2 * ELL[2:] + 1) / len(maps))
@@ -96,6 +100,16 @@ def test_a_negative_entry_is_named_and_kept(read):
         (text(ELL, DL, head="# L TT\n"), {}, "C_ℓ or D_ℓ"),
         (text(ELL, DL, head="# The C_l of a CAMB run\n"), {}, "C_ℓ or D_ℓ"),
         (text(ELL, CL, head="# raw, not l(l+1)C_l/2pi\n"), {}, "C_ℓ or D_ℓ"),
+        (text(ELL, CL, head="# C_l = 2 pi D_l / (l(l+1))\nl TT\n"), {}, "C_ℓ or D_ℓ"),
+        *(
+            (text(ELL, CL, head=f"l {name}\n"), {}, "C_ℓ or D_ℓ")
+            for name in ("l^2Cl/2pi", "(2l+1)Cl/4pi", "l(l+1)Cl", "log10_Cl", "sqrt(Dl)")
+        ),
+        (text(ELL, CL, DL, head="l TT sigma_Dl\n"), {}, "C_ℓ or D_ℓ"),
+        (text(ELL, ELL + 2, CL), {"holds": "cl"}, "could both be ℓ"),
+        (text(np.arange(181), np.ones(181), head="dist_m psi\n"), {}, "which unit"),
+        (text(np.arange(181), np.ones(181), head="# in km\ntheta psi\n"), {}, "stops at θ = 0.028"),
+        (text(np.arange(181), np.ones(181), head="theta[arcmin] xi\n"), {}, "stops at θ = 0.052"),
         (text(CL[2:]), {"holds": "cl"}, "at which ℓ it starts. Give first=0"),
         (text(ELL, CL, CL, head="l EE BB\n"), {"holds": "cl"}, "which column"),
         (text(ELL, CL + 1), {"holds": "dl"}, "0 at ℓ = 0 by definition"),
@@ -134,6 +148,7 @@ def test_a_table_in_any_unit_gives_one_kernel(read, tmp_path):
         read(text(theta, psi)),
         read(text(degrees, psi), holds="table"),
         read(text(degrees, psi, sep=",", head="Angle (deg),Correlation\n")),
+        read(text(60 * degrees, 0 * psi, psi, head="theta_arcmin corr_err C(theta)\n")),
         read(text(psi, 6371 * theta, head="psi theta_km\n")),
     ):
         np.testing.assert_allclose(kernel(theta / 3), family(theta / 3), atol=1e-6)

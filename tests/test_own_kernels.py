@@ -115,6 +115,8 @@ def test_what_cannot_be_seen_or_proved_is_undecided(kernel):
         ("spectrum(1, 0, 4)", False, 5, 6),
         ("max(0, 1 - theta)^2", True, 3, 4),
         ("(1 + 4*theta)*max(0, 1 - theta)^4", True, 3, 4),
+        ("where(theta < 2, 1 - 0.75*theta + theta^3/16, 0)", True, 3, 4),
+        ("where(theta >= 1, 0, (1 - theta)^2)", True, 3, 4),
         ("spherical(c=1)", True, 3, 4),
         ("askey(c=1, tau=3)", True, 5, 6),
         ("askey(c=4, tau=1)", False, INF, None),
@@ -208,6 +210,7 @@ def test_a_python_function_may_have_a_removable_zero_over_zero():
         (lambda: sl.check(lambda t: 1 / t), "not finite at θ = 0"),
         (lambda: sl.check(lambda t: math.sqrt(2 - t)), "not finite at θ = 2.0"),
         (lambda: sl.check(lambda t: 1j * t), "one real number"),
+        (lambda: sl.check(lambda t, c: t / c), "must take θ alone"),
         (lambda: sl.check(sl.Askey), "not a kernel"),
         (lambda: sl.simulate(lambda t: np.exp(-(t**2))), "invalid on S².*b_8"),
         (lambda: sl.simulate(sl.Spectrum([1, 1, -0.5, 1]), degree=1), "at degree 2"),
@@ -236,6 +239,7 @@ def test_a_spectrum_is_its_legendre_series_however_long():
     assert len(str(kernel)) < 40
     assert sl.parse(str(kernel)) == kernel
     assert sl.check(sl.Spectrum([1] * 1100 + [-1e-6], d=INF), 2, 10).status == "invalid"
+    assert sl.repair(kernel).distance < 1e-14
     b[280] *= -1
     assert sl.check(sl.Spectrum(b), 2, 10).degree == 280
 

@@ -92,13 +92,8 @@ def test_every_plot_of_a_walk_is_made_and_its_script_runs(settings, tmp_path, mo
     monkeypatch.chdir(tmp_path)
     state = WalkSettings().edited(settings)
     assert all(state.plot(name).table for name in state.plots)
-    lines = "\n".join(state.computation())
-    if state.climb.refusal:
-        with pytest.raises(sl.SpherelabError, match="needs d ≥ 3"):
-            exec(lines, {"sl": sl})
-    else:
-        exec(lines, found := {"sl": sl})
-        assert found["verdict"].status == state.verdict.status
+    exec("\n".join(state.computation()), found := {"sl": sl})
+    assert (found["walk"].target, found["verdict"]) == (state.after.target, state.verdict)
 
 
 def test_walks_and_maps_are_printed(tmp_path):

@@ -161,6 +161,17 @@ def test_typed_weights_give_the_fields_of_declared_ones(typed, declared):
     assert sl.parse(str(models[0])) == models[0]
 
 
+def test_typed_weights_lose_what_their_growth_implies():
+    def lost(kernel, weights):
+        model = sl.parse(f"anisotropic({kernel}, weights={weights})")
+        return sl.simulate(model, degree=16, grid=(3, 4)).variance_lost
+
+    assert lost("exponential()", "1 + l") == lost("exponential()", "paper()") == 1
+    rough = "sine_power(1.5)"
+    assert lost(rough, "2*l + 3") == pytest.approx(lost(rough, "paper()"), rel=0.01)
+    assert lost(rough, "normalised(1 + m^2)") == pytest.approx(lost(rough, "zonal()"))
+
+
 def test_a_walked_model_can_be_simulated():
     walked = sl.walk(sl.parse("exp(-theta)*exp(-t^2)"), "montee", d=4).kernel
     kernel = sl.walk(sl.Exponential(1), "montee", d=4).kernel

@@ -101,7 +101,10 @@ def check(
 @commands.command(short_help="Print valid kernels to take the place of an invalid one.")
 @takes_files
 def repair(
-    kernel: Subject, d: Dimension = "2", degree: Degree = 256, as_json: Json = False
+    kernel: Subject,
+    d: Dimension = "2",
+    degree: Annotated[int | None, typer.Option(help="By default 256, or a spectrum's own.")] = None,
+    as_json: Json = False,
 ) -> None:
     """Print the nearest valid kernel and the chordal version, each with its distance."""
     psi, dimension = kernel_subject(kernel), parse_dimension(d)
@@ -120,7 +123,7 @@ def repair(
     for each in repairs.values():
         print(
             f"{each.kernel}: {each.verdict.status} on {sphere_name(dimension)}; "
-            f"largest gap {each.distance:.3g}, rms {each.rms:.3g}"
+            f"largest gap {each.distance:.3g}, rms {each.rms:.3g}, where ψ(0) = {psi.variance:.3g}"
         )
 
 
@@ -149,7 +152,15 @@ def walk(
         raise sl.SpherelabError("--lags goes with -o and a model in θ and t")
     goal = None if to is None else parse_dimension(to)
     with working():
-        done = sl.walk(before, steps, start, k=k, repeat=repeat, to=goal, correction=correction)
+        done = sl.walk(
+            before,
+            ",".join(steps).split(","),
+            start,
+            k=k,
+            repeat=repeat,
+            to=goal,
+            correction=correction,
+        )
         verdict = sl.check(done.kernel, done.d, k=done.k)
         b = {
             "before": _at_once(before, start, degree),

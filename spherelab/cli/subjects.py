@@ -21,7 +21,7 @@ _OPTIONS = {
     "holds": (str | None, "What a file holds: cl, dl, b or table."),
     "column": (str | None, "A file's column of values, by name or from 1."),
     "first": (int | None, "The ℓ of a file's first row, if it has no column of ℓ."),
-    "unit": (str | None, "Of a table's angles: rad, deg or km."),
+    "unit": (str | None, "Of a table's angles: rad, deg, arcmin or km."),
 }
 _FILE_NAME = re.compile(r"[^()*+^]*\.[A-Za-z]{2,4}")
 _answers: ContextVar[Answers] = ContextVar("answers")

@@ -16,7 +16,6 @@ from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.field_moments import MomentPlots
 from spherelab.dashboard.jobs import Latest
-from spherelab.dashboard.uploads import Uploader
 from spherelab.dashboard.view import View
 from spherelab.errors import RenderError, SpherelabError
 from spherelab.fields import moments
@@ -63,6 +62,7 @@ class FieldsView(View[FieldSettings]):
     def _controls(self) -> pn.Column:
         return pn.Column(
             *map(self._menu, model_menus.MENUS),
+            self.objection("menu"),
             self.inputs(_model_rows),
             self.bind_setting(layout.choice({"Live": "live", "PyVista": "pyvista"}), "renderer"),
             pn.Row(
@@ -73,7 +73,8 @@ class FieldsView(View[FieldSettings]):
                 "Setting of Estrade, Fariñas and Porcu", "model", lambda: self.state.edited(PAPER)
             ),
             layout.advanced(
-                self.inputs(_advanced_rows), Uploader(self.document, self._take_file).panel
+                self.inputs(_advanced_rows),
+                self.uploader(self._take_file, lambda state: state.model),
             ),
             sizing_mode="stretch_width",
         )
@@ -81,7 +82,7 @@ class FieldsView(View[FieldSettings]):
     def _menu(self, menu: model_menus.Menu) -> Any:
         widget = self.bind(
             layout.menu(menu.label, menu.options),
-            "model",
+            "menu",
             lambda state: menu.read(state.model) or next(iter(menu.options.values())),
             lambda name: replace(self.state, model=menu.write(self.state, name)),
         )

@@ -63,7 +63,7 @@ def _find(state: KernelSettings) -> Findings:
             if (found := repair_of(state, method)).verdict.status == "valid":
                 repairs[method] = found
     clauses = [each.removeprefix(f"{LABEL}: ") for each in verdict.evidence]
-    evidence = f"evidence, {LABEL}: {'; '.join(clauses)}" if clauses else ""
+    evidence = f"evidence that is {LABEL}: {'; '.join(clauses)}" if clauses else ""
     witness = None if state.globe_titles() else state.on_s2.witness
     return Findings(verdict.largest_d, verdict.invalid_from, witness, evidence, repairs)
 

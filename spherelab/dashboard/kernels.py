@@ -15,7 +15,6 @@ from spherelab.dashboard.components.text import Fact, Readout, lines
 from spherelab.dashboard.findings import Finder, Findings, repair_of, spheres
 from spherelab.dashboard.kernel_globe import KernelGlobe
 from spherelab.dashboard.menus import FAMILIES, family_name, with_family
-from spherelab.dashboard.uploads import Uploader
 from spherelab.dashboard.validity_map import ValidityMap, map_options
 from spherelab.dashboard.view import View
 from spherelab.kernels import Chordal, Kernel
@@ -88,7 +87,7 @@ class KernelsView(View[KernelSettings]):
             self.bind_setting(layout.choice(scales), "scale"),
             layout.buttons(pin, unpin),
             maps,
-            Uploader(self.document, self._take_file).panel,
+            self.uploader(self._take_file, lambda state: state.kernel),
             layout.advanced(
                 self.bind_setting(layout.menu("Reference slope", SLOPES), "slope"),
                 self.inputs(

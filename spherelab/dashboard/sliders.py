@@ -68,7 +68,8 @@ def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None)
     for path, spec, value in found:
         label = f"{spec.symbol}, {spec.role}" + (" (rad)" if spec.angle else "")
         if isinstance(owner := nodes[path[:-1]], Constant):
-            label = owner.label
+            formulas = {each[:-2] for each in owners if isinstance(nodes[each], Constant)}
+            label = f"{part_title(term, path[:-3])}: " * (len(formulas) > 1) + owner.label
         elif len(owners) > 1:
             label = f"{part_title(term, path[:-1])}: {label}"
         stops = stops_of(spec)

@@ -13,11 +13,12 @@ from spherelab.dashboard import layout
 from spherelab.dashboard.components.file_picker import FilePicker
 from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import Latest
-from spherelab.errors import SpherelabError
+from spherelab.errors import SpherelabError, quoted
 from spherelab.io import kernel_files
 from spherelab.io.kernel_files import MOST_BYTES
 from spherelab.io.readings import Answers, QuestionError, Reading
 from spherelab.kernels import Kernel
+from spherelab.terms import Term
 from spherelab.viz.formatting import sentence
 
 _LABELS = {"holds": "It holds", "column": "Column", "first": "It starts at", "unit": "Unit"}
@@ -31,6 +32,7 @@ class Uploader:
         self._take, self._jobs = take, Latest(document)
         self._file: tuple[bytes, str] = (b"", "")
         self._answers, self._setting = Answers(), False
+        self._kernel: Kernel | None = None
         self._status = Readout("status")
         self._menus = {key: layout.menu(label, _UNANSWERED) for key, label in _LABELS.items()}
         for option, menu in self._menus.items():
@@ -44,10 +46,20 @@ class Uploader:
             picker, self._status, *self._menus.values(), sizing_mode="stretch_width"
         )
 
-    def _on_file(self, message: Mapping[str, Any]) -> None:
-        self._jobs.cancel()
+    def follow(self, term: Term) -> None:
+        """What is said of a file goes once its kernel is no longer in use."""
+        if self._kernel and all(part != self._kernel for _, part in term.walk()):
+            self._clear()
+
+    def _clear(self) -> None:
+        self._kernel = None
+        self._status.display("status")
         for menu in self._menus.values():
             menu.visible = False
+
+    def _on_file(self, message: Mapping[str, Any]) -> None:
+        self._jobs.cancel()
+        self._clear()
         if int(message["size"]) > MOST_BYTES:
             self._status.display(
                 "refused", text=f"The file is past the limit of {MOST_BYTES:,} bytes."
@@ -77,11 +89,15 @@ class Uploader:
         except SpherelabError as error:
             self._status.display("refused", text=sentence(str(error)))
         else:
-            told = "; ".join(filter(None, [f"read {reading.summary}", reading.warning]))
+            told = "; ".join(
+                filter(None, [f"read {quoted(self._file[1])}: {reading.summary}", reading.warning])
+            )
             self._status.display("refused" if reading.warning else "status", text=sentence(told))
             if len(reading.columns) > 1:
                 self._offer("column", {each: each for each in reading.columns}, reading.column)
+            self._kernel = None
             self._take(reading.kernel)
+            self._kernel = reading.kernel
 
     def _offer(self, option: str, options: Mapping[str, str], value: str) -> None:
         self._setting = True

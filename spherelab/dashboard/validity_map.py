@@ -33,6 +33,8 @@ class ValidityMap:
             not state.map,
         )
         subject = state.map and validity_plots.subject(state.kernel, state.map.split(","), state.d)
+        # A map of another kernel must not pass for this one's.
+        self.panel.styles = {"opacity": "1" if subject == self._shown else "0.3"}
         if subject != self._wanted:
             self._jobs.cancel()
             self._wanted = None

@@ -11,9 +11,13 @@ from panel.viewable import Viewable
 from spherelab.dashboard import layout
 from spherelab.dashboard.components.inputs import Inputs, Row
 from spherelab.dashboard.components.live_plot import LivePlot
+from spherelab.dashboard.components.text import Readout
+from spherelab.dashboard.uploads import Uploader
 from spherelab.errors import SpherelabError
+from spherelab.kernels import Kernel
 from spherelab.readers import as_text
 from spherelab.state.base import State
+from spherelab.terms import Term
 from spherelab.viz.plot import Look
 
 S = TypeVar("S", bound=State)
@@ -34,6 +38,7 @@ class View(ABC, Generic[S]):
         self._settled = settled
         self._followers: list[Callable[[S], None]] = []
         self._inputs: list[Inputs] = []
+        self._objections: dict[str, Readout] = {}
         self._look = look
         self._plots: list[LivePlot] = []
         self._following = False
@@ -73,6 +78,8 @@ class View(ABC, Generic[S]):
                     self._follow()
             for inputs in self._inputs:
                 inputs.problems = problems
+            for name, objection in self._objections.items():
+                objection.display("refused", text=problems.get(name, ""))
             if final and not problems:
                 self._settled()
 
@@ -104,6 +111,15 @@ class View(ABC, Generic[S]):
         self._inputs.append(inputs)
         self.follow(lambda state: inputs.display(rows(state)))
         return inputs
+
+    def objection(self, key: str) -> Readout:
+        """A place for the problems of controls that have no row beside them."""
+        return self._objections.setdefault(key, Readout(margin=(0, 10)))
+
+    def uploader(self, take: Callable[[Kernel], None], subject: Callable[[S], Term]) -> Viewable:
+        uploader = Uploader(self.document, take)
+        self.follow(lambda state: uploader.follow(subject(state)))
+        return uploader.panel
 
     def bind(
         self, widget: Any, key: str, read: Callable[[S], object], write: Callable[[Any], S]

@@ -13,7 +13,6 @@ from spherelab.dashboard import layout, menus, notation, sliders
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.components.text import Fact, Readout, lines
 from spherelab.dashboard.jobs import Latest, Watched
-from spherelab.dashboard.uploads import Uploader
 from spherelab.dashboard.view import View
 from spherelab.errors import SpherelabError
 from spherelab.fields.models import Separable
@@ -93,19 +92,20 @@ class WalksView(View[WalkSettings]):
             *(layout.buttons(*map(self._step, pair)) for pair in _ON_THE_SPHERE),
             in_time,
             layout.buttons(undo, restart),
+            self.objection("step"),
             self._bar,
             self._cancel,
             layout.advanced(
                 self.bind_setting(layout.menu("Montée's correction", _CORRECTIONS), "correction"),
                 self.bind_setting(layout.choice(scales), "scale"),
                 self.inputs(_advanced_rows),
-                Uploader(self.document, self._take_file).panel,
+                self.uploader(self._take_file, lambda state: state.kernel),
             ),
             sizing_mode="stretch_width",
         )
 
     def _step(self, name: str) -> Any:
-        button = self.button(_label(STEPS[name]), "kernel", partial(self._with_step, name))
+        button = self.button(_label(STEPS[name]), "step", partial(self._with_step, name))
         button.margin = {"D2": (3, 2, 3, 10), "I2": (3, 2), "I3": (3, 10, 3, 2)}.get(name, (3, 10))
         return button
 
@@ -187,8 +187,7 @@ class WalksView(View[WalkSettings]):
 
 
 def _label(step: Step) -> str:
-    change = step.d or step.k
-    return f"{step.title} {'↑' if change > 0 else '↓'}{abs(change)}{' in k' * (not step.d)}"
+    return f"{step.title} {step.arrow}{' in k' * (not step.d)}"
 
 
 def _in_space(state: WalkSettings) -> Kernel | None:

@@ -152,11 +152,7 @@ def variance_lost(
     """
     whole = base.covariance(np.zeros(()), times, times)
     if weights and weights.own:
-        # No law tells how they go on, so above some degree they count as standing still.
-        top = max(degree, _FARTHEST)
-        rest = whole - mean_variance(base, None, times, top)
-        rest = np.where(rest > 1e-12 * whole, rest, 0)
-        whole = mean_variance(base, weights, times, top) + weights.means(top)[-1] * rest
+        whole = _weighted_whole(base, weights, times, max(degree, _FARTHEST), whole)
     elif weights:
         whole = weights.level * whole
         if weights.growth:
@@ -166,6 +162,22 @@ def variance_lost(
     return np.asarray(
         np.maximum(1 - np.divide(kept, whole, np.ones_like(kept), where=whole > 0), 0)
     )
+
+
+def _weighted_whole(
+    base: Isotropic, weights: Weights, times: FloatArray, top: int, whole: FloatArray
+) -> FloatArray:
+    """Typed weights follow no known law, so each later octave shrinks as the last one did."""
+    plain = np.array(list(base.functions(times, times, top)))
+    weighted, rest = (weights.means(top) * plain.T).T, whole - plain.sum(axis=0)
+    with np.errstate(all="ignore"):
+        tails = []
+        for terms in (plain, weighted):
+            earlier, last = (terms[n // 2 + 1 : n + 1].sum(axis=0) for n in (top // 2, top))
+            tails.append(np.where(last < 0.98 * earlier, last**2 / (earlier - last), math.inf))
+        mean = np.where(np.isfinite(tails[0]), tails[1] / tails[0], weights.means(top)[-1])
+        above = np.where(rest > 1e-12 * whole, rest * np.nan_to_num(mean, posinf=math.inf), 0)
+    return np.asarray(weighted.sum(axis=0) + above)
 
 
 def _converged_degree(base: Isotropic, weights: Weights, times: FloatArray) -> int:

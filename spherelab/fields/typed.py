@@ -84,6 +84,8 @@ _is_definite = lru_cache(maxsize=256)(is_definite)
 
 @dataclass(frozen=True)
 class FormulaTime(_InTime, TimeKernel):
+    title = "Time"
+
     def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
         first, second = np.broadcast_arrays(t1, t2)
         return self._values(np.zeros(1), first.ravel(), second.ravel()).reshape(first.shape)
@@ -137,6 +139,7 @@ class FormulaWeights(Typed, Weights):
     """w_ℓm as a formula in l and m."""
 
     name = "weights"
+    title = "Weights"
     variables = frozenset({"l", "m"})
 
     def __post_init__(self) -> None:

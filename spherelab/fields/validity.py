@@ -174,7 +174,7 @@ class _Case(NamedTuple):
                     f"its matrix has the eigenvalue {value:.3g}"
                 )
                 return Verdict("invalid", reason, n if lower == d else None)
-        return Verdict("undecided", f"no known theorem covers it, and {self._seen()}")
+        return Verdict("undecided", f"no theorem could be applied to it, and {self._seen()}")
 
 
 def _layouts(model: Isotropic, times: Instants, k: int) -> Iterator[tuple[Pairs, FloatArray, str]]:

@@ -155,11 +155,14 @@ def _of_text(lines: list[str]) -> Columns:
             below.append(line)
         else:
             raise SpherelabError(f"line {number} is not a row of numbers: {quoted(line)}")
+    if rows and rows[0] == ["", *map(str, range(len(rows[0]) - 1))]:  # pandas numbers its columns.
+        del rows[0], places[0]
     if not rows:
         raise SpherelabError("it has no rows of numbers")
     values = _numbers(rows, places)
-    names = _header(above, delimiter, values.shape[1])
-    comments = (*above, *below)
+    names, header = _header(above, delimiter, values.shape[1])
+    # What a header says of one column does not hold for the others.
+    comments = tuple(line for line in (*above, *below) if line != header or len(names) < 3)
     if not names and values.shape[1] > max(len(rows), 12):
         return _of_array(values, comments)
     used = [i for i in range(values.shape[1]) if any(len(row) > i and row[i] for row in rows)]
@@ -197,7 +200,7 @@ def _number(cell: str) -> float:
     return float(f"{found[1].replace(',', '.')}e{found[2] or found[3] or 0}")
 
 
-def _header(above: list[str], delimiter: str | None, width: int) -> tuple[str, ...]:
+def _header(above: list[str], delimiter: str | None, width: int) -> tuple[tuple[str, ...], str]:
     """The nearest of the lines above the numbers that has a name for each column."""
     for line in above[:-4:-1]:
         text = _COMMENT.sub("", line, 1) if _COMMENT.match(line) else line
@@ -208,5 +211,5 @@ def _header(above: list[str], delimiter: str | None, width: int) -> tuple[str, .
             prose = width == 1 and " " in names[0] if names else True
             worded = any(re.search(r"[^\W\d]", name) for name in names)
             if len(names) >= width and not any(names[width:]) and worded and not prose:
-                return tuple(names[:width])
-    return ()
+                return tuple(names[:width]), line
+    return (), ""

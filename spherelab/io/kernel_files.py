@@ -18,6 +18,7 @@ from spherelab.io.readings import (
     finite_column,
     labels_of,
     matching,
+    squeezed,
 )
 from spherelab.io.spectra import DEGREE_NAME, read_spectrum
 from spherelab.io.text_files import read_bytes
@@ -25,13 +26,23 @@ from spherelab.own.table import NEAR_PI, Tabulated
 from spherelab.text import EARTH_RADIUS_KM
 
 MOST_BYTES = 10_000_000
-_HALF_TURNS = {"rad": math.pi, "deg": 180.0, "km": math.pi * EARTH_RADIUS_KM}
+_HALF_TURNS = {"rad": math.pi, "deg": 180.0, "arcmin": 10_800.0, "km": math.pi * EARTH_RADIUS_KM}
 
-_ANGLE = re.compile(
-    r"(theta|θ|angle|distance|dist|separation|km|deg|degrees|rad|radians)\b.*|theta.*"
+_DISTANCE = r"(?:theta|θ|angle|distance|dist|separation)"
+_ANGLE = re.compile(rf"{_DISTANCE}\b.*|theta.*|km|deg|degrees|rad|radians|arcmin")
+_VALUE = re.compile(
+    r"(psi|ψ|corr|correlation|cov|covariance|kernel|xi|value)(\((theta|θ)\))?|[cw]\((theta|θ)\)"
 )
-_VALUE = re.compile(r"(psi|ψ|corr|correlation|cov|covariance|kernel|xi|value)\b.*")
-_UNIT_WORDS = {"km": "km|kilomet", "deg": "deg|°", "rad": "rad"}
+_UNIT_WORDS = {
+    unit: re.compile(rf"(?<![a-z])({word})(?![a-z])")
+    for unit, word in {
+        "km": r"km|kilomet\w+",
+        "deg": r"deg|degrees?|°",
+        "rad": r"rad|radians?",
+        "arcmin": r"arc ?min\w*",
+        "": r"arc ?sec\w*|miles?|met(re|er)s?|mpc",
+    }.items()
+}
 
 
 def read(where: files.Where, answers: Answers) -> Reading:
@@ -77,7 +88,7 @@ def _table(columns: Columns, answers: Answers) -> Reading:
         raise SpherelabError("first is the degree at which a spectrum starts, and this is a table")
     angular, labels = matching(columns, _ANGLE), labels_of(columns)
     used = [i for i in range(len(labels)) if not columns.names or columns.names[i]]
-    with_unit = [i for i in angular if re.search("|".join(_UNIT_WORDS.values()), labels[i].lower())]
+    with_unit = [i for i in angular if _units_in(labels[i])]
     along = (with_unit or angular or used)[0]
     candidates = [i for i in used if i != along and i not in angular]
     usual = [index for index in matching(columns, _VALUE) if index in candidates]
@@ -85,7 +96,7 @@ def _table(columns: Columns, answers: Answers) -> Reading:
     theta, psi = finite_column(columns, along), finite_column(columns, index)
     if theta[0] > theta[-1]:
         theta, psi = theta[::-1], psi[::-1]
-    unit = answers.unit or _unit(labels[along], float(theta[-1]))
+    unit = answers.unit or _unit(columns, along, float(theta[-1]))
     kernel = Tabulated(theta if unit == "rad" else theta / _HALF_TURNS[unit] * math.pi, psi)
     summary = (
         f"a table of {theta.size:,} angles in {UNITS[unit]}, with ψ from column {labels[index]}"
@@ -93,11 +104,18 @@ def _table(columns: Columns, answers: Answers) -> Reading:
     return Reading(kernel, summary, tuple(labels[i] for i in candidates), labels[index])
 
 
-def _unit(name: str, last: float) -> str:
-    for unit, word in _UNIT_WORDS.items():
-        if re.search(word, name.lower()):
-            return unit
-    for unit, half_turn in _HALF_TURNS.items():
-        if abs(last / half_turn - 1) * math.pi < NEAR_PI:
-            return unit
+def _units_in(text: str) -> set[str]:
+    """An empty text stands for a unit that is not taken."""
+    return {unit for unit, word in _UNIT_WORDS.items() if word.search(text.lower())}
+
+
+def _unit(columns: Columns, along: int, last: float) -> str:
+    """What the file says comes first. Only if it says nothing does half a turn tell."""
+    name = columns.names[along] if columns.names else ""
+    if not (units := _units_in(name)) and re.fullmatch(rf"{_DISTANCE}[_(\[].+", squeezed(name)):
+        units = {""}
+    units = units or _units_in(" ".join(columns.comments))
+    near = {unit for unit, half in _HALF_TURNS.items() if abs(last / half - 1) * math.pi < NEAR_PI}
+    if len(units := units or near) == 1 and "" not in units:
+        return units.pop()
     raise QuestionError("in which unit its angles are", "unit", UNITS)

@@ -17,7 +17,12 @@ HOLDS = {
     "b": "Schoenberg coefficients on S²",
     "table": "θ and ψ",
 }
-UNITS = {"rad": "radians", "deg": "degrees", "km": "kilometres on the Earth"}
+UNITS = {
+    "rad": "radians",
+    "deg": "degrees",
+    "arcmin": "arcminutes",
+    "km": "kilometres on the Earth",
+}
 
 
 class Answers(NamedTuple):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,22 +26,41 @@ from spherelab.own.spectrum import Spectrum
 _SYMBOLS = {"cl": "C_ℓ", "dl": "D_ℓ", "b": "b_ℓ"}
 _L = r"(?:ell|l|ℓ)"
 DEGREE_NAME = re.compile(rf"({_L}s?|multipoles?|degree|n)(\(.*|\[.*)?")
-_SCALED = re.compile(rf"{_L}\*?\({_L}\+1\)")
-_D_ELL = rf"\bd_?{_L}\b"
-_HEDGED = re.compile(r"\b(not|no|raw|without|divid\w*|multipl[yi]\w*|convert\w*|to get)\b")
+# These match names and comments without their spaces.
+_PAIR = r"(?:[_^]?[teb]{2})?"
+_C, _D = (rf"{_PAIR}_?{letter}(?:_?{_L}|\({_L}\))(?:'?s)?{_PAIR}" for letter in "cd")
+_FACTOR, _OVER = rf"{_L}\*?\({_L}\+1\)", r"/\(?2\*?(?:pi|π)\)?"
+_SCALED_C = rf"\[?{_FACTOR}(?:\*?{_C}{_OVER}|{_OVER}\]?\*?{_C})"
+_UNIT = r"(?:\[[^\]]*\]|\([^)]*k[^)]*\)|_?(?:m?u|µ|μ)k\^?2)?"
+_MENTION = re.compile(rf"(?<![a-z])[cd]_?{_L}(?![a-z])")
+_HEDGED = re.compile(
+    rf"\b(not|no|raw|without|divid\w*|multipl[yi]\w*|convert\w*|to get|log\w*|sqrt)\b"
+    rf"|\bc_?{_L}\s*="
+)
+_HEALPIX = {
+    "TEMPERATURE": "TT",
+    "GRADIENT": "EE",
+    "CURL": "BB",
+    "G-T": "TE",
+    "C-T": "TB",
+    "C-G": "EB",
+}
 
 
 def read_spectrum(columns: Columns, answers: Answers) -> Reading:
     if answers.unit is not None:
         raise SpherelabError("unit goes with a table of angles, and this is a spectrum")
+    columns = replace(columns, names=tuple(_HEALPIX.get(name, name) for name in columns.names))
     along, labels = _degree_column(columns), labels_of(columns)
     nameless = [i for i, name in enumerate(columns.names) if not name]
     candidates = [i for i in range(len(labels)) if i != along and i not in nameless]
     # CAMB, CLASS and healpy all write the temperature first.
-    usual = [i for i in candidates if re.search(r"tt|temperature", squeezed(labels[i]))]
+    usual = [i for i in candidates if re.search(r"(?<![a-km-z])tt(?!.*err)", squeezed(labels[i]))]
     usual = usual or [i for i in candidates if not columns.names or _said_by(labels[i])]
     index = chosen(columns, candidates, answers.column, usual)
-    said = _said_by(labels[index]) or _said_in(columns.comments)
+    # A name that does something else to C_ℓ outweighs any comment.
+    reworked = re.search(rf"[cd]_?{_L}", squeezed(labels[index]))
+    said = _said_by(labels[index]) or (None if reworked else _said_in(columns.comments))
     if not (holds := answers.holds or said):
         tabular = along is not None and not columns.names and columns.values[0, along] == 0
         choices = {key: text for key, text in HOLDS.items() if tabular or key != "table"}
@@ -76,33 +96,37 @@ def _kernel(ell: Numbers, values: FloatArray, holds: str) -> Spectrum:
 
 
 def _said_by(name: str) -> str | None:
-    plain = squeezed(name)
-    if _HEDGED.search(name.lower()):
-        return None
-    if _SCALED.search(plain):
-        return "dl" if re.search(r"/\(?2\*?(pi|π)", plain) else None
-    found = re.search(rf"(?<![a-z])([cd])[_(]?{_L}s?(?:[te]{{2}}|bb)?(?![a-z])", plain)
-    return f"{found[1]}l" if found else None
+    forms = {"cl": _C, "dl": rf"{_D}|(?:{_D}=)?{_SCALED_C}"}
+    found = (
+        key for key, form in forms.items() if re.fullmatch(f"(?:{form}){_UNIT}", squeezed(name))
+    )
+    return next(found, None)
 
 
 def _said_in(comments: tuple[str, ...]) -> str | None:
     """Only what is unmistakable. People say C_ℓ loosely, of CAMB's output too."""
-    lines = [line.lower().replace("\\", "") for line in comments]
-    scaled = [line for line in lines if _SCALED.search(squeezed(line)) or re.search(_D_ELL, line)]
-    if any(_HEDGED.search(line) for line in scaled):
-        return None
-    if any(_said_by(line) == "dl" or re.search(_D_ELL, line) for line in scaled):
+    lines = [re.sub(r"[\\${}]", "", line.lower()) for line in comments]
+    # CLASS names what it holds in its first line, and goes on to other quantities.
+    if lines and re.search(r"\[l\(l\+1\)/2pi\]", lines[0]) and not _HEDGED.search(lines[0]):
         return "dl"
-    doubtful = scaled or any(re.search(r"camb|class", line) for line in lines)
-    return (
-        "cl" if not doubtful and any(re.search(rf"\bc_?{_L}\b", line) for line in lines) else None
-    )
+    said = set()
+    for line in lines:
+        rest, scaled = re.subn(_SCALED_C, "", squeezed(line))
+        letters = {mention[0] for mention in _MENTION.findall(line)}
+        arithmetic = re.search(rf"[*/^)][cd]_?{_L}|[cd]_?{_L}[*/]|{_FACTOR}", rest)
+        if (scaled or letters) and (arithmetic or _HEDGED.search(line)):
+            return None
+        said |= {"dl"} if scaled else {f"{letter}l" for letter in letters}
+    loose = said == {"cl"} and any(re.search(r"camb|class", line) for line in lines)
+    return said.pop() if len(said) == 1 and not loose else None
 
 
 def _degree_column(columns: Columns) -> int | None:
     if named := matching(columns, DEGREE_NAME):
         return named[0]
-    first = columns.values[:, 0]
+    first, counting = columns.values[:, 0], (np.diff(columns.values, axis=0) == 1).all(axis=0)
+    if counting.size > 2 and first.size > 2 and counting[0] and counting[1]:
+        raise SpherelabError("columns 1 and 2 could both be ℓ; add a header that names one ell")
     rising = first.size > 1 and (np.diff(first) > 0).all() and first[-1] >= first.size - 1
     return 0 if columns.values.shape[1] > 1 and rising else None
 

@@ -177,5 +177,9 @@ def require_kernel(value: object) -> Kernel:
         from spherelab.kernels.function import Function
 
         return Function(value)
-    remedy = "pass it through parse() first" if isinstance(value, str) else "use a family"
+    remedy = (
+        "pass it through parse() first"
+        if isinstance(value, str)
+        else "use a family, a function of θ, or Spectrum(b)"
+    )
     raise SpherelabError(f"{quoted(value)} is not a kernel; {remedy}")

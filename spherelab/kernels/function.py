@@ -74,6 +74,10 @@ class Function(Kernel):
             return self.function(angle)
         except (ArithmeticError, ValueError):
             return math.nan
+        except TypeError as error:
+            raise SpherelabError(
+                f"the function must take θ alone, in radians, but calling it so fails: {error}"
+            ) from error
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         theta = np.ravel(z)

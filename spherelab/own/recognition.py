@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 
 from spherelab.errors import SpherelabError
 from spherelab.formulas import exact
@@ -22,8 +23,10 @@ def taper_in(formula: Expr, variable: str) -> tuple[Taper, Expr] | None:
     """A taper in `variable`, and the other factors, if the product holds one."""
     parts = list(factors(formula))
     for index, (part, side) in enumerate(parts):
+        others = parts[:index] + parts[index + 1 :]
+        if side == 1 and (taper := _cut_polynomial(part, variable)):
+            return taper, product(others)
         if side == 1 and (found := _truncated_power(part, variable)):
-            others = parts[:index] + parts[index + 1 :]
             lines = [each for each in others if each[0].names == {variable} and each[1] == 1]
             lines = [each for each in lines if exact.polynomial(each[0], variable) is not None]
             shape = exact.polynomial(product(lines), variable)
@@ -41,6 +44,23 @@ def _truncated_power(part: Expr, variable: str) -> tuple[Fraction, Fraction] | N
     if not line or len(line) != 2 or not line[1] < 0 < line[0]:
         return None
     return -line[0] / line[1], tau
+
+
+def _cut_polynomial(part: Expr, variable: str) -> Taper | None:
+    """A taper that is written as where(θ < c, a polynomial, 0)."""
+    if part.op != "where" or ZERO not in part.args[1:]:
+        return None
+    test, first, second = part.args
+    low, high = test.args if second is ZERO else test.args[::-1]
+    line = exact.polynomial(high - low, variable)
+    shape = exact.polynomial(first if second is ZERO else second, variable)
+    if not line or len(line) != 2 or not line[1] < 0 < line[0] or not shape or shape[0] <= 0:
+        return None
+    c, tau = -line[0] / line[1], Fraction(0)
+    # Running sums divide by 1 − θ/c, and the last of them is the remainder.
+    while not (quotient := tuple(accumulate(shape, lambda q, a: a + q / c)))[-1]:
+        shape, tau = quotient[:-1], tau + 1
+    return _taper(c, tau, shape)
 
 
 def _taper(c: Fraction, tau: Fraction, shape: exact.Polynomial) -> Taper | None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Nearest(Kernel):
 
     kernel: Kernel
     d: int = 2
-    degree: int = DEGREE
+    degree: int = cast(int, None)
 
     own = True
     latex = r"\psi(\theta) = \sum_{n \le N} \max(b_n, 0)\, W_n(\cos\theta)"
@@ -38,10 +39,11 @@ class Nearest(Kernel):
     def __post_init__(self) -> None:
         if self.d == math.inf:
             raise SpherelabError("nearest: S^∞ has no measure of distance; use a finite d")
-        degree = limits.whole("nearest: degree", self.degree, 0, limits.COEFFICIENT_DEGREE)
-        vars(self).update(
-            kernel=require_kernel(self.kernel), d=limits.dimension(self.d), degree=degree
-        )
+        kernel = require_kernel(self.kernel)
+        usual = min(max(DEGREE, kernel.last_degree or 0), limits.COEFFICIENT_DEGREE)
+        top = usual if self.degree is None else self.degree
+        degree = limits.whole("nearest: degree", top, 0, limits.COEFFICIENT_DEGREE)
+        vars(self).update(kernel=kernel, d=limits.dimension(self.d), degree=degree)
 
     def __str__(self) -> str:
         return f"nearest({self.kernel}, d={self.d}, degree={self.degree})"
@@ -102,21 +104,23 @@ class Repair:
     rms: float
 
 
-def repair(kernel: Kernel, method: str = "nearest", d: int = 2, degree: int = DEGREE) -> Repair:
+def repair(
+    kernel: Kernel, method: str = "nearest", d: int = 2, degree: int | None = None
+) -> Repair:
     """The nearest valid kernel up to `degree` on S^d, or with "chordal" the chordal version.
 
     The first is always valid. The second keeps the shape, and is valid if the formula is so in
-    R^(d+1): see its verdict.
+    R^(d+1): see its verdict. `degree` is by default 256, or a longer spectrum's own.
     """
     kernel = require_kernel(kernel)
     if method not in METHODS:
         remedy = suggestion(str(method), METHODS)
         raise SpherelabError(f"there is no repair {quoted(method)}; {remedy}")
-    nearest = Nearest(kernel, d, degree)
+    nearest = Nearest(kernel, d, cast(int, degree))
     mended = nearest if method == "nearest" else Chordal(kernel)
     corners = sorted({*breaks(kernel), *breaks(mended), math.pi})
     theta, weights = gauss_rule(edges_for(corners, nearest.d, nearest.degree, finest=1e-9))
     theta, weights = np.append(theta, corners), np.append(weights, np.zeros(len(corners)))
     gaps, measure = mended(theta) - kernel(theta), weights * np.sin(theta) ** (nearest.d - 1)
     rms = math.sqrt(measure @ gaps**2 / measure.sum())
-    return Repair(mended, check(mended, d, degree), float(abs(gaps).max()), rms)
+    return Repair(mended, check(mended, d, nearest.degree), float(abs(gaps).max()), rms)

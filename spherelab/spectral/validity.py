@@ -88,8 +88,9 @@ def _judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
     )
     if proof := proof or _refutation(kernel):
         return Verdict("invalid", f"{proof.reason}, though {seen}")
-    subject = "it" if kernel.is_own else "these parameters"
-    return Verdict("undecided", f"no known theorem covers {subject}, and {seen}")
+    if kernel.is_own:
+        return Verdict("undecided", f"no theorem could be applied to it, and {seen}")
+    return Verdict("undecided", f"no known theorem covers these parameters, and {seen}")
 
 
 def theorem(kernel: Kernel, d: float) -> Proof | None:

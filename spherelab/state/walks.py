@@ -152,6 +152,6 @@ class WalkSettings(State):
         options = {key: value for key, value in self._options.items() if value}
         return [
             call("kernel = sl.parse", str(self.kernel)),
-            call("walk = sl.walk", source("kernel"), self.names, d=d, **options),
+            call("walk = sl.walk", source("kernel"), self.taken, d=d, **options),
             "verdict = sl.check(walk.kernel, d=walk.d, k=walk.k)",
         ]

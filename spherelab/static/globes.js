@@ -12,7 +12,11 @@ const SETTLE_DELAY = 150; // milliseconds of quiet before the server hears of a 
 const LARGEST_CANVAS = 4096;
 
 const rounded = (value) => Number(value.toFixed(2));
-const signed = (value) => String(Number(value.toPrecision(3))).replace("-", "−");
+function signed(value) {
+  const short = Number(value.toPrecision(3));
+  const plain = !short || (Math.abs(short) >= 0.01 && Math.abs(short) < 1e5);
+  return (plain ? String(short) : short.toExponential()).replace("+", "").replaceAll("-", "−");
+}
 const bearing = (angle, [plus, minus]) =>
   `${Math.abs(angle).toFixed(1)}°${angle < 0 ? minus : plus}`;
 

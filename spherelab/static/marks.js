@@ -32,6 +32,8 @@ export function drawMarks(canvas, { camera, radius, marks, palette, ink }) {
   pen.stroke();
 
   const size = radius * Math.min(0.085, Math.max(0.9 / marks.length, 0.45 / marks.length ** 0.5));
+  const crowded =
+    radius * Math.hypot(...[0, 1, 2].map((i) => marks[0][i] - marks[1][i])) < 2 * size;
   for (const mark of marks.toSorted((a, b) => dot(a, towards) - dot(b, towards))) {
     const near = dot(mark, towards) >= 0;
     pen.globalAlpha = near ? 1 : marks.length > 64 ? 0.12 : 0.45;
@@ -40,7 +42,7 @@ export function drawMarks(canvas, { camera, radius, marks, palette, ink }) {
     pen.beginPath();
     pen.arc(...project(mark), near ? size : 0.75 * size, 0, 2 * Math.PI);
     pen.fill();
-    pen.stroke();
+    if (!crowded) pen.stroke();
   }
   pen.restore();
 }

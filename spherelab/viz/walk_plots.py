@@ -78,7 +78,8 @@ def ladder_plot(rungs: Sequence[Walk], steps: Sequence[Step]) -> Plot:
     ]
     if rungs[0].k:
         layers += [curve(at, k, "Comparison", "lags, k"), dots(at, k, "LagRungs")]
-    names = enumerate(["start", *(step.title for step in steps)])
+    roomy = len(steps) < (2 if rungs[0].k else 3)
+    names = enumerate(["start", *(each.title if roomy else each.arrow for each in steps)])
     legend = "top_right" if rungs[0].k else None
     axes = Axes("", "dimension", xticks=tuple(names), yticks=tuple(ticks), legend=legend)  # type: ignore[arg-type]
     table = {"step": np.arange(at.size), "d": d, **({"k": k} if rungs[0].k else {})}
@@ -98,8 +99,16 @@ def factors_plot(step: Step | None, d: float, degree: int) -> Plot:
     if step and acts:
         note = f"degree n goes to n{('', ' + 1', ' − 1')[step.shift]}"
     xlim, ylim = (-0.02 * degree, 1.02 * degree), (sizes.min() / 2, sizes.max() * 2)
+    ticks = tuple((each, str(each)) for each in (0, degree // 2, degree))
     table = {"n": np.arange(n.size), "factor": factors}
-    return Plot(layers, Axes("degree $n$", "factor", logy=True), xlim, ylim, note=note, table=table)
+    return Plot(
+        layers,
+        Axes("degree $n$", "factor", logy=True, xticks=ticks),
+        xlim,
+        ylim,
+        note=note,
+        table=table,
+    )
 
 
 def heat_map(rung: Walk, longest: float) -> Plot:

@@ -28,6 +28,11 @@ class Step(NamedTuple):
         return self.name.startswith("half")
 
     @property
+    def arrow(self) -> str:
+        change = self.d or self.k
+        return f"{'↑' if change > 0 else '↓'}{abs(change)}"
+
+    @property
     def keeps_kernel(self) -> bool:
         return self.name in ("lift", "restrict")
 
