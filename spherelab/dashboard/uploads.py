@@ -33,7 +33,7 @@ class Uploader:
         self._file: tuple[bytes, str] = (b"", "")
         self._answers, self._setting = Answers(), False
         self._kernel: Kernel | None = None
-        self._status = Readout("status")
+        self._status = Readout("status", margin=(0, 10, 6, 10))
         self._menus = {key: layout.menu(label, _UNANSWERED) for key, label in _LABELS.items()}
         for option, menu in self._menus.items():
             menu.visible = False
