@@ -34,17 +34,12 @@ class Uploader:
         self._answers, self._setting = Answers(), False
         self._kernel: Kernel | None = None
         self._status = Readout("status", margin=(0, 10, 6, 10))
-        self._menus = {key: layout.menu(label, _UNANSWERED) for key, label in _LABELS.items()}
-        for option, menu in self._menus.items():
-            menu.visible = False
-            menu.param.watch(partial(self._on_answer, option), "value")
+        self._menus: dict[str, Any] = {}
         wide = {"sizing_mode": "stretch_width", "margin": (6, 10)}
         picker = FilePicker(
             self._on_file, label="Load a spectrum or table…", most_bytes=MOST_BYTES, **wide
         )
-        self.panel = pn.Column(
-            picker, self._status, *self._menus.values(), sizing_mode="stretch_width"
-        )
+        self.panel = pn.Column(picker, self._status, sizing_mode="stretch_width")
 
     def follow(self, term: Term) -> None:
         """What is said of a file goes once its kernel is no longer in use."""
@@ -100,6 +95,10 @@ class Uploader:
             self._kernel = reading.kernel
 
     def _offer(self, option: str, options: Mapping[str, str], value: str) -> None:
+        if option not in self._menus:  # Each menu slows the page's start, so it waits for its use.
+            self._menus[option] = menu = layout.menu(_LABELS[option], _UNANSWERED)
+            menu.param.watch(partial(self._on_answer, option), "value")
+            self.panel.append(menu)
         self._setting = True
         try:
             layout.offer(self._menus[option], options, value)
