@@ -109,6 +109,8 @@ def test_a_link_reopens_the_kernels_view(visit):
     visit.until(lambda: visit.link["pin"] != "none")
     visit.type("kernel", "0.7*spherical(c=60deg) + 0.3*cosine()")
     visit.type("d", "3")
+    # The new kernel's sliders push the button down, which could happen in mid-click.
+    visit.until(lambda: visit.link["d"] == "3" and "spherical" in visit.link["kernel"])
     visit.page.get_by_role("button", name="Log", exact=True).click()
     visit.stage.press("ArrowRight")
     visit.until(lambda: (visit.link["lon"], visit.link["scale"]) == ("25", "log"))

@@ -47,6 +47,8 @@ class KernelsView(View[KernelSettings]):
             method: self.button(title, "kernel", partial(self._repaired, method))
             for method, title in _REPAIRS.items()
         }
+        for button in self._repairs.values():
+            button.visible = False
         lede = "A kernel is valid on a sphere exactly when none of its coefficients is negative."
         self.main = pn.Column(
             layout.heading(lede, self._formula),
@@ -83,10 +85,10 @@ class KernelsView(View[KernelSettings]):
             self.inputs(_kernel_rows),
             chordal,
             self.inputs(lambda state: [Row("kernel", "As text", str(state.kernel), hint=_HINT)]),
-            *self._repairs.values(),
             self.bind_setting(layout.choice(scales), "scale"),
             layout.buttons(pin, unpin),
             maps,
+            *self._repairs.values(),  # They come late, so they must not push those above about.
             self.uploader(self._take_file, lambda state: state.kernel),
             layout.advanced(
                 self.bind_setting(layout.menu("Reference slope", SLOPES), "slope"),
