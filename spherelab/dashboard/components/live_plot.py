@@ -46,7 +46,6 @@ class LivePlot:
         if structure != self._structure:
             self._rendered = hv.Store.renderers["bokeh"].get_plot(plot.styled(self._look))
             _dress(self._rendered.state, self._look, interactive=plot.clim is None)
-            self._pane.object = self._rendered.state
             self._structure, self._limits = structure, limits
             self._set_colours(plot)
         # The legend names only what can be seen.
@@ -65,6 +64,9 @@ class LivePlot:
             for axis, (start, end) in ((figure.x_range, plot.xlim), (figure.y_range, plot.ylim)):
                 axis.update(start=start, end=end, reset_start=start, reset_end=end)
             self._set_colours(plot)
+        # Last, or a change to a new figure could reach the browser before the figure does.
+        if self._pane.object is not self._rendered.state:
+            self._pane.object = self._rendered.state
 
     def say(self, title: str, note: str) -> None:
         """Change the caption alone, while the next plot is on its way."""
