@@ -7,13 +7,14 @@ import holoviews as hv
 import numpy as np
 import pytest
 from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
 from spherelab.dashboard import notation, sliders
 from spherelab.dashboard.app import VIEWS
-from spherelab.dashboard.components.live_plot import columns
+from spherelab.dashboard.components.live_plot import LivePlot, columns
 from spherelab.dashboard.fields import film
 from spherelab.dashboard.opening import read_link
 from spherelab.extremal.bracket import Bracket
@@ -132,6 +133,13 @@ def test_the_frame_shown_in_a_drag_is_a_frame_of_the_simulated_movie():
     ]
     for whole in (True, False):
         np.testing.assert_allclose(film(state, whole=whole).frame(17), expected, atol=1e-4)
+
+
+def test_a_plot_leaves_the_current_document_alone():
+    theme = (other := Document()).theme
+    with patch_curdoc(other):
+        LivePlot("kernel", Look()).show(kernel_plots.kernel_plot(sl.Askey()))
+    assert other.theme is theme
 
 
 def layer(plot, role):

@@ -165,7 +165,7 @@ def create_page(lessons: Mapping[str, Lesson], alone: Mapping[str, str] | None =
     pn.extension("mathjax", disconnect_notification=_DISCONNECTED)
     opening = read_link(pn.state.session_args, lessons, alone)
     page = Explorer(curdoc(), opening, lessons, alone is not None).page
-    curdoc().theme = theme.OWN_LETTERING  # Last, since HoloViews sets a theme with each plot.
+    curdoc().theme = theme.OWN_LETTERING
     return page
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import panel as pn
+from bokeh.document import Document
 from bokeh.models import FixedTicker, SaveTool
 from bokeh.models.annotations.legends import ColorBar
 
@@ -13,6 +14,9 @@ from spherelab.dashboard.components.text import caption
 from spherelab.viz.formatting import number
 from spherelab.viz.labels import plain
 from spherelab.viz.plot import Look, Plot
+
+# Only in this mode does it use the document that it is given.
+_RENDERER = hv.Store.renderers["bokeh"].instance(mode="server")
 
 
 class LivePlot:
@@ -44,7 +48,9 @@ class LivePlot:
         structure = self._look, plot.axes, roles
         limits = plot.xlim, plot.ylim, plot.clim
         if structure != self._structure:
-            self._rendered = hv.Store.renderers["bokeh"].get_plot(plot.styled(self._look))
+            # HoloViews sets a theme on Bokeh's current document, which in a widget's callback can
+            # be another visitor's, or a closed one. So it gets a document of its own.
+            self._rendered = _RENDERER.get_plot(plot.styled(self._look), Document())
             _dress(self._rendered.state, self._look, interactive=plot.clim is None)
             self._structure, self._limits = structure, limits
             self._set_colours(plot)
