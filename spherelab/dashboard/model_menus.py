@@ -8,14 +8,14 @@ import numpy as np
 
 from spherelab.dashboard import menus
 from spherelab.fields.constructions import Decorrelating, Modulated
-from spherelab.fields.models import Amplified, Anisotropic, Isotropic, Separable
+from spherelab.fields.models import Anisotropic, Separable
 from spherelab.fields.poisson import Poisson
 from spherelab.fields.time_kernels import GaussianTime, TimeKernel
 from spherelab.fields.typed import FormulaModel, FormulaTime, NormalisedWeights
 from spherelab.fields.weights import Weights
 from spherelab.formulas.grammar import formula
 from spherelab.kernels import Kernel
-from spherelab.state.fields import FieldSettings, kernel_of
+from spherelab.state.fields import FieldSettings, base_of, kernel_of
 from spherelab.terms import NAMED
 from spherelab.viz.scales import round_up
 
@@ -31,10 +31,6 @@ class Menu(NamedTuple):
     write: Callable[[FieldSettings, str], Anisotropic]
 
 
-def _base(model: Anisotropic) -> Isotropic:
-    return model.model.model if isinstance(model.model, Amplified) else model.model
-
-
 def _scale(state: FieldSettings) -> float:
     """A time scale on which the field changes visibly during the movie."""
     instants = state.times.instants
@@ -42,7 +38,7 @@ def _scale(state: FieldSettings) -> float:
 
 
 def with_kernel(state: FieldSettings, kernel: Kernel) -> Anisotropic:
-    base: Any = _base(state.model)
+    base: Any = base_of(state.model)
     if kernel_of(state.model):
         return replace(state.model, model=replace(base, kernel=kernel))
     return replace(state.model, model=Separable(kernel, GaussianTime(_scale(state))))
@@ -51,7 +47,7 @@ def with_kernel(state: FieldSettings, kernel: Kernel) -> Anisotropic:
 def _space(model: Anisotropic) -> str:
     if kernel := kernel_of(model):
         return menus.family_name(kernel)
-    return {Poisson: "poisson", FormulaModel: "typed"}.get(type(_base(model)), menus.OTHER)
+    return {Poisson: "poisson", FormulaModel: "typed"}.get(type(base_of(model)), menus.OTHER)
 
 
 def _with_space(state: FieldSettings, name: str) -> Anisotropic:
@@ -69,7 +65,7 @@ def _with_space(state: FieldSettings, name: str) -> Anisotropic:
 
 
 def _construction(model: Anisotropic) -> str | None:
-    return next((key for key, kind in _CONSTRUCTIONS.items() if type(_base(model)) is kind), None)
+    return next((key for key, kind in _CONSTRUCTIONS.items() if type(base_of(model)) is kind), None)
 
 
 def _with_construction(state: FieldSettings, name: str) -> Anisotropic:
@@ -77,18 +73,18 @@ def _with_construction(state: FieldSettings, name: str) -> Anisotropic:
         return state.model
     if name == "decorrelating":
         return replace(state.model, model=Decorrelating(kernel, 8 * _scale(state)))
-    time = getattr(_base(state.model), "time", None) or GaussianTime(_scale(state))
+    time = getattr(base_of(state.model), "time", None) or GaussianTime(_scale(state))
     return replace(state.model, model=_CONSTRUCTIONS[name](kernel, time))
 
 
 def _time(model: Anisotropic) -> str | None:
-    if not isinstance(base := _base(model), Separable | Modulated):
+    if not isinstance(base := base_of(model), Separable | Modulated):
         return None
     return base.time.name if base.time else "none"
 
 
 def _with_time(state: FieldSettings, name: str) -> Anisotropic:
-    if not isinstance(base := _base(state.model), Separable | Modulated):
+    if not isinstance(base := base_of(state.model), Separable | Modulated):
         return state.model
     if name == "none":
         return replace(state.model, model=Separable(base.kernel))

@@ -108,11 +108,11 @@ def _lag_patches(root: Expr) -> list[Patch]:
 def _mixed(root: Expr, theta: FloatArray, times: Values) -> FloatArray:
     patches = list(_patches(root, "theta", [0.0, math.pi], times))
     values = _patched(root, "theta", theta, times, patches)
-    if "t" in root.names and not root.names & {"t1", "t2"}:
+    stationary = "t" in root.names and not root.names & {"t1", "t2"}
+    if stationary and is_delicate(root, {"theta": 1.0, "t": 0.0}):
         for start in range(0, theta.size, _COLUMNS):
             rows, angles = values[start : start + _COLUMNS], {"theta": theta[start:][:_COLUMNS]}
-            if is_delicate(root, {"theta": 1.0, "t": 0.0}):
-                _overlay(rows.T, times["t"], list(_patches(root, "t", [0.0, math.inf], angles)))
+            _overlay(rows.T, times["t"], list(_patches(root, "t", [0.0, math.inf], angles)))
     return values
 
 

@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
-from scipy import special
 
 from spherelab._cache import cached_property
 from spherelab._types import FloatArray, Numbers
@@ -21,6 +20,7 @@ from spherelab.own.definite import Space, is_definite, powers_of
 from spherelab.own.recognition import polynomial_coefficients, taper_in
 from spherelab.own.spectrum import finite_proof
 from spherelab.own.typed import Typed
+from spherelab.spectral.contour import on_circle
 from spherelab.spectral.panels import EPS, graded_edges, sample
 from spherelab.spectral.validity import no_power_series
 
@@ -102,10 +102,7 @@ class Formula(Typed, Kernel):
         if self.kinks:
             return False
 
-        def on_circle(phi: FloatArray) -> Numbers:
-            return self.values(2 * np.arcsin(np.sqrt(-special.expm1(1j * phi) / 2)), 0.0)
-
-        rule = sample(on_circle, graded_edges([0, math.pi], 0.1), self.variance)
+        rule = sample(partial(on_circle, self), graded_edges([0, math.pi], 0.1), self.variance)
         x, z = np.array([0, 0.5, -0.5, 0.9, -0.9, 0.999, -0.999]), np.exp(1j * rule.nodes)
         with np.errstate(all="ignore"):
             inside = ((rule.weights * rule.values * z) @ (1 / (z[:, None] - x))).real / math.pi

@@ -9,6 +9,7 @@ from z = 1 to −1 through the upper half-plane, where nothing large has to canc
 """
 
 import math
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -23,14 +24,15 @@ from spherelab.spectral.quadrature import breaks
 _CHUNK = 2**22
 
 
+def on_circle(kernel: Kernel, phi: FloatArray) -> Numbers:
+    """The kernel at the complex angle whose cosine is e^(iφ)."""
+    return kernel.values(2 * np.arcsin(np.sqrt(-special.expm1(1j * phi) / 2)), 0.0)
+
+
 def power_series(kernel: Kernel, degree: int) -> Expansion:
     """The coefficients for d = ∞, where K_n(z) = z^(−n−1): a Fourier integral on |z| = 1."""
-
-    def on_circle(phi: FloatArray) -> Numbers:
-        return kernel.values(2 * np.arcsin(np.sqrt(-special.expm1(1j * phi) / 2)), 0.0)
-
     edges = graded_edges([0, math.pi], RADIANS_PER_PANEL / max(degree, 64))
-    rule = sample(on_circle, edges, kernel.variance)
+    rule = sample(partial(on_circle, kernel), edges, kernel.variance)
     # Writing n = side·i + j turns the sums over nodes into one matrix product.
     side = math.isqrt(degree) + 1
     sums = np.zeros((side, side), complex)

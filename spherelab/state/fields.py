@@ -12,7 +12,7 @@ from spherelab.errors import LimitError, SpherelabError
 from spherelab.fields import moments
 from spherelab.fields.constructions import Decorrelating, Modulated
 from spherelab.fields.grid import Grid
-from spherelab.fields.models import Amplified, Anisotropic, Separable, split
+from spherelab.fields.models import Amplified, Anisotropic, Isotropic, Separable, split
 from spherelab.fields.simulation import Sample
 from spherelab.fields.validity import require_model
 from spherelab.fields.weights import PaperWeights
@@ -65,9 +65,14 @@ def _model(text: str, name: str) -> Anisotropic:
     return Anisotropic(base, weights or PaperWeights())
 
 
+def base_of(model: Anisotropic) -> Isotropic:
+    """The model without its weights and its variance factor."""
+    return model.model.model if isinstance(model.model, Amplified) else model.model
+
+
 def kernel_of(model: Anisotropic) -> Kernel | None:
     """The kernel in space, if the model is made of one."""
-    base = model.model.model if isinstance(model.model, Amplified) else model.model
+    base = base_of(model)
     return base.kernel if isinstance(base, Separable | Modulated | Decorrelating) else None
 
 
