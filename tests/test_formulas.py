@@ -10,6 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
+from spherelab.formulas.derivatives import SLOPES, in_x
+from spherelab.formulas.functions import evaluate
+from spherelab.formulas.grammar import formula
 from spherelab.kernels import Family
 from spherelab.own.formula import Formula
 from spherelab.terms import named_kinds
@@ -169,3 +172,12 @@ def test_each_family_is_the_formula_that_it_spells(family):
     assert sl.curvature(typed) == pytest.approx(sl.curvature(family), rel=1e-7, abs=1e-12)
     verdicts = {sl.check(each, 2, 16).status for each in (typed, family)}
     assert verdicts != {"valid", "invalid"}
+
+
+@pytest.mark.parametrize("name", SLOPES)
+def test_each_rule_of_differentiation_matches_mpmath(name):
+    order = [1.5] if name.startswith("bessel") else []
+    slope = in_x(formula(f"{name}({'1.5, ' * len(order)}0.2 + x^2/2)"))
+    for theta in (0.3, 1.2, 2.5):
+        expected = mp.diff(lambda x: getattr(mp, name)(*order, 0.2 + x**2 / 2), math.cos(theta))
+        assert evaluate(slope, {"theta": theta}) == pytest.approx(float(expected), rel=1e-12)

@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize, special
+from scipy import integrate, optimize, special
 
 import spherelab as sl
+from spherelab.own.spectrum import Spectrum
 from spherelab.spectral.coefficients import expand
+from spherelab.spectral.evidence import _recursion
 from tests import strategies
 
 INF = math.inf
@@ -174,6 +176,26 @@ def test_a_criterion_that_fails_on_the_grid_is_not_cited():
     cited = " ".join(sl.check(lambda t: sl.WendlandC2(1)(t), 2, 64).evidence)
     assert [name for name in ("4", "5", "6", "7", "8") if f"Theorem {name}" in cited] == []
     assert "Corollary 4" not in " ".join(sl.check(lambda t: sl.Spherical(1)(t), 2, 64).evidence)
+
+
+@pytest.mark.parametrize("n", [0, 1, 4])
+@pytest.mark.parametrize("d", [1, 2, 5])
+def test_corollary_4_is_cited_just_while_the_coefficient_two_spheres_up_is_positive(d, n):
+    def kernel(last):
+        return Spectrum([*0.5 ** np.arange(n + 2), last], d)
+
+    def coefficient(psi):
+        def integrand(t):
+            return (
+                psi(t) * special.eval_gegenbauer(n, (d + 1) / 2, np.cos(t)) * np.sin(t) ** (d + 1)
+            )
+
+        return integrate.quad(integrand, 0, math.pi)[0]
+
+    at_0, at_1 = coefficient(kernel(0)), coefficient(kernel(1))
+    edge = at_0 / (at_0 - at_1)
+    assert "Corollary 4" in _recursion(kernel(0.9999 * edge), d, 16)
+    assert _recursion(kernel(1.0001 * edge), d, 16) is None
 
 
 def test_a_verdict_keeps_its_three_fields_and_can_be_pickled():

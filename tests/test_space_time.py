@@ -183,3 +183,10 @@ def test_a_walked_model_can_be_simulated():
     whole = integrate.quad(lambda theta: math.exp(-theta) * math.sin(theta), 0, math.pi)[0]
     part = integrate.quad(lambda theta: math.exp(-theta) * math.sin(theta), math.pi / 2, math.pi)[0]
     assert sl.covariance(walked, (0, 0, 0), (90, 0, 1)) == pytest.approx(part / whole / math.e)
+
+
+def test_poisson_functions_on_the_hilbert_sphere_are_its_power_series():
+    alpha = sl.Poisson(3).expansion(math.inf, TIMES, TIMES[::-1], 60).b
+    x, g = np.linspace(-1, 1, 9), 1 / (TIMES**2 + TIMES[::-1] ** 2 + 1)
+    expected = np.exp(3 * (g[:, None] * x - 1))
+    assert np.polynomial.polynomial.polyval(x, alpha) == pytest.approx(expected, rel=1e-12)
