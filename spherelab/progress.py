@@ -6,7 +6,10 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 Listener = Callable[[str, int, int], None]
-"""Gets a stage's name, the steps done and the steps in all. It may raise, to stop the work."""
+"""Gets a stage's name, the steps done and the steps in all, or 0 if that is not known.
+
+It may raise, to stop the work.
+"""
 
 _T = TypeVar("_T")
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
@@ -25,6 +28,18 @@ def reporting(listener: Listener) -> Iterator[None]:
 def report(stage: str, done: int, total: int) -> None:
     if listener := _listener.get():
         listener(stage, done, total)
+
+
+def counted(stage: str, done: int, total: int) -> str:
+    return f"{stage}: {done} of {total}" if total else f"{stage} {done}"
+
+
+@contextmanager
+def as_step(stage: str, done: int, total: int) -> Iterator[None]:
+    """Report all progress inside the block as this one step of longer work, if there are more."""
+    outer = _listener.get() or (lambda *_: None)
+    with reporting(outer if total == 1 else lambda *_: outer(stage, done, total)):
+        yield
 
 
 def steps(stage: str, items: Iterable[_T], total: int) -> Iterator[_T]:

@@ -47,10 +47,10 @@ def as_places(grid: Any, points: Any, nside: Any, degree: int) -> Places:
         if side & (side - 1):
             raise SpherelabError(f"nside must be a power of 2, not {side}")
         return Healpix(side)
-    return as_grid(grid, degree) if points is None else _as_points(points)
+    return as_grid(grid, degree) if points is None else as_points(points)
 
 
-def _as_points(points: Any) -> Points:
+def as_points(points: Any) -> Points:
     form = "points must be a pair (longitudes, latitudes) of flat lists, in degrees"
     try:
         lon, lat = points

@@ -68,10 +68,10 @@ def obstruction(root: Expr) -> str | None:
         where = "has a corner" if order == 1 else "is less smooth"
         return _smoother(f"at the antipode, where it {where}")
     for angle, crosses in special_angles(root).items():
-        if crosses and (order := _at_break(_lifted(root, angle), angle)) < origin.power - 1e-9:
+        if crosses and (order := at_break(_lifted(root, angle), angle)) < origin.power - 1e-9:
             where = {0: ", where it jumps", 1: ", where it has a corner"}.get(int(order), "")
             return _smoother(f"at θ = {angle:.4g}{where * order.is_integer()}")
-    if series.powers.size > 1 and series.powers[1] > 2 and _sure(series)[1]:
+    if series.powers.size > 1 and series.powers[1] > 2 and sure(series)[1]:
         return "it has no curvature at the origin, which only a constant may lack"
     return None
 
@@ -83,7 +83,7 @@ def _smoother(place: str) -> str:
     )
 
 
-def _sure(series: Series) -> list[bool]:
+def sure(series: Series) -> list[bool]:
     return list(abs(series.rows[:, 0]) > _MARGIN * series.errors[:, 0])
 
 
@@ -125,7 +125,7 @@ def _lifted(term: Expr, angle: float) -> Expr:
     return product([(lift(part), power) for part, power in factors(term)])
 
 
-def _at_break(root: Expr, angle: float) -> float:
+def at_break(root: Expr, angle: float) -> float:
     """The lowest order at which the two sides surely fail to join, or infinity."""
     before, after = series_at(root, angle, -1), series_at(root, angle, 1)
     if before is None or after is None:
@@ -133,12 +133,12 @@ def _at_break(root: Expr, angle: float) -> float:
     orders = [math.inf]
     for side in (before, after):
         broken = (side.powers % 1 != 0) | (side.logs != 0)
-        orders += list(side.powers[broken & np.array(_sure(side), bool)])
+        orders += list(side.powers[broken & np.array(sure(side), bool)])
     whole = np.where(before.powers % 1 == 0, before.powers, 0)
     gap = after + before.times(-((-1.0) ** whole)[:, None])
     # The angle is off by this much, which spills each term of the gap into the lower ones.
     offset, sizes = 1e-14 / math.sin(angle), abs(gap.rows[:, 0])
-    for index in np.flatnonzero(_sure(gap)):
+    for index in np.flatnonzero(sure(gap)):
         spilt = sizes[index + 1 :] * offset ** (gap.powers[index + 1 :] - gap.powers[index])
         if sizes[index] > _MARGIN * spilt.max(initial=0):
             orders.append(gap.powers[index])

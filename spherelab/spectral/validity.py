@@ -123,19 +123,19 @@ def _refutation(kernel: Kernel) -> Proof | None:
 
 
 @lru_cache(maxsize=64)
-def require_valid(kernel: Kernel) -> Verdict:
-    """Refuse a kernel that is not proved valid on S².
+def require_valid(kernel: Kernel, d: int = 2) -> Verdict:
+    """Refuse a kernel that is not proved valid on S^d.
 
     A user's own has no range to keep to, and may never be provable. It passes unless refuted.
     """
-    verdict = check(kernel, 2)
+    verdict = check(kernel, d)
     if verdict.status == "valid" or (verdict.status == "undecided" and kernel.is_own):
         return verdict
     state = "invalid" if verdict.status == "invalid" else "not known to be valid"
     remedy = "wrap it in nearest()" if kernel.is_own else "choose parameters in its valid range"
-    if kernel.euclidean(3):
+    if kernel.euclidean(d + 1):
         remedy += ", or wrap it in chordal()"
-    raise InvalidKernelError(f"{kernel} is {state} on S²: {verdict.reason}; {remedy}")
+    raise InvalidKernelError(f"{kernel} is {state} on {sphere_name(d)}: {verdict.reason}; {remedy}")
 
 
 def warn_of_undecided(term: Term | str) -> None:

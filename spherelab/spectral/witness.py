@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from spherelab._types import FloatArray
+from spherelab.distances import angle_matrix
 from spherelab.kernels import Kernel, probing
 from spherelab.spectral.panels import EPS
 
@@ -59,9 +60,7 @@ def find_witness(kernel: Kernel, d: int) -> Witness | None:
     for points in _clouds(d, probing.width(kernel)) if d > 1 else ():
         if len(points) ** 2 * (kernel.last_degree or 0) > _MOST_WORK:
             break
-        apart = np.sqrt(sum((axis[:, None] - axis) ** 2 for axis in points.T))
-        along = np.sqrt(sum((axis[:, None] + axis) ** 2 for axis in points.T))
-        matrix = kernel(2 * np.arctan2(apart, along))
+        matrix = kernel(angle_matrix(points, points))
         if np.linalg.eigvalsh(matrix)[0] < -len(points) * error:
             values, vectors = np.linalg.eigh(matrix)
             return Witness(points, vectors[:, 0], float(values[0]), "evenly spread points")

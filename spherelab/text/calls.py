@@ -110,7 +110,7 @@ def _word(value: Value, what: str) -> str:
 def _kept(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
     if plain or list(named) != ["data"]:
         raise SpherelabError(f"{word}() comes from a file or from Python, and cannot be typed")
-    return kept.find(_word(named["data"], f"{word}: data"))
+    return kept.find(_word(named["data"], f"{word}: data"), Term)
 
 
 def _spectrum(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:

@@ -1,0 +1,18 @@
+"""Great-circle distances between many unit vectors, on any sphere.
+
+As 2 atan2(|p − q|, |p + q|) they keep their digits near 0 and π, and are never NaN.
+"""
+
+import numpy as np
+
+from spherelab._types import FloatArray
+
+
+def angle_matrix(p: FloatArray, q: FloatArray) -> FloatArray:
+    """From each row of `p` to each row of `q`."""
+    from scipy.spatial.distance import cdist  # Slow to import.
+
+    angles: FloatArray = cdist(p, q)
+    np.arctan2(angles, cdist(p, -q), out=angles)
+    angles *= 2
+    return angles

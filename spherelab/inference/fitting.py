@@ -1,0 +1,307 @@
+"""Maximum likelihood for a kernel, its variance, a nugget and a mean."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab import limits, progress
+from spherelab._types import FloatArray
+from spherelab.errors import AccuracyError, SpherelabError, quoted, suggestion
+from spherelab.fields.places import as_points
+from spherelab.inference import scoring
+from spherelab.inference import trend as trends
+from spherelab.inference.dense import Dense
+from spherelab.inference.likelihood import Evaluation, Likelihood
+from spherelab.inference.observations import Observations, Sites, require_observations
+from spherelab.inference.problem import OUTER, Problem, Search, as_kernel
+from spherelab.inference.vecchia import Vecchia
+from spherelab.kernels import Kernel
+from spherelab.own.maps import named_parameters
+from spherelab.spectral.validity import require_valid, warn_of_undecided
+
+EXACT_UP_TO = 3_000
+NEIGHBOURS = 30
+METHODS = ("auto", "exact", "vecchia")
+RANKED = (
+    "exponential", "powered_exponential", "matern", "chordal(matern)", "cauchy", "dagum",
+    "multiquadric", "sine_power", "spherical", "askey", "wendland_c2", "wendland_c4",
+    "gaspari_cohn",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The covariance is variance · kernel(θ), plus the nugget between a row and itself.
+
+    `mean` is the constant, or a trend's average over the sites. `estimates` and their standard
+    `errors` are by name; an error is NaN where there is none. `boundary` names the estimates that
+    lie at an end of their range. `method` is "exact" or "vecchia". `notes` say all that is amiss.
+    """
+
+    kernel: Kernel
+    variance: float
+    nugget: float
+    mean: float
+    loglik: float
+    aic: float
+    estimates: Mapping[str, float]
+    errors: Mapping[str, float]
+    method: str
+    neighbours: int | None
+    converged: bool
+    boundary: tuple[str, ...]
+    notes: tuple[str, ...]
+    observations: Observations = field(repr=False)
+    _trend: trends.Trend = field(repr=False)
+
+    def mean_at(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
+        """The fitted mean, trend included, at some points."""
+        points = as_points((lon, lat))
+        return self._trend.basis(points.lon, points.lat) @ self._trend.coefficients
+
+    @property
+    def trend(self) -> int:
+        """The highest degree of the harmonics in the mean."""
+        return self._trend.basis.degree
+
+    @property
+    def flag(self) -> str:
+        """What a ranking adds to its name."""
+        if not self.converged:
+            return " (not converged)"
+        return f" ({', '.join(self.boundary)} on a boundary)" if self.boundary else ""
+
+    @property
+    def how(self) -> str:
+        """The likelihood that was used, in words."""
+        kind = f"Vecchia's likelihood with {self.neighbours} neighbours"
+        sites = len(self.observations.sites)
+        return f"{kind if self.neighbours else 'exact likelihood'}, {sites:,} sites"
+
+
+def fit(
+    observations: Observations,
+    family: str | Kernel | type[Kernel] = "exponential",
+    *,
+    trend: int = 0,
+    fixed: Mapping[str, float] | None = None,
+    method: str = "auto",
+    neighbours: int | None = None,
+) -> Fit:
+    """Estimate a kernel's parameters within their valid range, with variance, nugget and mean.
+
+    `family` is a name, such as "matern" or "chordal(matern)", or any kernel or text form, whose
+    numbers are then starting values. `fixed` holds some at given values, as in {"nugget": 0}.
+    `trend` is the highest degree of the harmonics in the mean. The likelihood is exact up to
+    3,000 sites, and Vecchia's with 30 neighbours above, unless `method` or `neighbours` says.
+    An estimate on a boundary, or a failure to converge, is in the result's `notes`.
+    A failure to converge is a warning too.
+    """
+    result = Fitter(observations, trend, method, neighbours)(family, fixed)
+    if not result.converged:
+        warnings.warn(result.notes[0], stacklevel=2)
+    if require_valid(result.kernel).status != "valid":
+        warn_of_undecided(result.kernel)
+    return result
+
+
+def rank_families(
+    observations: Observations,
+    families: Iterable[str | Kernel] = RANKED,
+    *,
+    trend: int = 0,
+    fixed: Mapping[str, float] | None = None,
+    method: str = "auto",
+    neighbours: int | None = None,
+) -> list[Fit]:
+    """A `fit` of each family, from the least AIC up. One that is singular is left out, warning."""
+    if isinstance(families, str | Kernel):
+        raise SpherelabError('families is a list, such as ["exponential", "spherical"]')
+    fits, refusals = Fitter(observations, trend, method, neighbours).ranked(families, fixed)
+    for refusal in refusals:
+        warnings.warn(refusal, stacklevel=2)
+    return fits
+
+
+class Fitter:
+    """What fits of several families to the same observations share."""
+
+    def __init__(
+        self,
+        observations: Observations,
+        trend: int = 0,
+        method: str = "auto",
+        neighbours: int | None = None,
+    ) -> None:
+        self._data = require_observations(observations)
+        self._sites = sites = observations.sites
+        degree = limits.whole("trend", trend, 0, trends.MOST_DEGREE)
+        if len(sites) < (least := (degree + 1) ** 2 + 3):
+            raise SpherelabError(f"this fit needs {least} distinct sites, and has {len(sites)}")
+        if np.ptp(sites.means) < 1 / limits.MAGNITUDE:
+            raise SpherelabError(
+                f"{quoted(observations.name)} is {sites.means[0]:g} at every site: nothing varies"
+            )
+        self._neighbours = _neighbours(len(sites), method, neighbours)
+        self._basis = trends.Basis.over(sites, degree)
+        self._solver: Dense | Vecchia | None = None
+
+    def ranked(
+        self, families: Iterable[str | Kernel], fixed: Mapping[str, float] | None = None
+    ) -> tuple[list[Fit], list[str]]:
+        """The fits, and why any family has none. A name in `fixed` holds wherever it occurs."""
+        kernels, fixed = [*map(as_kernel, families)], fixed or {}
+        known = {name: None for kernel in kernels for name in (*named_parameters(kernel), *OUTER)}
+        if not kernels:
+            raise SpherelabError("give at least one family to rank")
+        if unknown := [name for name in fixed if name not in known]:
+            remedy = suggestion(str(unknown[0]), known)
+            raise SpherelabError(f"no family has a parameter {quoted(unknown[0])}; {remedy}")
+        problems = [
+            _posed(k, {n: fixed[n] for n in fixed if n in (*named_parameters(k), *OUTER)})
+            for k in kernels
+        ]
+        fits, refusals = [], []
+        for index, problem in enumerate(problems):
+            try:
+                with progress.as_step("Fitting families", index, len(problems)):
+                    fits.append(self._solved(problem))
+            except AccuracyError as error:
+                refusals.append(str(error))
+        if not fits:
+            raise AccuracyError(refusals[0])
+        return sorted(fits, key=lambda each: each.aic), refusals
+
+    def __call__(self, family: object, fixed: Mapping[str, float] | None = None) -> Fit:
+        return self._solved(_posed(as_kernel(family), {} if fixed is None else fixed))
+
+    def _solved(self, problem: Problem) -> Fit:
+        sites, search = self._sites, Search(problem)
+        if problem.mean is not None and self._basis.degree:
+            raise SpherelabError("a fixed mean is a constant; leave out the trend")
+        if problem.nugget == 0 and sites.within:
+            raise SpherelabError(f"{_repeat(self._data)}, which needs a nugget; do not fix it at 0")
+        self._solver = self._solver or (
+            Vecchia(sites.points, self._neighbours) if self._neighbours else Dense(sites.points)
+        )
+        likelihood = Likelihood(sites, self._solver, self._basis, problem.mean)
+
+        def objective(point: FloatArray) -> Evaluation | None:
+            try:
+                return likelihood(*search.model(point))
+            except (np.linalg.LinAlgError, SpherelabError):
+                return None
+
+        starts = list(search.starts(sites))
+        tried = [(x, objective(x)) for x in progress.steps("Trying scales", starts, len(starts))]
+        if not (usable := [(value.loglik, x) for x, value in tried if value]):
+            raise AccuracyError(
+                f"the covariance matrix of {problem.kernel} is singular at these sites; "
+                "allow a nugget, or take a rougher kernel"
+            )
+        peak = scoring.climb(objective, max(usable, key=lambda each: each[0])[1], search.box)
+        return self._result(problem, search, objective, peak)
+
+    def _result(
+        self, problem: Problem, search: Search, objective: scoring.Objective, peak: scoring.Peak
+    ) -> Fit:
+        def quantities(point: FloatArray, value: Evaluation) -> FloatArray:
+            kernel, ratio, _ = search.model(point)
+            own = [named_parameters(kernel)[name][2] for name in problem.names]
+            return np.array(
+                [*own, value.variance, ratio * value.variance, value.trend.coefficients[0]]
+            )
+
+        names, best = [*problem.names, *OUTER], peak.value
+        values = dict(zip(names, quantities(peak.point, best).tolist(), strict=True))
+        kernel, ratio, given = search.model(peak.point)
+        require_valid(kernel)
+        boundary = _boundary(problem, search, peak, values)
+        notes = [f"the fit of {kernel} did not converge: {peak.trouble}"] * bool(peak.trouble)
+        notes += boundary.values()
+        spread = (
+            None if peak.trouble else scoring.covariance(objective, peak, search.box, quantities)
+        )
+        errors = dict.fromkeys(problem.estimated, math.nan)
+        if spread is not None:
+            # The variance and the mean are uncertain even where the rest is known.
+            share = 2 / self._sites.rows * best.variance**2 * (given is None)
+            own = [*[0] * len(problem.names), share, share * ratio**2, best.trend.covariance[0, 0]]
+            found = dict(zip(names, np.sqrt(spread.diagonal() + own).tolist(), strict=True))
+            errors |= {name: found[name] for name in errors if name not in boundary}
+        elif not peak.trouble:
+            notes.append("the data leave a parameter undetermined, so there are no standard errors")
+        if copies := len(self._data) - self._sites.rows:
+            notes.append(f"rows that repeat both a site and its value count once: {copies:,} do")
+        count = len(problem.estimated) + best.trend.coefficients.size - 1
+        return Fit(
+            kernel if kernel.variance == 1 else kernel * (1 / kernel.variance),
+            best.variance,
+            values["nugget"] if problem.nugget is None else problem.nugget,
+            values["mean"],
+            best.loglik,
+            2 * count - 2 * best.loglik,
+            {name: values[name] for name in problem.estimated},
+            errors,
+            "vecchia" if self._neighbours else "exact",
+            self._neighbours,
+            not peak.trouble,
+            tuple(boundary),
+            tuple(notes),
+            self._data,
+            best.trend,
+        )
+
+
+def _posed(kernel: Kernel, fixed: Mapping[str, float]) -> Problem:
+    problem = Problem(kernel, fixed)
+    require_valid(problem.kernel)
+    return problem
+
+
+def _neighbours(sites: int, method: str, neighbours: int | None) -> int | None:
+    """How many Vecchia's approximation takes, or None for the exact likelihood."""
+    if method not in METHODS:
+        raise SpherelabError(
+            f"method cannot be {quoted(method)}; {suggestion(str(method), METHODS)}"
+        )
+    if method == "exact" and neighbours is not None:
+        raise SpherelabError("the exact likelihood takes no neighbours; leave out one of the two")
+    if neighbours is None and (method == "exact" or (method == "auto" and sites <= EXACT_UP_TO)):
+        limits.require_memory(3 * sites**2, "use Vecchia's approximation")
+        return None
+    asked = limits.whole("neighbours", NEIGHBOURS if neighbours is None else neighbours, 1, 10**6)
+    count = min(asked, sites - 1)
+    limits.require_memory((sites - count + 20) * (count + 1) ** 2, "use fewer neighbours")
+    return count
+
+
+def _boundary(
+    problem: Problem, search: Search, peak: scoring.Peak, values: Mapping[str, float]
+) -> dict[str, str]:
+    """A note for each estimate that lies at an end of its range."""
+    notes, kernel = {}, search.model(peak.point)[0]
+    for j in np.flatnonzero(~scoring.inside(peak.point, search.box)).tolist():
+        high = bool(peak.point[j] >= search.box[1, j])
+        if j < len(problem.names):
+            name, valid = problem.names[j], search.region.limits_validity(kernel, j, high)
+            end = "its valid range" if valid else "the range searched"
+            notes[name] = f"{name} = {values[name]:.4g} is on the boundary of {end}"
+        elif high and problem.variance is None:
+            notes["variance"] = (
+                "the variance is on its boundary, next to 0: the data look like noise"
+            )
+        else:
+            name = "variance" if problem.nugget else "nugget"
+            notes[name] = f"the {name} is on its boundary, {values[name]:.4g}"
+    return notes
+
+
+def _repeat(data: Observations) -> str:
+    sites: Sites = data.sites
+    row = int(abs(data.value - sites.means[sites.of_row]).argmax())
+    return f"the site at lon {data.lon[row]:g}, lat {data.lat[row]:g} has different values"

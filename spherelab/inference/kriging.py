@@ -1,0 +1,218 @@
+"""Prediction from a fit: universal kriging, and leave-one-out cross-validation."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab import limits, progress
+from spherelab._types import FloatArray
+from spherelab.distances import angle_matrix
+from spherelab.errors import AccuracyError, SpherelabError, quoted
+from spherelab.fields.grid import as_grid, as_latitudes
+from spherelab.inference.correlation import Correlation
+from spherelab.inference.dense import Dense, forward
+from spherelab.inference.fitting import Fit
+from spherelab.inference.observations import places
+from spherelab.inference.vecchia import Block, block_size
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_ENTRIES = 2**21
+_NORMAL_95 = 1.959963984540054
+
+Parts = tuple[FloatArray, FloatArray]
+"""For each target: the weighted sums of the residuals and of the trend's functions, and the share
+of the variance that the weights leave."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """The `mean`, and the standard deviation `sd` of a new observation, nugget included.
+
+    On a grid they have the shape (lat, lon), and `lon` and `lat` are its axes.
+    """
+
+    lon: FloatArray
+    lat: FloatArray
+    mean: FloatArray
+    sd: FloatArray
+
+    @property
+    def on_grid(self) -> bool:
+        return self.lon.shape != self.mean.shape
+
+    def to_xarray(self) -> "xr.Dataset":
+        import xarray as xr  # Slow to import.
+
+        points = tuple(f"point{n or ''}" for n in range(self.mean.ndim))
+        axes = ("lat", "lon") if self.on_grid else points
+        where = {
+            name: (name if self.on_grid else axes, getattr(self, name), {"units": f"degrees_{way}"})
+            for name, way in (("lat", "north"), ("lon", "east"))
+        }
+        return xr.Dataset({"mean": (axes, self.mean), "sd": (axes, self.sd)}, where)
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation:
+    """Each row as predicted from all other sites, and the root mean square of the errors.
+
+    `coverage` is the share of rows inside their 95% intervals.
+    """
+
+    mean: FloatArray
+    sd: FloatArray
+    rmse: float
+    coverage: float
+
+
+def krige(
+    fit: Fit,
+    lon: ArrayLike | None = None,
+    lat: ArrayLike | None = None,
+    *,
+    grid: tuple[int, int] | None = None,
+    neighbours: int | None = None,
+) -> Prediction:
+    """Predict at `lon` and `lat`, which broadcast, or on a `grid` of (latitudes, longitudes).
+
+    An exact fit predicts from all sites, and one by Vecchia's approximation from twice its
+    neighbours, unless `neighbours` says. `sd` allows for the estimated mean, but takes the
+    covariance as known.
+    """
+    system = _System(fit, neighbours)
+    if (lon is None) != (lat is None) or (lon is None) == (grid is None):
+        raise SpherelabError("say where: give both lon and lat, or else a grid, as in (91, 180)")
+    if lon is None or lat is None:
+        mesh = as_grid(grid, 0)
+        axes, x, y = (mesh.lon, mesh.lat), mesh.lon, mesh.lat[:, None]
+    else:
+        axes, x, y = None, limits.finite_array("lon", lon), as_latitudes(lat)
+    try:
+        x, y = np.broadcast_arrays(x, y)
+    except ValueError:
+        raise SpherelabError(
+            f"lon and lat have the shapes {x.shape} and {y.shape}; for all their pairs, "
+            "give lat[:, None]"
+        ) from None
+    limits.require_memory(4 * x.size, "ask for fewer points")
+    mean, sd = np.empty(x.size), np.empty(x.size)
+    weigh, size = system.predictor(x.size)
+    for rows in _batches("Kriging", x.size, size):
+        at = x.flat[rows], y.flat[rows]
+        mean[rows], sd[rows] = system.finish(*at, weigh(places(*at)))
+    return Prediction(*(axes or (x.copy(), y.copy())), mean.reshape(x.shape), sd.reshape(x.shape))
+
+
+def cross_validate(fit: Fit, *, neighbours: int | None = None) -> CrossValidation:
+    """Predict each row from the other sites, with the fitted covariance.
+
+    All rows of a repeated site are left out together. An exact fit estimates its mean anew each
+    time; with neighbours the fitted mean serves throughout.
+    """
+    system = _System(fit, neighbours)
+    data = fit.observations
+    mean, sd = (each[data.sites.of_row] for each in system.left_out())
+    errors = data.value - mean
+    covered = abs(errors) <= _NORMAL_95 * sd
+    return CrossValidation(mean, sd, math.sqrt((errors**2).mean()), float(covered.mean()))
+
+
+def _batches(stage: str, count: int, size: int) -> Iterator[slice]:
+    starts = progress.steps(stage, range(0, count, size), math.ceil(count / size))
+    return (slice(start, start + size) for start in starts)
+
+
+class _System:
+    def __init__(self, fit: Any, neighbours: int | None) -> None:
+        if not isinstance(fit, Fit):
+            raise SpherelabError(f"{quoted(fit)} is not a fit; make one with fit(observations)")
+        self._fit, self._sites, self._trend = fit, fit.observations.sites, fit._trend
+        self._ratio = fit.nugget / fit.variance
+        self._noise = self._ratio / self._sites.counts
+        design = self._trend.basis(self._sites.lon, self._sites.lat)
+        residuals = self._sites.means - design @ self._trend.coefficients
+        self._columns = np.column_stack([residuals, design])
+        if neighbours is not None:
+            neighbours = limits.whole("neighbours", neighbours, 1, 10**6)
+        self._neighbours = neighbours or 2 * (fit.neighbours or 0)
+        held = min(self._neighbours or math.inf, len(self._sites))
+        limits.require_memory(8 * held**2 * bool(self._neighbours), "use fewer neighbours")
+
+    def finish(self, lon: FloatArray, lat: FloatArray, parts: Parts) -> Parts:
+        (sums, left), design = parts, self._trend.basis(lon, lat)
+        unmet = design - sums[:, 1:]
+        # At a site, rounding can leave a share just below 0.
+        variance = self._fit.variance * np.maximum(left, 0) + self._fit.nugget
+        variance += np.einsum("ij,jk,ik->i", unmet, self._trend.covariance, unmet)
+        return design @ self._trend.coefficients + sums[:, 0], np.sqrt(variance)
+
+    def predictor(self, count: int) -> tuple[Callable[[FloatArray], Parts], int]:
+        """What weighs the sites for a batch of targets, and the size of a batch."""
+        points = self._sites.points
+        if self._neighbours:
+            return self._local(count, 0)
+        lower = Dense(points).factor(self._fit.kernel, self._noise)
+        white, correlation = forward(lower, self._columns), self._correlation(count, len(points))
+
+        def weigh(targets: FloatArray) -> Parts:
+            links = forward(lower, correlation(angle_matrix(targets, points)).T)
+            return links.T @ white, 1 - np.einsum("ij,ij->j", links, links)
+
+        return weigh, _ENTRIES // len(points) + 1
+
+    def _correlation(self, targets: int, each: int) -> Correlation:
+        return Correlation(self._fit.kernel, targets * each)
+
+    def _local(self, count: int, skipped: int) -> tuple[Callable[[FloatArray], Parts], int]:
+        """From the nearest sites, but for the very nearest `skipped`."""
+        from scipy.spatial import KDTree
+
+        points = self._sites.points
+        width, tree = min(self._neighbours, len(points) - skipped), KDTree(points)
+        correlation = self._correlation(count, 10 * width)
+
+        def weigh(targets: FloatArray) -> Parts:
+            near = np.asarray(tree.query(targets, np.arange(width) + 1 + skipped)[1])
+            block = Block(points, near, targets)
+            try:
+                weights, left = block.predictors(correlation, self._noise)
+            except np.linalg.LinAlgError:
+                raise AccuracyError(
+                    f"the covariance matrix of {width} neighbours is singular; "
+                    "use fewer, or allow a nugget"
+                ) from None
+            return block.combined(weights, self._columns), left
+
+        return weigh, block_size(width)
+
+    def left_out(self) -> Parts:
+        """The mean and the standard deviation at each site, from the others."""
+        sites = self._sites
+        if not self._neighbours:
+            return self._all_left_out()
+        mean, sd = np.empty(len(sites)), np.empty(len(sites))
+        weigh, size = self._local(len(sites), 1)
+        for rows in _batches("Cross-validating", len(sites), size):
+            parts = weigh(sites.points[rows])
+            mean[rows], sd[rows] = self.finish(sites.lon[rows], sites.lat[rows], parts)
+        return mean, sd
+
+    def _all_left_out(self) -> Parts:
+        """From one inverse, after Dubrule (1983)."""
+        sites, variance = self._sites, self._fit.variance
+        lower = Dense(sites.points).factor(self._fit.kernel, self._noise)
+        inverse = forward(lower, np.eye(len(sites)))
+        solved = inverse.T @ (inverse @ self._columns)
+        design = solved[:, 1:]
+        precision = np.einsum("ij,ij->j", inverse, inverse)
+        precision -= np.einsum("ij,jk,ik->i", design, self._trend.covariance / variance, design)
+        if not (precision > 0).all():
+            raise AccuracyError("the trend rests on a single site, which cannot be left out")
+        spread = variance * (1 / precision - self._noise + self._ratio)
+        return sites.means - solved[:, 0] / precision, np.sqrt(spread)

@@ -1,0 +1,63 @@
+"""The Gaussian likelihood, with the mean and the variance at their best.
+
+The covariance is σ² (ψ/ψ(0) + ratio · [same row]), so that the nugget is σ² · ratio.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from spherelab._types import FloatArray
+from spherelab.inference.dense import Dense
+from spherelab.inference.observations import Sites
+from spherelab.inference.trend import Basis, Trend
+from spherelab.inference.vecchia import Vecchia
+from spherelab.kernels import Kernel
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The likelihood as a product of normal densities, with these `errors` and `deviations`."""
+
+    loglik: float
+    variance: float
+    trend: Trend
+    errors: FloatArray
+    deviations: FloatArray
+
+
+class Likelihood:
+    def __init__(
+        self, sites: Sites, solver: Dense | Vecchia, basis: Basis, mean: float | None
+    ) -> None:
+        """A `mean` is known, and else the whole trend is estimated."""
+        self._sites, self._solver, self._basis, self._known = sites, solver, basis, mean is not None
+        self._level = float(sites.means.mean()) if mean is None else mean
+        self._columns = np.column_stack([sites.means - self._level, basis(sites.lon, sites.lat)])
+
+    def __call__(self, kernel: Kernel, ratio: float, variance: float | None) -> Evaluation:
+        """Raises `LinAlgError` where the covariance matrix is singular."""
+        sites = self._sites
+        repeats = sites.rows - len(sites)
+        if repeats and not ratio:
+            raise np.linalg.LinAlgError
+        white, deviations = self._solver.whiten(kernel, ratio / sites.counts, self._columns)
+        values, design = white[:, 0], white[:, 1:]
+        solution = np.zeros(design.T.shape) if self._known else np.linalg.pinv(design)
+        coefficients = solution @ values
+        errors = (values - design @ coefficients) * deviations
+        coefficients[0] += self._level
+        if repeats:  # The contrasts within sites are independent, and have the nugget's variance.
+            errors = np.append(errors, np.full(repeats, math.sqrt(sites.within / repeats)))
+            deviations = np.append(deviations, np.full(repeats, math.sqrt(ratio)))
+        squares = float(((errors / deviations) ** 2).sum())
+        variance = squares / sites.rows if variance is None else variance
+        if not variance > 0:
+            raise np.linalg.LinAlgError
+        deviations = deviations * math.sqrt(variance)
+        loglik = -np.log(deviations).sum() - 0.5 * (
+            squares / variance + sites.rows * math.log(2 * math.pi) + np.log(sites.counts).sum()
+        )
+        trend = Trend(self._basis, coefficients, variance * solution @ solution.T)
+        return Evaluation(float(loglik), variance, trend, errors, deviations)

@@ -1,0 +1,144 @@
+"""Values observed on S², and the distinct sites at which they were observed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spherelab import kept, limits
+from spherelab._cache import cached_property
+from spherelab._types import FloatArray
+from spherelab.errors import LimitError, SpherelabError, quoted
+from spherelab.fields.grid import as_latitudes, unit_vectors
+
+# 380.1 − 360 is not 20.1 in binary, and a rough kernel would tell the two apart.
+_DECIMALS = 10
+
+
+@dataclass(frozen=True)
+class Source:
+    """How observations were read: the file's name, and the options that read it so."""
+
+    file: str
+    options: Mapping[str, object] = field(default_factory=dict)
+    dropped: int = 0
+    notes: tuple[str, ...] = ()
+
+
+class Observations:
+    """Values at longitudes and latitudes in degrees. `lon` is brought into [−180, 180).
+
+    `name` says what the values are. Of a file, `dropped` counts the rows with a missing entry,
+    and `notes` say what else its reader should know.
+    """
+
+    def __init__(
+        self, lon: ArrayLike, lat: ArrayLike, value: ArrayLike, name: str = "value"
+    ) -> None:
+        columns = limits.finite_array("lon", lon), as_latitudes(lat)
+        self.lon, self.lat = wrapped(columns[0]), columns[1] + 0.0
+        self.value = limits.finite_array("value", value) + 0.0
+        self.name, self.source = str(name), Source("")
+        shapes = [each.shape for each in (self.lon, self.lat, self.value)]
+        if len(set(shapes)) > 1 or self.value.ndim != 1 or not self.value.size:
+            raise SpherelabError(
+                "lon, lat and value must be flat lists of one length, "
+                f"not of shapes {', '.join(map(str, shapes))}"
+            )
+        require_few(len(self))
+        limits.real("the largest value", abs(self.value).max(), tiny=True)
+        for each in (self.lon, self.lat, self.value):
+            each.flags.writeable = False
+
+    def __len__(self) -> int:
+        return self.value.size
+
+    def __getitem__(self, rows: ArrayLike | slice) -> "Observations":
+        """Some of the rows, picked as from an array."""
+        index = rows if isinstance(rows, slice) else np.atleast_1d(rows)
+        return Observations(self.lon[index], self.lat[index], self.value[index], self.name)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} observations of {quoted(self.name)}>"
+
+    @property
+    def dropped(self) -> int:
+        return self.source.dropped
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.source.notes
+
+    @cached_property
+    def key(self) -> str:
+        """What stands for them in a link, for as long as this process keeps them."""
+        content = np.array([self.lon, self.lat, self.value]).tobytes()
+        return kept.key_of(self, content + repr((self.name, self.source)).encode())
+
+    @cached_property
+    def sites(self) -> "Sites":
+        return Sites.of(self)
+
+
+def require_few(count: int) -> None:
+    if count > limits.OBSERVATIONS:
+        raise LimitError(f"there are more than {limits.OBSERVATIONS:,} observations, the limit")
+
+
+def require_observations(value: object) -> Observations:
+    if not isinstance(value, Observations):
+        raise SpherelabError(
+            f"{quoted(value)} is not a set of observations; "
+            "use read_observations(path), or Observations(lon, lat, value)"
+        )
+    return value
+
+
+def wrapped(lon: FloatArray) -> FloatArray:
+    """Longitudes in [−180, 180). Those that are there already keep every digit."""
+    turned = np.round((lon + 180) % 360 - 180, _DECIMALS)
+    return np.where((lon >= -180) & (lon < 180), lon, np.where(turned == 180, -180, turned)) + 0.0
+
+
+def places(lon: FloatArray, lat: FloatArray) -> FloatArray:
+    """Unit vectors that are equal, bit for bit, wherever two rows name one place."""
+    lon = wrapped(np.round(wrapped(lon), _DECIMALS))
+    return unit_vectors(lon, np.round(lat, _DECIMALS)) + 0.0
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The means and counts at distinct places, and the squares `within` them, are sufficient.
+
+    Their order does not depend on that of the rows. `of_row` gives each row's site.
+    """
+
+    points: FloatArray
+    lon: FloatArray
+    lat: FloatArray
+    means: FloatArray
+    counts: NDArray[np.intp]
+    within: float
+    of_row: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, data: Observations) -> "Sites":
+        points, first, of_row, counts = np.unique(
+            places(data.lon, data.lat), True, True, True, axis=0
+        )
+        offsets = data.value - data.value[first][of_row]
+        shifts = np.bincount(of_row, offsets) / counts
+        within = float(((offsets - shifts[of_row]) ** 2).sum())
+        # Rows that all agree are copies. As replicates they would make the likelihood infinite.
+        counts = counts if within else np.ones_like(counts)
+        means = data.value[first] + shifts
+        return cls(points, data.lon[first], data.lat[first], means, counts, within, of_row)
+
+    def __len__(self) -> int:
+        return self.means.size
+
+    @property
+    def rows(self) -> int:
+        """The number of observations that count."""
+        return int(self.counts.sum())

@@ -1,0 +1,130 @@
+"""Where a search may take a kernel's parameters: as far as theorems keep it valid on S².
+
+The ends are found by bisection on the kernel's own `proof`, so no range is declared twice.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from spherelab.errors import SpherelabError
+from spherelab.kernels import Kernel
+from spherelab.own.maps import named_parameters
+from spherelab.spectral.validity import theorem
+from spherelab.terms import Parameter, Path
+
+_SHORTEST, _LONGEST = 1e-7, 1e3
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A parameter on a scale without ends: its logarithm, or its log odds below a limit."""
+
+    name: str
+    path: Path
+    spec: Parameter
+    sign: float = 1
+    """A formula's free name keeps the sign that it starts with."""
+
+    def stretched(self, value: float) -> float:
+        below = self.spec.below
+        return math.log(self.sign * value / (1 if below is None else below - value))
+
+    def value(self, stretched: float) -> float:
+        size, below = math.exp(stretched), self.spec.below
+        return self.sign * size if below is None else below * size / (1 + size)
+
+    def widest(self, start: float) -> Interval:
+        """The values that are worth a search, in the order of the stretched scale."""
+        spec, size = self.spec, abs(start)
+        if spec.below is not None:
+            low, high = 1e-6 * spec.below, (1 - _SHORTEST) * spec.below
+        elif spec.step is None or spec.angle:
+            low, high = _SHORTEST, _LONGEST if spec.angle else 1 / _SHORTEST
+        else:
+            low, high = spec.span[0] / 10, 10 * spec.span[1]
+        high = min(high, spec.at_most or math.inf)
+        return self.sign * min(low, size), self.sign * max(high, size)
+
+
+def axes_of(kernel: Kernel, names: Iterable[str]) -> list[Axis]:
+    known, axes = named_parameters(kernel), []
+    for name in names:
+        path, spec, value = known[name]
+        if value == 0:
+            raise SpherelabError(f"{name} cannot start at 0; start it elsewhere, or fix it")
+        axes.append(Axis(name, path, spec, math.copysign(1, value)))
+    return axes
+
+
+class Region:
+    """A box of coordinates, each point of which is a valid kernel.
+
+    Where one parameter's range depends on another's value, as Dagum's τ ≥ α does, its coordinate
+    gives a share of the range that is left to it.
+    """
+
+    def __init__(self, kernel: Kernel, axes: Sequence[Axis]) -> None:
+        self.kernel, self.axes = kernel, axes
+        self._proved = bool((proof := theorem(kernel, 2)) and proof.valid)
+        self._values = [named_parameters(kernel)[axis.name][2] for axis in axes]
+        self._widest = [axis.widest(v) for axis, v in zip(axes, self._values, strict=True)]
+        at_start = [self._interval(kernel, j, value) for j, value in enumerate(self._values)]
+        self.ends, self._follows = list(at_start), set[int]()
+        for j, k in combinations(range(len(axes)), 2):
+            for end in at_start[k] if at_start[j] != self._widest[j] else ():
+                moved = self._interval(kernel.replaced(axes[k].path, end), j, self._values[j])
+                if moved != at_start[j]:
+                    self._follows.add(k)
+                    both = (*self.ends[j], *moved)
+                    self.ends[j] = min(both, key=abs), max(both, key=abs)
+        self.box = [_stretched(axis, ends) for axis, ends in zip(axes, self.ends, strict=True)]
+        self.start = [axis.stretched(v) for axis, v in zip(axes, self._values, strict=True)]
+
+    def _allows(self, kernel: Kernel, j: int, value: float) -> bool:
+        try:
+            proof = theorem(kernel.replaced(self.axes[j].path, value), 2)
+        except SpherelabError:
+            return False
+        return proof.valid if proof else not self._proved
+
+    def _interval(self, kernel: Kernel, j: int, inside: float) -> Interval:
+        def towards(good: float, bad: float) -> float:
+            if self._allows(kernel, j, bad):
+                return bad
+            while (middle := (good + bad) / 2) not in (good, bad):
+                good, bad = (middle, bad) if self._allows(kernel, j, middle) else (good, middle)
+            return good
+
+        low, high = self._widest[j]
+        return towards(inside, low), towards(inside, high)
+
+    def at(self, point: Sequence[float]) -> Kernel:
+        """Raises `SpherelabError` where a formula is not finite."""
+        kernel = self.kernel
+        for j, (axis, x) in enumerate(zip(self.axes, point, strict=True)):
+            (low, high), ends = self.box[j], self.ends[j]
+            if j in self._follows:
+                allowed = [v for v in (self._values[j], *ends) if self._allows(kernel, j, v)]
+                if not allowed:
+                    raise SpherelabError(f"no {axis.name} is valid here")
+                share = (x - low) / (high - low) if high > low else 0
+                ends = self._interval(kernel, j, allowed[0])
+                low, high = _stretched(axis, ends)
+                x = high if share == 1 else low + share * (high - low)
+            # An end is given exactly, since its logarithm does not round back to it.
+            value = ends[0] if x <= low else ends[1] if x >= high else axis.value(x)
+            kernel = kernel.replaced(axis.path, sorted([*ends, value])[1])
+        return kernel
+
+    def limits_validity(self, kernel: Kernel, j: int, high: bool) -> bool:
+        """Whether an end is that of the valid range, and not just that of the search."""
+        axis, value = self.axes[j], named_parameters(kernel)[self.axes[j].name][2]
+        widest = replace(axis, spec=replace(axis.spec, at_most=None)).widest(self._values[j])
+        return value != widest[high] and (value != axis.spec.at_most or axis.spec.angle)
+
+
+def _stretched(axis: Axis, ends: Interval) -> Interval:
+    return axis.stretched(ends[0]), axis.stretched(ends[1])

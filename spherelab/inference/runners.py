@@ -1,0 +1,100 @@
+"""The study's tasks, on this machine or on a Dask cluster. Both give the same numbers."""
+
+import os
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
+from threading import Lock
+
+from threadpoolctl import threadpool_limits
+
+from spherelab._types import FloatArray
+from spherelab._version import __version__
+from spherelab.errors import SpherelabError, quoted
+from spherelab.inference import study
+from spherelab.inference.study import Design, Task
+
+Results = Generator[tuple[Task, FloatArray], None, None]
+
+_PATIENCE = 10  # seconds
+_MOST_THREADS = 4
+
+
+class _SingleThreaded:
+    """BLAS rounds differently on several threads. Its limit is the whole process's, so it is
+    lifted only when the last task has left.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._limit = Lock(), 0, ExitStack()
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        import scipy.linalg  # noqa: F401  # Its BLAS can be limited only once it is loaded.
+
+        with self._lock:
+            if not self._users:
+                self._limit.enter_context(threadpool_limits(1, "blas"))
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._limit.close()
+
+
+single_threaded = _SingleThreaded()
+
+
+def run_task(task: Task, design: Design, version: str = __version__) -> tuple[Task, FloatArray]:
+    if version != __version__:
+        raise SpherelabError(f"a worker has spherelab {__version__}; install {version} on it")
+    with single_threaded():
+        return task, study.compute(design, task)
+
+
+def locally(design: Design, tasks: Sequence[Task]) -> Results:
+    threads = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        yield from threads.map(run_task, tasks, [design] * len(tasks))
+    finally:
+        threads.shutdown(cancel_futures=True)
+        study.forget()
+
+
+def on_cluster(design: Design, tasks: Sequence[Task], address: str) -> Results:
+    if find_spec("distributed") is None:
+        raise SpherelabError(
+            "a scheduler needs Dask; install the cluster extra: pip install '.[cluster]' in "
+            "spherelab's folder"
+        )
+    from distributed import Client, KilledWorker, as_completed
+
+    try:
+        client = Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        cause = "does not answer" if isinstance(error, OSError) else "is not an address"
+        raise SpherelabError(
+            f"the scheduler {quoted(address)} {cause}; give the one that `dask scheduler` prints"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=6 * _PATIENCE)
+        except TimeoutError:
+            raise SpherelabError(f"the scheduler {quoted(address)} has no workers") from None
+        # Tasks go in order, so that a worker keeps one model's fields for many of them.
+        futures = [
+            client.submit(run_task, task, design, __version__, priority=-index, pure=False)
+            for index, task in enumerate(tasks)
+        ]
+        try:
+            for future in as_completed(futures, loop=client.loop):
+                yield future.result()
+        except (KilledWorker, OSError, ImportError, CancelledError) as error:
+            raise SpherelabError(
+                f"the cluster failed ({quoted(error)}); each worker needs spherelab and 1 GB. "
+                "Run the study again to go on"
+            ) from error

@@ -1,0 +1,184 @@
+"""The maximum of a likelihood over a box, and the curvature there.
+
+A likelihood that is a product of normal densities gives its Fisher information with the same
+differences that give its gradient. Scoring with it needs a third of a quasi-Newton method's
+factorisations, and follows the long ridge between range and variance.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spherelab import progress
+from spherelab._types import FloatArray
+from spherelab.inference.likelihood import Evaluation
+
+Objective = Callable[[FloatArray], Evaluation | None]
+"""None where the likelihood cannot be computed."""
+
+MOST_STEPS = 100
+_DIFFERENCE = 1e-6
+_SMALL_GAIN = 1e-7
+"""In log-likelihood. A gain of g is a step of √(2g) standard errors."""
+_ROUGH_GAIN = 1e-2
+"""What may be left where rounding, or a kink in the kernel, stops the climb."""
+
+
+@dataclass(frozen=True)
+class Peak:
+    """`trouble` says why the climb did not converge. It is empty if it did."""
+
+    point: FloatArray
+    value: Evaluation
+    information: FloatArray
+    trouble: str
+
+
+def climb(objective: Objective, start: FloatArray, box: FloatArray) -> Peak:
+    """`box` has a row for the lower ends, and one for the upper."""
+    x, here, reach = start, objective(start), 1.0
+    assert here is not None
+    for step in range(MOST_STEPS):
+        progress.report("Fitting, step", step, 0)
+        slope, information = _differences(objective, x, here, box)
+        # The gain is judged at full reach, or a shrunken reach could pass for convergence.
+        gain = _gain(_step(x, slope, information, box, 4), slope, information)
+        if gain < _SMALL_GAIN:
+            return _settled(objective, Peak(x, here, information, ""), slope, box)
+        while True:
+            move = _step(x, slope, information, box, reach)
+            y, there = _along(objective, x, here, move, float(slope @ move), box)
+            if there and there.loglik > here.loglik:
+                break
+            if (reach := abs(move).max() / 4) < 10 * _DIFFERENCE:
+                return _stopped(objective, Peak(x, here, information, ""), slope, gain, box)
+        rise = there.loglik - here.loglik
+        if rise > 0.5 * _gain(move, slope, information):
+            reach = min(2 * reach, 4)
+        x, here = y, there
+        if rise < _SMALL_GAIN and gain < _ROUGH_GAIN:
+            return _settled(objective, Peak(x, here, information, ""), slope, box)
+    return Peak(x, here, information, f"it was still rising after {MOST_STEPS} steps")
+
+
+def _stopped(
+    objective: Objective, peak: Peak, slope: FloatArray, gain: float, box: FloatArray
+) -> Peak:
+    if gain < _ROUGH_GAIN:
+        return _settled(objective, peak, slope, box)
+    cause = "the likelihood is too rough to climb further, as where the covariance is near singular"
+    return Peak(peak.point, peak.value, peak.information, cause)
+
+
+def _differences(
+    objective: Objective, x: FloatArray, here: Evaluation, box: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The gradient and the Fisher information, from one more evaluation for each coordinate."""
+    slope, rows = np.zeros(x.size), np.zeros((x.size, 2, here.errors.size))
+    for j, unit in enumerate(np.eye(x.size)):
+        for h in (_DIFFERENCE, -_DIFFERENCE):
+            if box[0, j] <= x[j] + h <= box[1, j] and (there := objective(x + h * unit)):
+                slope[j] = (there.loglik - here.loglik) / h
+                rows[j, 0] = (there.errors - here.errors) / here.deviations / h
+                rows[j, 1] = 2**0.5 * np.log(there.deviations / here.deviations) / h
+                break
+    flat = rows.reshape(x.size, 2 * here.errors.size)
+    return slope, flat @ flat.T
+
+
+def _gain(move: FloatArray, slope: FloatArray, information: FloatArray) -> float:
+    return float(slope @ move - move @ information @ move / 2)
+
+
+def _step(
+    x: FloatArray, slope: FloatArray, information: FloatArray, box: FloatArray, reach: float
+) -> FloatArray:
+    """The best move by the quadratic model, within the box and within `reach`."""
+    from scipy.optimize import lsq_linear
+
+    move, free = np.zeros(x.size), box[0] < box[1]
+    if free.any():
+        matrix = information[np.ix_(free, free)]
+        root = np.linalg.cholesky(matrix + np.diag(1e-9 + 1e-12 * matrix.diagonal()))
+        ends = np.clip(box - x, -reach, reach)[:, free]
+        move[free] = lsq_linear(root.T, np.linalg.solve(root, slope[free]), tuple(ends), "bvls").x
+    return move
+
+
+def _moved(x: FloatArray, move: FloatArray, box: FloatArray) -> FloatArray:
+    """What comes within rounding of an end is at that end."""
+    y = x + move
+    return np.where(y < box[0] + 1e-10, box[0], np.where(y > box[1] - 1e-10, box[1], y))
+
+
+def _along(
+    objective: Objective,
+    x: FloatArray,
+    here: Evaluation,
+    move: FloatArray,
+    slope: float,
+    box: FloatArray,
+) -> tuple[FloatArray, Evaluation | None]:
+    """The end of `move`, or the top of the parabola along it where that is far from the end.
+
+    Data that do not follow the model curve the likelihood unlike the information.
+    """
+    there = objective(y := _moved(x, move, box))
+    bend = there and slope - (there.loglik - here.loglik)
+    if there and bend and bend > 0 and not 0.8 < (share := slope / (2 * bend)) < 1.3:
+        other = objective(z := _moved(x, move * min(max(share, 0.1), 3), box))
+        if other and other.loglik > there.loglik:
+            return z, other
+    return y, there
+
+
+def _settled(objective: Objective, peak: Peak, slope: FloatArray, box: FloatArray) -> Peak:
+    """A likelihood can level off towards an end, as it does towards no nugget. Go there."""
+    x, here = peak.point, peak.value
+    for j in np.flatnonzero(inside(x, box) & (peak.information.diagonal() < 1e-2)):
+        y = np.where(np.arange(x.size) == j, box[int(slope[j] > 0)], x)
+        if (there := objective(y)) and there.loglik >= here.loglik:
+            x, here = y, there
+    return Peak(x, here, peak.information, "")
+
+
+def inside(x: FloatArray, box: FloatArray) -> NDArray[np.bool_]:
+    return np.asarray((box[0] < x) & (x < box[1]))
+
+
+def covariance(
+    objective: Objective,
+    peak: Peak,
+    box: FloatArray,
+    quantities: Callable[[FloatArray, Evaluation], FloatArray],
+) -> FloatArray | None:
+    """Of some `quantities`, by the observed information. Coordinates at an end are held there.
+
+    None if the likelihood is not measurably curved in every other direction.
+    """
+    x, free = peak.point, inside(peak.point, box)
+    sizes, turns = np.linalg.eigh(peak.information[np.ix_(free, free)])
+    moves = np.zeros((sizes.size, x.size))
+    # Along the ridge and across it, a thirtieth of a standard error each.
+    moves[:, free] = (turns * np.minimum(0.03 / np.sqrt(np.maximum(sizes, 1e-12)), 0.03)).T
+    room = np.minimum(x - box[0], box[1] - x)
+    for move in moves:
+        move /= max(1, (2 * abs(move[free]) / room[free]).max())
+    bends, slopes = np.zeros((sizes.size,) * 2), np.zeros((sizes.size, 1))
+    slopes = slopes * quantities(x, peak.value)
+    for i, j in [*((i, i) for i in range(sizes.size)), *combinations(range(sizes.size), 2)]:
+        progress.report("Standard errors", i, sizes.size)
+        move = moves[i] + moves[j] * (i != j)
+        ahead, behind = objective(x + move), objective(x - move)
+        if not (ahead and behind):
+            return None
+        bend = 2 * peak.value.loglik - ahead.loglik - behind.loglik
+        bends[i, j] = bends[j, i] = bend if i == j else (bend - bends[i, i] - bends[j, j]) / 2
+        if i == j:
+            slopes[i] = (quantities(x + move, ahead) - quantities(x - move, behind)) / 2
+    if not (np.linalg.eigvalsh(bends) > 1e-13 * (peak.value.errors.size + 1e3)).all():
+        return None
+    return np.asarray(slopes.T @ np.linalg.solve(bends, slopes))
