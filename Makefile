@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench assets certificates docs system
+.PHONY: run test lint bench assets certificates study docs system
 
 run: $(VENV)/.run
 	$(BIN)/spherelab $(ARGS)
@@ -26,6 +26,9 @@ assets: $(VENV)/.test system
 
 certificates: $(VENV)/.run
 	$(BIN)/python -m scripts.certificates
+
+study: $(VENV)/.run
+	$(BIN)/python -m scripts.study
 
 docs: $(VENV)/.run
 	$(BIN)/python -m scripts.families_table

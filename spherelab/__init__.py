@@ -22,6 +22,10 @@ from spherelab.fields.simulation import simulate
 from spherelab.fields.time_kernels import ExponentialTime, GaussianTime, NonstationaryTime
 from spherelab.fields.validity import check, schoenberg
 from spherelab.fields.weights import PaperWeights, Sectoral, Zonal
+from spherelab.inference.equivalence import Equivalence, equivalence
+from spherelab.inference.fitting import Fit, fit, rank_families
+from spherelab.inference.kriging import CrossValidation, Prediction, cross_validate, krige
+from spherelab.inference.observations import Observations
 from spherelab.kernels import (
     Askey,
     CapTaper,
@@ -42,7 +46,18 @@ from spherelab.kernels import (
     chordal,
 )
 from spherelab.kernels.function import Function
-from spherelab.output import figure, page, read_kernel, render, save, save_taper, verify_certificate
+from spherelab.output import (
+    example_observations,
+    figure,
+    page,
+    read_kernel,
+    read_observations,
+    render,
+    save,
+    save_taper,
+    study,
+    verify_certificate,
+)
 from spherelab.own.maps import validity_map
 from spherelab.own.repairs import Repair, repair
 from spherelab.own.spectrum import Spectrum
@@ -55,15 +70,17 @@ from spherelab.walks.walk import Walk, walk, walk_coefficients
 
 __all__ = [
     "AccuracyError", "Askey", "CapTaper", "Cauchy", "Certificate", "CertificateError", "Cosine",
-    "CurvatureBounds", "Dagum", "Decorrelating", "Exponential", "ExponentialTime", "FlatTaper",
-    "Function", "GaspariCohn", "GaussianTime", "InvalidKernelError", "Kernel", "LimitError",
-    "Matern", "Model", "Modulated", "Multiquadric", "NonstationaryTime", "PaperWeights", "Poisson",
-    "PoweredExponential", "RenderError", "Repair", "Sectoral", "SinePower", "SolverError",
-    "Spectrum", "SpherelabError", "Spherical", "Tabulated", "TuranBounds", "Verdict", "Walk",
-    "WendlandC2", "WendlandC4", "Witness", "Zonal", "__version__", "anisotropic",
-    "certify_curvature", "check", "chordal", "covariance", "curvature", "curvature_bounds",
-    "figure", "page", "parse", "read_kernel", "render", "repair", "save", "save_taper",
-    "schoenberg", "simulate", "turan_bounds", "validity_map", "variance_map", "verify_certificate",
+    "CrossValidation", "CurvatureBounds", "Dagum", "Decorrelating", "Equivalence", "Exponential",
+    "ExponentialTime", "Fit", "FlatTaper", "Function", "GaspariCohn", "GaussianTime",
+    "InvalidKernelError", "Kernel", "LimitError", "Matern", "Model", "Modulated", "Multiquadric",
+    "NonstationaryTime", "Observations", "PaperWeights", "Poisson", "PoweredExponential",
+    "Prediction", "RenderError", "Repair", "Sectoral", "SinePower", "SolverError", "Spectrum",
+    "SpherelabError", "Spherical", "Tabulated", "TuranBounds", "Verdict", "Walk", "WendlandC2",
+    "WendlandC4", "Witness", "Zonal", "__version__", "anisotropic", "certify_curvature", "check",
+    "chordal", "covariance", "cross_validate", "curvature", "curvature_bounds", "equivalence",
+    "example_observations", "figure", "fit", "krige", "page", "parse", "rank_families",
+    "read_kernel", "read_observations", "render", "repair", "save", "save_taper", "schoenberg",
+    "simulate", "study", "turan_bounds", "validity_map", "variance_map", "verify_certificate",
     "walk", "walk_coefficients",
 ]  # fmt: skip
 

@@ -2,12 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from spherelab.errors import SpherelabError
 from spherelab.extremal.certificates import Certificate, TuranBounds
+from spherelab.inference.observations import Observations
 from spherelab.io.files import Where
 from spherelab.kernels import Kernel
 
@@ -36,6 +37,60 @@ def read_kernel(
     if reading.warning:
         warnings.warn(reading.warning, stacklevel=2)
     return reading.kernel
+
+
+def read_observations(
+    path: Where,
+    value: str | int | None = None,
+    *,
+    lon: str | int | None = None,
+    lat: str | int | None = None,
+    decimal: str | None = None,
+    missing: float | str | Sequence[float | str] | None = None,
+    sheet: str | None = None,
+) -> Observations:
+    """The longitudes, latitudes and one column of values in a CSV, TSV, text or `.xlsx` file.
+
+    Where the file does not say, the error asks for one of these: `value`, `lon` and `lat` pick
+    columns, by name or by position from 1; `decimal` is "point" or "comma"; `sheet` is a name.
+    Rows with a missing entry are dropped and counted, and `missing` adds marks such as -9999.
+    The result's `notes` say what was dropped or looks wrong, and come as a warning too.
+    """
+    from spherelab.io.observed import reader
+
+    found = reader.read(path, reader.Choices(value, lon, lat, decimal, missing, sheet)).observations
+    if found.notes:
+        warnings.warn("; ".join(found.notes), stacklevel=2)
+    return found
+
+
+def example_observations() -> Observations:
+    """The logarithm of the precipitation in 2016, in mm, at 800 sites.
+
+    They are cells of NOAA's Climate Forecast System, version 2, from vega-datasets. Public domain.
+    """
+    from spherelab.io.observed import reader
+
+    return reader.example()
+
+
+def study(
+    folder: Where | None = None,
+    *,
+    sites: Sequence[int] | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    scheduler: str | None = None,
+) -> "xr.Dataset":
+    """The simulation study of Arafat (2017), §2.4: each replicate's `scale` and `variance`.
+
+    By default it has the thesis's 100 to 2,000 sites and 1,000 replicates, and the seed 1. With a
+    `folder`, each finished part is kept there, so that an interrupted study resumes. `scheduler`
+    is the address of a Dask scheduler, and needs the `cluster` extra.
+    """
+    from spherelab.io import study_folder
+
+    return study_folder.run(folder, scheduler, sites=sites, replicates=replicates, seed=seed)
 
 
 def save(field: "xr.DataArray | Certificate | TuranBounds", path: Where) -> None:

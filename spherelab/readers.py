@@ -9,6 +9,7 @@ import numpy as np
 from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import LimitError, SpherelabError, quoted, suggestion
+from spherelab.inference.observations import Observations
 from spherelab.terms import number_text
 from spherelab.text import parse_number
 
@@ -20,6 +21,8 @@ Reader = Callable[[str, str], _T]
 def as_text(value: object) -> str:
     if value is None:
         return "none"
+    if isinstance(value, Observations):
+        return value.key
     if isinstance(value, bool | np.bool_):
         return "on" if value else "off"
     return number_text(value) if isinstance(value, float) else str(value)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import spherelab as sl
-from spherelab.cli import exports, extremal, kernels
+from spherelab.cli import exports, extremal, inference, kernels
 from spherelab.cli.printing import Json, print_json
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -61,4 +61,5 @@ def doctor(as_json: Json = False) -> None:
 
 app.add_typer(kernels.commands)
 app.add_typer(extremal.commands)
+app.add_typer(inference.commands)
 app.add_typer(exports.commands)

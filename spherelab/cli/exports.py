@@ -1,14 +1,14 @@
 """The commands that write files, and their arguments."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import spherelab as sl
 from spherelab import limits, readers
-from spherelab.cli.printing import Json, output_option, print_json
-from spherelab.cli.subjects import subject, takes_files
+from spherelab.cli.printing import Json, option, output_option, print_json
+from spherelab.cli.subjects import point, subject, takes_files
 from spherelab.cli.work import working
 from spherelab.errors import SpherelabError, quoted
 from spherelab.fields.grid import MOST_LINES
@@ -16,17 +16,12 @@ from spherelab.fields.models import split, stands_still
 from spherelab.fields.simulation import Sample
 from spherelab.io import files, provenance, writers
 from spherelab.spectral.validity import warn_of_undecided
-from spherelab.text import parse_number
 from spherelab.viz.formatting import percent
 
 commands = typer.Typer()
 
 
-def _option(help: str, *names: str) -> Any:
-    return typer.Option(*names, help=help, show_default=False)
-
-
-Width = Annotated[str | None, _option("Of a figure: single, medium, double, or millimetres.")]
+Width = Annotated[str | None, option("Of a figure: single, medium, double, or millimetres.")]
 
 
 @commands.command(short_help="Draw a field, and save its values.")
@@ -34,14 +29,14 @@ Width = Annotated[str | None, _option("Of a figure: single, medium, double, or m
 def simulate(
     model: Annotated[str, typer.Argument(help='In the text form: "poisson(lam=2)"; or a file.')],
     output: Annotated[str, output_option("A .nc, .vtkhdf, .fits or .csv file.")],
-    times: Annotated[str | None, _option("0.2,0.6 or start:stop:count.")] = None,
-    seed: Annotated[int | None, _option("By default a fresh one, which is printed.")] = None,
+    times: Annotated[str | None, option("0.2,0.6 or start:stop:count.")] = None,
+    seed: Annotated[int | None, option("By default a fresh one, which is printed.")] = None,
     degree: Annotated[int, typer.Option(help="The highest degree.")] = 64,
-    grid: Annotated[str | None, _option("Latitudes x longitudes, as in 181x360.")] = None,
-    members: Annotated[int | None, _option("This many independent fields.")] = None,
-    nside: Annotated[int | None, _option("HEALPix pixels, in place of a grid.")] = None,
+    grid: Annotated[str | None, option("Latitudes x longitudes, as in 181x360.")] = None,
+    members: Annotated[int | None, option("This many independent fields.")] = None,
+    nside: Annotated[int | None, option("HEALPix pixels, in place of a grid.")] = None,
     at: Annotated[
-        list[str] | None, _option("A point LON,LAT, in place of a grid. Repeat it.")
+        list[str] | None, option("A point LON,LAT, in place of a grid. Repeat it.")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -58,7 +53,7 @@ def simulate(
         grid=None if grid is None else readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES)),
         seed=seed,
         members=members,
-        points=list(zip(*map(_point, at), strict=True)) if at else None,
+        points=list(zip(*map(point, at), strict=True)) if at else None,
         nside=nside,
     )
     if not sample.request.proved:
@@ -74,32 +69,25 @@ def simulate(
         print(f"{output}: {about['model']}, degree {degree}, seed {about['seed']}, {lost}")
 
 
-def _point(text: str) -> tuple[float, float]:
-    if text.count(",") != 1:
-        raise SpherelabError(f"write a point as LON,LAT in degrees, not {quoted(text)}")
-    lon, lat = text.split(",")
-    return parse_number(lon, "lon"), parse_number(lat, "lat")
-
-
 @commands.command(short_help="Make a picture, a movie or a web page of a field.")
 def render(
     field: Annotated[str, typer.Argument(help="A netCDF file, as simulate writes.")],
     output: Annotated[str, output_option("A .png, .pdf, .svg, .mp4, .gif or .html file.")],
     layout: Annotated[str, typer.Option(help="globe, times, azimuths or mollweide.")] = "globe",
-    frame: Annotated[int | None, _option("The instant to show, from 0.")] = None,
-    member: Annotated[int | None, _option("The member to show, from 0.")] = None,
-    count: Annotated[int | None, _option("Pictures on a sheet, or in one turn.")] = None,
-    lon: Annotated[float | None, _option("The centre of the view, in degrees.")] = None,
-    lat: Annotated[float | None, _option("The centre of the view, in degrees.")] = None,
-    zoom: Annotated[float | None, _option("From 0.5 to 8.")] = None,
-    limit: Annotated[float | None, _option("The end of the colour bar.")] = None,
-    coast: Annotated[bool, _option("Draw coastlines.", "--coast")] = False,
-    relief: Annotated[bool, _option("Raise the surface by the values.", "--relief")] = False,
-    size: Annotated[str | None, _option("Of a still or movie: 3840x2160, up to 4096.")] = None,
+    frame: Annotated[int | None, option("The instant to show, from 0.")] = None,
+    member: Annotated[int | None, option("The member to show, from 0.")] = None,
+    count: Annotated[int | None, option("Pictures on a sheet, or in one turn.")] = None,
+    lon: Annotated[float | None, option("The centre of the view, in degrees.")] = None,
+    lat: Annotated[float | None, option("The centre of the view, in degrees.")] = None,
+    zoom: Annotated[float | None, option("From 0.5 to 8.")] = None,
+    limit: Annotated[float | None, option("The end of the colour bar.")] = None,
+    coast: Annotated[bool, option("Draw coastlines.", "--coast")] = False,
+    relief: Annotated[bool, option("Raise the surface by the values.", "--relief")] = False,
+    size: Annotated[str | None, option("Of a still or movie: 3840x2160, up to 4096.")] = None,
     width: Width = None,
-    no_legend: Annotated[bool, _option("The globe alone.", "--no-legend")] = False,
-    transparent: Annotated[bool, _option("A clear background.", "--transparent")] = False,
-    fps: Annotated[float | None, _option("A movie's frames a second.")] = None,
+    no_legend: Annotated[bool, option("The globe alone.", "--no-legend")] = False,
+    transparent: Annotated[bool, option("A clear background.", "--transparent")] = False,
+    fps: Annotated[float | None, option("A movie's frames a second.")] = None,
     as_json: Json = False,
 ) -> None:
     """Make a still, a contact sheet, a Mollweide map, a movie or a web page of a field."""
@@ -135,13 +123,11 @@ def figure(
     output: Annotated[
         str | None, output_option("A .pdf, .svg, .png or .csv file. With --all, a folder.")
     ] = None,
-    plot: Annotated[str | None, _option("Of a link: this plot alone.")] = None,
+    plot: Annotated[str | None, option("Of a link: this plot alone.")] = None,
     width: Width = None,
-    listed: Annotated[bool, _option("Print the papers' figures.", "--list")] = False,
-    every: Annotated[bool, _option("Make all the papers' figures.", "--all")] = False,
-    format: Annotated[
-        str | None, _option("With --all: pdf (the default), svg, png or csv.")
-    ] = None,
+    listed: Annotated[bool, option("Print the papers' figures.", "--list")] = False,
+    every: Annotated[bool, option("Make all the papers' figures.", "--all")] = False,
+    format: Annotated[str | None, option("With --all: pdf (the default), svg, png or csv.")] = None,
     as_json: Json = False,
 ) -> None:
     """Recompute one of the papers' figures, or the plots of a dashboard link, for print."""
@@ -184,8 +170,4 @@ def _folder(name: str) -> Path:
     folder = files.as_path(name)
     if folder.suffix.lower() in (".pdf", ".svg", ".png") and not folder.is_dir():
         raise SpherelabError(f"--all fills a folder, not {quoted(name)}; see also --format")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise SpherelabError(f"cannot make the folder {name!r}: {files.reason(error)}") from error
-    return folder
+    return files.folder(name)

@@ -11,15 +11,24 @@ import typer
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 
 
+def option(help: str, *names: str) -> Any:
+    return typer.Option(*names, help=help, show_default=False)
+
+
 def output_option(help: str) -> Any:
     return typer.Option("--output", "-o", help=help, metavar="FILE")
 
 
 def print_json(**values: object) -> None:
-    # JSON has no infinity.
-    plain = {key: "inf" if value == math.inf else value for key, value in values.items()}
-    json.dump(plain, sys.stdout, allow_nan=False)
+    json.dump({key: _plain(value) for key, value in values.items()}, sys.stdout, allow_nan=False)
     print()
+
+
+def _plain(value: object) -> object:
+    """JSON has no infinity."""
+    if isinstance(value, list):
+        return [*map(_plain, value)]
+    return "inf" if value == math.inf else value
 
 
 def print_results(results: Mapping[str, object], as_json: bool) -> None:

@@ -35,14 +35,14 @@ class _Display:
             return
         if not sys.stderr.isatty():
             self._due = now + _LOG_EVERY
-            print(f"{stage}: {done} of {total}", file=sys.stderr, flush=True)
+            print(progress.counted(stage, done, total), file=sys.stderr, flush=True)
             return
         if not self._stage:
             self._stack.enter_context(self._bar)
         if stage != self._stage:
             self._stage = stage
             self._bar.reset(self._task, description=stage)
-        self._bar.update(self._task, completed=done, total=total)
+        self._bar.update(self._task, completed=done, total=total or None)
 
 
 @contextmanager

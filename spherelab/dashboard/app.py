@@ -17,6 +17,7 @@ from spherelab.dashboard.components.text import AddressBar, Readout
 from spherelab.dashboard.curvature import CurvatureView
 from spherelab.dashboard.exporter import Exporter
 from spherelab.dashboard.fields import FieldsView
+from spherelab.dashboard.inference.view import InferenceView
 from spherelab.dashboard.kernels import KernelsView
 from spherelab.dashboard.opening import Opening, read_link
 from spherelab.dashboard.view import View
@@ -29,7 +30,8 @@ from spherelab.state.base import State, query
 from spherelab.viz.plot import Look
 
 VIEWS: dict[str, type[View[Any]]] = {
-    view.settings.view: view for view in (KernelsView, CurvatureView, FieldsView, WalksView)
+    view.settings.view: view
+    for view in (KernelsView, CurvatureView, FieldsView, WalksView, InferenceView)
 }
 _MOST_PROBLEMS = 4
 _DISCONNECTED = (

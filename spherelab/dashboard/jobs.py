@@ -93,8 +93,9 @@ class Watched:
             nonlocal reported
             require_wanted()
             if (now := time.monotonic()) > reported + _REPORT_EVERY:
-                reported, text = now, f"{stage}: {steps} of {total}"
-                self._document.add_next_tick_callback(partial(pass_on, text, steps / total))
+                reported, text = now, progress.counted(stage, steps, total)
+                share = steps / (total or steps + 4)
+                self._document.add_next_tick_callback(partial(pass_on, text, share))
 
         def pass_on(text: str, share: float) -> None:
             if self._wanted is ticket:

@@ -68,6 +68,12 @@ def progress_bar() -> Any:
     return mui.LinearProgress(value=0, variant="determinate", visible=False, **_WIDE)
 
 
+def dim(panel: Viewable, stale: bool) -> None:
+    """A picture of other settings must not pass for that of the present ones."""
+    styled: Any = panel
+    styled.styles = {**styled.styles, "opacity": "0.3" if stale else "1"}
+
+
 def heading(lede: str, formula: Viewable) -> pn.Row:
     """The sentence on what to look at, and the formula."""
     sentence = Readout("lede", text=lede, align="center", min_width=300)

@@ -6,6 +6,7 @@ from itertools import combinations
 import panel as pn
 from bokeh.document import Document
 
+from spherelab.dashboard import layout
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.jobs import Watched
 from spherelab.own.maps import named_parameters
@@ -33,8 +34,7 @@ class ValidityMap:
             not state.map,
         )
         subject = state.map and validity_plots.subject(state.kernel, state.map.split(","), state.d)
-        # A map of another kernel must not pass for this one's.
-        self.panel.styles = {"opacity": "1" if subject == self._shown else "0.3"}
+        layout.dim(self.panel, subject != self._shown)
         if subject != self._wanted:
             self._jobs.cancel()
             self._wanted = None

@@ -101,6 +101,7 @@ class View(ABC, Generic[S]):
         return self._plots[-1]
 
     def restyle(self, look: Look) -> None:
+        self._look = look
         for plot in self._plots:
             plot.restyle(look)
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from spherelab.figures import papers
+from spherelab.figures import papers, study
+from spherelab.inference.study import MODELS, SEED
+from spherelab.io.study_folder import shipped_summary
 from spherelab.kernels import Kernel, PoweredExponential, chordal
 from spherelab.state.fields import PAPER
 from spherelab.terms import Term
@@ -49,6 +51,12 @@ def _poisson_at(t: float) -> Kernel:
     return math.exp(lam * (g - 1)) * chordal(PoweredExponential(math.sqrt(2 / (lam * g)), 2))
 
 
+def _likelihood(model: str, sites: str) -> dict[str, str]:
+    kernel = str(1 * MODELS[model].kernel)
+    return {"view": "inference", "part": "likelihood", "kernel": kernel, "sites": sites}
+
+
+_STUDY = _models([each.kernel for each in MODELS.values()]) | {"seed": SEED}
 _ESTRADE = "Estrade, Fariñas and Porcu (2017), Figure"
 
 GALLERY = {
@@ -60,6 +68,24 @@ GALLERY = {
         papers.localisation,
         _models([papers.ON_THE_CHORD, papers.ON_THE_ARC]),
         _kernels(papers.ON_THE_ARC, papers.ON_THE_CHORD),
+    ),
+    "study-sites": Entry(
+        "Arafat (2017), Figure 2.1",
+        "The sites and the models of the simulation study",
+        "Random sites fill the sphere, and the parameters of three models are estimated from them. "
+        "Add sites here, and watch the multiquadric's likelihood close in on the truth.",
+        study.setting,
+        _STUDY,
+        _likelihood("multiquadric", "100"),
+    ),
+    "study-variances": Entry(
+        "Arafat (2017), Figure 2.2",
+        "How the estimates sharpen with more sites",
+        "Over 1,000 replicates, the multiquadric's and the sine power's estimates keep improving. "
+        "The exponential's level off: its likelihood narrows to a ridge, and not to a point.",
+        lambda: study.variances(shipped_summary()),
+        _STUDY,
+        _likelihood("exponential", "1000"),
     ),
     "curvature-bounds": Entry(
         "Arafat (2017), Figure 3.1",

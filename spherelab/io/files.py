@@ -59,6 +59,16 @@ def writable(where: Where) -> Path:
     return target
 
 
+def folder(where: Where) -> Path:
+    """The folder `where`, made if it is not there."""
+    path = as_path(where)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SpherelabError(f"cannot make the folder {str(where)!r}: {reason(error)}") from error
+    return path
+
+
 @contextmanager
 def whole(where: Where) -> Iterator[Path]:
     """A draft that takes the place of `where` if the block ends well, and else is removed.
@@ -68,9 +78,9 @@ def whole(where: Where) -> Iterator[Path]:
     target = writable(where)
     with (
         _writing(where),
-        tempfile.TemporaryDirectory(prefix=".spherelab-", dir=target.parent) as folder,
+        tempfile.TemporaryDirectory(prefix=".spherelab-", dir=target.parent) as hidden,
     ):
-        draft = Path(folder) / "draft"
+        draft = Path(hidden) / "draft"
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())

@@ -1,7 +1,7 @@
-"""What a kernel's file may leave open, what comes of reading it, and the choice of its columns."""
+"""What a file may leave open, what comes of reading a kernel's, and the choice of columns."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -70,7 +70,11 @@ def matching(columns: Columns, pattern: re.Pattern[str]) -> list[int]:
 
 
 def labels_of(columns: Columns) -> list[str]:
-    names = columns.names or [""] * columns.values.shape[1]
+    return distinct_labels(columns.names or [""] * columns.values.shape[1])
+
+
+def distinct_labels(names: Sequence[str]) -> list[str]:
+    """Each column's name, or its position from 1 where that is empty or comes twice."""
     return [name if names.count(name) == 1 and name else str(n) for n, name in enumerate(names, 1)]
 
 
@@ -85,6 +89,11 @@ def chosen(
             return (usual or candidates)[0]
         choices = {labels[index]: f"column {index + 1}" for index in candidates}
         raise QuestionError("which column to use", "column", choices)
+    return position(labels, candidates, wanted, " of values")
+
+
+def position(labels: list[str], candidates: list[int], wanted: str | int, kind: str) -> int:
+    """Of the column that `wanted` names or numbers."""
     for index in candidates:
         if str(wanted) == labels[index]:
             return index
@@ -93,7 +102,7 @@ def chosen(
             return index
     known = [labels[index] for index in candidates]
     raise SpherelabError(
-        f"it has no column {quoted(wanted)} of values; {suggestion(str(wanted), known)}"
+        f"it has no column {quoted(wanted)}{kind}; {suggestion(str(wanted), known)}"
     )
 
 

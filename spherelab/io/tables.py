@@ -1,8 +1,10 @@
 """Tables as CSV, with every digit, below one comment line that gives their origin."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,18 +21,38 @@ _ROWS_AT_ONCE = 2**16
 
 
 def write(parts: Iterable[Table], path: Path, origin: provenance.Provenance) -> None:
-    """The rows of `parts`, which all have the same columns. NaN becomes an empty cell."""
+    # A spreadsheet splits the comment too. In JSON, a sign right after a separator is in a string.
+    comment = re.sub(
+        r"(?<=[,;])[=+\-@]|(?<=[,;] )[=@]",
+        lambda sign: f"\\u{ord(sign[0]):04x}",
+        provenance.as_json(origin),
+    )
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(f"# {provenance.as_json(origin)}\n")
-        rows = csv.writer(file, lineterminator="\n")
-        for index, part in enumerate(parts):
-            if index == 0:
-                rows.writerow(part)
-            columns = np.broadcast_arrays(*part.values())
-            for start in range(0, columns[0].size, _ROWS_AT_ONCE):
-                cells = (column.flat[start : start + _ROWS_AT_ONCE].tolist() for column in columns)
-                blanked = ([cell if cell == cell else "" for cell in each] for each in cells)
-                rows.writerows(zip(*blanked, strict=True))
+        file.write(f"# {comment}\n")
+        write_rows(parts, file)
+
+
+def write_rows(parts: Iterable[Table], file: TextIO) -> None:
+    """The rows of `parts`, which all have the same columns. NaN becomes an empty cell."""
+    rows = csv.writer(file, lineterminator="\n")
+    for index, part in enumerate(parts):
+        if index == 0:
+            rows.writerow(map(inert, part))
+        columns = np.broadcast_arrays(*part.values())
+        for start in range(0, columns[0].size, _ROWS_AT_ONCE):
+            cells = (column.flat[start : start + _ROWS_AT_ONCE].tolist() for column in columns)
+            rows.writerows(zip(*map(_written, cells), strict=True))
+
+
+def inert(text: str) -> str:
+    """With an apostrophe wherever a spreadsheet could take a cell for a formula."""
+    return re.sub(r"(^|[;\t\r\n])(?=\s*[=+\-@])", r"\1'", text)
+
+
+def _written(cells: list[Any]) -> list[Any]:
+    if isinstance(cells[0], str):
+        return [*map(inert, cells)]
+    return [cell if cell == cell else "" for cell in cells]
 
 
 def write_field(field: Frames, path: Path) -> None:

@@ -45,5 +45,20 @@ def lines_of(data: bytes, *, numeric: bool = False) -> list[str]:
     return _split(text.removeprefix("\ufeff"))
 
 
+def guessed_lines(data: bytes) -> tuple[list[str], bool]:
+    """The lines of a table, and whether its code page was a guess, which can garble only names."""
+    start = data[:4096]
+    if not data.startswith(tuple(_MARKS)):
+        # Unmarked UTF-16 shows in the zero byte beside each digit.
+        for half, encoding in enumerate(("utf-16-be", "utf-16-le")):
+            if start[half::2].count(0) > 0.3 * len(start) and start.count(0) < 0.55 * len(start):
+                return _split(data.decode(encoding, "replace")), False
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            return lines_of(data.decode("cp1252", "replace").encode()), True
+    return lines_of(data), False
+
+
 def _split(text: str) -> list[str]:
     return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")

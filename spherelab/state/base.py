@@ -86,10 +86,13 @@ class State(Settings, ABC):
                 yield call(f"data = sl.{type(part).__name__}", *lists, *sphere)
                 yield f"assert str(data) == {text!r}"
 
+    def arguments(self) -> dict[str, object]:
+        """The settings, as the script passes them."""
+        return {key: _Source(_literal(text)) for key, text in self.texts().items()}
+
     def script(self) -> str:
         """A script that rebuilds the view."""
-        settings = {key: _Source(_literal(text)) for key, text in self.texts().items()}
-        figure = call("sl.figure", self.view, f"{self.view}.pdf", **settings)
+        figure = call("sl.figure", self.view, f"{self.view}.pdf", **self.arguments())
         body = "\n".join([*self._data(), *self.computation(), figure])
         numpy = "import numpy as np\n" if "np." in body else ""
         return f"{numpy}import spherelab as sl  # version {__version__}\n\n{body}\n"

@@ -8,11 +8,13 @@ from spherelab.readers import one_of
 from spherelab.state.base import State
 from spherelab.state.curvature import CurvatureSettings
 from spherelab.state.fields import FieldSettings
+from spherelab.state.inference import InferenceSettings
 from spherelab.state.kernels import KernelSettings
 from spherelab.state.walks import WalkSettings
 
 STATES: dict[str, type[State]] = {
-    state.view: state for state in (KernelSettings, CurvatureSettings, FieldSettings, WalkSettings)
+    state.view: state
+    for state in (KernelSettings, CurvatureSettings, FieldSettings, WalkSettings, InferenceSettings)
 }
 PAGE_KEYS = ("theme", "present", "lesson", "step", "figure")
 """The settings of the page around a view."""

@@ -1,5 +1,7 @@
 import { button, element } from "./dom.js";
 
+const PIECE = 4e6; // bytes, well within a server's limit on one message
+
 function inBase64(file) {
   return new Promise((resolve) => {
     const reader = new FileReader();
@@ -15,8 +17,13 @@ export function render({ model }) {
   input.addEventListener("change", async () => {
     const [file] = input.files;
     if (!file) return;
-    const data = file.size && file.size <= model.most_bytes ? await inBase64(file) : "";
-    model.send_msg({ kind: "file", name: file.name, size: file.size, data });
+    const { name, size } = file;
+    const pieces = size <= model.most_bytes ? Math.ceil(size / PIECE) : 0;
+    for (let piece = 0; piece < pieces; piece++) {
+      const data = await inBase64(file.slice(piece * PIECE, (piece + 1) * PIECE));
+      model.send_msg({ kind: "piece", piece, data });
+    }
+    model.send_msg({ kind: "file", name, size });
     input.value = ""; // So that the same file can be chosen again.
   });
   const choose = button(model.label, "", () => input.click());

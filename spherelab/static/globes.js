@@ -1,3 +1,4 @@
+import { ColourBar } from "./colour_bar.js";
 import { Clock } from "./clock.js";
 import { button, element, setText } from "./dom.js";
 import { interpolate, reliefRadius, unproject } from "./geometry.js";
@@ -5,6 +6,7 @@ import { addGestures } from "./gestures.js";
 import { drawMarks } from "./marks.js";
 import { drawOverlay } from "./overlay.js";
 import { Pictures } from "./pictures.js";
+import { drawSites } from "./sites.js";
 import { Surface } from "./surface.js";
 import { unpack } from "./unpack.js";
 
@@ -12,8 +14,8 @@ const SETTLE_DELAY = 150; // milliseconds of quiet before the server hears of a 
 const LARGEST_CANVAS = 4096;
 
 const rounded = (value) => Number(value.toFixed(2));
-function signed(value) {
-  const short = Number(value.toPrecision(3));
+function signed(value, digits = 3) {
+  const short = Number(value.toPrecision(digits));
   const plain = !short || (Math.abs(short) >= 0.01 && Math.abs(short) < 1e5);
   return (plain ? String(short) : short.toExponential()).replace("+", "").replaceAll("-", "−");
 }
@@ -35,7 +37,7 @@ export class Globes {
     } catch (error) {
       this.failure = error.message;
     }
-    for (const name of ["mesh", "frames", "shores"]) {
+    for (const name of ["mesh", "frames", "shores", "sites"]) {
       this[name] = unpack(model[name]);
       model.on(name, () => {
         this[name] = unpack(model[name]);
@@ -87,15 +89,14 @@ export class Globes {
     );
     const titles = element("div", "titles", ...this.titles);
     titles.hidden = !this.model.titles[0];
-    const ramp = element("div", "ramp");
-    ramp.style.background = `linear-gradient(to top, ${this.constants.palette.join()})`;
-    this.ticks = [0, 1, 2, 3, 4].map(() => element("span"));
-    this.bar = element("div", "bar", ramp, element("div", "ticks", ...this.ticks));
+    this.bar = new ColourBar("bar");
+    this.firstBar = new ColourBar("bar first");
     this.notice = element("div", "notice");
     this.notice.setAttribute("role", "status");
     const cancel = button("Cancel", "", () => this.model.send_msg({ kind: "cancel" }));
     this.progress = element("div", "progress", "Drawing the fields", element("progress"), cancel);
-    const parts = [titles, this.stage, this.bar, this.clock.root, this.notice, this.progress];
+    const bars = [this.firstBar.root, this.bar.root];
+    const parts = [titles, this.stage, ...bars, this.clock.root, this.notice, this.progress];
     this.root = element("div", "theatre", ...parts);
   }
 
@@ -156,14 +157,27 @@ export class Globes {
     }
     pose.frame = complete ? Math.min(pose.frame, frames.times.length - 1) : frames.first;
     this.clock.update(frames.times, this.model.clock_problem);
-    this.ticks.forEach((tick, i) => setText(tick, signed(frames.limit * (1 - i / 2))));
+    this.root.classList.toggle("two-scales", Boolean(settings.scales));
+    const palettes = settings.scales?.map((scale) => scale.palette) ?? [this.constants.palette];
+    this.bar.show(palettes.at(-1), (level) => this.reading(this.titles.length - 1, level));
+    if (settings.scales) this.firstBar.show(palettes[0], (level) => this.reading(0, level));
     this.paintGlobes(pyvista);
     this.hover(this.pointer);
   }
 
+  /** The value at a level from −1 to 1. Each of two globes may have a scale of its own. */
+  reading(globe, level) {
+    const scale = this.model.settings.scales?.[globe];
+    if (!scale) return signed(level * this.frames.limit);
+    const [middle, half] = [(scale.high + scale.low) / 2, (scale.high - scale.low) / 2];
+    const digits = 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(middle) / half / 3)));
+    return signed(Number((middle / half + level).toFixed(9)) * half, digits);
+  }
+
   paintGlobes(pyvista) {
     const { mesh, pose, pictures, stage } = this;
-    const { coast, relief, point, marks } = this.model.settings;
+    const { coast, relief, point, marks, scales } = this.model.settings;
+    const palettes = scales?.map((scale) => scale.palette);
     const longest = Math.max(stage.clientWidth, stage.clientHeight);
     const density = Math.min(devicePixelRatio, LARGEST_CANVAS / longest);
     const size = [stage.clientWidth, stage.clientHeight].map((n) => Math.floor(n * density));
@@ -184,15 +198,18 @@ export class Globes {
     }
     const paper = getComputedStyle(this.root).backgroundColor;
     if (changed("surfaceKey", this.decoded.key, paper) && live) {
-      this.surface?.draw(mesh, fields, pose, radius, relief, paper);
+      this.surface?.draw(mesh, fields, pose, radius, relief, paper, palettes);
       this.root.dataset.paints = ++this.paints;
     }
     const shores = coast && live ? this.shores : null;
-    if (changed("overlayKey", Boolean(shores), point, marks, relief && this.decoded.key)) {
+    const moving = (relief || scales) && this.decoded.key;
+    if (changed("overlayKey", Boolean(shores), point, marks, moving)) {
       const radiusAt = relief ? (...place) => this.radiusAt(...place) : null;
       const { ink } = this.constants;
       const count = fields.length;
       drawOverlay(this.overlay, { count, camera: pose, radius, shores, point, radiusAt, ink });
+      const { sites } = this;
+      if (sites) drawSites(this.overlay, { count, camera: pose, radius, sites, ...this.constants });
       if (marks) drawMarks(this.overlay, { camera: pose, radius, marks, ...this.constants });
     }
   }
@@ -222,7 +239,7 @@ export class Globes {
     if (!picked) return;
     const [lon, lat] = picked.place;
     const level = interpolate(this.decoded.values[picked.globe], this.frames, lon, lat);
-    const value = signed(level * this.frames.limit);
+    const value = this.reading(picked.globe, level);
     setText(this.tip, `${value} at ${bearing(lat, "NS")}, ${bearing(lon, "EW")}`);
     this.tip.style.transform = `translate(calc(${picked.left}px - 50%), ${picked.top - 32}px)`;
   }

@@ -33,11 +33,7 @@ export class Surface {
     gl.uniform3fv(this.uniforms.light, constants.light);
     gl.uniform2f(this.uniforms.shading, constants.ambient, constants.diffuse);
 
-    const channels = (hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16));
-    const pixels = new Uint8Array(constants.palette.flatMap((hex) => [...channels(hex), 255]));
-    const width = constants.palette.length;
     gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
-    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, width, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_S, gl.CLAMP_TO_EDGE);
@@ -45,7 +41,17 @@ export class Surface {
     gl.enable(gl.CULL_FACE);
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, gl.createBuffer());
     this.buffers = new Map();
-    this.mesh = null;
+    this.mesh = this.palette = null;
+  }
+
+  colour(palette) {
+    if (this.palette === palette) return;
+    const { gl } = this;
+    const channels = (hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16));
+    const pixels = new Uint8Array(palette.flatMap((hex) => [...channels(hex), 255]));
+    const width = palette.length;
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, width, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
+    this.palette = palette;
   }
 
   /** Feeds a vertex attribute from the buffer `name`, uploading `data` only if it is new. */
@@ -61,10 +67,11 @@ export class Surface {
   }
 
   /**
-   * `fields` has one array of values for each globe. `radius` is in the canvas's pixels.
+   * `fields` has one array of values for each globe, and `palettes` may have its colours.
+   * `radius` is in the canvas's pixels.
    * `paper` is the page's colour, as "rgb(r, g, b)": a clear canvas is slower without a GPU.
    */
-  draw(mesh, fields, camera, radius, relief, paper) {
+  draw(mesh, fields, camera, radius, relief, paper, palettes) {
     const { gl, uniforms } = this;
     if (gl.isContextLost()) return;
     if (this.mesh !== mesh) gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, mesh.triangles, gl.STATIC_DRAW);
@@ -90,6 +97,7 @@ export class Surface {
         this.attribute(1, 3, "sphere", mesh.points);
       }
       this.attribute(2, 1, `values ${index}`, values);
+      this.colour(palettes?.[index] ?? this.constants.palette);
       gl.viewport(index * width, 0, width, height);
       gl.drawElements(gl.TRIANGLES, mesh.triangles.length, gl.UNSIGNED_INT, 0);
     });

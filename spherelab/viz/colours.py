@@ -15,6 +15,9 @@ BESSEL_BOUND = "#e69f00"
 FLAT_BOUND = "#aa3377"
 CERTIFIED_BOUND = "#332288"
 BAND = "#56b4e9"
+OTHER = "#e69f00"
+MAP_INK = "#374151"
+"""For lines on a map, which is light in both themes."""
 
 ON_DARK = {KERNEL: "#56b4e9", NEGATIVE: "#f5853a", GUIDE: "#9ca3af", INK: "#e5e7eb"}
 ON_DARK |= {FLAT_BOUND: "#ee82bd", CERTIFIED_BOUND: "#c4b9ff"}
@@ -24,6 +27,7 @@ FIELD_MAP: list[str] = list(colorcet.b_diverging_bwr_20_95_c54)
 VARIANCE_MAP: list[str] = list(colorcet.b_linear_worb_100_25_c53)
 CORRELATION_MAP: list[str] = list(colorcet.b_diverging_protanopic_deuteranopic_bwy_60_95_c32)
 SCHOENBERG_MAP: list[str] = list(colorcet.b_linear_blue_95_50_c20)
+LIKELIHOOD_MAP = SCHOENBERG_MAP
 VALIDITY_MAP = ["#e8915a", "#dfe3e8", "#009e73"]
 """Invalid, undecided and valid, in the hues of the sliders' tracks."""
 

@@ -50,15 +50,15 @@ def variance_plot(
 
 def variance_map_plot(variance: FloatArray) -> Plot:
     """A variance on a grid."""
-    return _map_plot(variance, "Variance", (0, round_up(variance.max())))
+    return map_plot(variance, "Variance", (0, round_up(variance.max())))
 
 
 def correlation_map_plot(correlation: FloatArray, point: tuple[float, float]) -> Plot:
     """The correlation with the value at `point`, (lon, lat), on a grid."""
-    return _map_plot(correlation, "Correlation", (-1, 1), dots([point[0]], [point[1]], "Point"))
+    return map_plot(correlation, "Correlation", (-1, 1), dots([point[0]], [point[1]], "Point"))
 
 
-def _map_plot(values: FloatArray, role: str, clim: Limits, *marks: hv.Element) -> Plot:
+def map_plot(values: FloatArray, role: str, clim: Limits, *marks: hv.Element) -> Plot:
     grid, name = Grid(*values.shape), role.lower()
     # The ticks carry the units, which leaves the room to the map.
     axes = Axes("", "", xticks=_LONGITUDES, yticks=_LATITUDES, clabel=name)

@@ -74,6 +74,11 @@ def mesh_message(grid: Grid) -> bytes:
     )
 
 
+def sites_message(points: FloatArray, levels: FloatArray) -> bytes:
+    """Unit vectors, and their values in units of the first globe's colour bar."""
+    return pack({}, points=points.astype(np.float32), levels=levels.astype(np.float32))
+
+
 def shores_message() -> bytes:
     outlines = globe.coastlines()
     points = np.concatenate(outlines).astype(np.float32)

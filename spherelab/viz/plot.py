@@ -66,6 +66,14 @@ STYLES: dict[str, dict[str, Any]] = {
     "Start": _line(colours.GUIDE, 1.5, "dotted"),
     "Rungs": {"color": colours.KERNEL, "size": 10},
     "LagRungs": {"color": colours.ANISOTROPIC, "size": 7},
+    "Other": _line(colours.OTHER, 2.5, "dashed"),
+    "Third": _line(colours.LOWER_BOUND, 2.5, "dotted"),
+    "Divergence": _line(colours.FLAT_BOUND, 2.5, "dashed"),
+    "Kriged": _map(colours.FIELD_MAP),
+    "Likelihood": _map(colours.LIKELIHOOD_MAP),
+    "Estimate": {"color": colours.NEGATIVE, "size": 8, "line_color": "white"},
+    "Coast": _line(colours.MAP_INK, 0.7),
+    "Sites": {"color": colours.MAP_INK, "size": 1.8},
 }
 
 
@@ -97,10 +105,12 @@ class Axes:
     logy: bool = False
     xticks: Ticks | None = None
     yticks: Ticks | None = None
-    legend: Literal["top_right", "bottom_left"] | None = None
+    legend: Literal["top_right", "bottom_left", "bottom_right"] | None = None
     clabel: str = ""
     classes: tuple[str, ...] = ()
     """What an image's values 0, 1, … stand for, if they are not numbers."""
+    bare: bool = False
+    """In print: equal scales, and no axes, as for a globe."""
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ def _fits(width: float, across: int, columns: int) -> bool:
 def _height(plot: Plot, inches: float) -> float:
     """Of the axes in a panel that is `inches` wide, less its labels and colour bar."""
     (left, right), (bottom, top) = plot.xlim, plot.ylim
-    if plot.clim:
+    if plot.clim or plot.axes.bare:
         return 0.8 * (inches - 0.55) * (top - bottom) / (right - left)
     return max(0.68 * (inches - 0.55), 1.2)
 
@@ -96,7 +96,10 @@ def _draw(plot: Plot, axes: Axes, inches: float) -> dict[str, Artist]:
             axis.set_major_locator(
                 MaxNLocator("auto" if across else 6, steps=steps, integer=degrees)
             )
-    if plot.clim is None:
+    if spec.bare:
+        axes.set_axis_off()
+        axes.set_aspect(1)
+    elif plot.clim is None:
         axes.grid()
         axes.spines[["top", "right"]].set_visible(False)
     names = {layer.group: plot.names.get(layer.group, layer.label) for layer in plot.layers}

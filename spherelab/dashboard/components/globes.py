@@ -22,6 +22,7 @@ class Globes(Messenger):
     mesh = param.Bytes(default=b"")
     frames = param.Bytes(default=b"")
     shores = param.Bytes(default=b"")
+    sites = param.Bytes(default=b"")
     picture = param.Bytes(default=b"")
     settings = param.Dict(default={})
     pose = param.Dict(default={})

@@ -1,0 +1,169 @@
+"""The commands of inference: comparing two measures, fitting, kriging and the study."""
+
+import sys
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+import spherelab as sl
+from spherelab import readers
+from spherelab.cli.kernels import Degree
+from spherelab.cli.observed import fit_record, fits, observations, print_fit, takes_observations
+from spherelab.cli.printing import Json, option, output_option, print_json
+from spherelab.cli.subjects import point, subjects, takes_files
+from spherelab.cli.work import working
+from spherelab.errors import SpherelabError
+from spherelab.fields.grid import MOST_LINES
+from spherelab.inference import fitting
+from spherelab.inference.equivalence import DEGREE
+from spherelab.inference.study import summary
+from spherelab.io import files, predictions, tables
+from spherelab.io.observed import reader
+from spherelab.kernels import require_kernel
+from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.text import parse_dimension
+from spherelab.viz.formatting import rounded
+
+commands = typer.Typer()
+
+Data = Annotated[
+    str, typer.Argument(help="A CSV, TSV, text or .xlsx file; or the word example.", metavar="FILE")
+]
+_FAMILY = 'A family, or a text form to start from: "chordal(matern)".'
+
+
+@commands.command(short_help="Say whether two Gaussian measures are equivalent or orthogonal.")
+@takes_files
+def compare(
+    kernel: Annotated[str, typer.Argument(help='In the text form: "exponential(c=1/3)".')],
+    other: Annotated[str, typer.Argument(help='With its variance: "2*exponential(c=2/3)".')],
+    d: Annotated[str, typer.Option("--d", "-d", help="The d of S^d: 1 to 100.")] = "2",
+    degree: Degree = DEGREE,
+    output: Annotated[str | None, output_option("A .csv file, with a row for each degree.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Say whether fields with two covariances can be told apart from one realisation."""
+    kernels, dimension = [*map(require_kernel, subjects(kernel, other))], parse_dimension(d)
+    found = sl.equivalence(kernels[0], kernels[1], dimension, degree)
+    about = {"first": str(kernels[0]), "second": str(kernels[1]), "d": dimension}
+    about |= {"status": found.status, "reason": found.reason}
+    if output:
+        files.format_of(output, ["csv"])
+        with files.whole(output) as draft:
+            tables.write([found.table], draft, about)
+    if as_json:
+        return print_json(**about, **{key: each.tolist() for key, each in found.table.items()})
+    print(f"{found.status} on {sphere_name(dimension)}: {found.reason}")
+    print(*(f"{name:>13}" for name in found.table))
+    for n in sorted({0, *(4**k for k in range(8)), found.degree} & set(range(found.degree + 1))):
+        print(*(f"{column[n]:>13.6g}" for column in found.table.values()))
+    if found.degree < degree:
+        print(f"from degree {found.degree + 1}, a coefficient is lost in rounding")
+
+
+@commands.command(short_help="Fit a covariance to observations, by maximum likelihood.")
+@takes_observations
+def fit(
+    file: Data,
+    family: Annotated[list[str] | None, option(f"{_FAMILY} Repeat it to rank several.")] = None,
+    rank: Annotated[bool, option("Rank the usual families by AIC.", "--rank")] = False,
+    as_json: Json = False,
+) -> None:
+    """Estimate a kernel's parameters, its variance, a nugget and the mean, with standard errors."""
+    if rank and family:
+        raise SpherelabError("--rank takes the usual families; to choose them, repeat --family")
+    data = observations(file)
+    found = fits(data, fitting.RANKED if rank else family or ["exponential"])
+    if as_json:
+        ranking = {"ranking": [*map(fit_record, found)]} if len(found) > 1 or rank else {}
+        return print_json(**fit_record(found[0]), **ranking)
+    print_fit(found[0], sys.stdout)
+    if len(found) > 1:
+        print(f"\n{'ΔAIC':>9}  kernel")
+        for each in found:
+            print(f"{each.aic - found[0].aic:>9.1f}  {rounded(str(each.kernel))}{each.flag}")
+
+
+@commands.command(short_help="Fit a covariance, and predict at points or on a grid.")
+@takes_observations
+def krige(
+    file: Data,
+    output: Annotated[str | None, output_option("A .csv or .nc file. Else CSV is printed.")] = None,
+    family: Annotated[str, typer.Option(help=_FAMILY)] = "exponential",
+    grid: Annotated[str | None, option("Latitudes x longitudes, as in 181x360.")] = None,
+    at: Annotated[list[str] | None, option("A point LON,LAT. Repeat it.")] = None,
+    points: Annotated[str | None, option("A table with columns lon and lat.")] = None,
+    cross_validate: Annotated[
+        bool, option("Predict each observation from the others.", "--cross-validate")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Predict the mean, and the standard deviation of a new observation."""
+    if (grid is not None) + bool(at) + (points is not None) + cross_validate != 1:
+        raise SpherelabError(
+            "give one of --grid 91x180, --at LON,LAT, --points and --cross-validate"
+        )
+    if output:
+        files.format_of(output, ["csv"] if cross_validate else predictions.FORMATS)
+        files.writable(output)
+    where: dict[str, Any] = {}
+    if grid is not None:
+        where["grid"] = readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES))
+    elif not cross_validate:
+        lon, lat = reader.read_points(points) if points else zip(*map(point, at or ()), strict=True)
+        where = {"lon": np.array(lon), "lat": np.array(lat)}
+    (found,) = fits(observations(file), [family])
+    if not as_json:
+        print_fit(found, sys.stderr)
+    with working():
+        result = sl.krige(found, **where) if where else sl.cross_validate(found)
+        if output:
+            predictions.save(found, result, output)
+    scores = {} if where else {name: getattr(result, name) for name in ("rmse", "coverage")}
+    if as_json:
+        arrays = {key: each.tolist() for key, each in vars(result).items() if key not in scores}
+        print_json(fit=fit_record(found), **scores, **({"file": output} if output else arrays))
+    elif scores:
+        print(f"rmse {scores['rmse']:.4g}; 95% intervals cover {scores['coverage']:.1%}")
+    elif output:
+        print(output)
+    else:
+        tables.write_rows([predictions.table(found, result)], sys.stdout)
+
+
+@commands.command(short_help="Run the simulation study of Arafat (2017), §2.4.")
+def study(
+    output: Annotated[
+        str, typer.Option("--output", "-o", help="Run again to resume.", metavar="FOLDER")
+    ] = "study",
+    sites: Annotated[str | None, option("By default 100,200,400,800,1200,1600,2000.")] = None,
+    replicates: Annotated[int | None, option("By default 1000.")] = None,
+    seed: Annotated[int | None, option("By default 1.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="Of a Dask cluster.", metavar="ADDRESS", show_default=False)
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """See how estimates of three models sharpen as sites are added. Writes tables and a figure."""
+    from spherelab.export import sheets
+    from spherelab.figures.study import variances
+
+    read = readers.whole(1, 10**9)
+    sizes = None if sites is None else [read(each, "sites") for each in sites.split(",")]
+    with working():
+        result = sl.study(
+            output, sites=sizes, replicates=replicates, seed=seed, scheduler=scheduler
+        )
+        table = summary(result)
+        with files.whole(files.as_path(output) / "variances.pdf") as draft:
+            sheets.write(variances(table), draft, "pdf", result.attrs)
+    flat = dict(
+        zip(table, (a.ravel().tolist() for a in np.broadcast_arrays(*table.values())), strict=True)
+    )
+    if as_json:
+        return print_json(folder=output, **flat)
+    shown = [name for name in flat if not name.endswith("_iqr")]
+    for row in [shown, *zip(*(flat[name] for name in shown), strict=True)]:
+        cells = (f"{cell:.4f}" if isinstance(cell, float) else str(cell) for cell in row[1:])
+        print(f"{row[0]:<12}", *(c.rjust(len(n)) for c, n in zip(cells, shown[1:], strict=True)))

@@ -1,0 +1,1 @@
+"""The Inference view, and its three parts."""

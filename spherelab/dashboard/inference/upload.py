@@ -1,0 +1,83 @@
+"""The visitor's observations."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+from bokeh.document import Document
+
+from spherelab import limits
+from spherelab.dashboard.uploads import Upload
+from spherelab.errors import quoted
+from spherelab.inference.observations import Observations
+from spherelab.io.observed import reader
+from spherelab.io.readings import QuestionError
+from spherelab.state.inference import MOST_OBSERVATIONS
+from spherelab.state.terms import require_at_most
+from spherelab.viz.formatting import sentence
+
+_KEEP = "keep"
+
+
+class ObservationUpload(Upload[reader.Reading]):
+    button = "Upload observations…"
+    most_bytes = limits.UPLOAD
+    labels: ClassVar = {
+        "sheet": "Sheet",
+        "lon": "Longitudes",
+        "lat": "Latitudes",
+        "value": "Values",
+        "decimal": "Decimal mark",
+        "missing": "Placeholders",
+    }
+
+    def __init__(self, document: Document, take: Callable[[Observations], None]) -> None:
+        super().__init__(document)
+        self._take = take
+        self._taken: Observations | None = None
+
+    def follow(self, data: Observations) -> None:
+        """What is said of a file goes once other data are in use."""
+        if self._taken and self._taken.key != data.key:
+            self.clear()
+
+    def clear(self) -> None:
+        self._taken = None
+        super().clear()
+
+    def answer(self, option: str, text: str) -> None:
+        """Later answers were about the earlier choice."""
+        order = list(self.labels)
+        for later in order[order.index(option) + 1 :]:
+            self.withdraw(later)
+        super().answer(option, text)
+
+    def read(self, data: bytes, name: str, answers: Mapping[str, str]) -> reader.Reading:
+        given: dict[str, Any] = dict(answers)
+        if (marks := given.pop("missing", _KEEP)) != _KEEP:
+            given["missing"] = marks.split()
+        return reader.of_bytes(data, name, reader.Choices(**given))
+
+    def options(self, error: QuestionError) -> dict[str, str]:
+        if error.option == "decimal":
+            return {f"A {key}: it is {text}": key for key, text in error.choices.items()}
+        numbered = {
+            key: f"{key}: {text}" if key.isdigit() else key for key, text in error.choices.items()
+        }
+        return {title: key for key, title in numbered.items()}
+
+    def take(self, reading: reader.Reading) -> None:
+        data = reading.observations
+        require_at_most(len(data), MOST_OBSERVATIONS, "observations")
+        told = [f"read {len(data):,} rows of {quoted(self.name)}", *data.notes]
+        self.status.display(
+            "refused" if reading.suspects else "status", text=sentence("; ".join(told))
+        )
+        if len(reading.columns) > 1:
+            self.offer("value", {c: c for c in reading.columns}, str(data.source.options["value"]))
+        if reading.suspects and "missing" not in self.answers:
+            marks = " ".join(map(repr, reading.suspects))
+            shown = ", ".join(f"{each:.15g}" for each in reading.suspects)
+            self.offer("missing", {"Keep as values": _KEEP, f"{shown} means missing": marks}, _KEEP)
+        self._taken = None
+        self._take(data)
+        self._taken = data

@@ -1,0 +1,60 @@
+"""Kriged values and cross-validations as files."""
+
+from typing import Any
+
+from spherelab.inference.fitting import Fit
+from spherelab.inference.kriging import CrossValidation, Prediction
+from spherelab.io import files, provenance, tables
+
+FORMATS = ("csv", "nc")
+FORMAT = 1
+
+
+def origin(fit: Fit) -> dict[str, Any]:
+    return {
+        "value": fit.observations.name,
+        "model": str(fit.kernel),
+        **{name: getattr(fit, name) for name in ("variance", "nugget", "mean", "loglik")},
+        "trend": fit.trend,
+        "method": fit.how,
+        "notes": "; ".join(fit.notes),
+        "spherelab_prediction_format": FORMAT,
+    }
+
+
+def table(fit: Fit, result: Prediction | CrossValidation) -> dict[str, Any]:
+    data = fit.observations
+    columns = {f"{data.name} mean": result.mean, f"{data.name} sd": result.sd}
+    if isinstance(result, CrossValidation):
+        return {"lon": data.lon, "lat": data.lat, f"{data.name} observed": data.value, **columns}
+    return {
+        "lon": result.lon,
+        "lat": result.lat[:, None] if result.on_grid else result.lat,
+        **columns,
+    }
+
+
+def estimates(fit: Fit) -> dict[str, Any]:
+    return {
+        "kernel": str(fit.kernel),
+        "aic": fit.aic,
+        "parameter": list(fit.estimates),
+        "estimate": list(fit.estimates.values()),
+        "standard_error": list(fit.errors.values()),
+        "notes": "; ".join(fit.notes),
+    }
+
+
+def save(fit: Fit, result: Prediction | CrossValidation, where: files.Where) -> None:
+    format = files.format_of(where, FORMATS if isinstance(result, Prediction) else ["csv"])
+    with files.whole(where) as draft:
+        if format == "csv":
+            return tables.write([table(fit, result)], draft, origin(fit))
+        assert isinstance(result, Prediction)
+        about = {"Conventions": "CF-1.11", "source": provenance.SOFTWARE, **origin(fit)}
+        dataset = result.to_xarray().assign_attrs(about)
+        for name, meaning in (("mean", "kriged mean"), ("sd", "standard deviation")):
+            dataset[name].attrs["long_name"] = f"{meaning} of {fit.observations.name}"
+        # Made in memory, since HDF5 does not survive a failed write.
+        unfilled = {name: {"_FillValue": None} for name in dataset.variables}
+        draft.write_bytes(dataset.to_netcdf(engine="h5netcdf", encoding=unfilled))

@@ -1,0 +1,118 @@
+"""A study's folder: its design, each finished part, and the tables. See docs/study.md."""
+
+import json
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spherelab import progress
+from spherelab._types import FloatArray
+from spherelab.errors import SpherelabError, quoted
+from spherelab.inference import runners, study
+from spherelab.inference.study import TASKS, Design, Task
+from spherelab.io import files, provenance, tables
+from spherelab.io.text_files import read_lines
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT = 1
+SHIPPED = Path(__file__).parent.parent / "data" / "study.json"
+_DESIGN, _FORMAT_KEY = "study.json", "spherelab_study_format"
+
+
+def run(where: files.Where | None, scheduler: str | None, **asked: Any) -> "xr.Dataset":
+    """What is not `asked` for is as in the folder's own study, or else as in the thesis."""
+    folder = None if where is None else files.as_path(where)
+    stored = _stored(folder) if folder else None
+    usual = stored or Design(study.SITES, study.REPLICATES, study.SEED)
+    design = Design.of(**asdict(usual) | {k: v for k, v in asked.items() if v is not None})
+    if folder and stored and design != stored:
+        name = next(key for key, value in asdict(stored).items() if getattr(design, key) != value)
+        raise SpherelabError(
+            f"{quoted(folder.name)} holds a study with {name} {getattr(stored, name)}; "
+            "leave that out to go on with it, or use another folder"
+        )
+    if folder and not stored:
+        _begin(folder, design)
+    if folder:
+        files.folder(folder / "parts")
+    parts = {t: _part(folder, t, design) for t in TASKS if folder and _path(folder, t).exists()}
+    if waiting := [task for task in TASKS if task not in parts]:
+        progress.report("Factorising", len(parts), len(TASKS))
+        results = (
+            runners.locally(design, waiting)
+            if scheduler is None
+            else runners.on_cluster(design, waiting, scheduler)
+        )
+        with closing(results):
+            for task, part in results:
+                parts[task] = part
+                if folder:
+                    with files.whole(_path(folder, task)) as draft, draft.open("wb") as file:
+                        np.save(file, part)
+                progress.report("Factorising", len(parts), len(TASKS))
+    with runners.single_threaded():
+        result = study.assemble(design, parts)
+    if folder:
+        _write_tables(folder, result)
+    return result
+
+
+def _path(folder: Path, task: Task) -> Path:
+    return folder / "parts" / f"{task[0]}-{task[1]:02}.npy"
+
+
+def _stored(folder: Path) -> Design | None:
+    if not (path := folder / _DESIGN).exists():
+        return None
+    try:
+        record = json.loads("\n".join(read_lines(path, 100_000)))
+        if (version := record[_FORMAT_KEY]) == FORMAT:
+            return Design.of(record["sites"], record["replicates"], record["seed"])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise SpherelabError(f"{quoted(str(path))} is not the design of a study") from None
+    raise SpherelabError(
+        f"the study has format {quoted(version)}, and this spherelab reads {FORMAT}; upgrade it"
+    )
+
+
+def _begin(folder: Path, design: Design) -> None:
+    # Parts without their design could be another study's, and the tables someone's own.
+    if folder.is_dir() and any(not each.name.startswith(".") for each in folder.iterdir()):
+        raise SpherelabError(f"{quoted(str(folder))} holds other files; give a study a new folder")
+    record = provenance.as_json({_FORMAT_KEY: FORMAT, **asdict(design)})
+    with files.whole(files.folder(folder) / _DESIGN) as draft:
+        draft.write_text(record + "\n", encoding="utf-8")
+
+
+def _part(folder: Path, task: Task, design: Design) -> FloatArray:
+    path = _path(folder, task)
+    try:
+        part: FloatArray = np.load(path, allow_pickle=False)
+        if part.shape == (len(design.sites), design.replicates + 1) and np.isfinite(part).all():
+            return part
+    except (OSError, ValueError, EOFError, TypeError, AttributeError):
+        pass
+    raise SpherelabError(f"{quoted(path.name)} is damaged; delete it, and it is computed again")
+
+
+def _write_tables(folder: Path, result: "xr.Dataset") -> None:
+    estimates = {
+        "model": result.model.values[:, None, None],
+        "sites": result.sites.values[:, None],
+        "replicate": result.replicate.values,
+        **{str(name): each.values for name, each in result.data_vars.items()},
+    }
+    for name, table in (("estimates", estimates), ("summary", study.summary(result))):
+        with files.whole(folder / f"{name}.csv") as draft:
+            tables.write([table], draft, {**result.attrs, _FORMAT_KEY: FORMAT})
+
+
+def shipped_summary() -> dict[str, Any]:
+    """Of the full study, as `make study` computed it."""
+    stored = json.loads(SHIPPED.read_text(encoding="utf-8"))
+    return {name: np.array(column) for name, column in stored.items()}
