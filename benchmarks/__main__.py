@@ -5,9 +5,12 @@ import sys
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import browser, movies, simulation, tapers
+from benchmarks import browser, inference, movies, simulation, tapers
 
-GROUPS = {"simulation": simulation, "browser": browser, "movies": movies, "tapers": tapers}
+GROUPS = {
+    group.__name__.rpartition(".")[2]: group
+    for group in (simulation, browser, movies, tapers, inference)
+}
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
 

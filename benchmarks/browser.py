@@ -16,6 +16,13 @@ _CASES = [
     ("Curvature, c", {"view": "curvature"}, "c", [0, 1, 2, 3, 4]),
     ("Fields, λ", {"view": "fields"}, ".model.lam", [1]),
     ("Walks, Wendland's c", {"view": "walks"}, ".c", [0, 1]),
+    (
+        "Inference, compare",
+        {"view": "inference", "part": "compare"},
+        "kernel.kernel.c",
+        [0, 1, 2, 3],
+    ),
+    ("Inference, sites", {"view": "inference", "part": "likelihood"}, "sites", [0, 1]),
 ]
 
 
