@@ -58,6 +58,7 @@ def test_a_verdict_agrees_with_the_growth_of_the_partial_sums(first, second, d, 
         ("cosine()", "sine_power(alpha=2)", "orthogonal"),
         ("x^2", "exponential()", "orthogonal"),
         ("exponential(c=0.001)", "2*exponential(c=0.002)", "orthogonal"),
+        ("exp(-theta/0.004) + 1", "exp(-theta/0.002)/2 + 1", "undecided"),  # Both underflow at π.
         ("cap_taper(c=1)", "cap_taper(c=1.2)", "undecided"),
     ],
 )

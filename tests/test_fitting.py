@@ -98,7 +98,9 @@ def test_vecchia_with_all_neighbours_is_exact(trend):
     exact = sl.fit(DATA, "chordal(matern)", trend=trend)
     every = sl.fit(DATA, "chordal(matern)", trend=trend, neighbours=len(DATA))
     assert (every.method, every.neighbours) == ("vecchia", 149)
-    assert every.loglik == pytest.approx(exact.loglik, abs=1e-8)
+    fixed = {name: value for name, value in exact.estimates.items() if name != "mean"}
+    there = sl.fit(DATA, "chordal(matern)", trend=trend, fixed=fixed, neighbours=len(DATA))
+    assert there.loglik == pytest.approx(exact.loglik, abs=1e-9)
     assert dict(every.estimates) == pytest.approx(dict(exact.estimates), rel=1e-4)
 
 
@@ -176,6 +178,38 @@ def test_an_estimate_on_a_boundary_is_said():
     assert (fit.kernel.nu, fit.nugget, fit.boundary) == (0.5, 0, ("nu", "nugget"))
     assert "nu = 0.5 is on the boundary of its valid range" in fit.notes
     assert (math.isnan(fit.errors["nu"]), fit.errors["c"] > 0) == (True, True)
+
+
+@pytest.mark.parametrize("family", ["exponential", "spherical"])
+@pytest.mark.parametrize("seed", range(4))
+def test_in_noisy_data_no_fixed_range_beats_the_free_fit(family, seed):
+    data = dense.drawn(0.16 * sl.Exponential(0.87), 120, seed, nugget=1)
+    held = [sl.fit(data, family, fixed={"c": c}).loglik for c in np.geomspace(0.03, 3, 9)]
+    assert sl.fit(data, family).loglik > max(held) - 1e-4
+
+
+def test_a_nugget_that_fades_away_reaches_0_and_leaves_the_other_errors():
+    fits = [sl.fit(dense.drawn(sl.Exponential(0.3), 100, seed, nugget=0)) for seed in range(40)]
+    assert [fit for fit in fits if 0 < fit.nugget < 1e-5 or not fit.errors["c"] > 0] == []
+    assert sum(fit.boundary == ("nugget",) for fit in fits) > 10
+
+
+def test_a_tiny_fixed_nugget_is_as_none():
+    data = dense.drawn(1e6 * sl.Exponential(0.3), 80, nugget=0)
+    none, tiny = (sl.fit(data, fixed={"nugget": nugget}) for nugget in (0, 1e-6))
+    assert (tiny.loglik, tiny.variance) == pytest.approx((none.loglik, none.variance), rel=1e-3)
+
+
+def test_what_only_repeats_the_variance_is_not_counted():
+    assert sl.fit(DATA, "s*exp(-theta/a)").aic == pytest.approx(sl.fit(DATA).aic, abs=1e-5)
+    assert "factor_2" in sl.fit(DATA, "exponential + cosine").estimates
+    assert sl.fit(DATA, "dagum", fixed={"tau": 0.01}).kernel.alpha <= 0.01
+
+
+def test_a_fit_that_runs_into_rounding_does_not_claim_to_have_converged():
+    data = sl.Observations(DATA.lon / 50, DATA.lat / 50, np.sin(DATA.lon / 90) + DATA.lat / 90)
+    with pytest.warns(UserWarning, match="near singular"):
+        assert not sl.fit(data, "chordal(matern)").converged
 
 
 def test_a_failure_to_converge_is_said(monkeypatch):

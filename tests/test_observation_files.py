@@ -93,6 +93,8 @@ FORMS = {
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "units row": "".join([LINES[0], "degrees_east,degrees_north,C\n", *LINES[1:]]),
     "footer": CLEAN + "Source: somewhere\nTotal,,1251.4\n",
+    "row of totals": text("id,lon,lat,temp", "s{n},{lon},{lat},{value}") + "Total,60.5,12,1251.4\n",
+    "rule": "".join([LINES[0], "---,---,---\n", *LINES[1:]]),
     "two files joined": "".join([*LINES[:3], LINES[0], *LINES[3:]]),
     "latitude first": text("lat,lon,temp", "{lat},{lon},{value}"),
     "value first": text("temp,LAT,LONG", "{value},{lat},{lon}"),

@@ -12,9 +12,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from spherelab.formulas.functions import evaluate
 from spherelab.formulas.local import series_at
 from spherelab.formulas.smoothness import Singularity, at_break, singularity
-from spherelab.formulas.tree import Expr
+from spherelab.formulas.tree import Expr, nodes
 from spherelab.kernels import (
     Chordal,
     Exponential,
@@ -220,7 +221,7 @@ def _least_lead(gap: Weights, alpha: float, d: int) -> tuple[float, str, bool]:
         leads.append((found.power - alpha, place, bool(found.sure)))
     for part in gap:
         # A short kernel underflows at the antipode, but its corner there counts all the same.
-        if part.support > math.pi and not part(math.pi - 1e-3):
+        if part.support > math.pi and _underflows(_formula({part: 1})):
             leads.append((1 - alpha, _ANTIPODE, all(isinstance(p, Exponential) for p in gap)))
         for kink in (kink for kink in part.kinks if kink < math.pi):
             order = at_break(formula, kink)
@@ -229,6 +230,17 @@ def _least_lead(gap: Weights, alpha: float, d: int) -> tuple[float, str, bool]:
             leads.append((lead, _KINK, order < math.inf))
     refuting = [each for each in leads if each[2] and each[0] <= d / 2 + 1e-12]
     return min(refuting or leads, key=lambda each: each[0])
+
+
+@np.errstate(all="ignore")
+def _underflows(formula: Expr) -> bool:
+    """Whether any part of it that is never 0 comes out as 0 near the antipode."""
+    where = {"theta": np.float64(math.pi - 1e-3), "x": np.cos(math.pi - 1e-3)}
+    return any(
+        abs(evaluate(part, where)) < 1e-290 and (part.op != "^" or evaluate(part.args[0], where))
+        for part in nodes(formula)
+        if part.op in ("exp", "besselk", "erfc", "^")
+    )
 
 
 def _is_floor(part: Kernel, alpha: float, d: int) -> bool:

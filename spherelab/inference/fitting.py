@@ -17,7 +17,8 @@ from spherelab.inference import trend as trends
 from spherelab.inference.dense import Dense
 from spherelab.inference.likelihood import Evaluation, Likelihood
 from spherelab.inference.observations import Observations, Sites, require_observations
-from spherelab.inference.problem import OUTER, Problem, Search, as_kernel
+from spherelab.inference.problem import OUTER, Problem, as_kernel
+from spherelab.inference.search import Search
 from spherelab.inference.vecchia import Vecchia
 from spherelab.kernels import Kernel
 from spherelab.own.maps import named_parameters
@@ -180,7 +181,7 @@ class Fitter:
         return self._solved(_posed(as_kernel(family), {} if fixed is None else fixed))
 
     def _solved(self, problem: Problem) -> Fit:
-        sites, search = self._sites, Search(problem)
+        sites, search = self._sites, Search(problem, self._sites)
         if problem.mean is not None and self._basis.degree:
             raise SpherelabError("a fixed mean is a constant; leave out the trend")
         if problem.nugget == 0 and sites.within:
@@ -196,14 +197,13 @@ class Fitter:
             except (np.linalg.LinAlgError, SpherelabError):
                 return None
 
-        starts = list(search.starts(sites))
-        tried = [(x, objective(x)) for x in progress.steps("Trying scales", starts, len(starts))]
-        if not (usable := [(value.loglik, x) for x, value in tried if value]):
+        if (
+            peak := scoring.highest(objective, search.starts(), search.ripples, search.box)
+        ) is None:
             raise AccuracyError(
                 f"the covariance matrix of {problem.kernel} is singular at these sites; "
                 "allow a nugget, or take a rougher kernel"
             )
-        peak = scoring.climb(objective, max(usable, key=lambda each: each[0])[1], search.box)
         return self._result(problem, search, objective, peak)
 
     def _result(

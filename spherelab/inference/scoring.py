@@ -6,7 +6,7 @@ factorisations, and follows the long ridge between range and variance.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -25,6 +25,10 @@ _SMALL_GAIN = 1e-7
 """In log-likelihood. A gain of g is a step of √(2g) standard errors."""
 _ROUGH_GAIN = 1e-2
 """What may be left where rounding, or a kink in the kernel, stops the climb."""
+_MOST_CLIMBS, _RIVAL = 3, 9
+_LOST = 1e-9
+"""Below this share of the variance, a conditional one is too inexact to take differences of."""
+_ROUGH = "the likelihood is too rough to climb further, as where the covariance is near singular"
 
 
 @dataclass(frozen=True)
@@ -37,53 +41,95 @@ class Peak:
     trouble: str
 
 
-def climb(objective: Objective, start: FloatArray, box: FloatArray) -> Peak:
-    """`box` has a row for the lower ends, and one for the upper."""
+def highest(
+    objective: Objective,
+    starts: list[FloatArray],
+    around: Callable[[FloatArray], list[FloatArray]],
+    box: FloatArray,
+) -> Peak | None:
+    """The best of a few climbs: from the best starts, and then from points `around` their peak.
+
+    `box` has a row for the lower ends, and one for the upper. None if no start can be evaluated.
+    """
+    if not (tried := _tried(objective, starts)):
+        return None
+    peaks, visited = list[Peak](), list[FloatArray]()
+    for loglik, x in tried:
+        # Where the data are decisive, the other starts lie far below the best.
+        if len(peaks) == _MOST_CLIMBS or loglik < tried[0][0] - _RIVAL:
+            break
+        if all(np.linalg.norm(x - each) > 2 for each in visited):
+            peaks.append(_climb(objective, x, box))
+            visited += [x, peaks[-1].point]
+    for loglik, x in _tried(objective, around((best := _best(peaks)).point))[:_MOST_CLIMBS]:
+        if loglik > best.value.loglik - _RIVAL / 3:
+            peaks.append(_climb(objective, x, box))
+    best = _best(peaks)
+    if best.value.deviations.min() ** 2 < _LOST * best.value.variance and best.point.size:
+        return replace(best, trouble=_ROUGH)
+    return best
+
+
+def _best(peaks: list[Peak]) -> Peak:
+    """Of peaks that are as good as equal, the first that converged."""
+    top = max(peak.value.loglik for peak in peaks)
+    level = [peak for peak in peaks if peak.value.loglik > top - 1e-4]
+    return min(level, key=lambda peak: bool(peak.trouble))
+
+
+def _tried(objective: Objective, points: list[FloatArray]) -> list[tuple[float, FloatArray]]:
+    steps = progress.steps("Trying scales", points, len(points))
+    found = [(value.loglik, x) for x in steps if (value := objective(x))]
+    return sorted(found, key=lambda each: -each[0])
+
+
+def _climb(objective: Objective, start: FloatArray, box: FloatArray) -> Peak:
     x, here, reach = start, objective(start), 1.0
     assert here is not None
+    information = np.diag(np.full(x.size, 1e4))
     for step in range(MOST_STEPS):
         progress.report("Fitting, step", step, 0)
-        slope, information = _differences(objective, x, here, box)
+        slope, information = _differences(objective, x, here, information, box)
         # The gain is judged at full reach, or a shrunken reach could pass for convergence.
         gain = _gain(_step(x, slope, information, box, 4), slope, information)
         if gain < _SMALL_GAIN:
-            return _settled(objective, Peak(x, here, information, ""), slope, box)
+            return _settled(objective, Peak(x, here, information, ""), box)
         while True:
             move = _step(x, slope, information, box, reach)
             y, there = _along(objective, x, here, move, float(slope @ move), box)
             if there and there.loglik > here.loglik:
                 break
             if (reach := abs(move).max() / 4) < 10 * _DIFFERENCE:
-                return _stopped(objective, Peak(x, here, information, ""), slope, gain, box)
+                return _stopped(objective, Peak(x, here, information, ""), gain, box)
         rise = there.loglik - here.loglik
         if rise > 0.5 * _gain(move, slope, information):
             reach = min(2 * reach, 4)
         x, here = y, there
         if rise < _SMALL_GAIN and gain < _ROUGH_GAIN:
-            return _settled(objective, Peak(x, here, information, ""), slope, box)
+            return _settled(objective, Peak(x, here, information, ""), box)
     return Peak(x, here, information, f"it was still rising after {MOST_STEPS} steps")
 
 
-def _stopped(
-    objective: Objective, peak: Peak, slope: FloatArray, gain: float, box: FloatArray
-) -> Peak:
+def _stopped(objective: Objective, peak: Peak, gain: float, box: FloatArray) -> Peak:
     if gain < _ROUGH_GAIN:
-        return _settled(objective, peak, slope, box)
-    cause = "the likelihood is too rough to climb further, as where the covariance is near singular"
-    return Peak(peak.point, peak.value, peak.information, cause)
+        return _settled(objective, peak, box)
+    return replace(peak, trouble=_ROUGH)
 
 
 def _differences(
-    objective: Objective, x: FloatArray, here: Evaluation, box: FloatArray
+    objective: Objective, x: FloatArray, here: Evaluation, earlier: FloatArray, box: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """The gradient and the Fisher information, from one more evaluation for each coordinate."""
     slope, rows = np.zeros(x.size), np.zeros((x.size, 2, here.errors.size))
     for j, unit in enumerate(np.eye(x.size)):
-        for h in (_DIFFERENCE, -_DIFFERENCE):
+        # A flat coordinate needs a long step, or its slope is lost in rounding.
+        size = np.clip(1e-4 / max(earlier[j, j], 1e-12) ** 0.5, _DIFFERENCE, 1e-3)
+        for h in (size, -size):
             if box[0, j] <= x[j] + h <= box[1, j] and (there := objective(x + h * unit)):
                 slope[j] = (there.loglik - here.loglik) / h
                 rows[j, 0] = (there.errors - here.errors) / here.deviations / h
                 rows[j, 1] = 2**0.5 * np.log(there.deviations / here.deviations) / h
+                slope[j] += h * (rows[j] ** 2).sum() / 2
                 break
     flat = rows.reshape(x.size, 2 * here.errors.size)
     return slope, flat @ flat.T
@@ -135,12 +181,12 @@ def _along(
     return y, there
 
 
-def _settled(objective: Objective, peak: Peak, slope: FloatArray, box: FloatArray) -> Peak:
+def _settled(objective: Objective, peak: Peak, box: FloatArray) -> Peak:
     """A likelihood can level off towards an end, as it does towards no nugget. Go there."""
     x, here = peak.point, peak.value
     for j in np.flatnonzero(inside(x, box) & (peak.information.diagonal() < 1e-2)):
-        y = np.where(np.arange(x.size) == j, box[int(slope[j] > 0)], x)
-        if (there := objective(y)) and there.loglik >= here.loglik:
+        y = np.where(np.arange(x.size) == j, box[abs(box[:, j] - x[j]).argmin()], x)
+        if (there := objective(y)) and there.loglik > here.loglik - 10 * _SMALL_GAIN:
             x, here = y, there
     return Peak(x, here, peak.information, "")
 

@@ -81,8 +81,10 @@ def angle(cell: Cell, letters: str) -> float | None:
     return -size if sign == "-" or letter == letters[1] else size
 
 
+def is_number(cell: Cell) -> bool:
+    return number(cell, "point") is not None or number(cell, "comma") is not None
+
+
 def is_numeric(cell: Cell) -> bool:
     """Whether it could be a number or an angle."""
-    return not isinstance(cell, str) or bool(
-        _ANGLE.fullmatch(text := _signed(cell)) or any(p.fullmatch(text) for p in _NUMBERS.values())
-    )
+    return not isinstance(cell, str) or bool(_ANGLE.fullmatch(_signed(cell))) or is_number(cell)

@@ -1,7 +1,7 @@
 """From a file to observations. What the file leaves open is asked, and never guessed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from numbers import Real
@@ -16,7 +16,7 @@ from spherelab.errors import SpherelabError, quoted
 from spherelab.inference.observations import Observations, Source, require_few
 from spherelab.io import files
 from spherelab.io.observed import columns, names
-from spherelab.io.observed.cells import Cell, is_missing, is_numeric
+from spherelab.io.observed.cells import Cell, is_missing, is_number, is_numeric
 from spherelab.io.observed.sheets import sheet_of
 from spherelab.io.observed.table import Table, table_of
 from spherelab.io.readings import QuestionError, distinct_labels, position
@@ -162,12 +162,13 @@ def _positions(table: Table, labels: list[str], choices: Choices) -> tuple[list[
     found = {key: position(labels, everything, wanted, "") for key, wanted in given.items()}
     if len(set(found.values())) < len(found):
         raise SpherelabError("lon, lat and value must be three different columns")
-    numeric = [index for index in everything if _is_numeric(table.column(index))]
+    numeric = [index for index in everything if _mostly(is_numeric, table.column(index))]
     for key, question in _QUESTIONS.items():
         free = [
             index for index in numeric if index == found.get(key) or index not in found.values()
         ]
         if key == "value":
+            free = [index for index in free if _mostly(is_number, table.column(index))]
             # pandas and R leave their column of row numbers without a name.
             likely = [index for index in free if table.names[index]] or free
             offered = likely
@@ -193,7 +194,7 @@ def _positions(table: Table, labels: list[str], choices: Choices) -> tuple[list[
     return [found[key] for key in _QUESTIONS], offered
 
 
-def _is_numeric(column: list[Cell]) -> bool:
-    """Mostly, so that one bad cell is named, and does not hide its column."""
+def _mostly(test: Callable[[Cell], bool], column: list[Cell]) -> bool:
+    """So that one bad cell is named, and does not hide its column."""
     present = [cell for cell in column if not is_missing(cell)][:200]
-    return 2 * sum(map(is_numeric, present)) > len(present)
+    return 2 * sum(map(test, present)) > len(present)

@@ -87,12 +87,12 @@ def _bounded(rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
-def _likeness(lines: list[str], separator: str) -> tuple[bool, int]:
-    """Whether the separator gives a header that fits the rows, and then how many rows it gives."""
+def _likeness(lines: list[str], separator: str) -> tuple[bool, int, int]:
+    """Whether the separator gives a header, how many rows are as wide, and how many hold data."""
     try:
         rows = list(islice(_split(lines, separator), _PEEK))
     except SpherelabError:  # It is reported if no other separator does better.
-        return False, 1
+        return False, 0, 1
     named = [row for row in rows if row.names_axes]
     least = 2 if named else 3
     # In "1,5; 2,5" and "1, 2, 3", the comma and the space leave scraps of the true separator.
@@ -102,7 +102,8 @@ def _likeness(lines: list[str], separator: str) -> tuple[bool, int]:
         if row.is_data and sum(is_numeric(cell) or is_missing(cell) for cell in row.cells) >= least
         and not any(str(cell).endswith((",", ";")) for cell in row.cells)
     ]  # fmt: skip
-    return bool(data and named), 2 * len(data)
+    widths = {len(row.cells) for row in named if data}
+    return bool(widths), sum(len(row.cells) in widths for row in rows), 2 * len(data)
 
 
 def _split(lines: list[str], separator: str) -> Iterator[Row]:

@@ -8,6 +8,7 @@ from spherelab.io.observed.cells import Cell, is_missing, is_numeric
 from spherelab.io.observed.sheets import Row, Sheet
 
 HEMISPHERES = {"N", "S", "E", "W"}
+_SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median|min|max):?")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,11 @@ def table_of(sheet: Sheet) -> Table:
     start = _header(rows)
     header = rows[start] if start >= 0 else None
     body = [row for row in rows[start + 1 :] if not row.comment]
+    # A summary can only follow the data. Among them, its word may be a label.
     filled = [index for index, row in enumerate(body) if _has_numbers(row, header)]
+    summaries = [index for index in filled if any(map(_SUMMARY.fullmatch, body[index].texts))]
+    if 0 < len(summaries) < len(filled) and summaries == filled[-len(summaries) :]:
+        del filled[-len(summaries) :]
     if not filled:
         raise SpherelabError("it has no rows with a longitude, a latitude and a value")
     above, below = body[: filled[0]], body[filled[-1] + 1 :]
@@ -59,11 +64,12 @@ def table_of(sheet: Sheet) -> Table:
 
 
 def _is_void(row: Row) -> bool:
-    return all(map(is_missing, row.cells))
+    """Dashes alone are a rule, or a row of units."""
+    return all(map(is_missing, row.cells)) and bool("".join(row.texts).strip("-—"))
 
 
 def _has_numbers(row: Row, header: Row | None) -> bool:
-    """A footer such as `Total, 12` has one number. So has a row that lacks all but one entry."""
+    """A footer such as `Depth, 12` has one number. So has a row that lacks all but one entry."""
     if header is None or row.is_data:
         return row.is_data
     return any(map(is_numeric, row.cells)) and all(
