@@ -15,6 +15,8 @@ LINKS = {
         "kernel": "wendland_c4(c=2.5)*exp(-t^2)",
         "steps": "half_up,D2,descente",
     },
+    "inference": {"view": "inference", "kernel": "chordal(matern)"},
+    "likelihood": {"view": "inference", "part": "likelihood", "sites": "400"},
     "lesson": {"lesson": "roughness", "step": "2", "theme": "dark", "present": "on"},
 }
 

@@ -12,10 +12,11 @@ from spherelab.io import predictions
 from spherelab.viz import orthographic
 from spherelab.viz.field_plots import map_plot
 from spherelab.viz.globe import Camera
+from spherelab.viz.labels import literal
 from spherelab.viz.plot import Axes, Limits, Plot, curve, dots
 from spherelab.viz.scales import span
 
-_MOST_DOTS = 3000
+_MOST_DOTS, _LONGEST_NAME = 3000, 30
 
 
 def colour_spans(analysis: Analysis) -> dict[str, Limits]:
@@ -25,6 +26,11 @@ def colour_spans(analysis: Analysis) -> dict[str, Limits]:
     half = max(high - middle, middle - low) or np.ptp(values)
     low, high = max(middle - half, values.min()), min(middle + half, values.max())
     return {"mean": span(low, high), "sd": span(min(sd.min(), analysis.region.sd.min()), sd.max())}
+
+
+def _name(analysis: Analysis) -> str:
+    name = " ".join(analysis.fit.observations.name.split())
+    return literal(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…")
 
 
 def covariance_plot(analysis: Analysis) -> Plot:
@@ -75,7 +81,9 @@ def mean_map(analysis: Analysis, sites: bool, coast: bool) -> Plot:
         dots((data.lon[rows] - west) % 360 + west, data.lat[rows], "Sites"),
     )
     table = predictions.table(analysis.fit, region)
-    return replace(plot, layers=layers, axes=replace(plot.axes, clabel=""), table=table)
+    return replace(
+        plot, layers=layers, axes=replace(plot.axes, clabel=_name(analysis)), table=table
+    )
 
 
 def globe_plot(analysis: Analysis, name: str, camera: Camera, sites: bool, coast: bool) -> Plot:
@@ -84,4 +92,5 @@ def globe_plot(analysis: Analysis, name: str, camera: Camera, sites: bool, coast
     outline = orthographic.sites_plot(points if sites else points[:0], camera, coast)
     values, role = getattr(analysis.globe, name), "Kriged" if name == "mean" else "Variance"
     plot = orthographic.under(outline, values, camera, role, colour_spans(analysis)[name])
-    return replace(plot, table=predictions.table(analysis.fit, analysis.globe))
+    axes = replace(plot.axes, clabel=_name(analysis))
+    return replace(plot, axes=axes, table=predictions.table(analysis.fit, analysis.globe))

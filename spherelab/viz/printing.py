@@ -152,8 +152,13 @@ def _layer(layer: hv.Element, plot: Plot, axes: Axes) -> Artist:
             interpolation="nearest" if plot.axes.classes else "bilinear",
             interpolation_stage="data",
         )
+        # A pointed end stands for the values beyond it.
+        (low, high), values = plot.clim, layer.dimension_values(2)
+        slack = 1e-6 * (high - low)
+        beyond = (values < low - slack).any() + 2 * (values > high + slack).any()
+        ends = ("neither", "min", "max", "both")[beyond]
         bar = axes.inset_axes((1.04, 0, 0.045, 1))
-        key = axes.figure.colorbar(image, cax=bar, label=plot.axes.clabel)
+        key = axes.figure.colorbar(image, cax=bar, label=plot.axes.clabel, extend=ends)
         if classes := plot.axes.classes:
             key.set_ticks(range(len(classes)), labels=classes)
         return image
