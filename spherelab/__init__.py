@@ -23,7 +23,8 @@ from spherelab.fields.time_kernels import ExponentialTime, GaussianTime, Nonstat
 from spherelab.fields.validity import check, schoenberg
 from spherelab.fields.weights import PaperWeights, Sectoral, Zonal
 from spherelab.inference.equivalence import Equivalence, equivalence
-from spherelab.inference.fitting import Fit, fit, rank_families
+from spherelab.inference.estimates import Fit
+from spherelab.inference.fitting import fit, rank_families
 from spherelab.inference.kriging import CrossValidation, Prediction, cross_validate, krige
 from spherelab.inference.observations import Observations
 from spherelab.kernels import (

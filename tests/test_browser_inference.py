@@ -31,8 +31,10 @@ def test_a_file_becomes_a_kriged_globe_and_its_names_stay_text(visit, tmp_path):
     assert visit.page.locator("b").count() == 0
     visit.select("Values", "=1+1")
     expect(visit.page.get_by_text("the value -9999 looks like a placeholder")).to_be_visible()
-    visit.select("Placeholders", "-9999 means missing")
-    expect(visit.page.locator(".readout.found")).to_contain_text("Exact likelihood, 149 sites")
+    visit.select("Missing entries", "-9999 means missing")
+    expect(visit.page.locator(".readout.found")).to_contain_text(
+        "mine.csv: exact likelihood, 149 sites"
+    )
     expect(titles).to_contain_text("=1+1")
 
     pixels = visit.still(visit.stage)

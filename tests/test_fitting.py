@@ -176,7 +176,7 @@ def test_an_estimate_on_a_boundary_is_said():
     data = dense.drawn(sl.chordal(sl.Matern(0.4, 2.5)), 150, nugget=1e-9)
     fit = sl.fit(data, "matern")
     assert (fit.kernel.nu, fit.nugget, fit.boundary) == (0.5, 0, ("nu", "nugget"))
-    assert "nu = 0.5 is on the boundary of its valid range" in fit.notes
+    assert "the estimate nu = 0.5 is on the boundary of its valid range" in fit.notes
     assert (math.isnan(fit.errors["nu"]), fit.errors["c"] > 0) == (True, True)
 
 

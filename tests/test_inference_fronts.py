@@ -61,9 +61,29 @@ def test_krige_writes_what_other_programs_read(run, tmp_path):
     assert scores["rmse"] == sl.cross_validate(fit).rmse
 
 
+def test_krige_does_not_write_over_its_input(run, tmp_path):
+    path = saved(tmp_path)
+    assert run("krige", path, "--cross-validate", "-o", path)[0] == 2
+    assert sl.read_observations(path).value.tolist() == DATA.value.tolist()
+
+
+def test_a_runaway_trend_leaves_the_globe_its_colours_over_the_sites():
+    view = VIEWS["inference"](Document(), lambda: None, Look())
+    state = InferenceSettings(
+        data=sl.Observations(DATA.lon / 30, DATA.lat / 15, DATA.value), trend=3
+    )
+    view.show(state)
+    part, found = view._parts["data"], state.analysis
+    part._show_globes(state, found)
+    scale, near = part._globes.settings["scales"][0], np.s_[58:63, 118:123]
+    shown = scale["low"] + (part._globes.movie.frame(0)[0] + 1) * (scale["high"] - scale["low"]) / 2
+    assert abs(found.globe.mean).max() > 1e4
+    np.testing.assert_allclose(shown[near], found.globe.mean[near], atol=0.02)
+
+
 def test_compare_gives_infinite_sums_as_json(run):
     record = json.loads(
-        run("compare", "sine_power(alpha=2)", "cosine()", "--degree", "1", "--json")[1]
+        run("compare", "sine_power(alpha=2)", "cosine", "--degree", "1", "--json")[1]
     )
     assert (record["status"], record["kl"], record["hellinger"]) == (
         "orthogonal",

@@ -6,6 +6,7 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -114,6 +115,22 @@ FORMS = {
     "letters and no header": text("", "{y}{ns},{x}{ew},{value}"),
     "minutes and seconds": minutes("{}°{}′{}″{}"),
     "minutes with colons": minutes("{}:{}:{} {}"),
+    "minutes in columns": minutes("{};{};{};{}").replace("lon;lat", "lon;m;sec;EW;lat;m;sec;NS"),
+    "minutes under merged names": workbook([
+        ("Longitude", None, None, "Latitude", None, None, "temp"),
+        ("deg", "min", "E/W", "deg", "min", "N/S"),
+        *((*divmod(abs(x) * 60, 60), "EW"[x < 0], *divmod(abs(y) * 60, 60), "NS"[y < 0], v)
+          for x, y, v in ROWS),
+    ]),
+    **{name: text(name + ",lat,temp", "{west},{lat},{value}") for name in (
+        "lon_degW", "Lon (ºW)", "Longitude (Oeste)",
+    )},
+    "signs explained": text("Lon (-W),Lat (negative south),temp"),
+    "wind beside": text("lon,wind_dir,lat,temp", "{lon},W,{lat},{value}"),
+    "fixed width": text("Place        lon    lat     temp", "Le Cap {n} {lon:7} {lat:6} {value:8}"),
+    "two rows of names": text(",,temp\n,,mean\nlon,lat,"),
+    "GMT": "# lon lat z\n> segment 1\n" + text("", "{lon} {lat} {value}"),
+    "hash labels": workbook([("id", *SHEET[0]), *((f"#{n}", *r) for n, r in enumerate(ROWS))]),
     "pandas": text(",lon,lat,temp", "{n},{lon},{lat},{value}"),
     "R": text('"lon" "lat" "temp"', '"{n}" {lon} {lat} {value}'),
     "names of stations": text("name,lon,lat,temp", '"Cape, ""{n}""\nnorth",{lon},{lat},{value}'),
@@ -137,6 +154,7 @@ def test_each_form_gives_the_clean_files_result(name):
             "holds the values",
             {"value": "TEMP"},
         ),
+        (text("# Sorted by lat, lon, time"), "holds the latitudes", {"lon": 1, "lat": 2}),
         (text("x,y,z"), "holds the longitudes", {"lon": "x", "lat": "y"}),
         (text(""), "holds the longitudes", {"lon": 1, "lat": 2}),
         (
@@ -144,9 +162,19 @@ def test_each_form_gives_the_clean_files_result(name):
             "longitudes",
             {"lon": "lon1", "value": "t"},
         ),
+        (
+            text("X,lat,Long term mean,t", "{lon},{lat},7,{value}"),
+            "longitudes",
+            {"lon": "X", "value": "t"},
+        ),
+        (text("lon,lat,rh,t", "{lon},{lat},45%,{value}"), "holds the values", {"value": "t"}),
         (workbook(SHEET[:2], SHEET), "Several sheets", {"sheet": "Page 2"}),
         (CLEAN + "1,2,dry\n", "line 6: the value 'dry' is not a number", {"missing": "dry"}),
-        (CLEAN + "1,-999,3\n", "line 6: the latitude -999 is beyond 90; if it", {"missing": -999}),
+        (
+            CLEAN + "1,-999,3\n",
+            "line 6: the latitude -999 is beyond 90; mend it",
+            {"missing": -999},
+        ),
     ],
 )
 def test_what_is_ambiguous_is_asked_and_an_answer_settles_it(content, message, answer):
@@ -177,6 +205,12 @@ def test_a_mark_that_may_group_thousands_is_asked_about(row, point, comma):
         (workbook([*SHEET, (0, 95, 1)]), "row 6: the latitude 95 is beyond 90"),
         (text(row="{y}{ns},{x}{ew},{value}"), "line 2: the longitude '45.25N' has N, not E or W"),
         (CLEAN + "-10W,5N,3\n", "both a minus sign and a hemisphere"),
+        (
+            "lat;lon;EO;p\n40;3;O;4\n41;2;E;9\n",
+            "line 2: the longitude '3 O' has O, which is east in",
+        ),
+        (text("lon (°O),lat,t"), "has O, which is east in"),
+        ("lat (°S),lon,p\n-33,70,4\n", "says south, and its numbers are negative too"),
         (CLEAN + "10:75,5,3\n", "line 6: the longitude '10:75' is not a number"),
         (CLEAN + "1,2,3,5\n", "line 6 has 4 cells, but line 1 has 3"),
         (CLEAN.replace(",", " ") + "1 2\n", "line 6 has 2 cells"),
@@ -184,7 +218,10 @@ def test_a_mark_that_may_group_thousands_is_asked_about(row, point, comma):
         (CLEAN + "1,2,1e999\n", "too large"),
         (CLEAN + "1,2,inf\n", "'inf' is not a number"),
         (text("name,lon,lat,v", '"Cape,{lon},{lat},{value}'), "line 2 opens a quotation"),
-        (workbook([*SHEET, (1, 2, "=A1*2")]), r"row 6: the value '=A1\*2' is not a number"),
+        (
+            workbook([*SHEET, (1, 2, "=A1*2")]),
+            r"row 6: the value '=A1\*2' is a formula with no stored result",
+        ),
         (workbook(SHEET)[:900], "no whole .xlsx workbook"),
         (b"\xd0\xcf\x11\xe0", "old or a locked Excel"),
         (bytes(range(256)), "not UTF-8 text"),
@@ -208,13 +245,30 @@ def test_missing_entries_are_dropped_and_counted(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "row", ["1,2,-9999", "1,2,-9999.0", "1,2,99999", "1,2,9.96921e36", "-9999,2,3"]
+    "row", ["1,2,-9999", "1,2,-9999.0", "1,2,99999", "1,2,-7777", "1,2,9.96921e36", "-9999,2,3"]
 )
 def test_a_likely_placeholder_is_pointed_out(row):
     mark = max(map(float, row.split(",")), key=abs)
     kept, dropped = read(f"{CLEAN}{row}\n"), read(f"{CLEAN}{row}\n", missing=mark)
     assert (len(kept), "looks like a placeholder: line 6 is kept" in kept.notes[0]) == (5, True)
     assert (rows_of(dropped), dropped.dropped) == (ROWS, 1)
+
+
+def test_a_blank_cell_of_fixed_width_shifts_nothing():
+    lines = ["Station    Lat    Lon   Temp  Rain", "Oslo      59.9   10.7    6.0   760"]
+    data = read("\n".join([*lines, "Site 12   48.9    2.3          640"]), value="Temp")
+    assert (rows_of(data), data.dropped) == ([(10.7, 59.9, 6)], 1)
+
+
+def test_rows_that_look_like_comments_are_pointed_out():
+    data = read("id,lon,lat,t\n#1,2,48,1\n!Kung,3,44,2\nA3,5,41,3\n")
+    assert data.notes == ("lines of numbers marked as comments are left out: 2, from line 2",)
+
+
+def test_a_cell_merged_down_holds_for_each_row():
+    frame = pd.DataFrame({"lat": [5, 5, 7], "lon": [1, 2, 3], "t": [4, 5, 6]})
+    frame.set_index(["lat", "lon"]).to_excel(file := io.BytesIO())
+    assert rows_of(read(file.getvalue())) == [(1, 5, 4), (2, 5, 5), (3, 7, 6)]
 
 
 def test_ordinary_nines_are_no_placeholder():

@@ -1,5 +1,7 @@
 """The commands of inference: comparing two measures, fitting, kriging and the study."""
 
+import os
+import re
 import sys
 from typing import Annotated, Any
 
@@ -13,10 +15,11 @@ from spherelab.cli.observed import fit_record, fits, observations, print_fit, ta
 from spherelab.cli.printing import Json, option, output_option, print_json
 from spherelab.cli.subjects import point, subjects, takes_files
 from spherelab.cli.work import working
-from spherelab.errors import SpherelabError
+from spherelab.errors import SpherelabError, quoted
 from spherelab.fields.grid import MOST_LINES
 from spherelab.inference import fitting
 from spherelab.inference.equivalence import DEGREE
+from spherelab.inference.problem import with_brackets
 from spherelab.inference.study import summary
 from spherelab.io import files, predictions, tables
 from spherelab.io.observed import reader
@@ -33,6 +36,13 @@ Data = Annotated[
 _FAMILY = 'A family, or a text form to start from: "chordal(matern)".'
 
 
+def _require_new(output: str, *inputs: str | None) -> None:
+    target = files.writable(output)
+    for each in filter(None, inputs):
+        if target.exists() and os.path.exists(each) and target.samefile(each):
+            raise SpherelabError(f"{quoted(output)} is read by this command; write to another file")
+
+
 @commands.command(short_help="Say whether two Gaussian measures are equivalent or orthogonal.")
 @takes_files
 def compare(
@@ -44,12 +54,17 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Say whether fields with two covariances can be told apart from one realisation."""
-    kernels, dimension = [*map(require_kernel, subjects(kernel, other))], parse_dimension(d)
+    texts = [
+        each if os.path.exists(each) or re.search(r"\.[a-z]+$", each) else with_brackets(each)
+        for each in (kernel, other)
+    ]
+    kernels, dimension = [*map(require_kernel, subjects(*texts))], parse_dimension(d)
     found = sl.equivalence(kernels[0], kernels[1], dimension, degree)
     about = {"first": str(kernels[0]), "second": str(kernels[1]), "d": dimension}
     about |= {"status": found.status, "reason": found.reason}
     if output:
         files.format_of(output, ["csv"])
+        _require_new(output, kernel, other)
         with files.whole(output) as draft:
             tables.write([found.table], draft, about)
     if as_json:
@@ -106,7 +121,7 @@ def krige(
         )
     if output:
         files.format_of(output, ["csv"] if cross_validate else predictions.FORMATS)
-        files.writable(output)
+        _require_new(output, file, points)
     where: dict[str, Any] = {}
     if grid is not None:
         where["grid"] = readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES))
@@ -152,9 +167,13 @@ def study(
     read = readers.whole(1, 10**9)
     sizes = None if sites is None else [read(each, "sites") for each in sites.split(",")]
     with working():
-        result = sl.study(
-            output, sites=sizes, replicates=replicates, seed=seed, scheduler=scheduler
-        )
+        try:
+            result = sl.study(
+                output, sites=sizes, replicates=replicates, seed=seed, scheduler=scheduler
+            )
+        except SystemExit:
+            print(f"stopped; the same command resumes from {quoted(output)}", file=sys.stderr)
+            raise
         table = summary(result)
         with files.whole(files.as_path(output) / "variances.pdf") as draft:
             sheets.write(variances(table), draft, "pdf", result.attrs)

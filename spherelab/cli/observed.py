@@ -10,12 +10,13 @@ from typing import Any, TextIO
 from spherelab.cli.subjects import answered, with_options
 from spherelab.cli.work import working
 from spherelab.errors import SpherelabError, quoted
-from spherelab.inference.fitting import Fit, Fitter
+from spherelab.inference.estimates import Fit
+from spherelab.inference.fitting import Fitter
 from spherelab.inference.observations import Observations
 from spherelab.io.observed import reader
 from spherelab.spectral.validity import require_valid, warn_of_undecided
 from spherelab.text import parse_number
-from spherelab.viz.formatting import rounded
+from spherelab.viz.formatting import rounded, with_error
 
 _OPTIONS = {
     "trend": (int | None, "The highest degree of the harmonics in the mean: 0 to 4."),
@@ -85,9 +86,7 @@ def fit_record(fit: Fit) -> dict[str, Any]:
 
 def print_fit(fit: Fit, file: TextIO) -> None:
     lines = [("kernel", rounded(str(fit.kernel))), ("method", fit.how)]
-    for name, value in fit.estimates.items():
-        error = fit.errors[name]
-        lines.append((name, f"{value:.4g}" + ("" if math.isnan(error) else f" ± {error:.2g}")))
+    lines += [(name, with_error(each, fit.errors[name])) for name, each in fit.estimates.items()]
     lines += [("loglik", f"{fit.loglik:.2f}"), ("aic", f"{fit.aic:.2f}")]
     for name, text in [*lines, *(("note", note) for note in fit.notes)]:
         print(f"{name:<9} {text}", file=file)

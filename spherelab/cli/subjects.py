@@ -99,7 +99,14 @@ def answered(read: Callable[[_Answers], _T], answers: _Answers) -> _T:
         try:
             return read(answers)
         except QuestionError as error:
-            answers = answers._replace(**{error.option: _ask(error)})
+            answers = answers._replace(**_answer(error, answers._asdict()))
+
+
+def _answer(error: QuestionError, earlier: Mapping[str, Any]) -> dict[str, Any]:
+    """Another mark of a missing entry joins the earlier ones."""
+    answer = _ask(error)
+    joins = error.option == "missing"
+    return {error.option: [*(earlier["missing"] or ()), answer] if joins else answer}
 
 
 def _read(path: str, answers: Answers) -> Kernel:

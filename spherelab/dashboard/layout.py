@@ -10,7 +10,7 @@ from panel.viewable import Viewable
 from spherelab.dashboard.components.text import Readout
 
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (6, 10)}
-_PAIR = {"flex": "1 1 460px", "min-height": "calc(15px + 150px * var(--type, 1))"}
+_PAIR = {"min-height": "calc(15px + 150px * var(--type, 1))"}
 _WRAP = {"flex-wrap": "wrap"}
 
 
@@ -80,10 +80,12 @@ def heading(lede: str, formula: Viewable) -> pn.Row:
     return pn.Row(sentence, formula, sizing_mode="stretch_width", min_height=54, styles=_WRAP)
 
 
-def pair(first: Viewable, second: Viewable) -> pn.Row:
-    """Two small plots that stay side by side."""
+def pair(first: Viewable, second: Viewable, *, width: int = 460) -> pn.Row:
+    """Two small plots that stay side by side, and want `width` pixels."""
     # With `min_width`, Panel would make the band as wide as all its pairs together.
-    return pn.Row(first, second, sizing_mode="stretch_both", styles=_PAIR)
+    return pn.Row(
+        first, second, sizing_mode="stretch_both", styles=_PAIR | {"flex": f"1 1 {width}px"}
+    )
 
 
 def band(share: int, *panels: Viewable) -> pn.Row:

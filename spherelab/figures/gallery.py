@@ -82,7 +82,8 @@ GALLERY = {
         "Arafat (2017), Figure 2.2",
         "How the estimates sharpen with more sites",
         "Over 1,000 replicates, the multiquadric's and the sine power's estimates keep improving. "
-        "The exponential's level off: its likelihood narrows to a ridge, and not to a point.",
+        "The exponential's level off: its likelihood narrows to a ridge, and not to a point. "
+        "Their late rise is one outlying replicate.",
         lambda: study.variances(shipped_summary()),
         _STUDY,
         _likelihood("exponential", "1000"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from spherelab._types import FloatArray
 from spherelab.inference.empirical import Empirical, empirical_covariance
-from spherelab.inference.fitting import Fit
+from spherelab.inference.estimates import Fit
 from spherelab.inference.kriging import CrossValidation, Prediction, cross_validate, krige
 from spherelab.inference.observations import Observations
 

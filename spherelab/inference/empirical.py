@@ -7,7 +7,7 @@ import numpy as np
 from spherelab._types import FloatArray
 from spherelab.distances import angle_matrix
 from spherelab.inference.correlation import Correlation
-from spherelab.inference.fitting import Fit
+from spherelab.inference.estimates import Fit
 
 _MOST_ROWS, _BINS, _LEAST_PAIRS = 1500, 24, 10
 

@@ -1,22 +1,19 @@
 """Maximum likelihood for a kernel, its variance, a nugget and a mean."""
 
-import math
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from spherelab import limits, progress
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, SpherelabError, quoted, suggestion
-from spherelab.fields.places import as_points
 from spherelab.inference import scoring
 from spherelab.inference import trend as trends
 from spherelab.inference.dense import Dense
+from spherelab.inference.estimates import Fit, at_peak
 from spherelab.inference.likelihood import Evaluation, Likelihood
-from spherelab.inference.observations import Observations, Sites, require_observations
+from spherelab.inference.observations import Observations, require_observations
 from spherelab.inference.problem import OUTER, Problem, as_kernel
 from spherelab.inference.search import Search
 from spherelab.inference.vecchia import Vecchia
@@ -32,56 +29,6 @@ RANKED = (
     "multiquadric", "sine_power", "spherical", "askey", "wendland_c2", "wendland_c4",
     "gaspari_cohn",
 )  # fmt: skip
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """The covariance is variance · kernel(θ), plus the nugget between a row and itself.
-
-    `mean` is the constant, or a trend's average over the sites. `estimates` and their standard
-    `errors` are by name; an error is NaN where there is none. `boundary` names the estimates that
-    lie at an end of their range. `method` is "exact" or "vecchia". `notes` say all that is amiss.
-    """
-
-    kernel: Kernel
-    variance: float
-    nugget: float
-    mean: float
-    loglik: float
-    aic: float
-    estimates: Mapping[str, float]
-    errors: Mapping[str, float]
-    method: str
-    neighbours: int | None
-    converged: bool
-    boundary: tuple[str, ...]
-    notes: tuple[str, ...]
-    observations: Observations = field(repr=False)
-    _trend: trends.Trend = field(repr=False)
-
-    def mean_at(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
-        """The fitted mean, trend included, at some points."""
-        points = as_points((lon, lat))
-        return self._trend.basis(points.lon, points.lat) @ self._trend.coefficients
-
-    @property
-    def trend(self) -> int:
-        """The highest degree of the harmonics in the mean."""
-        return self._trend.basis.degree
-
-    @property
-    def flag(self) -> str:
-        """What a ranking adds to its name."""
-        if not self.converged:
-            return " (not converged)"
-        return f" ({', '.join(self.boundary)} on a boundary)" if self.boundary else ""
-
-    @property
-    def how(self) -> str:
-        """The likelihood that was used, in words."""
-        kind = f"Vecchia's likelihood with {self.neighbours} neighbours"
-        sites = len(self.observations.sites)
-        return f"{kind if self.neighbours else 'exact likelihood'}, {sites:,} sites"
 
 
 def fit(
@@ -185,7 +132,7 @@ class Fitter:
         if problem.mean is not None and self._basis.degree:
             raise SpherelabError("a fixed mean is a constant; leave out the trend")
         if problem.nugget == 0 and sites.within:
-            raise SpherelabError(f"{_repeat(self._data)}, which needs a nugget; do not fix it at 0")
+            raise SpherelabError(f"{_repeat(self._data)}, which needs a nugget; allow one")
         self._solver = self._solver or (
             Vecchia(sites.points, self._neighbours) if self._neighbours else Dense(sites.points)
         )
@@ -197,64 +144,13 @@ class Fitter:
             except (np.linalg.LinAlgError, SpherelabError):
                 return None
 
-        if (
-            peak := scoring.highest(objective, search.starts(), search.ripples, search.box)
-        ) is None:
+        peak = scoring.highest(objective, search.starts(), search.ripples, search.box)
+        if peak is None:
             raise AccuracyError(
                 f"the covariance matrix of {problem.kernel} is singular at these sites; "
                 "allow a nugget, or take a rougher kernel"
             )
-        return self._result(problem, search, objective, peak)
-
-    def _result(
-        self, problem: Problem, search: Search, objective: scoring.Objective, peak: scoring.Peak
-    ) -> Fit:
-        def quantities(point: FloatArray, value: Evaluation) -> FloatArray:
-            kernel, ratio, _ = search.model(point)
-            own = [named_parameters(kernel)[name][2] for name in problem.names]
-            return np.array(
-                [*own, value.variance, ratio * value.variance, value.trend.coefficients[0]]
-            )
-
-        names, best = [*problem.names, *OUTER], peak.value
-        values = dict(zip(names, quantities(peak.point, best).tolist(), strict=True))
-        kernel, ratio, given = search.model(peak.point)
-        require_valid(kernel)
-        boundary = _boundary(problem, search, peak, values)
-        notes = [f"the fit of {kernel} did not converge: {peak.trouble}"] * bool(peak.trouble)
-        notes += boundary.values()
-        spread = (
-            None if peak.trouble else scoring.covariance(objective, peak, search.box, quantities)
-        )
-        errors = dict.fromkeys(problem.estimated, math.nan)
-        if spread is not None:
-            # The variance and the mean are uncertain even where the rest is known.
-            share = 2 / self._sites.rows * best.variance**2 * (given is None)
-            own = [*[0] * len(problem.names), share, share * ratio**2, best.trend.covariance[0, 0]]
-            found = dict(zip(names, np.sqrt(spread.diagonal() + own).tolist(), strict=True))
-            errors |= {name: found[name] for name in errors if name not in boundary}
-        elif not peak.trouble:
-            notes.append("the data leave a parameter undetermined, so there are no standard errors")
-        if copies := len(self._data) - self._sites.rows:
-            notes.append(f"rows that repeat both a site and its value count once: {copies:,} do")
-        count = len(problem.estimated) + best.trend.coefficients.size - 1
-        return Fit(
-            kernel if kernel.variance == 1 else kernel * (1 / kernel.variance),
-            best.variance,
-            values["nugget"] if problem.nugget is None else problem.nugget,
-            values["mean"],
-            best.loglik,
-            2 * count - 2 * best.loglik,
-            {name: values[name] for name in problem.estimated},
-            errors,
-            "vecchia" if self._neighbours else "exact",
-            self._neighbours,
-            not peak.trouble,
-            tuple(boundary),
-            tuple(notes),
-            self._data,
-            best.trend,
-        )
+        return at_peak(self._data, self._neighbours, problem, search, objective, peak)
 
 
 def _posed(kernel: Kernel, fixed: Mapping[str, float]) -> Problem:
@@ -280,28 +176,7 @@ def _neighbours(sites: int, method: str, neighbours: int | None) -> int | None:
     return count
 
 
-def _boundary(
-    problem: Problem, search: Search, peak: scoring.Peak, values: Mapping[str, float]
-) -> dict[str, str]:
-    """A note for each estimate that lies at an end of its range."""
-    notes, kernel = {}, search.model(peak.point)[0]
-    for j in np.flatnonzero(~scoring.inside(peak.point, search.box)).tolist():
-        high = bool(peak.point[j] >= search.box[1, j])
-        if j < len(problem.names):
-            name, valid = problem.names[j], search.region.limits_validity(kernel, j, high)
-            end = "its valid range" if valid else "the range searched"
-            notes[name] = f"{name} = {values[name]:.4g} is on the boundary of {end}"
-        elif high and problem.variance is None:
-            notes["variance"] = (
-                "the variance is on its boundary, next to 0: the data look like noise"
-            )
-        else:
-            name = "variance" if problem.nugget else "nugget"
-            notes[name] = f"the {name} is on its boundary, {values[name]:.4g}"
-    return notes
-
-
 def _repeat(data: Observations) -> str:
-    sites: Sites = data.sites
+    sites = data.sites
     row = int(abs(data.value - sites.means[sites.of_row]).argmax())
     return f"the site at lon {data.lon[row]:g}, lat {data.lat[row]:g} has different values"

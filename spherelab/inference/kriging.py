@@ -15,7 +15,7 @@ from spherelab.errors import AccuracyError, SpherelabError, quoted
 from spherelab.fields.grid import as_grid, as_latitudes
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.dense import Dense, forward
-from spherelab.inference.fitting import Fit
+from spherelab.inference.estimates import Fit
 from spherelab.inference.observations import places
 from spherelab.inference.vecchia import Block, block_size
 
@@ -204,7 +204,7 @@ class _System:
         return mean, sd
 
     def _all_left_out(self) -> Parts:
-        """From one inverse, after Dubrule (1983)."""
+        """From one inverse, that of the bordered kriging system."""
         sites, variance = self._sites, self._fit.variance
         lower = Dense(sites.points).factor(self._fit.kernel, self._noise)
         inverse = forward(lower, np.eye(len(sites)))

@@ -1,5 +1,6 @@
 """Values observed on S², and the distinct sites at which they were observed."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -24,6 +25,8 @@ class Source:
     options: Mapping[str, object] = field(default_factory=dict)
     dropped: int = 0
     notes: tuple[str, ...] = ()
+    shipped: str = ""
+    """Their name, if they come with the package."""
 
 
 class Observations:
@@ -71,10 +74,14 @@ class Observations:
         return self.source.notes
 
     @cached_property
+    def _digest(self) -> bytes:
+        content = np.array([self.lon, self.lat, self.value]).tobytes()
+        return hashlib.sha256(content + repr((self.name, self.source)).encode()).digest()
+
+    @property
     def key(self) -> str:
         """What stands for them in a link, for as long as this process keeps them."""
-        content = np.array([self.lon, self.lat, self.value]).tobytes()
-        return kept.key_of(self, content + repr((self.name, self.source)).encode())
+        return self.source.shipped or kept.key_of(self, self._digest)
 
     @cached_property
     def sites(self) -> "Sites":

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spherelab.inference.fitting import Fit
+from spherelab.inference.estimates import Fit
 from spherelab.inference.kriging import CrossValidation, Prediction
 from spherelab.io import files, provenance, tables
 

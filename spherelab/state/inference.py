@@ -11,7 +11,8 @@ from spherelab.errors import SpherelabError, quoted, suggestion
 from spherelab.inference import trend as trends
 from spherelab.inference.analysis import GRID, Analysis
 from spherelab.inference.equivalence import Equivalence, equivalence
-from spherelab.inference.fitting import RANKED, Fit, Fitter
+from spherelab.inference.estimates import Fit
+from spherelab.inference.fitting import RANKED, Fitter
 from spherelab.inference.observations import Observations
 from spherelab.inference.problem import with_brackets
 from spherelab.inference.surface import MOST_SITES, Surface, surface
@@ -42,7 +43,7 @@ PLOTS = {
         "sums": "Distance between the measures",
         "affinity": "Hellinger affinity",
     },
-    "likelihood": {"surface": "Log-likelihood, below its peak", "profile": "Along the ridge"},
+    "likelihood": {"surface": "Log-likelihood", "profile": "Along the ridge"},
 }
 
 
@@ -154,7 +155,7 @@ class InferenceSettings(GlobeState):
             note = f"{self.sites} sites; + is the truth"
         else:
             plot = likelihood_plots.profile_plot(found, self.sites, value)
-            note = "pink: a quarter of the sites; dashes: 95% level"
+            note = "pink: ¼ of the sites; dashes: 95%"
         return replace(plot, title=self.plots[name], note=note)
 
     def origin(self) -> dict[str, Any]:
@@ -166,15 +167,16 @@ class InferenceSettings(GlobeState):
     def attachments(self) -> dict[str, Attachment]:
         if self.part != "data":
             return {}
-        found = {
-            "kriged": Attachment("Kriged grid, as a table", "csv", partial(self._save, "globe")),
-            "kriged-grid": Attachment("Kriged grid, as netCDF", "nc", partial(self._save, "globe")),
+        return {
+            "kriged": Attachment("Kriged grid, as a table", "csv", partial(self._save, "region")),
+            "kriged-grid": Attachment(
+                "Kriged grid, as netCDF", "nc", partial(self._save, "region")
+            ),
             "cross-validation": Attachment(
                 "Cross-validation", "csv", partial(self._save, "validation")
             ),
             "estimates": Attachment("Estimates and standard errors", "csv", self._save_estimates),
         }
-        return found
 
     def _save(self, name: str, path: Path) -> None:
         predictions.save(self.analysis.fit, getattr(self.analysis, name), path)

@@ -16,7 +16,7 @@ const LARGEST_CANVAS = 4096;
 const rounded = (value) => Number(value.toFixed(2));
 function signed(value, digits = 3) {
   const short = Number(value.toPrecision(digits));
-  const plain = !short || (Math.abs(short) >= 0.01 && Math.abs(short) < 1e5);
+  const plain = !short || (Math.abs(short) >= 0.01 && Math.abs(short) < 10 ** (2 + digits));
   return (plain ? String(short) : short.toExponential()).replace("+", "").replaceAll("-", "−");
 }
 const bearing = (angle, [plus, minus]) =>
@@ -169,6 +169,7 @@ export class Globes {
   reading(globe, level) {
     const scale = this.model.settings.scales?.[globe];
     if (!scale) return signed(level * this.frames.limit);
+    if (Math.abs(level) > 0.99 * scale.beyond) return "Far off the scale";
     const [middle, half] = [(scale.high + scale.low) / 2, (scale.high - scale.low) / 2];
     const digits = 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(middle) / half / 3)));
     return signed(Number((middle / half + level).toFixed(9)) * half, digits);

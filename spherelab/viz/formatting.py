@@ -17,6 +17,14 @@ def number(value: float, digits: int = 4) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("inf", "∞").replace("-", "−")
 
 
+def with_error(value: float, error: float) -> str:
+    """To the second digit of its standard error, if it has one."""
+    if not 0 < error < math.inf:
+        return number(value)
+    places = math.floor(math.log10(abs(value) or error)) - math.floor(math.log10(error))
+    return f"{number(value, min(max(places + 2, 1), 15))} ± {number(error, 2)}"
+
+
 def rounded(text: str) -> str:
     """A kernel's text with four digits to a number, for a legend."""
     return re.sub(r"\d+\.\d{4,}", lambda digits: f"{float(digits[0]):.4g}", text)

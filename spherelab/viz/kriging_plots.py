@@ -21,11 +21,11 @@ _MOST_DOTS, _LONGEST_NAME = 3000, 30
 
 def colour_spans(analysis: Analysis) -> dict[str, Limits]:
     """Of the mean and the standard deviation. The pointed bars stand for a few extreme values."""
-    values, sd = analysis.fit.observations.value, analysis.globe.sd
+    values, sd = analysis.fit.observations.value, analysis.region.sd
     low, middle, high = np.quantile(values, [0.03, 0.5, 0.97])
     half = max(high - middle, middle - low) or np.ptp(values)
     low, high = max(middle - half, values.min()), min(middle + half, values.max())
-    return {"mean": span(low, high), "sd": span(min(sd.min(), analysis.region.sd.min()), sd.max())}
+    return {"mean": span(low, high), "sd": span(sd.min(), sd.max())}
 
 
 def _name(analysis: Analysis) -> str:
@@ -38,19 +38,21 @@ def covariance_plot(analysis: Analysis) -> Plot:
     theta = seen.reach * np.linspace(0, 1, 201) ** 2
     fitted = fit.variance * fit.kernel(theta)
     layers = (
-        curve(theta, fitted, "Kernel", "fitted"),
-        curve(theta, fitted - seen.absorbed, "Guide", "less the mean's share"),
-        dots(seen.theta, seen.covariance, "Readings", "empirical"),
+        curve(theta, fitted, "Kernel"),
+        curve(theta, fitted - seen.absorbed, "Guide"),
+        dots(seen.theta, seen.covariance, "Readings"),
     )
     both = np.concatenate([fitted, fitted - seen.absorbed, seen.covariance])
     margin = 0.06 * np.ptp(both) or 0.1 * fit.variance
     table = {"theta": seen.theta, "empirical": seen.covariance, "pairs": seen.pairs}
     table["fitted"] = fit.variance * fit.kernel(seen.theta)
     table["fitted_less_mean"] = table["fitted"] - seen.absorbed
-    axes = Axes("distance $θ$ (radians)", "covariance", legend="top_right")
-    return Plot(
-        layers, axes, (0, seen.reach), (both.min() - margin, both.max() + margin), table=table
-    )
+    axes = Axes("distance $θ$ (radians)", "covariance")
+    ylim = both.min() - margin, both.max() + margin
+    # On screen a legend would cover the curves of so small a plot.
+    note = "dots: empirical; line: fit; dashes: less mean"
+    names = {"Kernel": "fitted", "Guide": "less mean", "Readings": "empirical"}
+    return Plot(layers, axes, (0, seen.reach), ylim, note=note, names=names, table=table)
 
 
 def _coasts(west: float) -> tuple[FloatArray, FloatArray]:
@@ -81,9 +83,7 @@ def mean_map(analysis: Analysis, sites: bool, coast: bool) -> Plot:
         dots((data.lon[rows] - west) % 360 + west, data.lat[rows], "Sites"),
     )
     table = predictions.table(analysis.fit, region)
-    return replace(
-        plot, layers=layers, axes=replace(plot.axes, clabel=_name(analysis)), table=table
-    )
+    return replace(plot, layers=layers, axes=replace(plot.axes, clabel=""), table=table)
 
 
 def globe_plot(analysis: Analysis, name: str, camera: Camera, sites: bool, coast: bool) -> Plot:

@@ -1,27 +1,25 @@
 """Observations, their fit, and the kriged globe with its uncertainty."""
 
-import math
-
 import numpy as np
 import panel as pn
 
 from spherelab._types import FloatArray
 from spherelab.dashboard import layout, notation, sliders
 from spherelab.dashboard.components.globes import Globes
-from spherelab.dashboard.components.text import Fact, Readout, lines
+from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.inference.part import Part, family_title, text_row
 from spherelab.dashboard.inference.upload import ObservationUpload
 from spherelab.dashboard.work import Work
 from spherelab.fields.grid import lon_lat
 from spherelab.inference import trend as trends
 from spherelab.inference.analysis import Analysis
-from spherelab.inference.fitting import Fit
+from spherelab.inference.estimates import Fit
 from spherelab.inference.observations import Observations
 from spherelab.io.observed.reader import example
 from spherelab.own.maps import named_parameters
 from spherelab.state.inference import InferenceSettings, unscaled
 from spherelab.viz import colours, live
-from spherelab.viz.formatting import number, percent, sentence
+from spherelab.viz.formatting import number, percent, sentence, with_error
 from spherelab.viz.kriging_plots import colour_spans
 from spherelab.viz.validity_plots import title_of
 
@@ -31,6 +29,7 @@ _CREDIT = (
     "through vega-datasets; public domain."
 )
 _PALETTES = {"mean": colours.FIELD_MAP, "sd": colours.VARIANCE_MAP}
+_BEYOND = 100
 _SYMBOLS = {"variance": "Variance σ²", "nugget": "Nugget", "mean": "Mean"}
 
 
@@ -38,12 +37,12 @@ class DataPart(Part):
     def build(self) -> None:
         view = self.view
         self._formula = layout.formula_pane()
-        self._summary = Readout(styles=lines(3.2))
+        self._summary = Readout(styles={"min-height": "3.2em", "flex": "none"})
         self._globes = Globes(
             ["Kriged mean", "Standard deviation"], self.on_globe, margin=(0, 10), min_height=220
         )
         self._plots = {name: view.live_plot(name) for name in ("covariance", "map")}
-        scrolls = {"width": "19em", "overflow": "auto", "contain": "size"}
+        scrolls = {"width": "19em", "overflow": "auto", "contain": "size", "min-height": "13em"}
         self._facts = Readout(sizing_mode="stretch_height", styles=scrolls)
         self._work = Work[Analysis](view.document, lambda: self._show(view.state))
         self._ranker = Work[tuple[list[Fit], list[str]]](
@@ -52,7 +51,11 @@ class DataPart(Part):
         self._drawn: object = None
         self._pictures = pn.Column(
             layout.band(6, self._globes),
-            layout.band(4, *(plot.panel for plot in self._plots.values()), self._facts),
+            layout.band(
+                4,
+                layout.pair(*(plot.panel for plot in self._plots.values()), width=640),
+                self._facts,
+            ),
             sizing_mode="stretch_both",
         )
         heading = layout.heading(_LEDE, self._formula)
@@ -128,7 +131,8 @@ class DataPart(Part):
 
         def level(values: FloatArray, name: str) -> FloatArray:
             low, high = spans[name]
-            return np.asarray(2 * (values - low) / (high - low) - 1)
+            # Far from regional data a trend runs away, and would take all 16 bits of the scale.
+            return np.clip(2 * (values - low) / (high - low) - 1, -_BEYOND, _BEYOND)
 
         both = np.array([level(getattr(found.globe, name), name) for name in spans])
         self._globes.display(live.Movie.of(both[None], np.zeros(1), 1))
@@ -138,7 +142,7 @@ class DataPart(Part):
             coast=state.coast,
             details=[state.data.name, "of a new observation"],
             scales=[
-                {"low": low, "high": high, "palette": _PALETTES[name]}
+                {"low": low, "high": high, "beyond": _BEYOND, "palette": _PALETTES[name]}
                 for name, (low, high) in spans.items()
             ],
         )
@@ -148,7 +152,7 @@ class DataPart(Part):
             return self._ranking.display()
         fits, refusals = ranking
         facts = [
-            Fact(family_title(f.kernel) + "*" * bool(f.flag), f"{f.aic - fits[0].aic:.1f}")
+            Fact(family_title(f.kernel) + " *" * bool(f.flag), f"{f.aic - fits[0].aic:.1f}")
             for f in fits
         ]
         notes = ["AIC above the best. * An estimate is on a boundary, or did not converge."]
@@ -177,7 +181,10 @@ def _summary(fit: Fit) -> tuple[str, str, str]:
     said = [f"{fit.how}; log-likelihood {fit.loglik:,.1f}, AIC {fit.aic:,.1f}".replace(" -", " −")]
     if fit.kernel.is_own and not fit.kernel.proof(2):
         said.append("the kernel is not proved valid")
-    text = " ".join(map(sentence, [*said, *fit.notes]))
+    # It names its file, since it stays on screen while another is asked about, or refused.
+    data = fit.observations
+    source = "The example" if data is example() else data.source.file or "Your observations"
+    text = " ".join([f"{source}: {said[0]}.", *map(sentence, [*said[1:], *fit.notes])])
     return ("found", "Fitted", text) if fit.converged else ("invalid", "Not converged", text)
 
 
@@ -188,10 +195,7 @@ def _facts(found: Analysis) -> list[Fact]:
         label = _SYMBOLS.get(name, name)
         if spec and spec.symbol:
             label = f"{title_of(name, spec)}, {spec.role}" + " (rad)" * spec.angle
-        # As many digits as the error leaves meaning to.
-        digits = 3 + max(0, int(math.log10(abs(value) / error / 10))) if value and error > 0 else 3
-        doubt = ", boundary" if name in fit.boundary else f" ± {number(error, 2)}"
-        facts.append(Fact(label, number(value, digits) + doubt))
+        facts.append(Fact(label, with_error(value, error) + ", boundary" * (name in fit.boundary)))
     return [
         *facts,
         Fact("Left-out error, RMS", number(found.validation.rmse, 3)),

@@ -1,5 +1,6 @@
 """The visitor's observations."""
 
+import json
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
@@ -15,8 +16,6 @@ from spherelab.state.inference import MOST_OBSERVATIONS
 from spherelab.state.terms import require_at_most
 from spherelab.viz.formatting import sentence
 
-_KEEP = "keep"
-
 
 class ObservationUpload(Upload[reader.Reading]):
     button = "Upload observations…"
@@ -27,7 +26,7 @@ class ObservationUpload(Upload[reader.Reading]):
         "lat": "Latitudes",
         "value": "Values",
         "decimal": "Decimal mark",
-        "missing": "Placeholders",
+        "missing": "Missing entries",
     }
 
     def __init__(self, document: Document, take: Callable[[Observations], None]) -> None:
@@ -53,11 +52,17 @@ class ObservationUpload(Upload[reader.Reading]):
 
     def read(self, data: bytes, name: str, answers: Mapping[str, str]) -> reader.Reading:
         given: dict[str, Any] = dict(answers)
-        if (marks := given.pop("missing", _KEEP)) != _KEEP:
-            given["missing"] = marks.split()
+        given["missing"] = json.loads(answers.get("missing", "[]")) or None
         return reader.of_bytes(data, name, reader.Choices(**given))
 
+    def _dropping(self, marks: list[str]) -> dict[str, str]:
+        """The choice that adds `marks` to those that mean missing already."""
+        both = [*json.loads(self.answers.get("missing", "[]")), *marks]
+        return {f"{', '.join(both)} means missing": json.dumps(both)}
+
     def options(self, error: QuestionError) -> dict[str, str]:
+        if error.option == "missing":
+            return self._dropping([*error.choices])
         if error.option == "decimal":
             return {f"A {key}: it is {text}": key for key, text in error.choices.items()}
         numbered = {
@@ -74,10 +79,10 @@ class ObservationUpload(Upload[reader.Reading]):
         )
         if len(reading.columns) > 1:
             self.offer("value", {c: c for c in reading.columns}, str(data.source.options["value"]))
-        if reading.suspects and "missing" not in self.answers:
-            marks = " ".join(map(repr, reading.suspects))
-            shown = ", ".join(f"{each:.15g}" for each in reading.suspects)
-            self.offer("missing", {"Keep as values": _KEEP, f"{shown} means missing": marks}, _KEEP)
+        if reading.suspects:
+            present = self.answers.get("missing", "[]")
+            dropping = self._dropping([f"{each:.15g}" for each in reading.suspects])
+            self.offer("missing", {"Keep as values": present} | dropping, present)
         self._taken = None
         self._take(data)
         self._taken = data

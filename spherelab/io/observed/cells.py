@@ -12,6 +12,7 @@ Cell = str | float
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "missing", "<na>"}
 _MISSING |= {"-", "--", "---", "—", ".", "?", r"\n", "#n/a", "#na", "#nv", "#div/0!", "#null!"}
+AMBIGUOUS_O = "has O, which is east in some languages and west in others; write E or W"
 _SPACES = " '’\xa0\u202f\u2009"
 
 
@@ -31,9 +32,9 @@ _PLAIN = {
 _PART = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 # The degree sign arrives as ¡ or ø from old Mac and DOS code pages.
 _ANGLE = re.compile(
-    rf"([NSEW]?)\s*([-+]?){_PART}(?:[eE]([-+]?\d+))?"
+    rf"([NSEWO]?)\s*([-+]?){_PART}(?:[eE]([-+]?\d+))?"
     rf"(?:\s*(?:[°º˚¡ø:d]|deg|\s)\s*(?:{_PART}(?:\s*['′’:m\s]\s*(?:{_PART}\s*(?:[\"″”]|'')?)?)?)?)?"
-    r"\s*([NSEW]?)",
+    r"\s*([NSEWO]?)",
     re.IGNORECASE,
 )
 
@@ -73,7 +74,9 @@ def angle(cell: Cell, letters: str) -> float | None:
     sizes = [float(f"{parts[0]}e{exponent or 0}"), *map(float, parts[1:])]
     if (before and after) or "." in "".join(parts[:-1]) or max(sizes[1:], default=0) >= 60:
         return None
-    if (letter := (before or after).upper()) and letter not in letters:
+    if (letter := (before or after).upper()) == "O":
+        raise SpherelabError(AMBIGUOUS_O)
+    if letter and letter not in letters:
         raise SpherelabError(f"has {letter}, not {' or '.join(letters)}; are the columns swapped?")
     if letter and sign == "-":
         raise SpherelabError("has both a minus sign and a hemisphere; keep one of them")

@@ -1,22 +1,23 @@
-"""A table's columns as longitudes, latitudes and values. A missing entry is NaN."""
+"""A column of a table as numbers. A missing entry is NaN."""
 
 import math
 import re
 from collections.abc import Callable, Collection
+from itertools import filterfalse, islice
 
 import numpy as np
 
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError, quoted
-from spherelab.io.observed import cells, names
+from spherelab.io.observed import cells
 from spherelab.io.observed.cells import Cell, Mark
 from spherelab.io.observed.table import Table
 from spherelab.io.readings import QuestionError
 
-LETTERS = {"lon": "EW", "lat": "NS"}
-_NOUNS = {"lon": "longitude", "lat": "latitude"}
 _MARKS: tuple[Mark, ...] = ("point", "comma")
-_PLACEHOLDER = re.compile(r"-?9{2,}(\.9+)?|-?8{4,}|-?3276[78]|65535|-?999\.25")
+_PLACEHOLDER = re.compile(
+    r"(-9+|99+)(\.9+)?|9\.99+|-(6{3,}|7{3,}|8{3,})|8{4,}|-?327\.?6\.?[78]|65535|-?999\.25"
+)
 
 
 class Missing:
@@ -31,7 +32,13 @@ class Missing:
         return cells.is_missing(cell) or (isinstance(cell, str) and cell.lower() in self._texts)
 
 
-def _read(
+def doubt(fault: str, text: str) -> QuestionError:
+    return QuestionError(
+        f"{fault}; mend it, unless it means missing.", "missing", {text: "dropping such rows"}
+    )
+
+
+def read_column(
     table: Table,
     column: list[Cell],
     read: Callable[[Cell], float | None],
@@ -43,64 +50,18 @@ def _read(
         try:
             if missing(cell):
                 continue
-            if (value := read(cell)) is None:
-                raise SpherelabError("is not a number; mend it, or name it as a missing mark")
-            if math.isinf(value):
+            if str(cell).startswith("="):
+                raise SpherelabError(
+                    "is a formula with no stored result; open the file and save it"
+                )
+            if math.isinf((value := read(cell)) or 0):
                 raise SpherelabError("is too large")
         except SpherelabError as error:
             raise SpherelabError(f"{table.place(row)}: the {noun} {quoted(cell)} {error}") from None
+        if value is None:
+            raise doubt(f"{table.place(row)}: the {noun} {quoted(cell)} is not a number", str(cell))
         values[row] = value
     return np.where(np.isin(values, missing.numbers), math.nan, values)
-
-
-def lettered(table: Table, letters: str) -> list[int]:
-    """The columns whose first entries all carry one of two hemisphere letters."""
-    pattern = re.compile(rf"[{letters}]\s*\d.*|\d.*[{letters}]", re.IGNORECASE)
-    return _columns_of(table, lambda text: bool(pattern.fullmatch(text) and cells.is_numeric(text)))
-
-
-def _columns_of(table: Table, test: Callable[[str], bool]) -> list[int]:
-    found = []
-    for index in range(len(table.names)):
-        sample = [row.cells[index] for row in table.rows[:200]]
-        texts = [str(cell) for cell in sample if not cells.is_missing(cell)]
-        found += [index] * bool(texts and all(map(test, texts)))
-    return found
-
-
-def coordinate(table: Table, index: int, axis: str, missing: Missing) -> FloatArray:
-    letters, noun, column = LETTERS[axis], _NOUNS[axis], table.column(index)
-    spelled = {"east", "west", "e", "w"} if axis == "lon" else {"north", "south", "n", "s"}
-    sides = _columns_of(table, lambda text: text.lower() in spelled)
-    # A column of letters is the hemisphere if it stands beside the angle, or is named for it.
-    named = re.compile(rf"{axis}|hemi|^{letters[0]}\W?{letters[1]}$", re.IGNORECASE)
-    if beside := [n for n in sides if abs(n - index) == 1 or named.search(table.names[n])]:
-        table.notes.append(f"column {beside[0] + 1} gives the {noun}'s hemisphere")
-        column = [
-            "" if missing(cell) or missing(side) else f"{cell} {str(side)[0]}"
-            for cell, side in zip(column, table.column(beside[0]), strict=True)
-        ]
-    values = _read(table, column, lambda cell: cells.angle(cell, letters), missing, noun)
-    radians, backwards = names.scale(f"{table.names[index]} {table.units[index]}", letters)
-    if backwards and not (beside or index in lettered(table, letters)):
-        towards = "west" if axis == "lon" else "south"
-        table.notes.append(f"by its name, the {noun} counts {towards}wards")
-        values = -values
-    if radians:
-        table.notes.append(f"by its name, the {noun} is in radians")
-        values = np.degrees(values)
-    if (beyond := abs(values) > (90 if axis == "lat" else math.inf)).any():
-        row = int(beyond.argmax())
-        odd = _is_placeholder(values[row])
-        remedy = (
-            "if it stands for no data, name it as a missing mark"
-            if odd
-            else "are the columns swapped?"
-        )
-        raise SpherelabError(
-            f"{table.place(row)}: the latitude {values[row]:g} is beyond 90; {remedy}"
-        )
-    return values
 
 
 def values(
@@ -123,7 +84,7 @@ def values(
                         "decimal",
                         {"point": f"{point:g}", "comma": f"{comma:g}"},
                     )
-    return _read(table, column, lambda cell: cells.number(cell, mark), missing, "value")
+    return read_column(table, column, lambda cell: cells.number(cell, mark), missing, "value")
 
 
 def usual_mark(table: Table, indices: Collection[int], separator: str | None) -> Mark | None:
@@ -136,7 +97,13 @@ def usual_mark(table: Table, indices: Collection[int], separator: str | None) ->
     return None if separator == ";" or "," in text else "point"
 
 
-def _is_placeholder(value: float) -> bool:
+def mostly(test: Callable[[Cell], object], column: list[Cell]) -> bool:
+    """So that one bad cell is named, and does not hide its column."""
+    present = [*islice(filterfalse(cells.is_missing, column), 200)]
+    return 2 * sum(bool(test(cell)) for cell in present) > len(present)
+
+
+def is_placeholder(value: float) -> bool:
     return bool(_PLACEHOLDER.fullmatch(f"{value:.15g}")) or abs(value) >= 1e20
 
 
@@ -144,11 +111,11 @@ def placeholders(numbers: FloatArray, least: float = 0) -> list[float]:
     """Numbers such as −9999 that lie well apart from all the others, and beyond ±`least`."""
     distinct = np.unique(numbers)
     ends = np.union1d(distinct[:4], distinct[-4:])
-    suspects = [each for each in ends.tolist() if _is_placeholder(each) and abs(each) > least]
+    suspects = [each for each in ends.tolist() if is_placeholder(each) and abs(each) > least]
     rest = np.setdiff1d(distinct, suspects)
     if not rest.size:
         return []
     # Values such as rain or pressure can span far more than their distance from −99 or −999.
     gap = (rest[-1] - rest[0]) / 2
-    below = min(rest[0] - gap, rest[0]) if rest[0] < 0 else 0
+    below = rest[0] - gap if rest[0] < 0 else 0
     return [each for each in suspects if each < below or each > rest[-1] + gap]

@@ -7,32 +7,67 @@ _WORDS = {
     "lon": r"lon|long|lng|longitud[eo]?|longitudine|lange|laenge|la?e?ngengrad|xlong?|lons",
     "lat": r"lat|latitud[eo]?|latitudine|breite|breitengrad|xlat|ylat|lats",
 }
+_DIRECTIONS = {
+    "N": "n north norte nord",
+    "S": "s south sur sud süd sul",
+    "E": "e east este est ost leste",
+    "W": "w west oeste ouest ovest",
+    "O": "o",
+}
 _FILLERS = r"deg|degs|degrees?|decimal|dec|dd|wgs|wgs84|[nsew]|north|south|east|west|rad|radians?"
 
 
 def words(name: str) -> list[str]:
     """In lower case and without accents, split at capitals too, as in decimalLongitude."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    plain = re.sub(r"(?<![A-Za-z])([dD]eg|o)([NSEW])(?![A-Za-z])", r"deg \2", plain)
     return re.findall(
         r"[a-z]+(?:84)?|\d+", re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", plain).lower()
     )
 
 
+def is_plain(name: str, axis: str) -> bool:
+    """Whether it says no more than "lon" or "lat", and a unit."""
+    return all(re.fullmatch(f"{_WORDS[axis]}|{_FILLERS}", word) for word in words(name))
+
+
 def candidates(names: list[str], axis: str) -> list[int]:
-    """The columns named for "lon" or "lat". One that says no more than that beats the others."""
+    """The columns named for "lon" or "lat". A plain name beats the others."""
     other = _WORDS["lat" if axis == "lon" else "lon"]
-    named = {}
-    for index, name in enumerate(names):
-        parts = words(name)
-        rest = [word for word in parts if not re.fullmatch(_WORDS[axis], word)]
-        if len(rest) < len(parts) <= 6 and not any(re.fullmatch(other, word) for word in rest):
-            named[index] = all(re.fullmatch(_FILLERS, word) for word in rest)
-    return [index for index, plain in named.items() if plain] or list(named)
+    named = [
+        index
+        for index, parts in enumerate(map(words, names))
+        if len(parts) <= 6
+        and any(re.fullmatch(_WORDS[axis], word) for word in parts)
+        and not any(re.fullmatch(f"{other}|co|term|wave|range|by", word) for word in parts)
+    ]
+    return [index for index in named if is_plain(names[index], axis)] or named
 
 
-def scale(description: str, letters: str) -> tuple[bool, bool]:
-    """Whether a coordinate is said to be in radians, and to count towards the second letter."""
-    parts = set(words(description))
-    plus, minus = ({"E": "east", "W": "west", "N": "north", "S": "south"}[x] for x in letters)
-    backwards = bool(parts & {minus, minus[0]}) and not parts & {plus, plus[0], "negative", "neg"}
-    return bool(parts & {"rad", "radian", "radians"}), backwards
+def in_radians(description: str) -> bool:
+    return bool({"rad", "radian", "radians"} & set(words(description)))
+
+
+def directions(description: str) -> set[str]:
+    """The letters of the directions in which a coordinate is said to count."""
+    if re.search(r"(?i)neg|[(\[ ,][-−]\s*[SW]", description):  # As in "lon (-W)".
+        return set()
+    return {letter for word in words(description) if (letter := direction(word))}
+
+
+def direction(word: str) -> str:
+    """N, S, E or W; O, which is east in some languages and west in others; or nothing."""
+    found = (key for key, spelled in _DIRECTIONS.items() if word.lower() in spelled.split())
+    return next(found, "")
+
+
+def subdivision(description: str) -> str:
+    """ "min" or "sec", if that is all that it says beside an axis."""
+    rest = [w for w in words(description) if not re.fullmatch("|".join(_WORDS.values()), w)]
+    for unit, spelled in (
+        ("min", r"m|min|mins|minutes?|['′]"),
+        ("sec", r"sec|secs|seconds?|[\"″]"),
+    ):
+        if re.fullmatch(spelled, " ".join(rest) or description.strip()):
+            return unit
+    return ""

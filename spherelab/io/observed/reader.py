@@ -1,8 +1,10 @@
 """From a file to observations. What the file leaves open is asked, and never guessed."""
 
 import math
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from numbers import Real
 from pathlib import Path
@@ -15,8 +17,8 @@ from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError, quoted
 from spherelab.inference.observations import Observations, Source, require_few
 from spherelab.io import files
-from spherelab.io.observed import columns, names
-from spherelab.io.observed.cells import Cell, is_missing, is_number, is_numeric
+from spherelab.io.observed import columns, coordinates, names
+from spherelab.io.observed.cells import Cell, is_number, is_numeric
 from spherelab.io.observed.sheets import sheet_of
 from spherelab.io.observed.table import Table, table_of
 from spherelab.io.readings import QuestionError, distinct_labels, position
@@ -63,7 +65,7 @@ def read_points(where: files.Where) -> tuple[FloatArray, FloatArray]:
         for axis in ("lon", "lat"):
             if len(named := names.candidates(table.names, axis)) != 1:
                 raise SpherelabError(f"give it a header with one column named {axis}")
-            found.append(columns.coordinate(table, named[0], axis, columns.Missing([])))
+            found.append(coordinates.coordinate(table, named[0], axis, columns.Missing([])))
         lon, lat = found
         if (lacking := np.isnan(lon + lat)).any():
             raise SpherelabError(f"{_rows(table, lacking)} without a place")
@@ -85,7 +87,7 @@ def _naming(name: str) -> Iterator[None]:
 @cache
 def example() -> Observations:
     found = read(EXAMPLE, Choices(EXAMPLE_VALUE)).observations
-    vars(found)["key"] = "example"  # Every process has these.
+    found.source = replace(found.source, shipped="example")
     return found
 
 
@@ -112,8 +114,9 @@ def _reading(data: bytes, name: str, choices: Choices, missing: columns.Missing)
     table = table_of(sheet)
     labels = distinct_labels(table.names)
     (east, north, index), offered = _positions(table, labels, choices)
-    lon = columns.coordinate(table, east, "lon", missing)
-    lat = columns.coordinate(table, north, "lat", missing)
+    finer = coordinates.subdivisions(table, east, north)
+    lon = coordinates.coordinate(table, east, "lon", missing, finer["lon"])
+    lat = coordinates.coordinate(table, north, "lat", missing, finer["lat"])
     usual = columns.usual_mark(table, (east, north), sheet.separator)
     value = columns.values(table, index, choices.decimal, usual, missing)
     kept = ~np.isnan(lon + lat + value)
@@ -162,26 +165,30 @@ def _positions(table: Table, labels: list[str], choices: Choices) -> tuple[list[
     found = {key: position(labels, everything, wanted, "") for key, wanted in given.items()}
     if len(set(found.values())) < len(found):
         raise SpherelabError("lon, lat and value must be three different columns")
-    numeric = [index for index in everything if _mostly(is_numeric, table.column(index))]
+    numeric = [
+        index for index in everything if columns.mostly(_may_be_numeric, table.column(index))
+    ]
     for key, question in _QUESTIONS.items():
         free = [
             index for index in numeric if index == found.get(key) or index not in found.values()
         ]
         if key == "value":
-            free = [index for index in free if _mostly(is_number, table.column(index))]
+            finer = coordinates.subdivisions(table, found["lon"], found["lat"]).values()
+            free = [n for n in free if not any(n in each for each in finer)]
+            free = [n for n in free if columns.mostly(_may_be_value, table.column(n))]
             # pandas and R leave their column of row numbers without a name.
             likely = [index for index in free if table.names[index]] or free
             offered = likely
         else:
-            named = names.candidates(table.names, key) or columns.lettered(
-                table, columns.LETTERS[key]
-            )
+            named = names.candidates(table.names, key) or coordinates.lettered(table, key)
             likely = [index for index in named if index not in found.values()]
             likely = [index for index in likely if index in free] or likely
         if key in found:
             continue
         if len(likely) == 1:
             found[key] = likely[0]
+            if key != "value" and not names.is_plain(name := table.names[likely[0]], key):
+                table.notes.append(f"{quoted(name)} is taken as {key}")
         elif asked := likely or free:
             samples = {
                 labels[n]: f"column {n + 1}, from {quoted(table.rows[0].texts[n])}" for n in asked
@@ -194,7 +201,12 @@ def _positions(table: Table, labels: list[str], choices: Choices) -> tuple[list[
     return [found[key] for key in _QUESTIONS], offered
 
 
-def _mostly(test: Callable[[Cell], bool], column: list[Cell]) -> bool:
-    """So that one bad cell is named, and does not hide its column."""
-    present = [cell for cell in column if not is_missing(cell)][:200]
-    return 2 * sum(map(test, present)) > len(present)
+def _may_be_value(cell: Cell) -> bool:
+    """Also with a unit, or as a formula. Passing over such a column would pick another unasked."""
+    return is_number(cell) or bool(
+        re.fullmatch(r"=.*|[<>~]?[-+−]?\d[\d.,]*[^\d:/-]{0,8}", str(cell))
+    )
+
+
+def _may_be_numeric(cell: Cell) -> bool:
+    return is_numeric(cell) or _may_be_value(cell)

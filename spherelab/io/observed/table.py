@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from spherelab.errors import SpherelabError, quoted
 from spherelab.io.observed.cells import Cell, is_missing, is_numeric
-from spherelab.io.observed.sheets import Row, Sheet
+from spherelab.io.observed.rows import Row, Sheet
 
 HEMISPHERES = {"N", "S", "E", "W"}
 _SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median|min|max):?")
@@ -52,7 +52,16 @@ def table_of(sheet: Sheet) -> Table:
         number, row = words[0]
         more = f", nor do {len(words) - 1} more" * (len(words) > 1)
         notes.append(f"{noun} {number} holds no data{more}: {quoted(' '.join(row.texts).strip())}")
-    names = _trimmed(header.texts) if header else [""] * len(_trimmed(body[0].texts))
+    width = len(_trimmed(body[0].texts))
+    passed = [row for row in rows[: max(start, 0)] if row.is_data and len(row.cells) >= width]
+    hidden = [
+        row for row in rows[start + 1 :] if row.comment and row._replace(comment=False).is_data
+    ]
+    for kind, some in (("above the header", passed), ("marked as comments", hidden)):
+        if some:
+            first = f"{noun} {some[0].number}"
+            notes.append(f"{noun}s of numbers {kind} are left out: {len(some):,}, from {first}")
+    names = _names(rows, start, width, sheet) if header else [""] * width
     if sheet.separator == " ":
         body = [_with_hemispheres(row, len(names) * bool(header)) for row in body]
         names = names if header else [""] * len(body[0].cells)
@@ -61,6 +70,18 @@ def table_of(sheet: Sheet) -> Table:
     units = above[0].texts if header and above else []
     lined = [_lined_up(row, len(names), sheet, header or body[0]) for row in body]
     return Table(names, [*units, *[""] * len(names)][: len(names)], lined, noun, notes)
+
+
+def _names(rows: list[Row], start: int, width: int, sheet: Sheet) -> list[str]:
+    """In a header of two rows, the upper one names the columns that the lower leaves blank."""
+    names = rows[start].texts
+    if sheet.separator != " " and start and not rows[start - 1].comment:
+        upper = [row.texts for row in rows[max(start - 2, 0) : start] if not row.is_data]
+        for index in range(len(_trimmed(names)), width):
+            parts = [texts[index] for texts in upper if len(texts) > index]
+            names = [*names[:index], *[""] * (index - len(names)), " ".join(parts).strip()]
+    names = _trimmed(names)
+    return names + [""] * (width - len(names)) * (sheet.separator is None)
 
 
 def _is_void(row: Row) -> bool:

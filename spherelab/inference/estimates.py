@@ -1,0 +1,143 @@
+"""The result of a fit: estimates, their standard errors, and what is amiss with them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab._types import FloatArray
+from spherelab.fields.places import as_points
+from spherelab.inference import scoring
+from spherelab.inference import trend as trends
+from spherelab.inference.likelihood import Evaluation
+from spherelab.inference.observations import Observations
+from spherelab.inference.problem import OUTER, Problem
+from spherelab.inference.search import Search
+from spherelab.kernels import Kernel
+from spherelab.own.maps import named_parameters
+from spherelab.spectral.validity import require_valid
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The covariance is variance · kernel(θ), plus the nugget between a row and itself.
+
+    `mean` is the constant, or a trend's average over the sites. `estimates` and their standard
+    `errors` are by name; an error is NaN where there is none. `boundary` names the estimates that
+    lie at an end of their range. `method` is "exact" or "vecchia". `notes` say all that is amiss.
+    """
+
+    kernel: Kernel
+    variance: float
+    nugget: float
+    mean: float
+    loglik: float
+    aic: float
+    estimates: Mapping[str, float]
+    errors: Mapping[str, float]
+    method: str
+    neighbours: int | None
+    converged: bool
+    boundary: tuple[str, ...]
+    notes: tuple[str, ...]
+    observations: Observations = field(repr=False)
+    _trend: trends.Trend = field(repr=False)
+
+    def mean_at(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
+        """The fitted mean, trend included, at some points."""
+        points = as_points((lon, lat))
+        return self._trend.basis(points.lon, points.lat) @ self._trend.coefficients
+
+    @property
+    def trend(self) -> int:
+        """The highest degree of the harmonics in the mean."""
+        return self._trend.basis.degree
+
+    @property
+    def flag(self) -> str:
+        """What a ranking adds to its name."""
+        if not self.converged:
+            return " (not converged)"
+        return f" ({', '.join(self.boundary)} on a boundary)" if self.boundary else ""
+
+    @property
+    def how(self) -> str:
+        """The likelihood that was used, in words."""
+        kind = f"Vecchia's likelihood with {self.neighbours} neighbours"
+        sites = len(self.observations.sites)
+        return f"{kind if self.neighbours else 'exact likelihood'}, {sites:,} sites"
+
+
+def at_peak(
+    data: Observations,
+    neighbours: int | None,
+    problem: Problem,
+    search: Search,
+    objective: scoring.Objective,
+    peak: scoring.Peak,
+) -> Fit:
+    def quantities(point: FloatArray, value: Evaluation) -> FloatArray:
+        kernel, ratio, _ = search.model(point)
+        own = [named_parameters(kernel)[name][2] for name in problem.names]
+        return np.array([*own, value.variance, ratio * value.variance, value.trend.coefficients[0]])
+
+    names, best = [*problem.names, *OUTER], peak.value
+    values = dict(zip(names, quantities(peak.point, best).tolist(), strict=True))
+    kernel, ratio, given = search.model(peak.point)
+    require_valid(kernel)
+    boundary = _boundary(problem, search, peak, values)
+    notes = [f"the fit of {kernel} did not converge: {peak.trouble}"] * bool(peak.trouble)
+    notes += boundary.values()
+    spread = None if peak.trouble else scoring.covariance(objective, peak, search.box, quantities)
+    errors = dict.fromkeys(problem.estimated, math.nan)
+    if spread is not None:
+        # The variance and the mean are uncertain even where the rest is known.
+        share = 2 / data.sites.rows * best.variance**2 * (given is None)
+        own = [*[0] * len(problem.names), share, share * ratio**2, best.trend.covariance[0, 0]]
+        found = dict(zip(names, np.sqrt(spread.diagonal() + own).tolist(), strict=True))
+        errors |= {name: found[name] for name in errors if name not in boundary}
+    elif not peak.trouble:
+        notes.append("the data leave a parameter undetermined, so there are no standard errors")
+    if copies := len(data) - data.sites.rows:
+        notes.append(f"rows that repeat both a site and its value count once: {copies:,} do")
+    count = len(problem.estimated) + best.trend.coefficients.size - 1
+    return Fit(
+        kernel if kernel.variance == 1 else kernel * (1 / kernel.variance),
+        best.variance,
+        values["nugget"] if problem.nugget is None else problem.nugget,
+        values["mean"],
+        best.loglik,
+        2 * count - 2 * best.loglik,
+        {name: values[name] for name in problem.estimated},
+        errors,
+        "vecchia" if neighbours else "exact",
+        neighbours,
+        not peak.trouble,
+        tuple(boundary),
+        tuple(notes),
+        data,
+        best.trend,
+    )
+
+
+def _boundary(
+    problem: Problem, search: Search, peak: scoring.Peak, values: Mapping[str, float]
+) -> dict[str, str]:
+    """A note for each estimate that lies at an end of its range."""
+    notes, kernel = {}, search.model(peak.point)[0]
+    for j in np.flatnonzero(~scoring.inside(peak.point, search.box)).tolist():
+        high = bool(peak.point[j] >= search.box[1, j])
+        if j < len(problem.names):
+            name, valid = problem.names[j], search.region.limits_validity(kernel, j, high)
+            end = "its valid range" if valid else "the range searched"
+            notes[name] = f"the estimate {name} = {values[name]:.4g} is on the boundary of {end}"
+        elif high and problem.variance is None:
+            notes["variance"] = (
+                "the variance is on its boundary, next to 0: the data look like noise"
+            )
+        else:
+            name = "variance" if problem.nugget else "nugget"
+            notes[name] = f"the {name} is on its boundary, {values[name]:.4g}"
+    return notes
