@@ -20,7 +20,7 @@ _CASES = [
         "Inference, compare",
         {"view": "inference", "part": "compare"},
         "kernel.kernel.c",
-        [0, 1, 2, 3],
+        [0, 1, 2],
     ),
     ("Inference, sites", {"view": "inference", "part": "likelihood"}, "sites", [0, 1]),
 ]
@@ -33,7 +33,9 @@ def measure() -> list[Result]:
             visit = Visit(browser, server).open(**link)
             visit.page.wait_for_timeout(1500)
             slider = visit.row(key).locator(".slider")
-            globe = visit.stage.element_handle() if visit.stage.count() else None
+            # The likelihood's globe has no field to repaint.
+            timed = visit.stage.count() and "part" not in link
+            globe = visit.stage.element_handle() if timed else None
             steps = []
             for _ in range(STEPS):
                 steps.append(slider.evaluate(_STEP, {"figures": figures, "stage": globe}))

@@ -128,7 +128,9 @@ def _with_a_polynomial(first: Kernel, second: Kernel, d: int) -> Decision:
             return Decision("orthogonal", f"b_{n} vanishes for one of them only")
     if any(None in pair for pair in pairs):
         return Decision("undecided", "a coefficient is too small to tell whether it vanishes")
-    return Decision("equivalent", "their coefficients vanish at the same degrees, all but a few")
+    return Decision(
+        "equivalent", "both are polynomials, whose coefficients vanish at the same degrees"
+    )
 
 
 def _decay(part: Kernel) -> tuple[float, float] | None:

@@ -1,8 +1,8 @@
 """The maximum of a likelihood over a box, and the curvature there.
 
 A likelihood that is a product of normal densities gives its Fisher information with the same
-differences that give its gradient. Scoring with it needs a third of a quasi-Newton method's
-factorisations, and follows the long ridge between range and variance.
+differences that give its gradient. So scoring has the shape of the long ridge between range and
+variance from its first step, where a quasi-Newton method would have to learn it.
 """
 
 from collections.abc import Callable
@@ -61,7 +61,8 @@ def highest(
         if all(np.linalg.norm(x - each) > 2 for each in visited):
             peaks.append(_climb(objective, x, box))
             visited += [x, peaks[-1].point]
-    for loglik, x in _tried(objective, around((best := _best(peaks)).point))[:_MOST_CLIMBS]:
+    best = _best(peaks)
+    for loglik, x in _tried(objective, around(best.point))[:_MOST_CLIMBS]:
         if loglik > best.value.loglik - _RIVAL / 3:
             peaks.append(_climb(objective, x, box))
     best = _best(peaks)
@@ -213,8 +214,8 @@ def covariance(
     room = np.minimum(x - box[0], box[1] - x)
     for move in moves:
         move /= max(1, (2 * abs(move[free]) / room[free]).max())
-    bends, slopes = np.zeros((sizes.size,) * 2), np.zeros((sizes.size, 1))
-    slopes = slopes * quantities(x, peak.value)
+    bends = np.zeros((sizes.size, sizes.size))
+    slopes = np.zeros((sizes.size, quantities(x, peak.value).size))
     for i, j in [*((i, i) for i in range(sizes.size)), *combinations(range(sizes.size), 2)]:
         progress.report("Standard errors", i, sizes.size)
         move = moves[i] + moves[j] * (i != j)

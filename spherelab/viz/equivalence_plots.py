@@ -37,18 +37,13 @@ def _decades(values: FloatArray, most: int) -> Limits:
 
 
 def ratio_plot(found: Equivalence, degree: int) -> Plot:
-    n, ratio = np.arange(found.degree + 1), _drawable(found.ratio)
+    n, logarithm = np.arange(found.degree + 1), np.log(_drawable(found.ratio))
     # The first few degrees can be far from 1, but only the tail matters.
-    tail = ratio[n.size // 32 :]
-    spread = abs(np.log10(tail[np.isfinite(tail)])).max(initial=0)
-    if log := bool(spread > 0.3):
-        low, high = _decades(np.append(tail, 0.5), 12)
-    else:
-        half = round_up(max(1.3 * (10**spread - 1), 0.01))
-        low, high = max(1 - half, 0), 1 + half
-    layers = (curve([0, degree], [1, 1], "Guide"), dots(n, ratio, "Positive"))
-    axes = Axes(_DEGREE, "first over second", logy=log)
-    return Plot(layers, axes, (0, degree), (low, high), table={"n": n, "ratio": found.ratio})
+    tail = abs(logarithm[n.size // 32 :])
+    half = round_up(max(1.2 * tail[np.isfinite(tail)].max(initial=0), 0.01))
+    layers = (curve([0, degree], [0, 0], "Guide"), dots(n, logarithm, "Positive"))
+    axes = Axes(_DEGREE, "log(first / second)")
+    return Plot(layers, axes, (0, degree), (-half, half), table={"n": n, "ratio": found.ratio})
 
 
 def sums_plot(found: Equivalence, degree: int) -> Plot:
