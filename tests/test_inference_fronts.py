@@ -61,6 +61,13 @@ def test_krige_writes_what_other_programs_read(run, tmp_path):
     assert scores["rmse"] == sl.cross_validate(fit).rmse
 
 
+def test_a_table_of_points_is_read_as_observations_are(run, tmp_path):
+    (tmp_path / "p.csv").write_text("lat,min,NS,lon,min,EW\n33,30,S,70,45,W\n")
+    _, out, err = run("krige", saved(tmp_path), "--points", str(tmp_path / "p.csv"), "--json")
+    assert (json.loads(out)["lon"], json.loads(out)["lat"]) == ([-70.75], [-33.5])
+    assert "the latitude goes on in columns 2 and 3" in err
+
+
 def test_krige_does_not_write_over_its_input(run, tmp_path):
     path = saved(tmp_path)
     assert run("krige", path, "--cross-validate", "-o", path)[0] == 2

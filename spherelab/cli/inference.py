@@ -11,7 +11,14 @@ import typer
 import spherelab as sl
 from spherelab import readers
 from spherelab.cli.kernels import Degree
-from spherelab.cli.observed import fit_record, fits, observations, print_fit, takes_observations
+from spherelab.cli.observed import (
+    fit_record,
+    fits,
+    observations,
+    points_in,
+    print_fit,
+    takes_observations,
+)
 from spherelab.cli.printing import Json, option, output_option, print_json
 from spherelab.cli.subjects import point, subjects, takes_files
 from spherelab.cli.work import working
@@ -22,7 +29,6 @@ from spherelab.inference.equivalence import DEGREE
 from spherelab.inference.problem import with_brackets
 from spherelab.inference.study import summary
 from spherelab.io import files, predictions, tables
-from spherelab.io.observed import reader
 from spherelab.kernels import require_kernel
 from spherelab.spectral.gegenbauer import sphere_name
 from spherelab.text import parse_dimension
@@ -126,7 +132,7 @@ def krige(
     if grid is not None:
         where["grid"] = readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES))
     elif not cross_validate:
-        lon, lat = reader.read_points(points) if points else zip(*map(point, at or ()), strict=True)
+        lon, lat = points_in(points) if points else zip(*map(point, at or ()), strict=True)
         where = {"lon": np.array(lon), "lat": np.array(lat)}
     (found,) = fits(observations(file), [family])
     if not as_json:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from typing import Any, TextIO
 
+from spherelab._types import FloatArray
 from spherelab.cli.subjects import answered, with_options
 from spherelab.cli.work import working
 from spherelab.errors import SpherelabError, quoted
@@ -46,6 +47,12 @@ def observations(file: str) -> Observations:
     data = answered(lambda given: reader.read(path, given), choices).observations
     _note([f"read {len(data):,} observations of {quoted(data.name)}", *data.notes])
     return data
+
+
+def points_in(file: str) -> tuple[FloatArray, FloatArray]:
+    lon, lat, notes = reader.read_points(file)
+    _note(f"{quoted(file)}: {note}" for note in notes)
+    return lon, lat
 
 
 def _note(lines: Iterable[str]) -> None:

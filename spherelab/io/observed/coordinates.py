@@ -64,8 +64,15 @@ def _hemisphere(table: Table, first: int, last: int, axis: str) -> int | None:
     return None
 
 
-def coordinate(
-    table: Table, index: int, axis: str, missing: Missing, finer: Sequence[int] = ()
+def places(table: Table, east: int, north: int, missing: Missing) -> tuple[FloatArray, FloatArray]:
+    """The longitudes and latitudes that begin in the columns `east` and `north`."""
+    finer = subdivisions(table, east, north)
+    lon = _coordinate(table, east, "lon", missing, finer["lon"])
+    return lon, _coordinate(table, north, "lat", missing, finer["lat"])
+
+
+def _coordinate(
+    table: Table, index: int, axis: str, missing: Missing, finer: Sequence[int]
 ) -> FloatArray:
     """`finer` are the columns of its minutes and seconds."""
     letters, noun, column = LETTERS[axis], _NOUNS[axis], table.column(index)

@@ -57,19 +57,19 @@ def read(where: files.Where, choices: Choices) -> Reading:
     return of_bytes(data, path.name, choices)
 
 
-def read_points(where: files.Where) -> tuple[FloatArray, FloatArray]:
-    """The places in a table, every row of which must have one."""
+def read_points(where: files.Where) -> tuple[FloatArray, FloatArray, list[str]]:
+    """The places in a table, every row of which must have one, and the notes on reading them."""
     path = files.as_path(where)
     with _naming(path.name):
         table, found = table_of(sheet_of(read_bytes(path, limits.UPLOAD), None)), []
         for axis in ("lon", "lat"):
             if len(named := names.candidates(table.names, axis)) != 1:
                 raise SpherelabError(f"give it a header with one column named {axis}")
-            found.append(coordinates.coordinate(table, named[0], axis, columns.Missing([])))
-        lon, lat = found
+            found.append(named[0])
+        lon, lat = coordinates.places(table, found[0], found[1], columns.Missing([]))
         if (lacking := np.isnan(lon + lat)).any():
             raise SpherelabError(f"{_rows(table, lacking)} without a place")
-    return lon, lat
+    return lon, lat, table.notes + _doubts(lon, lat, table.notes)
 
 
 @contextmanager
@@ -114,9 +114,7 @@ def _reading(data: bytes, name: str, choices: Choices, missing: columns.Missing)
     table = table_of(sheet)
     labels = distinct_labels(table.names)
     (east, north, index), offered = _positions(table, labels, choices)
-    finer = coordinates.subdivisions(table, east, north)
-    lon = coordinates.coordinate(table, east, "lon", missing, finer["lon"])
-    lat = coordinates.coordinate(table, north, "lat", missing, finer["lat"])
+    lon, lat = coordinates.places(table, east, north, missing)
     usual = columns.usual_mark(table, (east, north), sheet.separator)
     value = columns.values(table, index, choices.decimal, usual, missing)
     kept = ~np.isnan(lon + lat + value)
