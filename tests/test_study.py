@@ -17,6 +17,7 @@ from spherelab.inference import runners, study
 from spherelab.inference.nested import random_sites
 from spherelab.inference.surface import NOISE, surface
 from spherelab.io.study_folder import shipped_summary
+from spherelab.viz.likelihood_plots import interval
 from tests import dense
 
 SMALL = {"sites": [30, 60], "replicates": 6, "seed": 4}
@@ -119,3 +120,29 @@ def test_the_views_surface_is_scipys_density(kernel, name):
         )
         expected = stats.multivariate_normal(cov=matrix).logpdf(found.field[:120])
         assert found.loglik(120, np.array(1.7))[column] == pytest.approx(expected, abs=0.01)
+
+
+def test_the_views_interval_is_the_likelihood_ratios():
+    found = surface(sl.Multiquadric(0.9), "delta", 1)
+    data = sl.Observations(*lon_lat(found.points[:300]), found.field[:300])
+    held = {"tau": 0.5, "mean": 0, "nugget": 0}
+    best, (peak, low, high, open_ended) = (
+        sl.fit(data, "multiquadric", fixed=held),
+        interval(found, 300),
+    )
+    step = np.diff(found.values).max()
+
+    def ratio(delta):
+        return 2 * (
+            best.loglik - sl.fit(data, "multiquadric", fixed=held | {"delta": delta}).loglik
+        )
+
+    assert (peak, open_ended) == (pytest.approx(best.kernel.delta, abs=step), False)
+    assert max(ratio(low), ratio(high)) < stats.chi2(1).ppf(0.95)
+    assert min(ratio(low - step), ratio(high + step)) > stats.chi2(1).ppf(0.95)
+
+
+def test_the_summary_is_that_of_the_estimates(small):
+    table, spread = study.summary(small), small.variance.var("replicate", ddof=1)
+    np.testing.assert_allclose(table["variance_relative"], spread / spread.max("sites"))
+    np.testing.assert_allclose(table["scale_iqr"], stats.iqr(small.scale, axis=2))
