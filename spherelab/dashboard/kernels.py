@@ -1,10 +1,8 @@
 """The Kernels view: a kernel, its coefficients, its verdict, and a sample or a witness."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import panel as pn
@@ -41,7 +39,7 @@ class KernelsView(View[KernelSettings]):
         psi, decay, captured = (plot.panel for plot in self._curves.values())
         self._map = ValidityMap(self.document, self.live_plot("map"), captured)
         self._facts = Readout(sizing_mode="stretch_height", styles={"width": "19.2em"})
-        self._globe = KernelGlobe(self.document, self._on_globe)
+        self._globe = KernelGlobe(self.document, partial(self.take_pose, "kernel"))
         self._finder = Finder(self.document, self._show_findings)
         self._repairs = {
             method: self.button(title, "kernel", partial(self._repaired, method))
@@ -137,11 +135,6 @@ class KernelsView(View[KernelSettings]):
         if key.startswith(".") or key == "bars":
             return replace(self.state, kernel=sliders.with_parameter(self.state.kernel, key, text))
         return self._with_text(text) if key == "kernel" else super().edited(key, text)
-
-    def _on_globe(self, message: Mapping[str, Any]) -> None:
-        if message["kind"] == "pose":
-            camera = {key: str(message[key]) for key in ("lon", "lat", "zoom")}
-            self.change("kernel", lambda: self.state.edited(camera))
 
     def draw(self, state: KernelSettings, final: bool) -> None:
         plots = {name: state.plot(name) for name in self._curves}

@@ -91,10 +91,7 @@ class Upload(ABC, Generic[_R]):
             self.status.display("status", error.question)
             self.offer(error.option, _UNANSWERED | self.options(error), "?")
         except SpherelabError as error:
-            self.refuse(error)
-
-    def refuse(self, error: SpherelabError) -> None:
-        self.status.display("refused", text=sentence(str(error)))
+            self.status.display("refused", text=sentence(str(error)))
 
     def offer(self, option: str, options: Mapping[str, str], value: str) -> None:
         if option not in self._menus:  # Each menu slows the page's start, so it waits for its use.

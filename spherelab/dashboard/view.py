@@ -1,7 +1,7 @@
 """What every view does: turn an edit into a new state, draw it, or say why not."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 import panel as pn
@@ -82,6 +82,12 @@ class View(ABC, Generic[S]):
                 objection.display("refused", text=problems.get(name, ""))
             if final and not problems:
                 self._settled()
+
+    def take_pose(self, key: str, message: Mapping[str, Any]) -> None:
+        """Follow a globe that the visitor has turned."""
+        if message["kind"] == "pose":
+            camera = {name: str(message[name]) for name in ("lon", "lat", "zoom")}
+            self.change(key, lambda: self.state.edited(camera))
 
     def _follow(self) -> None:
         self._following = True

@@ -29,6 +29,7 @@ from spherelab.kernels import (
 )
 from spherelab.own.recognition import polynomial_coefficients
 from spherelab.spectral.coefficients import expand
+from spherelab.spectral.expansion import Expansion
 from spherelab.spectral.validity import theorem
 
 Status = Literal["equivalent", "orthogonal", "undecided"]
@@ -105,12 +106,11 @@ def _is_endless(kernel: Kernel, d: int) -> bool:
     return bool(proof and proof.strict) or (_of_families(kernel) and kernel.roughness < math.inf)
 
 
-def vanishing(kernel: Kernel, d: int, degree: int) -> list[bool | None]:
-    """For each degree, whether the coefficient is exactly 0, or None if that is not known."""
+def vanishing(kernel: Kernel, d: int, found: Expansion) -> list[bool | None]:
+    """For each degree of `found`, whether the coefficient is exactly 0, or None if unknown."""
     last, formula = kernel.last_degree, kernel.expression
     if formula and (exact := polynomial_coefficients(formula, d)) is not None:
-        return [n >= len(exact) or exact[n] == 0 for n in range(degree + 1)]
-    found = expand(kernel, d, degree)
+        return [n >= len(exact) or exact[n] == 0 for n in range(found.b.size)]
     # A closed form that underflows looks exact too, so only a polynomial's zeros are trusted.
     zero = [last is not None and (n > last or not e) for n, e in enumerate(found.error)]
     return [False if up else none or None for up, none in zip(found.positive, zero, strict=True)]
@@ -122,7 +122,8 @@ def _with_a_polynomial(first: Kernel, second: Kernel, d: int) -> Decision:
             return Decision("orthogonal", "one has finitely many coefficients, and the other not")
         return _UNKNOWN
     degree = max(first.last_degree, second.last_degree)
-    pairs = list(zip(vanishing(first, d, degree), vanishing(second, d, degree), strict=True))
+    zeros = (vanishing(each, d, expand(each, d, degree)) for each in (first, second))
+    pairs = list(zip(*zeros, strict=True))
     for n, pair in enumerate(pairs):
         if set(pair) == {True, False}:
             return Decision("orthogonal", f"b_{n} vanishes for one of them only")

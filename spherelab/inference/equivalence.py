@@ -76,7 +76,7 @@ def _ratio(first: Kernel, second: Kernel, d: int, degree: int) -> FloatArray:
     values, known = [], np.ones(degree + 1, bool)
     for kernel in (first, second):
         found = expand(kernel, d, degree)
-        zero = np.array([each is True for each in vanishing(kernel, d, degree)])
+        zero = np.array([each is True for each in vanishing(kernel, d, found)])
         known &= zero | (_RESOLVED * found.b > found.error + 1e-300)
         values.append(np.where(zero, 0, found.b))
     one, two = (each[: np.argmin([*known, False])] for each in values)

@@ -28,6 +28,8 @@ _NORMAL_95 = 1.959963984540054
 Parts = tuple[FloatArray, FloatArray]
 """For each target: the weighted sums of the residuals and of the trend's functions, and the share
 of the variance that the weights leave."""
+Moments = tuple[FloatArray, FloatArray]
+"""For each target: the mean and the standard deviation."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +146,7 @@ class _System:
         held = min(self._neighbours or math.inf, len(self._sites))
         limits.require_memory(8 * held**2 * bool(self._neighbours), "use fewer neighbours")
 
-    def finish(self, lon: FloatArray, lat: FloatArray, parts: Parts) -> Parts:
+    def finish(self, lon: FloatArray, lat: FloatArray, parts: Parts) -> Moments:
         (sums, left), design = parts, self._trend.basis(lon, lat)
         unmet = design - sums[:, 1:]
         # At a site, rounding can leave a share just below 0.
@@ -158,7 +160,8 @@ class _System:
         if self._neighbours:
             return self._local(count, 0)
         lower = Dense(points).factor(self._fit.kernel, self._noise)
-        white, correlation = forward(lower, self._columns), self._correlation(count, len(points))
+        white = forward(lower, self._columns)
+        correlation = Correlation(self._fit.kernel, count * len(points))
 
         def weigh(targets: FloatArray) -> Parts:
             links = forward(lower, correlation(angle_matrix(targets, points)).T)
@@ -166,16 +169,13 @@ class _System:
 
         return weigh, _ENTRIES // len(points) + 1
 
-    def _correlation(self, targets: int, each: int) -> Correlation:
-        return Correlation(self._fit.kernel, targets * each)
-
     def _local(self, count: int, skipped: int) -> tuple[Callable[[FloatArray], Parts], int]:
         """From the nearest sites, but for the very nearest `skipped`."""
         from scipy.spatial import KDTree
 
         points = self._sites.points
         width, tree = min(self._neighbours, len(points) - skipped), KDTree(points)
-        correlation = self._correlation(count, 10 * width)
+        correlation = Correlation(self._fit.kernel, 10 * width * count)
 
         def weigh(targets: FloatArray) -> Parts:
             near = np.asarray(tree.query(targets, np.arange(width) + 1 + skipped)[1])
@@ -191,7 +191,7 @@ class _System:
 
         return weigh, block_size(width)
 
-    def left_out(self) -> Parts:
+    def left_out(self) -> Moments:
         """The mean and the standard deviation at each site, from the others."""
         sites = self._sites
         if not self._neighbours:
@@ -203,7 +203,7 @@ class _System:
             mean[rows], sd[rows] = self.finish(sites.lon[rows], sites.lat[rows], parts)
         return mean, sd
 
-    def _all_left_out(self) -> Parts:
+    def _all_left_out(self) -> Moments:
         """From one inverse, that of the bordered kriging system."""
         sites, variance = self._sites, self._fit.variance
         lower = Dense(sites.points).factor(self._fit.kernel, self._noise)

@@ -102,10 +102,6 @@ class InferenceSettings(GlobeState):
         return next(iter(self.parameters)) if self.over == "auto" else self.over
 
     @property
-    def fixed(self) -> dict[str, float]:
-        return {} if self.nugget else {"nugget": 0}
-
-    @property
     def analysis(self) -> Analysis:
         return _analysis(self.data, unscaled(self.kernel), self.trend, self.nugget)
 
@@ -196,7 +192,7 @@ class InferenceSettings(GlobeState):
             both = kernel, source("other")
             lines.append(call("verdict = sl.equivalence", *both, d=self.d, degree=self.degree))
         elif self.part == "data":
-            read, model = self.data.source, {"trend": self.trend, "fixed": self.fixed}
+            read, model = self.data.source, {"trend": self.trend, "fixed": _fixed(self.nugget)}
             lines += [
                 "data = sl.example_observations()"
                 if self.data is example()
@@ -209,14 +205,18 @@ class InferenceSettings(GlobeState):
         return lines
 
 
+def _fixed(nugget: bool) -> dict[str, float]:
+    return {} if nugget else {"nugget": 0}
+
+
 @lru_cache(maxsize=16)
 def _analysis(data: Observations, kernel: Kernel, trend: int, nugget: bool) -> Analysis:
-    return Analysis.of(Fitter(data, trend)(kernel, {} if nugget else {"nugget": 0}))
+    return Analysis.of(Fitter(data, trend)(kernel, _fixed(nugget)))
 
 
 @lru_cache(maxsize=8)
 def _ranking(data: Observations, trend: int, nugget: bool) -> tuple[list[Fit], list[str]]:
-    return Fitter(data, trend).ranked(RANKED, {} if nugget else {"nugget": 0})
+    return Fitter(data, trend).ranked(RANKED, _fixed(nugget))
 
 
 _surface = lru_cache(maxsize=8)(surface)

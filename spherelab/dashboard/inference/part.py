@@ -1,8 +1,9 @@
 """What the parts of the Inference view share: the controls of a kernel."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -46,7 +47,7 @@ class Part(ABC):
     controls: pn.Column
 
     def __init__(self, view: View[InferenceSettings]) -> None:
-        self.view = view
+        self.view, self.on_globe = view, partial(view.take_pose, "part")
         self.build()
 
     @abstractmethod
@@ -82,11 +83,6 @@ class Part(ABC):
             ]
 
         return self.view.inputs(rows)
-
-    def on_globe(self, message: Mapping[str, Any]) -> None:
-        if message["kind"] == "pose":
-            camera = {key: str(message[key]) for key in ("lon", "lat", "zoom")}
-            self.view.change("part", lambda: self.view.state.edited(camera))
 
 
 def text_row(state: InferenceSettings, key: str, label: str) -> Row:
