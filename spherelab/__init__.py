@@ -47,6 +47,10 @@ from spherelab.kernels import (
     chordal,
 )
 from spherelab.kernels.function import Function
+from spherelab.motion.iwasawa import iwasawa
+from spherelab.motion.jumps import Jumps, marked_poisson
+from spherelab.motion.levy import LevyProcess, levy_process
+from spherelab.motion.scalar import JumpDiffusion, jump_diffusion
 from spherelab.output import (
     example_observations,
     figure,
@@ -73,13 +77,14 @@ __all__ = [
     "AccuracyError", "Askey", "CapTaper", "Cauchy", "Certificate", "CertificateError", "Cosine",
     "CrossValidation", "CurvatureBounds", "Dagum", "Decorrelating", "Equivalence", "Exponential",
     "ExponentialTime", "Fit", "FlatTaper", "Function", "GaspariCohn", "GaussianTime",
-    "InvalidKernelError", "Kernel", "LimitError", "Matern", "Model", "Modulated", "Multiquadric",
-    "NonstationaryTime", "Observations", "PaperWeights", "Poisson", "PoweredExponential",
-    "Prediction", "RenderError", "Repair", "Sectoral", "SinePower", "SolverError", "Spectrum",
-    "SpherelabError", "Spherical", "Tabulated", "TuranBounds", "Verdict", "Walk", "WendlandC2",
-    "WendlandC4", "Witness", "Zonal", "__version__", "anisotropic", "certify_curvature", "check",
-    "chordal", "covariance", "cross_validate", "curvature", "curvature_bounds", "equivalence",
-    "example_observations", "figure", "fit", "krige", "page", "parse", "rank_families",
+    "InvalidKernelError", "JumpDiffusion", "Jumps", "Kernel", "LevyProcess", "LimitError", "Matern",
+    "Model", "Modulated", "Multiquadric", "NonstationaryTime", "Observations", "PaperWeights",
+    "Poisson", "PoweredExponential", "Prediction", "RenderError", "Repair", "Sectoral", "SinePower",
+    "SolverError", "Spectrum", "SpherelabError", "Spherical", "Tabulated", "TuranBounds", "Verdict",
+    "Walk", "WendlandC2", "WendlandC4", "Witness", "Zonal", "__version__", "anisotropic",
+    "certify_curvature", "check", "chordal", "covariance", "cross_validate", "curvature",
+    "curvature_bounds", "equivalence", "example_observations", "figure", "fit", "iwasawa",
+    "jump_diffusion", "krige", "levy_process", "marked_poisson", "page", "parse", "rank_families",
     "read_kernel", "read_observations", "render", "repair", "save", "save_taper", "schoenberg",
     "simulate", "study", "turan_bounds", "validity_map", "variance_map", "verify_certificate",
     "walk", "walk_coefficients",

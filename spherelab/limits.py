@@ -1,6 +1,7 @@
 """The library's limits, and the checks that every entry point shares."""
 
 import math
+import secrets
 from numbers import Integral, Real
 
 import numpy as np
@@ -19,6 +20,9 @@ DIMENSION = 100
 LEAST_CERTIFIED_SUPPORT = 0.001
 INSTANTS = 2_000
 OBSERVATIONS = 200_000
+PATHS = 10_000_000
+STEPS = 10_000_000
+MARKS = 100
 UPLOAD = 50_000_000
 MEMORY = 4 * 2**30
 SEED = 2**63 - 1
@@ -66,6 +70,11 @@ def whole(name: str, value: object, least: int, most: int) -> int:
     if number > most:
         raise LimitError(f"{name} = {quoted(number)} is past the limit of {most:,}")
     return number
+
+
+def seed(value: object) -> int:
+    """A checked seed, or a fresh one for None."""
+    return secrets.randbits(63) if value is None else whole("seed", value, 0, SEED)
 
 
 def dimension(d: object) -> float:

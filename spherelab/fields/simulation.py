@@ -1,7 +1,6 @@
 """Samples of Gaussian fields on S², with all instants drawn jointly."""
 
 import math
-import secrets
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -88,7 +87,7 @@ class Sample:
         sample = cls(
             request,
             as_places(grid, points, nside, request.degree),
-            secrets.randbits(63) if seed is None else limits.whole("seed", seed, 0, limits.SEED),
+            limits.seed(seed),
             None if members is None else limits.whole("members", members, 1, _MOST_MEMBERS),
         )
         if sample._own_grid is None and not hires.installed():

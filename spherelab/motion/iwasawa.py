@@ -1,0 +1,70 @@
+"""The Iwasawa factors L = N·A·K: of given matrices, and of a product that is never formed."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spherelab import limits
+from spherelab._types import FloatArray
+from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.motion.matrices import diagonal, product, rq
+
+Rows = NDArray[np.intp] | slice
+"""Some of the paths."""
+
+_DEPENDENT = 1e-13
+
+
+def iwasawa(matrices: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """N, A and K with N @ A @ K equal to `matrices`, which has shape (…, n, n).
+
+    N is upper triangular with ones on its diagonal, A is diagonal and positive, and K a rotation.
+    """
+    given = limits.finite_array("the matrix", matrices)
+    if given.ndim < 2 or given.shape[-1] != given.shape[-2] or not given.shape[-1]:
+        raise SpherelabError(f"the matrix must be square, not of shape {given.shape}")
+    lengths = abs(given).max(axis=-1, keepdims=True)
+    with np.errstate(all="ignore"):
+        factors = rq(np.moveaxis(given / lengths, (-2, -1), (0, 1)))
+        upper, rotation = (np.moveaxis(each, (0, 1), (-2, -1)) for each in factors)
+        if not (np.diagonal(upper, 0, -2, -1) > _DEPENDENT).all():
+            raise AccuracyError(
+                "the matrix is singular to rounding, so its factors are lost; "
+                "for a long product, levy_process carries the factors themselves"
+            )
+        if (np.linalg.det(rotation) < 0).any():
+            raise SpherelabError("the determinant is negative, so K would be no rotation")
+        upper = upper * lengths
+        scales = np.diagonal(upper, 0, -2, -1)[..., None, :]
+        shear = upper / scales
+    if not np.isfinite(shear).all():
+        raise AccuracyError("a factor of the matrix is too large for floating point")
+    return shear, scales * np.eye(given.shape[-1]), rotation
+
+
+@dataclass
+class Factors:
+    """N, the logarithm of A's diagonal, and K, of one product for each path on the last axis."""
+
+    shear: FloatArray
+    log_scales: FloatArray
+    rotation: FloatArray
+
+    @classmethod
+    def of(cls, start: FloatArray, paths: int) -> Self:
+        shear, scales, rotation = iwasawa(start)
+        parts = shear, np.log(np.diag(scales)), rotation
+        return cls(*(np.repeat(part[..., None], paths, axis=-1) for part in parts))
+
+    def multiply(self, rows: Rows, increments: FloatArray) -> None:
+        """With K·g = N′A′K′, the factors of L·g are N·(A N′ A⁻¹), A·A′ and K′.
+
+        So K′ depends on K alone. N may overflow, which the caller must allow.
+        """
+        upper, self.rotation[..., rows] = rq(product(self.rotation[..., rows], increments))
+        scales, logs = diagonal(upper), self.log_scales[:, rows]
+        moved = np.where(upper == 0, 0, upper / scales * np.exp(logs[:, None] - logs))
+        self.shear[..., rows] = product(self.shear[..., rows], moved)
+        self.log_scales[:, rows] += np.log(scales)

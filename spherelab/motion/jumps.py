@@ -1,0 +1,141 @@
+"""Marked Poisson processes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spherelab import limits
+from spherelab._types import FloatArray
+from spherelab.errors import AccuracyError
+from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, by_mark
+from spherelab.motion.timeline import Timeline, as_schedule
+
+_HEADROOM = 1.5
+"""A polynomial of degree 8 is at most √2 times its largest size at the 17 nodes of a panel."""
+
+
+class Noise(IntEnum):
+    """Each has a stream of its own, so that changing one part of a process keeps the others."""
+
+    ARRIVALS = 0
+    THINNING = 1
+    WIENER = 2
+    DENSITY = 3
+    BRIDGE = 4
+    PLANES = 5
+
+    def of(self, seed: int, mark: int = 0) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(self.value, mark)))
+
+
+@dataclass(frozen=True, eq=False)
+class Jumps:
+    """`path`, `time` and `mark` have an entry for each jump, in order of path and then of time."""
+
+    path: NDArray[np.intp] = field(repr=False)
+    time: FloatArray = field(repr=False)
+    mark: NDArray[np.intp] = field(repr=False)
+    times: FloatArray = field(repr=False)
+    expected: FloatArray = field(repr=False)
+    """The integrated intensities, with axes (time, mark)."""
+    paths: int
+    seed: int
+
+    @property
+    def counts(self) -> NDArray[np.int64]:
+        """N_t(k), with axes (path, time, mark)."""
+        limits.require_memory(2 * self.paths * self.expected.size, "use fewer paths or instants")
+        counts = np.zeros((self.paths, *self.expected.shape), np.int64)
+        np.add.at(counts, (self.path, self.frame, self.mark), 1)
+        return counts.cumsum(axis=1)
+
+    @property
+    def frame(self) -> NDArray[np.intp]:
+        """The first instant that has seen each jump."""
+        return np.searchsorted(self.times, self.time)
+
+    def read(self, coefficients: Sequence[Coefficient]) -> FloatArray:
+        """The coefficient of each jump's mark, at its time."""
+        values = np.empty(self.time.size)
+        for mark, coefficient in enumerate(coefficients):
+            values[self.mark == mark] = coefficient(self.time[self.mark == mark])
+        return values
+
+    def totals(self, values: FloatArray) -> FloatArray:
+        """The sum of a value for each jump so far, with axes (path, time)."""
+        sums = np.zeros((self.paths, self.times.size))
+        np.add.at(sums, (self.path, self.frame), values)
+        return sums.cumsum(axis=1)
+
+
+def marked_poisson(
+    times: ArrayLike, rates: ByMark, *, paths: int = 1, seed: int | None = None
+) -> Jumps:
+    """The jumps of independent marked Poisson processes, from time 0 to the last of `times`.
+
+    `rates` has the intensity of each type of mark: a number, or a function of t.
+    """
+    return draw_jumps(as_schedule(times), by_mark("rates", rates, NOT_NEGATIVE), paths, seed)
+
+
+def expected_counts(times: FloatArray, rates: Sequence[Coefficient]) -> FloatArray:
+    """With axes (time, mark)."""
+    expected = np.empty((times.size, len(rates)))
+    for mark, rate in enumerate(rates):
+        line = Timeline.of(times, [rate])
+        expected[:, mark] = line.integrals(rate(line.nodes)).cumsum()
+    return expected
+
+
+def draw_jumps(
+    times: FloatArray, rates: Sequence[Coefficient], paths: object, seed: object
+) -> Jumps:
+    count, key = limits.whole("paths", paths, 1, limits.PATHS), limits.seed(seed)
+    expected = expected_counts(times, rates)
+    limits.require_memory(12 * count * expected[-1].sum(), "use fewer paths, or lower rates")
+    found = [_of_one_mark(times, rate, count, key, mark) for mark, rate in enumerate(rates)]
+    path = np.concatenate([np.empty(0, np.intp), *(each[0] for each in found)])
+    time = np.concatenate([np.empty(0), *(each[1] for each in found)])
+    mark = np.repeat(np.arange(len(found)), [each[0].size for each in found])
+    order = np.lexsort((time, path))
+    return Jumps(path[order], time[order], mark[order], times, expected, count, key)
+
+
+def _of_one_mark(
+    times: FloatArray, rate: Coefficient, paths: int, seed: int, mark: int
+) -> tuple[NDArray[np.intp], FloatArray]:
+    """A unit process runs on the clock of a step function above the rate, and is then thinned."""
+    line = Timeline.of(times, [rate])
+    above = rate(line.nodes).max(axis=1) * (_HEADROOM if rate.function else 1)
+    clock = np.r_[0, np.cumsum(above * np.diff(line.edges))]
+    path, reading = _unit_arrivals(clock[-1], paths, Noise.ARRIVALS.of(seed, mark))
+    time = np.interp(reading, clock, line.edges)
+    if rate.function is None:
+        return path, time
+    chance = rate(time) / above[np.searchsorted(clock, reading, "right") - 1]
+    if (chance > 1).any():
+        raise AccuracyError(
+            f"{rate.name} has a peak too narrow to be seen at t = {time[chance.argmax()]:.9g}; "
+            "add that instant to the times"
+        )
+    kept = Noise.THINNING.of(seed, mark).random(time.size) < chance
+    return path[kept], time[kept]
+
+
+def _unit_arrivals(
+    end: float, paths: int, noise: np.random.Generator
+) -> tuple[NDArray[np.intp], FloatArray]:
+    """Each path's first gap is drawn first, and so on. So a later `end` only adds arrivals."""
+    rounds = math.ceil(end + math.sqrt(end))
+    limits.require_memory(8 * paths * (rounds + 1), "use fewer paths, or lower rates")
+    reached, path, reading = np.zeros(paths), [np.empty(0, np.intp)], [np.empty(0)]
+    while reached.min() < end:
+        arrivals = reached + noise.standard_exponential((rounds, paths)).cumsum(axis=0)
+        path.append(np.nonzero(arrivals < end)[1])
+        reading.append(arrivals[arrivals < end])
+        reached, rounds = arrivals[-1], math.ceil(math.sqrt(end))
+    return np.concatenate(path), np.concatenate(reading)

@@ -1,0 +1,130 @@
+"""The scalar jump diffusion and its change of measure: Arafat (2017), (4.16) and (4.25)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab import limits
+from spherelab._types import FloatArray
+from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.motion.coefficients import (
+    ABOVE_MINUS_ONE,
+    NOT_NEGATIVE,
+    ByMark,
+    Coefficient,
+    InTime,
+    by_mark,
+    require_both,
+)
+from spherelab.motion.jumps import Jumps, Noise, draw_jumps
+from spherelab.motion.timeline import Timeline, as_schedule
+
+
+@dataclass(frozen=True, eq=False)
+class JumpDiffusion:
+    """`values` is X, and `wiener` the Wiener process behind it. Both have axes (path, time)."""
+
+    times: FloatArray = field(repr=False)
+    values: FloatArray = field(repr=False)
+    wiener: FloatArray = field(repr=False)
+    jumps: Jumps
+    seed: int
+    _diffusion: Coefficient = field(repr=False)
+    _rates: Sequence[Coefficient] = field(repr=False)
+
+    def density(self, theta: InTime = 0, psi: ByMark | None = None) -> FloatArray:
+        """dQ/dP on each path up to each instant, with axes (path, time).
+
+        Under Q the Wiener process gains the drift `theta`, and each intensity the factor `psi`.
+        """
+        if psi is not None and not self._rates:
+            raise SpherelabError("psi scales the rates, but this process has no jumps")
+        drift = Coefficient("theta", theta)
+        factors = by_mark("psi", 1 if psi is None else psi, NOT_NEGATIVE, len(self._rates))
+        line = Timeline.of(self.times, [self._diffusion, drift])
+        normals = _normals(self.seed, self.values.shape)
+        normals.append(Noise.DENSITY.of(self.seed).standard_normal(self.values.shape[::-1]).T)
+        steps = _wiener_integrals(line, [self._diffusion, drift], normals)
+        steps -= line.integrals(drift(line.nodes) ** 2) / 2
+        for rate, factor in zip(self._rates, factors, strict=True):
+            line = Timeline.of(self.times, [rate, factor])
+            steps += line.integrals((1 - factor(line.nodes)) * rate(line.nodes))
+        with np.errstate(divide="ignore"):  # Where ψ is 0, Q allows no jump.
+            jumped = self.jumps.totals(np.log(self.jumps.read(factors)))
+        return _exponential("the density", steps.cumsum(axis=1) + jumped, 1, self.times)
+
+
+def jump_diffusion(
+    times: ArrayLike,
+    *,
+    drift: InTime = 0,
+    diffusion: InTime = 1,
+    rates: ByMark = (),
+    sizes: ByMark | None = None,
+    start: float = 1,
+    paths: int = 1,
+    seed: int | None = None,
+) -> JumpDiffusion:
+    """Paths of dX = X·(drift dt + diffusion dW + Σ sizes[k] dN(k)), with X = `start` at time 0.
+
+    N(k) is a Poisson process of intensity `rates[k]`. Each coefficient is a number or a function
+    of t. The paths have the exact law at `times`, however few those are.
+    """
+    instants, first = as_schedule(times), limits.real("start", start)
+    alpha, beta = Coefficient("drift", drift), Coefficient("diffusion", diffusion, NOT_NEGATIVE)
+    intensities = by_mark("rates", rates, NOT_NEGATIVE)
+    require_both(intensities, sizes)
+    gammas = by_mark("sizes", () if sizes is None else sizes, ABOVE_MINUS_ONE, len(intensities))
+    for gamma in gammas:  # A bad size is refused whether or not a jump happens to meet it.
+        gamma(np.union1d(np.linspace(0, instants[-1], 16385), instants))
+    shape = limits.whole("paths", paths, 1, limits.PATHS), instants.size
+    limits.require_memory(10 * shape[0] * shape[1], "use fewer paths or instants")
+    line = Timeline.of(instants, [alpha, beta])
+    jumps = draw_jumps(instants, intensities, paths, seed)
+
+    normals = _normals(jumps.seed, shape)
+    steps = _wiener_integrals(line, [beta], normals)
+    steps += line.integrals(alpha(line.nodes) - beta(line.nodes) ** 2 / 2)
+    growth = steps.cumsum(axis=1) + jumps.totals(np.log1p(jumps.read(gammas)))
+    wiener = _wiener_integrals(line, [], normals[:1]).cumsum(axis=1)
+    values = _exponential("X", growth, first, instants)
+    return JumpDiffusion(instants, values, wiener, jumps, jumps.seed, beta, intensities)
+
+
+def _normals(seed: int, shape: tuple[int, ...]) -> list[FloatArray]:
+    """One set for W, and one for what W's values at the instants leave open of ∫β dW."""
+    return [Noise.WIENER.of(seed, part).standard_normal(shape[::-1]).T for part in (0, 1)]
+
+
+def _wiener_integrals(
+    line: Timeline, coefficients: Sequence[Coefficient], normals: Sequence[FloatArray]
+) -> FloatArray:
+    """∫f dW over each interval, for the last f of 1 and `coefficients`, jointly with the others.
+
+    Gram–Schmidt makes the functions orthonormal on each interval, and then their integrals are
+    the independent `normals`.
+    """
+    basis: list[FloatArray] = []
+    for values in (np.ones_like(line.nodes), *(each(line.nodes) for each in coefficients)):
+        size, loadings = np.sqrt(line.integrals(values**2)), []
+        for unit in basis:
+            loadings.append(line.integrals(values * unit))
+            values = values - loadings[-1][line.intervals, None] * unit
+        rest = np.sqrt(line.integrals(values**2))
+        # A remainder of mere rounding would not be orthogonal to the functions before it.
+        loadings.append(np.where(rest > 1e-8 * size, rest, 0))
+        basis.append(values / np.where(loadings[-1] > 0, rest, np.inf)[line.intervals, None])
+    return np.asarray(sum(loading * z for loading, z in zip(loadings, normals, strict=True)))
+
+
+def _exponential(name: str, growth: FloatArray, start: float, times: FloatArray) -> FloatArray:
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = start * np.exp(growth)
+    if not (finite := np.isfinite(values).all(axis=0)).all():
+        raise AccuracyError(
+            f"{name} is too large for floating point by t = {times[finite.argmin()]:g}; "
+            "use a shorter time"
+        )
+    return values

@@ -1,0 +1,89 @@
+"""Instants, and the integrals of coefficients between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike, NDArray
+
+from spherelab._types import FloatArray
+from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.fields.instants import as_instants
+from spherelab.motion.coefficients import Coefficient
+
+_DEGREE, _FIRST_PANELS, _MOST_PANELS = 16, 1024, 200_000
+_TOLERANCE = 1e-15
+"""Of one panel's integral, in units of the largest value times the whole time."""
+# The nodes take in a panel's ends, so that no step in a function can hide next to one.
+_NODES = chebyshev.chebpts2(_DEGREE + 1)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
+_WEIGHTS = _TO_SERIES[:, ::2] @ (1 / (1 - np.arange(0, _DEGREE + 1, 2) ** 2))
+
+
+def as_schedule(times: ArrayLike) -> FloatArray:
+    """The instants at which a process that starts at time 0 is read."""
+    instants = as_instants(times).copy()
+    if instants[0] < 0:
+        raise SpherelabError(f"the process starts at time 0, so no time can be {instants[0]:g}")
+    if (np.diff(instants) <= 0).any():
+        raise SpherelabError("times must increase")
+    return instants
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Panels from 0 to the last instant, on each of which some coefficients are polynomials.
+
+    Their degree is half the rule's, so that the product of two is integrated as well.
+    """
+
+    times: FloatArray
+    edges: FloatArray
+
+    @classmethod
+    def of(cls, times: FloatArray, coefficients: Sequence[Coefficient]) -> Self:
+        edges = np.union1d(0, times)
+        for coefficient in coefficients:
+            if coefficient.function and times[-1]:
+                even = np.linspace(0, times[-1], _FIRST_PANELS + 1)
+                edges = _refined(np.union1d(edges, even), coefficient)
+        return cls(times, edges)
+
+    @property
+    def nodes(self) -> FloatArray:
+        """Shape (panel, node)."""
+        return _nodes(self.edges[:-1], self.edges[1:])
+
+    @property
+    def intervals(self) -> NDArray[np.intp]:
+        """For each panel, the first instant that is not before its end."""
+        return np.searchsorted(self.times, self.edges[1:])
+
+    def integrals(self, values: FloatArray) -> FloatArray:
+        """Of values at the nodes: from the instant before, or from 0, up to each instant."""
+        parts = np.diff(self.edges) * (values @ _WEIGHTS)
+        return np.bincount(self.intervals, parts, self.times.size).astype(float)
+
+
+def _nodes(left: FloatArray, right: FloatArray) -> FloatArray:
+    inside = left[:, None] + np.outer(right - left, (1 + _NODES) / 2)
+    return np.minimum(inside, right[:, None])
+
+
+def _refined(edges: FloatArray, coefficient: Coefficient) -> FloatArray:
+    found, left, right, largest = [edges], edges[:-1], edges[1:], 0.0
+    while left.size:
+        values = coefficient(_nodes(left, right))
+        largest = max(largest, abs(values).max())
+        rest = abs(values @ _TO_SERIES[:, _DEGREE // 2 + 1 :]).max(axis=1)
+        rough = rest * ((right - left) / edges[-1]) > _TOLERANCE * largest
+        found.append(middle := (left[rough] + right[rough]) / 2)
+        left, right = np.r_[left[rough], middle], np.r_[middle, right[rough]]
+        if sum(each.size for each in found) > _MOST_PANELS:
+            raise AccuracyError(
+                f"{coefficient.name} is too rough to integrate on {_MOST_PANELS:,} panels; "
+                "it must be piecewise smooth, not random, and in double precision"
+            )
+    return np.unique(np.concatenate(found))
