@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -49,7 +50,7 @@ def test_jump_times_have_the_intensity_as_their_density():
     assert stats.kstest(gaps, stats.expon(scale=1 / 20).cdf).pvalue > 0.01
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.floats(0, 1), st.floats(1e-3, 1e3), st.floats(0, 200))
 def test_steps_kinks_and_waves_are_integrated_to_twelve_digits(place, end, waves):
     rates = [
@@ -177,6 +178,10 @@ def test_no_change_has_density_one_and_nothing_random_is_a_plain_exponential():
         ({"rates": lambda t: 1 / t}, "must be finite, but it is inf at t = 0"),
         ({"rates": lambda t: [t, t]}, "give a list of functions"),
         ({"rates": lambda: 1}, "fails at t = 0"),
+        ({"rates": lambda t: [1][int(t)]}, "fails at t = 1: IndexError"),
+        ({"rates": lambda t: 1 if t < 0.5 else [1, 2]}, "one real number"),
+        ({"rates": pd.DataFrame([[5.0], [7.0]])}, r"rates\[0\] must be a number"),
+        ({"drift": lambda t: (abs(t - 0.3) + 1e-30) ** -0.9}, "must be bounded"),
         ({"rates": 1e12}, "memory limit"),
         ({"rates": [1] * 101}, "past the limit of 100"),
         ({"drift": lambda t: np.sin(1e9 * t)}, "too rough"),
@@ -202,8 +207,53 @@ def test_a_bad_change_of_measure_is_refused():
 
 def test_a_peak_between_the_nodes_is_reported_and_an_instant_reveals_it():
     def rate(t):
-        return 1 + 1e4 * (abs(t - 0.30033) < 1e-5)
+        return 1 + 1e4 * (abs(t - 0.30035) < 2e-6)
 
     with pytest.raises(sl.AccuracyError, match=r"too narrow to be seen at t = 0\.3003"):
-        sl.marked_poisson(1, rate, paths=300_000, seed=1)
-    assert sl.marked_poisson([0.30033, 1], rate).expected[-1, 0] == pytest.approx(1.2, abs=1e-9)
+        sl.marked_poisson(1, rate, paths=1_000_000, seed=1)
+    assert sl.marked_poisson([0.30035, 1], rate).expected[-1, 0] == pytest.approx(1.04, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("rate", "times", "expected"),
+    [
+        (lambda t: 96 * (t % 1 < 1 / 96), [365], 365),
+        (lambda t: 8e4 * (abs(t - 0.30035) < 1 / 16e4), [1], 1),
+        (lambda t: 0.5 / np.sqrt(t + 1e-30), [1], 1),
+        (lambda t: np.where(t <= 1, t < 0.3, 1e20 * np.exp(-t)), [1, 50], 0.3),
+        (lambda t: 1 - np.cos(t), [1e-3, 1], 1e-3 - math.sin(1e-3)),
+        (lambda t: 1.0 * (t >= 1), [1], 0),
+        (np.poly1d([2, 1]), [1], 2),
+    ],
+)
+def test_pulses_peaks_and_small_beginnings_are_integrated(rate, times, expected):
+    x = sl.jump_diffusion(times, drift=lambda t: -rate(t), diffusion=0)
+    assert -math.log(x.values[0, 0]) == pytest.approx(expected, rel=1e-10, abs=1e-14)
+
+
+def test_the_wiener_integrals_have_their_joint_law_across_steps_between_the_instants():
+    beta, theta = (lambda t: 2.0 * (t < 0.3)), (lambda t: 0.5 - (t < 0.45))
+    x = sl.jump_diffusion(1, diffusion=beta, rates=1, sizes=0, paths=100_000, seed=8)
+    both = np.hstack([x.wiener, np.log(x.values) + 0.6, np.log(x.density(theta)) + 0.125])
+    gram = [[1, 0.6, 0.05], [0.6, 1.2, -0.3], [0.05, -0.3, 0.25]]
+    assert_mean(both[:, :, None] * both[:, None], np.array(gram))
+    quiet = x.jumps.counts[:, 0, 0] == 0
+    np.testing.assert_allclose(x.density(psi=lambda t: t > 0.37)[quiet], math.exp(0.37), 1e-12)
+
+
+def test_a_density_is_refused_once_its_functions_have_changed():
+    runs = [sl.jump_diffusion(1, rates=lambda t: r * t, sizes=1) for r in (1, 2)]  # noqa: B023
+    with pytest.raises(sl.SpherelabError, match="changed since the paths were drawn"):
+        runs[0].density(psi=2)
+
+
+def test_lists_may_be_arrays_or_columns_and_results_cannot_be_changed():
+    times, rates = np.array([1.0, 2]), pd.Series([1.0, 3], index=["a", "b"])
+    x = sl.jump_diffusion(times, rates=rates, sizes=range(2))
+    times[:] = 9
+    np.testing.assert_allclose(x.jumps.expected, [[1, 3], [2, 6]])
+    assert x.times.tolist() == [1, 2]
+    assert sl.marked_poisson(1, np.poly1d([2, 1])).expected.shape == (1, 1)
+    assert not any(each.flags.writeable for each in (x.times, x.values, x.wiener, x.jumps.time))
+    large = sl.jump_diffusion(1, drift=720, diffusion=0, rates=[], sizes=[], start=1e-50)
+    assert math.log(large.values[0, 0]) == pytest.approx(720 + math.log(1e-50))

@@ -4,6 +4,7 @@ import math
 
 import mpmath as mp
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -170,10 +171,13 @@ def test_a_turn_about_a_random_axis_has_the_characters_of_so3_for_coefficients(a
 
 
 def test_cutting_a_step_at_its_jumps_keeps_the_noise():
-    # Many jumps to a step, each of which changes nothing.
-    process = sl.levy_process(0.005, rates=2000, sizes=np.eye(3), paths=4000, seed=8)
+    # Several jumps to a step, each of which changes nothing.
+    process = sl.levy_process(0.005, rates=600, sizes=np.eye(3), paths=4000, seed=8)
     assert process.steps == 1
-    assert stats.kstest(process.after[:, 0] / np.sqrt(process.jumps.time), "norm").statistic < 0.02
+    same = np.diff(process.jumps.path) == 0
+    moves = np.diff(process.after[:, 0])[same] / np.sqrt(np.diff(process.jumps.time)[same])
+    assert_mean(moves**2, 1)
+    assert stats.kstest(moves, "norm").pvalue > 0.01
     uncut = sl.levy_process(0.005, paths=4000, seed=8)
     assert abs(process.points - uncut.points).mean() < 0.003
 
@@ -248,6 +252,7 @@ def test_a_diagonal_drift_keeps_n_finite_and_a_sheared_one_says_that_it_overflow
         ({"start": np.zeros((3, 3))}, "it has 0"),
         ({"diffusion": -1}, "diffusion must be 0 or more"),
         ({"diffusion": 1e6}, "steps, past the limit"),
+        ({"rates": 1.1e6, "sizes": 1}, "jumps, past the limit"),
         ({"stretch": 2}, "from 0 to 1"),
         ({"step": 0}, "above 0"),
         ({"n": 1}, "at least 2"),
@@ -272,3 +277,12 @@ def test_exact_coefficients_are_refused_where_the_cloud_is_not_round():
     for arguments in ({"drift": traceless(3, 0)}, {"rates": 1, "sizes": SHEAR}):
         with pytest.raises(sl.SpherelabError, match="exact coefficients need"):
             sl.levy_process(0.1, **arguments).exact_coefficients(4)
+
+
+def test_a_result_is_safe_from_its_arguments_and_from_changes():
+    drift, sizes = EAST.copy(), pd.Series([0.1, 0.2], index=["a", "b"])
+    process = sl.levy_process(1, drift=drift, rates=[1, 2], sizes=sizes, start=SHEAR)
+    drift *= 0
+    np.testing.assert_allclose(process.centre[0], scipys_rotation(SHEAR @ linalg.expm(EAST))[-1])
+    arrays = process.points, process.N, process.log_A, process.after, process.centre
+    assert not any(each.flags.writeable for each in arrays)

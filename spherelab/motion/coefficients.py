@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,10 +67,12 @@ class Coefficient:
         with np.errstate(all="ignore"):
             try:
                 values = np.asarray(function(times.copy()))
-            except (TypeError, ValueError):
+            except (LookupError, TypeError, ValueError):
                 values = np.asarray(None)
             if values.shape != times.shape:
-                values = np.array([self._one(function, time) for time in times.tolist()])
+                each = [self._one(function, time) for time in times.tolist()]
+                with suppress(ValueError):  # Answers of different shapes make no array.
+                    values = np.array(each)
         if values.dtype.kind not in "biuf" or values.shape != times.shape:
             raise SpherelabError(
                 f"{self.name} must give one real number for each time; "
@@ -80,17 +83,20 @@ class Coefficient:
     def _one(self, function: Callable[[Any], Any], time: float) -> Any:
         try:
             return function(time)
-        except (ArithmeticError, TypeError, ValueError) as error:
-            raise SpherelabError(f"{self.name} fails at t = {time:g}: {error}") from error
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            raise SpherelabError(f"{self.name} fails at t = {time:g}: {error!r}") from error
 
 
-def is_list(given: object) -> bool:
-    return isinstance(given, list | tuple | range) or np.ndim(given) > 0  # type: ignore[arg-type]
+def plain(given: Any) -> Any:
+    """An array, a range or a pandas column as nested lists. Anything else stays as it is."""
+    if isinstance(given, list | tuple):
+        return list(given)
+    return given if callable(given) or not np.ndim(given) else np.asarray(given).tolist()
 
 
 def entries(name: str, given: Any, marks: int | None = None) -> dict[str, Any]:
     """One entry for each type of mark, by its name in messages. A lone one serves all `marks`."""
-    if not is_list(given):
+    if not isinstance(given := plain(given), list):
         count = 1 if marks is None else marks
         return {name if count == 1 else f"{name}[{mark}]": given for mark in range(count)}
     if len(given) > limits.MARKS:
@@ -109,5 +115,5 @@ def by_mark(name: str, given: Any, floor: Floor, marks: int | None = None) -> li
 def require_both(rates: Sequence[Coefficient], sizes: object) -> None:
     if sizes is None and rates:
         raise SpherelabError("jumps need sizes as well as rates")
-    if sizes is not None and not rates:
+    if sizes is not None and not rates and plain(sizes) != []:
         raise SpherelabError("jumps need rates as well as sizes")

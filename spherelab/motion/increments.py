@@ -1,5 +1,6 @@
 """The matrices by which each path's L is multiplied on the right, in their order."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -43,16 +44,13 @@ def knots_of(times: FloatArray, longest: float) -> FloatArray:
 def increments(law: Law, jumps: Jumps, knots: FloatArray) -> Iterator[Increment]:
     """A step is one exponential. At a jump, a Brownian bridge cuts its noise in two."""
     bridge, turns = Noise.BRIDGE.of(jumps.seed), _Turns(law, jumps)
-    order = np.argsort(jumps.time, kind="stable")
-    bounds = np.r_[0, np.searchsorted(jumps.time[order], knots[1:], "right")]
+    rounds = _rounds(jumps, knots)
     for step, (noise, whole) in enumerate(_steps(law, jumps, np.diff(knots))):
         end = knots[step + 1]
-        if bounds[step] < bounds[step + 1]:
-            due = np.sort(order[bounds[step] : bounds[step + 1]])
-            now, cut = np.full(jumps.paths, knots[step]), np.unique(jumps.path[due])
-            while due.size:
-                rows, first = np.unique(jumps.path[due], return_index=True)
-                these, due = due[first], np.delete(due, first)
+        if due := rounds.get(step):
+            now, cut = np.full(jumps.paths, knots[step]), jumps.path[due[0]]
+            for these in due:
+                rows = jumps.path[these]
                 span, left = jumps.time[these] - now[rows], end - now[rows]
                 share = span / np.where(left > 0, left, 1)
                 loose = bridge.standard_normal((law.n, law.n, rows.size))
@@ -63,6 +61,19 @@ def increments(law: Law, jumps: Jumps, knots: FloatArray) -> Iterator[Increment]
                 yield Increment(rows, turns.matrices(these), these)
             whole[..., cut] = exponential(law.exponent(noise[..., cut], end - now[cut]))
         yield Increment(slice(None), whole, time=end)
+
+
+def _rounds(jumps: Jumps, knots: FloatArray) -> dict[int, list[NDArray[np.intp]]]:
+    """For each step with jumps: every path's first one in it, then every second one, and so on."""
+    step = np.searchsorted(knots[1:], jumps.time)
+    stay = jumps.path * knots.size + step
+    rank = np.arange(step.size) - np.searchsorted(stay, stay)
+    order = np.lexsort((rank, step))
+    starts = np.flatnonzero(np.diff(step[order], prepend=-1) | np.diff(rank[order], prepend=-1))
+    rounds = defaultdict(list)
+    for these in np.split(order, starts)[1:]:
+        rounds[int(step[these[0]])].append(these)
+    return rounds
 
 
 def _steps(law: Law, jumps: Jumps, spans: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:

@@ -12,7 +12,7 @@ from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError
 from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, by_mark
-from spherelab.motion.timeline import Timeline, as_schedule
+from spherelab.motion.timeline import Timeline, as_schedule, frozen
 
 _HEADROOM = 1.5
 """A polynomial of degree 8 is at most √2 times its largest size at the 17 nodes of a panel."""
@@ -77,40 +77,37 @@ def marked_poisson(
 ) -> Jumps:
     """The jumps of independent marked Poisson processes, from time 0 to the last of `times`.
 
-    `rates` has the intensity of each type of mark: a number, or a function of t.
+    `rates` has the intensity of each type of mark: a number, or a function of t. A pulse shorter
+    than 1/80,000 of the whole time is seen for certain only if one of `times` lies in it.
     """
     return draw_jumps(as_schedule(times), by_mark("rates", rates, NOT_NEGATIVE), paths, seed)
-
-
-def expected_counts(times: FloatArray, rates: Sequence[Coefficient]) -> FloatArray:
-    """With axes (time, mark)."""
-    expected = np.empty((times.size, len(rates)))
-    for mark, rate in enumerate(rates):
-        line = Timeline.of(times, [rate])
-        expected[:, mark] = line.integrals(rate(line.nodes)).cumsum()
-    return expected
 
 
 def draw_jumps(
     times: FloatArray, rates: Sequence[Coefficient], paths: object, seed: object
 ) -> Jumps:
     count, key = limits.whole("paths", paths, 1, limits.PATHS), limits.seed(seed)
-    expected = expected_counts(times, rates)
-    limits.require_memory(12 * count * expected[-1].sum(), "use fewer paths, or lower rates")
-    found = [_of_one_mark(times, rate, count, key, mark) for mark, rate in enumerate(rates)]
+    expected, found = np.empty((times.size, len(rates))), []
+    for index, rate in enumerate(rates):
+        line = Timeline.of(times, [rate])
+        values = rate(line.nodes)
+        expected[:, index] = line.integrals(values).cumsum()
+        so_far = expected[-1, : index + 1].sum()
+        limits.require_memory(12 * count * so_far, "use fewer paths, or lower rates")
+        found.append(_of_one_mark(line, values.max(axis=1), rate, count, key, index))
     path = np.concatenate([np.empty(0, np.intp), *(each[0] for each in found)])
     time = np.concatenate([np.empty(0), *(each[1] for each in found)])
     mark = np.repeat(np.arange(len(found)), [each[0].size for each in found])
     order = np.lexsort((time, path))
-    return Jumps(path[order], time[order], mark[order], times, expected, count, key)
+    columns = frozen(path[order]), frozen(time[order]), frozen(mark[order])
+    return Jumps(*columns, times, frozen(expected), count, key)
 
 
 def _of_one_mark(
-    times: FloatArray, rate: Coefficient, paths: int, seed: int, mark: int
+    line: Timeline, peaks: FloatArray, rate: Coefficient, paths: int, seed: int, mark: int
 ) -> tuple[NDArray[np.intp], FloatArray]:
     """A unit process runs on the clock of a step function above the rate, and is then thinned."""
-    line = Timeline.of(times, [rate])
-    above = rate(line.nodes).max(axis=1) * (_HEADROOM if rate.function else 1)
+    above = peaks * (_HEADROOM if rate.function else 1)
     clock = np.r_[0, np.cumsum(above * np.diff(line.edges))]
     path, reading = _unit_arrivals(clock[-1], paths, Noise.ARRIVALS.of(seed, mark))
     time = np.interp(reading, clock, line.edges)

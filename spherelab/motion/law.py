@@ -16,10 +16,9 @@ from spherelab.motion.coefficients import (
     Coefficient,
     by_mark,
     entries,
-    is_list,
+    plain,
     require_both,
 )
-from spherelab.motion.jumps import expected_counts
 from spherelab.motion.matrices import diagonal
 from spherelab.spectral import gegenbauer
 
@@ -98,10 +97,13 @@ class Law:
             result += outer(drift, span) + outer(bent, span**2 / 12)
         return np.asarray(result)
 
-    def exact_coefficients(self, times: FloatArray, degree: int) -> FloatArray:
+    def exact_coefficients(
+        self, times: FloatArray, expected: FloatArray, degree: int
+    ) -> FloatArray:
         """The mean of W_ℓ at the angle from the centre, with axes (time, degree).
 
         Noise and turns are alike in all directions, so each multiplies it by a factor of its own.
+        `expected` has the integrated intensities.
         """
         if abs(self.drift + self.drift.T).max() > _ROUNDING * abs(self.drift).max():
             raise SpherelabError("the exact coefficients need an antisymmetric drift")
@@ -111,7 +113,7 @@ class Law:
                 raise SpherelabError("the exact coefficients need sizes that are angles")
             turns[mark] = _after_a_turn(size, self.n, degree)
         spread = np.outer(times, ell * (ell + self.n - 2) * self.diffusion**2 / 2)
-        return np.asarray(np.exp(-spread - expected_counts(times, self.rates) @ (1 - turns)))
+        return np.asarray(np.exp(-spread - expected @ (1 - turns)))
 
 
 def _after_a_turn(angle: float, n: int, degree: int) -> FloatArray:
@@ -130,13 +132,13 @@ def _after_a_turn(angle: float, n: int, degree: int) -> FloatArray:
 def _is_matrix(sizes: Any) -> bool:
     """A list of sizes has numbers or matrices for its entries, and never rows of numbers."""
     depth = 0
-    while is_list(sizes) and len(sizes) and depth < 3:
+    while isinstance(sizes := plain(sizes), list) and sizes and depth < 3:
         sizes, depth = sizes[0], depth + 1
     return depth == 2
 
 
 def _size(name: str, size: Any, n: int) -> FloatArray | float:
-    if is_list(size):
+    if isinstance(plain(size), list):
         return _in_the_group(name, size, n)
     return limits.real(f"{name}, an angle or a matrix,", size, tiny=True)
 

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from spherelab import limits, progress
 from spherelab._cache import cached_property
 from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.errors import AccuracyError, LimitError, SpherelabError
 from spherelab.motion.coefficients import ByMark
 from spherelab.motion.increments import increments, knots_of
 from spherelab.motion.iwasawa import Factors
 from spherelab.motion.jumps import Jumps, draw_jumps
 from spherelab.motion.law import Law
-from spherelab.motion.timeline import as_schedule
+from spherelab.motion.timeline import as_schedule, frozen
 from spherelab.spectral import gegenbauer
 
 _POINTS_AT_ONCE = 2**14
@@ -95,7 +95,7 @@ class LevyProcess:
     def exact_coefficients(self, degree: int) -> FloatArray:
         """What `coefficients` estimates. It needs an antisymmetric drift, and angles as sizes."""
         degree = limits.whole("degree", degree, 0, limits.FIELD_DEGREE)
-        return self.law.exact_coefficients(self.times, degree)
+        return self.law.exact_coefficients(self.times, self.jumps.expected, degree)
 
 
 def levy_process(
@@ -138,6 +138,11 @@ def run(
     held = count * n * ((2 * n + 1) * times.size + 16 * n)
     limits.require_memory(held, "use fewer paths or instants")
     jumps = draw_jumps(times, law.rates, count, seed)
+    if (busiest := np.bincount(jumps.path, minlength=1).max()) > limits.JUMPS_OF_A_PATH:
+        raise LimitError(
+            f"a path has {busiest:,} jumps, past the limit of {limits.JUMPS_OF_A_PATH:,}; "
+            "use a shorter time, or lower rates"
+        )
     limits.require_memory(held + (8 * n + 8) * jumps.time.size, "use fewer paths, or lower rates")
 
     state, ends = Factors.of(law.start, count), np.empty((2, n, jumps.time.size))
@@ -162,8 +167,8 @@ def run(
             elif frame < times.size and time == times[frame]:
                 record()
                 progress.report("Moving", frame, times.size)
-    shear, log_scales, rotation = (np.moveaxis(each, -1, 0) for each in records)
-    before, after = ends.swapaxes(1, 2)
+    shear, log_scales, rotation = (np.moveaxis(frozen(each), -1, 0) for each in records)
+    before, after = frozen(ends).swapaxes(1, 2)
     return LevyProcess(
         times, rotation, log_scales, jumps, before, after, knots.size - 1, law, shear
     )

@@ -19,7 +19,7 @@ from spherelab.motion.coefficients import (
     require_both,
 )
 from spherelab.motion.jumps import Jumps, Noise, draw_jumps
-from spherelab.motion.timeline import Timeline, as_schedule
+from spherelab.motion.timeline import Timeline, as_schedule, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +33,20 @@ class JumpDiffusion:
     seed: int
     _diffusion: Coefficient = field(repr=False)
     _rates: Sequence[Coefficient] = field(repr=False)
+    _readings: FloatArray = field(repr=False)
 
     def density(self, theta: InTime = 0, psi: ByMark | None = None) -> FloatArray:
         """dQ/dP on each path up to each instant, with axes (path, time).
 
         Under Q the Wiener process gains the drift `theta`, and each intensity the factor `psi`.
+        Each density has its exact law together with the paths. Two with different `theta` have
+        their joint law only as far as `theta` is constant between the instants.
         """
+        if (_readings(self.times, self._diffusion, *self._rates) != self._readings).any():
+            raise SpherelabError(
+                "the diffusion or a rate has changed since the paths were drawn; "
+                "in a loop, bind its variables, as in lambda t, r=r: r * t"
+            )
         if psi is not None and not self._rates:
             raise SpherelabError("psi scales the rates, but this process has no jumps")
         drift = Coefficient("theta", theta)
@@ -70,7 +78,8 @@ def jump_diffusion(
     """Paths of dX = X·(drift dt + diffusion dW + Σ sizes[k] dN(k)), with X = `start` at time 0.
 
     N(k) is a Poisson process of intensity `rates[k]`. Each coefficient is a number or a function
-    of t. The paths have the exact law at `times`, however few those are.
+    of t. The paths have the exact law at `times`, however few those are. A pulse shorter than
+    1/80,000 of the whole time is seen for certain only if one of `times` lies in it.
     """
     instants, first = as_schedule(times), limits.real("start", start)
     alpha, beta = Coefficient("drift", drift), Coefficient("diffusion", diffusion, NOT_NEGATIVE)
@@ -78,7 +87,7 @@ def jump_diffusion(
     require_both(intensities, sizes)
     gammas = by_mark("sizes", () if sizes is None else sizes, ABOVE_MINUS_ONE, len(intensities))
     for gamma in gammas:  # A bad size is refused whether or not a jump happens to meet it.
-        gamma(np.union1d(np.linspace(0, instants[-1], 16385), instants))
+        gamma(np.union1d(np.linspace(0, instants[-1], 80_001), instants))
     shape = limits.whole("paths", paths, 1, limits.PATHS), instants.size
     limits.require_memory(10 * shape[0] * shape[1], "use fewer paths or instants")
     line = Timeline.of(instants, [alpha, beta])
@@ -90,7 +99,12 @@ def jump_diffusion(
     growth = steps.cumsum(axis=1) + jumps.totals(np.log1p(jumps.read(gammas)))
     wiener = _wiener_integrals(line, [], normals[:1]).cumsum(axis=1)
     values = _exponential("X", growth, first, instants)
-    return JumpDiffusion(instants, values, wiener, jumps, jumps.seed, beta, intensities)
+    laws = beta, intensities, _readings(instants, beta, *intensities)
+    return JumpDiffusion(instants, frozen(values), frozen(wiener), jumps, jumps.seed, *laws)
+
+
+def _readings(times: FloatArray, *coefficients: Coefficient) -> FloatArray:
+    return np.array([each(np.r_[times, np.linspace(0, times[-1], 1001)]) for each in coefficients])
 
 
 def _normals(seed: int, shape: tuple[int, ...]) -> list[FloatArray]:
@@ -120,8 +134,9 @@ def _wiener_integrals(
 
 
 def _exponential(name: str, growth: FloatArray, start: float, times: FloatArray) -> FloatArray:
-    with np.errstate(over="ignore", invalid="ignore"):
-        values = start * np.exp(growth)
+    with np.errstate(over="ignore"):
+        half = np.exp(growth / 2)  # A small start makes room for more growth.
+        values = start * half * half if start else np.zeros_like(half)
     if not (finite := np.isfinite(values).all(axis=0)).all():
         raise AccuracyError(
             f"{name} is too large for floating point by t = {times[finite.argmin()]:g}; "

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -13,13 +13,19 @@ from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.fields.instants import as_instants
 from spherelab.motion.coefficients import Coefficient
 
-_DEGREE, _FIRST_PANELS, _MOST_PANELS = 16, 1024, 200_000
+_Array = TypeVar("_Array", bound=NDArray[Any])
+_DEGREE, _FIRST_PANELS, _MOST_PANELS = 16, 8192, 200_000
 _TOLERANCE = 1e-15
-"""Of one panel's integral, in units of the largest value times the whole time."""
 # The nodes take in a panel's ends, so that no step in a function can hide next to one.
 _NODES = chebyshev.chebpts2(_DEGREE + 1)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _WEIGHTS = _TO_SERIES[:, ::2] @ (1 / (1 - np.arange(0, _DEGREE + 1, 2) ** 2))
+
+
+def frozen(array: _Array) -> _Array:
+    """A result's arrays go into its later answers, so they may not be changed."""
+    array.flags.writeable = False
+    return array
 
 
 def as_schedule(times: ArrayLike) -> FloatArray:
@@ -29,7 +35,7 @@ def as_schedule(times: ArrayLike) -> FloatArray:
         raise SpherelabError(f"the process starts at time 0, so no time can be {instants[0]:g}")
     if (np.diff(instants) <= 0).any():
         raise SpherelabError("times must increase")
-    return instants
+    return frozen(instants)
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,7 @@ class Timeline:
         for coefficient in coefficients:
             if coefficient.function and times[-1]:
                 even = np.linspace(0, times[-1], _FIRST_PANELS + 1)
-                edges = _refined(np.union1d(edges, even), coefficient)
+                edges = _refined(np.union1d(edges, even), times, coefficient)
         return cls(times, edges)
 
     @property
@@ -72,18 +78,28 @@ def _nodes(left: FloatArray, right: FloatArray) -> FloatArray:
     return np.minimum(inside, right[:, None])
 
 
-def _refined(edges: FloatArray, coefficient: Coefficient) -> FloatArray:
-    found, left, right, largest = [edges], edges[:-1], edges[1:], 0.0
-    while left.size:
+def _refined(edges: FloatArray, times: FloatArray, coefficient: Coefficient) -> FloatArray:
+    """A panel's error counts against the integral of |f| between its two instants.
+
+    Every panel is judged in every round, since next to a peak that integral is first overrated.
+    """
+
+    def measured(left: FloatArray, right: FloatArray) -> FloatArray:
         values = coefficient(_nodes(left, right))
-        largest = max(largest, abs(values).max())
         rest = abs(values @ _TO_SERIES[:, _DEGREE // 2 + 1 :]).max(axis=1)
-        rough = rest * ((right - left) / edges[-1]) > _TOLERANCE * largest
-        found.append(middle := (left[rough] + right[rough]) / 2)
-        left, right = np.r_[left[rough], middle], np.r_[middle, right[rough]]
-        if sum(each.size for each in found) > _MOST_PANELS:
-            raise AccuracyError(
-                f"{coefficient.name} is too rough to integrate on {_MOST_PANELS:,} panels; "
-                "it must be piecewise smooth, not random, and in double precision"
-            )
-    return np.unique(np.concatenate(found))
+        return np.array([left, right, *((right - left) * [abs(values) @ _WEIGHTS, rest])])
+
+    panels = measured(edges[:-1], edges[1:])
+    while panels.shape[1] <= _MOST_PANELS:
+        left, right, size, error = panels
+        interval, middle = np.searchsorted(times, right), (left + right) / 2
+        scale = np.maximum(np.bincount(interval, size)[interval], min(size.sum(), 1))
+        rough = (error > _TOLERANCE * scale) & (left < middle) & (middle < right)
+        if not rough.any():
+            return np.union1d(left, edges)
+        halves = measured(np.r_[left[rough], middle[rough]], np.r_[middle[rough], right[rough]])
+        panels = np.hstack([panels[:, ~rough], halves])
+    raise AccuracyError(
+        f"{coefficient.name} is too rough to integrate on {_MOST_PANELS:,} panels; "
+        "it must be bounded, piecewise smooth, not random, and in double precision"
+    )
