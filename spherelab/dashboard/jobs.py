@@ -52,7 +52,17 @@ class Latest:
 
     def _return(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
         if self._document.session_context is not None:  # The visitor may have left.
-            self._document.add_next_tick_callback(partial(self._finish, done, future))
+            self._document.add_next_tick_callback(partial(self._when_heard, done, future))
+
+    def _when_heard(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
+        """Panel drops the changes made after a browser has connected, until its page has loaded."""
+        finish = partial(self._finish, done, future)
+        session = getattr(self._document.session_context, "session", None)
+        if session is None or not session.connection_count:
+            finish()
+        else:
+            with set_curdoc(self._document):
+                state.onload(finish)
 
     def _finish(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
         try:
