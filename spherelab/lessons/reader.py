@@ -19,11 +19,10 @@ _BUILT_IN = ("coefficients", "gaussian", "roughness", "tapers", "anisotropy")
 _MOST_BYTES, _MOST_STEPS = 200_000, 50
 _PROSE = ("text", "question", "answer")
 _LONG = "|".join([*_PROSE, "link", "kernel", "model", "pin"])
-_SHORT = "|".join(["view", *(key for state in links.STATES.values() for key in state().texts())])
-# A line that was surely meant to stand alone. "c = 1 is enough." is not one.
-_SWALLOWED = re.compile(
-    rf"({_LONG})\s*=.*|({_SHORT})\s*=\s*(\S+, +)*\S*\w|\[[^\W\d][^\[\]]*\]", re.I
-)
+_KEYS = {view: list(state().texts()) for view, state in links.STATES.items()}
+# A later view's settings count only in its own steps, or they would make old lessons faulty.
+_FIRST_VIEWS = ("kernels", "curvature", "fields", "walks", "inference")
+_SHORT = "|".join(["view", *(key for view in _FIRST_VIEWS for key in _KEYS[view])])
 
 
 @dataclass(frozen=True)
@@ -127,7 +126,8 @@ def _step(title: str, entries: Mapping[str, str], before: State | None) -> Step:
     text, question, answer = (_prose(key, entries.get(key, "")) for key in _PROSE)
     settings = {key: " ".join(value.split()) for key, value in entries.items() if key not in _PROSE}
     for key in settings:
-        if (remedy := suggestion(key, _PROSE)).startswith("did"):
+        known = any(key in keys for keys in _KEYS.values())
+        if not known and (remedy := suggestion(key, _PROSE)).startswith("did"):
             raise SpherelabError(f"there is no setting {quoted(key)}; {remedy}")
     if bool(question) != bool(answer):
         raise SpherelabError("a question and its answer go together, and one is missing")
@@ -137,12 +137,17 @@ def _step(title: str, entries: Mapping[str, str], before: State | None) -> Step:
         settings = links.settings_of(settings.pop("link")) | settings
     elif before and settings.get("view", before.view) == before.view:
         settings = {"view": before.view, **before.texts()} | settings
-    return Step(title, links.state_of(settings), text, question, answer)
+    state = links.state_of(settings)
+    for key in _PROSE:
+        _prose(key, entries.get(key, ""), "|".join(_KEYS[state.view]))
+    return Step(title, state, text, question, answer)
 
 
-def _prose(key: str, value: str) -> str:
-    """Paragraphs, one to a line."""
+def _prose(key: str, value: str, short: str = _SHORT) -> str:
+    """Paragraphs, one to a line. `short` names settings whose values are short."""
+    # A line that was surely meant to stand alone. "c = 1 is enough." is not one.
+    swallowed = rf"({_LONG})\s*=.*|({short})\s*=\s*(\S+, +)*\S*\w|\[[^\W\d][^\[\]]*\]"
     for line in value.split("\n")[1:]:
-        if _SWALLOWED.fullmatch(line):
+        if re.fullmatch(swallowed, line, re.I):
             raise SpherelabError(f"{quoted(line)} is indented, which makes it part of the {key}")
     return "\n".join(" ".join(part.split()) for part in re.split(r"\n{2,}", value.strip()))
