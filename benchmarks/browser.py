@@ -23,6 +23,7 @@ _CASES = [
         [0, 1, 2],
     ),
     ("Inference, sites", {"view": "inference", "part": "likelihood"}, "sites", [0, 1]),
+    ("Motion, σ", {"view": "motion"}, "diffusion", [0, 1]),
 ]
 
 

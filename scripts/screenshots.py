@@ -17,6 +17,7 @@ LINKS = {
     },
     "inference": {"view": "inference", "kernel": "chordal(matern)"},
     "likelihood": {"view": "inference", "part": "likelihood", "sites": "400"},
+    "motion": {"view": "motion"},
     "lesson": {"lesson": "roughness", "step": "2", "theme": "dark", "present": "on"},
 }
 
@@ -24,7 +25,7 @@ LINKS = {
 def main() -> None:
     with Server() as server, chromium() as browser:
         for name, link in LINKS.items():
-            visit = Visit(browser, server, device_scale_factor=1.5).open(**link)
+            visit = Visit(browser, server, device_scale_factor=1.25).open(**link)
             visit.page.wait_for_timeout(2000)  # A witness follows the rest.
             visit.still(visit.page.locator("main"))
             visit.page.screenshot(path=ASSETS / f"{name}.png")

@@ -11,9 +11,12 @@ from spherelab.extremal.certificates import Certificate, TuranBounds
 from spherelab.inference.observations import Observations
 from spherelab.io.files import Where
 from spherelab.kernels import Kernel
+from spherelab.motion.levy import LevyProcess
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    Pictured = xr.DataArray | LevyProcess | Where
 
 
 def read_kernel(
@@ -93,12 +96,17 @@ def study(
     return study_folder.run(folder, scheduler, sites=sites, replicates=replicates, seed=seed)
 
 
-def save(field: "xr.DataArray | Certificate | TuranBounds", path: Where) -> None:
+def save(field: "xr.DataArray | LevyProcess | Certificate | TuranBounds", path: Where) -> None:
     """Write a field's values, whole or not at all. The ending of `path` picks the format.
 
     `.nc` is CF netCDF, `.vtkhdf` a time series for ParaView, `.fits` a HEALPix map, and `.csv`
-    a table. In place of a field, a `Certificate` or `TuranBounds` goes to `.json`.
+    a table. In place of a field, a `Certificate` or `TuranBounds` goes to `.json`, and the paths
+    of a `LevyProcess` to `.csv`.
     """
+    if isinstance(field, LevyProcess):
+        from spherelab.io import paths
+
+        return paths.save(field, path)
     if isinstance(field, Certificate | TuranBounds):
         from spherelab.io import certificates
 
@@ -136,7 +144,7 @@ def verify_certificate(certificate: Certificate | TuranBounds | Where) -> Certif
 
 
 def render(
-    field: "xr.DataArray | Where | Mapping[str, xr.DataArray | Where]",
+    field: "Pictured | Mapping[str, Pictured]",
     path: Where,
     *,
     layout: str = "globe",
@@ -154,30 +162,38 @@ def render(
     legend: bool | None = None,
     transparent: bool | None = None,
     fps: float | None = None,
+    trails: int | None = None,
 ) -> None:
     """Picture a field as `.png`, `.pdf`, `.svg`, `.mp4`, `.gif` or `.html`, whole or not at all.
 
     `field` is a result of `simulate`, the path of a netCDF file, or a dict of these by title,
     to be shown side by side. `layout` is "globe", "times", "azimuths" or "mollweide". An option
     that does not apply to what is being made is refused; docs/export.md lists them.
+
+    A `LevyProcess` with n = 3 is pictured as a cloud, with its first `trails` paths as lines.
     """
     arguments = dict(locals())
     from spherelab.export import pictures
     from spherelab.io import netcdf
     from spherelab.io.arrays import frames_of
+    from spherelab.viz.tracks import tracks_of
 
     options = {
         key: value
         for key, value in arguments.items()
-        if value is not None and key not in ("field", "path", "layout")
+        if value is not None and key not in ("field", "path", "layout", "trails")
     }
     with ExitStack() as stack:
-        fields = {
-            str(title): stack.enter_context(netcdf.opened(each))
-            if isinstance(each, str | os.PathLike)
-            else frames_of(each)
-            for title, each in (field.items() if isinstance(field, Mapping) else [("", field)])
-        }
+        fields = {}
+        for title, each in field.items() if isinstance(field, Mapping) else [("", field)]:
+            if isinstance(each, LevyProcess):
+                fields[str(title)] = frames_of(tracks_of(each, trails))
+            elif trails is not None:
+                raise SpherelabError("trails applies to a process, and not to a field")
+            elif isinstance(each, str | os.PathLike):
+                fields[str(title)] = stack.enter_context(netcdf.opened(each))
+            else:
+                fields[str(title)] = frames_of(each)
         pictures.render(fields, path, layout, options)
 
 

@@ -84,7 +84,7 @@ def scripts(home):
 def test_an_installed_spherelab_serves_every_view(browser, scripts):
     with Server([scripts / "spherelab"]) as server:
         visit = Visit(browser, server).open(lesson="roughness")
-        for view in ("Kernels", "Curvature", "Fields", "Walks", "Inference"):
+        for view in ("Kernels", "Curvature", "Fields", "Walks", "Inference", "Motion"):
             visit.page.get_by_role("tab", name=view).click()
             visit.until(lambda view=view: visit.link["view"] == view.lower())
             visit.until(lambda: colourful(visit.pixels(visit.plot(0))) > 0.005)

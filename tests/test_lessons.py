@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import spherelab as sl
 from spherelab.dashboard.opening import read_link
 from spherelab.lessons import reader
+from spherelab.state import links
 
 LESSON = """\
 # For week 3.
@@ -187,3 +188,22 @@ def test_what_the_lesson_on_anisotropy_says_is_true():
     assert along > 0.5 > 0 > across
     fading, level = (state.plot("variance").table["anisotropic"] for state in (playing, twin))
     assert ((np.diff(fading) < 0).all(), np.ptp(level)) == (True, 0)
+
+
+@pytest.mark.parametrize("view", links.STATES)
+def test_a_step_may_spell_out_every_setting(tmp_path, view):
+    state = links.STATES[view]()
+    lines = [f"{key} = {text}" for key, text in {"view": view, **state.texts()}.items()]
+    (path := tmp_path / "a.txt").write_text(
+        "\n".join(["[lesson]\ntitle = T\n[a]\ntext = t", *lines])
+    )
+    assert reader.read(path).steps[0].state == state
+
+
+def test_a_later_views_setting_is_plain_text_in_the_steps_of_another(tmp_path):
+    text = "[lesson]\ntitle = T\n[a]\nview = {}\ntext = Take\n  rate = 2"
+    (path := tmp_path / "a.txt").write_text(text.format("fields"))
+    assert reader.read(path).steps[0].text == "Take rate = 2"
+    path.write_text(text.format("motion"))
+    with pytest.raises(sl.SpherelabError, match="'rate = 2' is indented"):
+        reader.read(path)

@@ -64,7 +64,7 @@ def test_other_arrays_keep_xarrays_own_display(shown):
     ]
 
 
-@pytest.mark.parametrize("name", ["explorer", "kernels", "curvature", "fields"])
+@pytest.mark.parametrize("name", ["explorer", "kernels", "curvature", "fields", "motion"])
 def test_each_app_builds_its_view(name, monkeypatch):
     pages, build = [], sl.page
     monkeypatch.setattr(sl, "page", lambda *a, **k: pages.append(build(*a, **k)) or pages[-1])

@@ -19,6 +19,7 @@ from spherelab.dashboard.exporter import Exporter
 from spherelab.dashboard.fields import FieldsView
 from spherelab.dashboard.inference.view import InferenceView
 from spherelab.dashboard.kernels import KernelsView
+from spherelab.dashboard.motion import MotionView
 from spherelab.dashboard.opening import Opening, read_link
 from spherelab.dashboard.view import View
 from spherelab.dashboard.walks import WalksView
@@ -31,7 +32,7 @@ from spherelab.viz.plot import Look
 
 VIEWS: dict[str, type[View[Any]]] = {
     view.settings.view: view
-    for view in (KernelsView, CurvatureView, FieldsView, WalksView, InferenceView)
+    for view in (KernelsView, CurvatureView, FieldsView, WalksView, InferenceView, MotionView)
 }
 _MOST_PROBLEMS = 4
 _DISCONNECTED = (
@@ -46,7 +47,7 @@ class Explorer:
         self, document: Document, opening: Opening, lessons: Mapping[str, Lesson], alone: bool
     ) -> None:
         """`alone` leaves out the tabs and menus, which lead to other views."""
-        self._document, self._lessons = document, lessons
+        self._document, self._lessons, self._alone = document, lessons, alone
         self._settings, self._stop = opening.page, opening.stop
         self._views: dict[str, View[Any]] = {}
         self._address = AddressBar(width=0, height=0, margin=0)
@@ -127,11 +128,14 @@ class Explorer:
         self._stop = stop
         if stop:
             stop.explain(self._guide)
-            self._open(stop.state.view, stop.state)
-            self._tabs.active = self._index(stop.state.view)
+            self._visit(stop.state)
         else:
             self._guide.clear()
         self._settled()
+
+    def _visit(self, state: State) -> None:
+        self._open(state.view, state)
+        self._tabs.active = self._index(state.view)
 
     def _dress(self) -> None:
         self._toolbar.look = vars(self._look)
@@ -149,7 +153,8 @@ class Explorer:
             if state:
                 view.change("", lambda: state)
         else:
-            view = self._current = VIEWS[name](self._document, self._settled, look)
+            visit = None if self._alone else self._visit
+            view = self._current = VIEWS[name](self._document, self._settled, look, visit)
             self._views[name] = view
             view.show(state or view.state)
             self._sidebar.fill(index, view.sidebar)

@@ -120,7 +120,7 @@ def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, Kin
             fields = tuple(key for key in _READERS if key in options.PRODUCTS[product])
             write = partial(_picture, state, titles, product, layout)
             yield product, Kind(label, formats, fields, write)
-    if len(titles) == 1:
+    if len(titles) == 1 and state.globe_values:
         formats = ("nc", "vtkhdf", *["fits"] * (hires.installed() and hires.installed("astropy")))
         yield "values", Kind("Values", formats, (), partial(_values, state, titles[0]))
 

@@ -1,7 +1,7 @@
 """The Fields view: an isotropic field and its anisotropic twin, evolving in time."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
@@ -12,12 +12,11 @@ import panel as pn
 
 from spherelab import limits
 from spherelab.dashboard import layout, model_menus, notation, sliders
-from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.field_moments import MomentPlots
 from spherelab.dashboard.jobs import Latest
-from spherelab.dashboard.view import View
-from spherelab.errors import RenderError, SpherelabError
+from spherelab.dashboard.movie_view import MovieView
+from spherelab.errors import RenderError
 from spherelab.fields import moments
 from spherelab.fields.constructions import Modulated
 from spherelab.fields.models import Anisotropic
@@ -34,26 +33,22 @@ from spherelab.viz.renderer import SCREEN
 
 _DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MOST_DEGREE)
 _HINT = "A formula in theta or x, and t1, t2 or the lag t, works too. So do weights in l and m"
-_POSE = ("lon", "lat", "zoom", "frame", "play")
 
 
-class FieldsView(View[FieldSettings]):
+class FieldsView(MovieView[FieldSettings, Movie]):
     title = "Fields"
     settings = FieldSettings
+    subject = ("model", "times", "degree", "grid", "seed")
 
     def build(self) -> None:
         self._formula = layout.formula_pane()
-        self._globes = Globes(
-            [side.title() for side in SIDES], self._on_globes, margin=(0, 10), min_height=240
-        )
+        self.build_globes([side.title() for side in SIDES], margin=(0, 10), min_height=240)
         self._moments = MomentPlots(self.live_plot)
-        self._filming, self._rendering = Latest(self.document), Latest(self.document)
-        self._wanted: object = None
-        self._filmed = self._on_cancel = self.state
+        self._rendering = Latest(self.document)
         lede = "One noise drives both globes. Click a point to see what moves with it."
         self.main = pn.Column(
             layout.heading(lede, self._formula),
-            layout.band(7, self._globes),
+            layout.band(7, self.globes),
             self._moments.panel,
             sizing_mode="stretch_both",
         )
@@ -108,7 +103,7 @@ class FieldsView(View[FieldSettings]):
         ]
         self._moments.draw(state, final)
         self._formula.object = notation.formula(state.model)
-        self._globes.configure(
+        self.globes.configure(
             coast=state.coast,
             relief=state.relief,
             renderer=state.renderer,
@@ -118,60 +113,31 @@ class FieldsView(View[FieldSettings]):
                 _truncation(share) + "; not proved valid" * (not state.proved) for share in lost
             ],
         )
-        self._globes.clock_problem = ""
         if state.renderer == "live":
-            self._globes.notice = ""
-        self._globes.place(**{key: getattr(state, key) for key in _POSE})
+            self.globes.notice = ""
+        self.draw_globes(state, final)
 
-        wanted = (_subject(state), final)
-        if wanted != self._wanted:
-            self._wanted = wanted
-            held = self._globes.movie
-            limit = held.limit if held and not final else None
-            self._globes.busy, self._on_cancel = final, self._filmed
-            work = partial(film, state, whole=final, limit=limit)
-            self._filming.submit(work, partial(self._show_movie, state, final))
+    def filming(self, state: FieldSettings, whole: bool) -> Callable[[], Movie]:
+        held = self.globes.movie
+        return partial(film, state, whole=whole, limit=held.limit if held and not whole else None)
 
-    def _show_movie(self, state: FieldSettings, whole: bool, job: Future[Movie]) -> None:
-        if not self._filming.has_newer:
-            self._globes.busy = False
-        elif whole:
-            return  # A stale movie is not worth sending. A stale single frame keeps a drag alive.
-        self._globes.display(job.result())
-        if whole:
-            self._filmed = state
+    def screen(self, result: Movie) -> None:
+        self.globes.display(result)
 
-    def _on_globes(self, message: Mapping[str, Any]) -> None:
-        match message["kind"]:
-            case "pose" | "point":
-                texts = {key: str(value) for key, value in message.items() if key != "kind"}
-                self.change("pose", lambda: self.state.edited(texts))
-            case "time":
-                self._go_to(str(message["text"]))
-            case "cancel":
-                self._filming.cancel()
-                # The movie may have been finished and sent since the visitor last saw the page.
-                self._wanted, self._filmed = None, self._on_cancel
-                frame = min(self.state.frame, len(self._filmed.times.instants) - 1)
-                restored = replace(self.state, frame=frame, **_subject(self._filmed))
-                self.change("model", lambda: restored)
-            case "picture":
-                self._request_picture(message)
-
-    def _go_to(self, time: str) -> None:
-        try:
-            frame = self.state.times.nearest(time)
-        except SpherelabError as error:
-            self._globes.clock_problem = str(error)
+    def on_globes(self, message: Mapping[str, Any]) -> None:
+        if message["kind"] == "picture":
+            self._request_picture(message)
         else:
-            self.change("pose", lambda: replace(self.state, frame=frame, play=False))
+            super().on_globes(message)
 
     def _request_picture(self, message: Mapping[str, Any]) -> None:
-        request, movie, state = int(message["request"]), self._globes.movie, self.state
+        request, movie, state = int(message["request"]), self.globes.movie, self.state
         if movie is None:
-            self._globes.deliver(request, None)
+            self.globes.deliver(request, None)
             return
-        camera = Camera(*(limits.real(key, message[key], tiny=True) for key in _POSE[:3]))
+        camera = Camera(
+            *(limits.real(key, message[key], tiny=True) for key in ("lon", "lat", "zoom"))
+        )
         width, height = (limits.whole("size", n, 1, LARGEST_PICTURE) for n in message["size"])
         values = movie.frame(int(message["frame"]))
         shot = Shot(values, movie.limit, camera, (width, height), state.coast, state.relief)
@@ -183,8 +149,8 @@ class FieldsView(View[FieldSettings]):
             png = job.result()
         except RenderError as error:
             notice = f"{sentence(str(error))} Meanwhile, this is the Live renderer."
-        self._globes.notice = notice if self.state.renderer == "pyvista" else ""
-        self._globes.deliver(request, png)
+        self.globes.notice = notice if self.state.renderer == "pyvista" else ""
+        self.globes.deliver(request, png)
 
 
 def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Movie:
@@ -198,11 +164,6 @@ def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Mo
     both = np.stack([isotropic, isotropic * amplitudes(weights, degree)], axis=-1)
     values = synthesize(both.reshape(len(both), -1), degree, state.grid)
     return Movie.of(values.reshape(-1, 2, *state.grid), times, limit, 0 if whole else state.frame)
-
-
-def _subject(state: FieldSettings) -> dict[str, Any]:
-    """The settings that decide what is in the movie."""
-    return {key: getattr(state, key) for key in ("model", "times", "degree", "grid", "seed")}
 
 
 def _truncation(share: float) -> str:

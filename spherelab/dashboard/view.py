@@ -31,8 +31,15 @@ class View(ABC, Generic[S]):
     sidebar: Viewable
     main: Viewable
 
-    def __init__(self, document: Document, settled: Callable[[], None], look: Look) -> None:
-        """`settled` is called whenever the state has come to rest."""
+    def __init__(
+        self,
+        document: Document,
+        settled: Callable[[], None],
+        look: Look,
+        visit: Callable[[State], None] | None = None,
+    ) -> None:
+        """`settled` is called whenever the state has come to rest. `visit` opens another view."""
+        self._visit = visit
         self.document = document
         self.state = self.settings()
         self._settled = settled
@@ -153,3 +160,14 @@ class View(ABC, Generic[S]):
         button = layout.button(label)
         button.on_click(lambda _: self.change(key, new_state))
         return button
+
+    def door(self, label: str, other: Callable[[S], State]) -> list[Viewable]:
+        """A button that opens another view, and its objection. A view on its own has none."""
+        if (visit := self._visit) is None:
+            return []
+
+        def leave() -> S:
+            visit(other(self.state))
+            return self.state
+
+        return [self.button(label, label, leave), self.objection(label)]

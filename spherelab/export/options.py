@@ -13,6 +13,7 @@ from spherelab.fields.grid import Grid
 from spherelab.viz import globe
 from spherelab.viz.scales import round_up
 from spherelab.viz.staging import Staging
+from spherelab.viz.tracks import Tracks
 
 MOVIES = ("mp4", "gif")
 FORMATS = (*sheets.PICTURES, *MOVIES, "html")
@@ -75,6 +76,11 @@ def as_size(size: Any) -> tuple[int, int]:
 
 
 def staged(fields: Mapping[str, Frames], product: str, options: Mapping[str, Any]) -> Staging:
+    moving = [isinstance(field, Tracks) for field in fields.values()]
+    if any(moving) and not all(moving):
+        raise SpherelabError("a field and a process cannot stand side by side")
+    if any(moving) and (unfit := sorted(options.keys() & {"limit", "member", "relief"})):
+        raise SpherelabError(f"{unfit[0]} applies to a field, and not to a process")
     first, grid = _alike(fields)
     member = _index("member", options, len(first.members or [0]))
     frame = _index("frame", options, first.count)

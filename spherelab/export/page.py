@@ -24,7 +24,8 @@ MOST_VALUES = 60_000_000
 def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST) -> Iterator[str]:
     """The page's text, a frame at a time."""
     shape = staging.values(finest).shape
-    if (size := staging.count * int(np.prod(shape))) > MOST_VALUES:
+    points = [layer.marks.points.size for each in staging.tracks for layer in each.layers]
+    if (size := sum(points) or staging.count * int(np.prod(shape))) > MOST_VALUES:
         raise LimitError(
             f"{size:,} values are past a page's limit of {MOST_VALUES:,}; "
             "use fewer frames or a coarser grid, or write .mp4"
@@ -51,11 +52,19 @@ def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST)
     )
     yield _data("mesh", live.mesh_message(Grid(*shape[1:])))
     yield _data("shores", live.shores_message())
+    for movie in _movies(staging, finest):
+        yield _data("frame", movie.message())
+    yield f'<script type="module">\n{script("page.js")}</script>{after}'
+
+
+def _movies(staging: Staging, finest: int) -> Iterator[live.Movie]:
+    if staging.tracks:
+        yield live.Movie.of_tracks(staging.tracks)
+        return
     times = np.zeros(1) if staging.times is None else staging.times
     for frame in progress.steps("Writing", range(staging.count), staging.count):
         values = staging.at(frame).values(finest)[None]
-        yield _data("frame", live.Movie.of(values, times[frame, None], staging.limit).message())
-    yield f'<script type="module">\n{script("page.js")}</script>{after}'
+        yield live.Movie.of(values, times[frame, None], staging.limit)
 
 
 def _data(kind: str, message: bytes) -> str:

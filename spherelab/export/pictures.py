@@ -52,10 +52,9 @@ def origin_of(staging: Staging, layout: str, options: Mapping[str, Any]) -> dict
     used = {
         key: np.asarray(value).tolist() for key, value in sorted(options.items()) if key != "limit"
     }
-    origin = [*origins.values()][-1] | {
-        "render": {"layout": layout, **used, "limit": staging.limit}
-    }
-    origin["grid"] = list(staging.grid)
+    origin = [*origins.values()][-1] | {"render": {"layout": layout, **used}}
+    if not staging.tracks:
+        origin["render"]["limit"], origin["grid"] = staging.limit, list(staging.grid)
     return origin | {"fields": origins} if len(origins) > 1 else origin
 
 

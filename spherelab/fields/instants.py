@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import LimitError, SpherelabError
+from spherelab.terms import number_text
 
 
 def as_times(times: ArrayLike) -> FloatArray:
@@ -24,6 +25,13 @@ def as_instants(times: ArrayLike) -> FloatArray:
     if instants.size > limits.INSTANTS:
         raise LimitError(f"{instants.size:,} instants are past the limit of {limits.INSTANTS:,}")
     return instants
+
+
+def times_text(times: FloatArray) -> str:
+    """`start:stop:count` where that gives exactly these times, and else a list with commas."""
+    if times.size > 2 and np.array_equal(times, np.linspace(times[0], times[-1], times.size)):
+        return f"{number_text(times[0])}:{number_text(times[-1])}:{times.size}"
+    return ",".join(map(number_text, times.tolist()))
 
 
 class Pairs(NamedTuple):

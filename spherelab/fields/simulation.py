@@ -14,6 +14,7 @@ from spherelab.errors import LimitError, SpherelabError
 from spherelab.fields import hires
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid
+from spherelab.fields.instants import times_text
 from spherelab.fields.models import Isotropic, Model, stands_still
 from spherelab.fields.moments import variance_lost
 from spherelab.fields.places import Healpix, Places, as_places, sizes
@@ -22,7 +23,6 @@ from spherelab.fields.synthesis import WORKSPACE, batch_size, synthesize
 from spherelab.fields.weights import Weights
 from spherelab.kernels import Kernel
 from spherelab.spectral.validity import warn_of_undecided
-from spherelab.terms import number_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -140,7 +140,7 @@ class Sample:
         lost = variance_lost(request.base, request.weights, request.times, request.degree)
         pixels = {"nside": places.nside, "ordering": "RING"} if isinstance(places, Healpix) else {}
         # A frame depends on all the instants that it was drawn with, even once it is selected.
-        times = {"times": _as_text(request.times)} if request.timed else {}
+        times = {"times": times_text(request.times)} if request.timed else {}
         return {"seed": self.seed, **times, "variance_lost": float(lost.max()), **pixels}
 
     def _require_memory(self, frames_held: int) -> None:
@@ -176,13 +176,6 @@ class Sample:
         for index, column in enumerate(coefficients.T):
             values[index] = hires.synthesize(column, degree, self.places)
         return values
-
-
-def _as_text(times: FloatArray) -> str:
-    """`start:stop:count` where that gives exactly these times, and else a list with commas."""
-    if times.size > 2 and np.array_equal(times, np.linspace(times[0], times[-1], times.size)):
-        return f"{number_text(times[0])}:{number_text(times[-1])}:{times.size}"
-    return ",".join(map(number_text, times.tolist()))
 
 
 def draw_coefficients(

@@ -45,6 +45,8 @@ class State(Settings, ABC):
     """The name of each plot, and what a menu calls it."""
     main_plot: ClassVar[str] = "all"
     """What a figure of the view shows, unless it is told."""
+    globe_values: ClassVar[bool] = True
+    """Whether its globes show fields, whose values can be saved."""
 
     @abstractmethod
     def plot(self, name: str) -> Plot: ...

@@ -10,11 +10,19 @@ from spherelab.state.curvature import CurvatureSettings
 from spherelab.state.fields import FieldSettings
 from spherelab.state.inference import InferenceSettings
 from spherelab.state.kernels import KernelSettings
+from spherelab.state.motion import MotionSettings
 from spherelab.state.walks import WalkSettings
 
 STATES: dict[str, type[State]] = {
     state.view: state
-    for state in (KernelSettings, CurvatureSettings, FieldSettings, WalkSettings, InferenceSettings)
+    for state in (
+        KernelSettings,
+        CurvatureSettings,
+        FieldSettings,
+        WalkSettings,
+        InferenceSettings,
+        MotionSettings,
+    )
 }
 PAGE_KEYS = ("theme", "present", "lesson", "step", "figure")
 """The settings of the page around a view."""

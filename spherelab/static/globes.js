@@ -8,6 +8,7 @@ import { drawOverlay } from "./overlay.js";
 import { Pictures } from "./pictures.js";
 import { drawSites } from "./sites.js";
 import { Surface } from "./surface.js";
+import { drawTracks, keyOf } from "./tracks.js";
 import { unpack } from "./unpack.js";
 
 const SETTLE_DELAY = 150; // milliseconds of quiet before the server hears of a new pose
@@ -94,8 +95,9 @@ export class Globes {
     this.notice = element("div", "notice");
     this.notice.setAttribute("role", "status");
     const cancel = button("Cancel", "", () => this.model.send_msg({ kind: "cancel" }));
-    this.progress = element("div", "progress", "Drawing the fields", element("progress"), cancel);
-    const bars = [this.firstBar.root, this.bar.root];
+    this.progress = element("div", "progress", "Making the movie", element("progress"), cancel);
+    this.key = element("div", "key");
+    const bars = [this.firstBar.root, this.bar.root, this.key];
     const parts = [titles, this.stage, ...bars, this.clock.root, this.notice, this.progress];
     this.root = element("div", "theatre", ...parts);
   }
@@ -113,13 +115,14 @@ export class Globes {
 
   /** Each globe's current values, in units of the colour bar's limit. */
   fields() {
-    const { levels, scales, first, limit, nlat, nlon } = this.frames;
-    const held = this.pose.frame - first;
+    const { levels, scales, first, limit, nlat, nlon, layers } = this.frames;
+    const held = layers ? 0 : this.pose.frame - first; // Under layers, a globe is bare.
     const key = `${this.version} ${held}`;
     if (this.decoded?.key !== key) {
       const values = scales[held].map((scale, globe) => {
         const start = (held * this.titles.length + globe) * nlat * nlon;
         const result = new Float32Array(nlat * nlon);
+        if (layers) return result;
         for (let i = 0; i < result.length; i++) result[i] = (levels[start + i] * scale) / limit;
         return result;
       });
@@ -161,6 +164,11 @@ export class Globes {
     const palettes = settings.scales?.map((scale) => scale.palette) ?? [this.constants.palette];
     this.bar.show(palettes.at(-1), (level) => this.reading(this.titles.length - 1, level));
     if (settings.scales) this.firstBar.show(palettes[0], (level) => this.reading(0, level));
+    if (this.keyed !== frames.layers) {
+      this.keyed = frames.layers;
+      this.key.replaceChildren(...keyOf(frames.layers ?? []));
+      this.root.classList.toggle("tracks", Boolean(frames.layers));
+    }
     this.paintGlobes(pyvista);
     this.hover(this.pointer);
   }
@@ -176,9 +184,10 @@ export class Globes {
   }
 
   paintGlobes(pyvista) {
-    const { mesh, pose, pictures, stage } = this;
+    const { mesh, frames, pose, pictures, stage } = this;
     const { coast, relief, point, marks, scales } = this.model.settings;
-    const palettes = scales?.map((scale) => scale.palette);
+    const bare = frames.layers && this.constants.bare;
+    const palettes = (bare ? this.titles.map(() => bare) : scales)?.map(({ palette }) => palette);
     const longest = Math.max(stage.clientWidth, stage.clientHeight);
     const density = Math.min(devicePixelRatio, LARGEST_CANVAS / longest);
     const size = [stage.clientWidth, stage.clientHeight].map((n) => Math.floor(n * density));
@@ -199,11 +208,11 @@ export class Globes {
     }
     const paper = getComputedStyle(this.root).backgroundColor;
     if (changed("surfaceKey", this.decoded.key, paper) && live) {
-      this.surface?.draw(mesh, fields, pose, radius, relief, paper, palettes);
+      this.surface?.draw(mesh, fields, pose, radius, relief, paper, palettes, bare?.shading);
       this.root.dataset.paints = ++this.paints;
     }
     const shores = coast && live ? this.shores : null;
-    const moving = (relief || scales) && this.decoded.key;
+    const moving = (relief || scales || frames.layers) && [this.version, pose.frame];
     if (changed("overlayKey", Boolean(shores), point, marks, moving)) {
       const radiusAt = relief ? (...place) => this.radiusAt(...place) : null;
       const { ink } = this.constants;
@@ -212,13 +221,17 @@ export class Globes {
       const { sites } = this;
       if (sites) drawSites(this.overlay, { count, camera: pose, radius, sites, ...this.constants });
       if (marks) drawMarks(this.overlay, { camera: pose, radius, marks, ...this.constants });
+      if (frames.layers) {
+        const view = { count, camera: pose, radius, frames, frame: pose.frame };
+        drawTracks(this.overlay, { ...view, ...this.constants });
+      }
     }
   }
 
   /** The globe and the place under the pointer, or null. */
   pick(event) {
     const { hidden, marks } = this.model.settings;
-    if (!event || !this.decoded || hidden || marks) return null;
+    if (!event || !this.decoded || hidden || marks || this.frames.layers) return null;
     const box = this.stage.getBoundingClientRect();
     const width = box.width / this.titles.length;
     const globe = Math.floor((event.clientX - box.left) / width);

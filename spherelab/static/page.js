@@ -49,6 +49,7 @@ const sheets = styles.map((text) => element("style", "", text));
 main.attachShadow({ mode: "open" }).append(...sheets, globes.root);
 
 for (const box of document.querySelectorAll("footer input")) {
+  box.parentNode.hidden = box.name === "relief" && Boolean(model.frames.layers);
   box.checked = model.settings[box.name];
   box.addEventListener("change", () => {
     model.settings[box.name] = box.checked;

@@ -31,7 +31,6 @@ export class Surface {
     const names = ["axes", "scale", "light", "shading", "rimSharpness", "paper"];
     this.uniforms = Object.fromEntries(names.map((n) => [n, gl.getUniformLocation(program, n)]));
     gl.uniform3fv(this.uniforms.light, constants.light);
-    gl.uniform2f(this.uniforms.shading, constants.ambient, constants.diffuse);
 
     gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
@@ -71,8 +70,8 @@ export class Surface {
    * `radius` is in the canvas's pixels.
    * `paper` is the page's colour, as "rgb(r, g, b)": a clear canvas is slower without a GPU.
    */
-  draw(mesh, fields, camera, radius, relief, paper, palettes) {
-    const { gl, uniforms } = this;
+  draw(mesh, fields, camera, radius, relief, paper, palettes, shading) {
+    const { gl, uniforms, constants } = this;
     if (gl.isContextLost()) return;
     if (this.mesh !== mesh) gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, mesh.triangles, gl.STATIC_DRAW);
     this.mesh = mesh;
@@ -87,9 +86,10 @@ export class Surface {
     gl.uniformMatrix3fv(uniforms.axes, false, cameraAxes(camera).flat());
     gl.uniform2f(uniforms.scale, (2 * radius) / width, (2 * radius) / height);
     gl.uniform1f(uniforms.rimSharpness, relief ? 0 : radius);
+    gl.uniform2fv(uniforms.shading, shading ?? [constants.ambient, constants.diffuse]);
     fields.forEach((values, index) => {
       if (relief) {
-        const { positions, normals } = raise(mesh, values, this.constants.relief);
+        const { positions, normals } = raise(mesh, values, constants.relief);
         this.attribute(0, 3, `positions ${index}`, positions);
         this.attribute(1, 3, `normals ${index}`, normals);
       } else {
@@ -97,7 +97,7 @@ export class Surface {
         this.attribute(1, 3, "sphere", mesh.points);
       }
       this.attribute(2, 1, `values ${index}`, values);
-      this.colour(palettes?.[index] ?? this.constants.palette);
+      this.colour(palettes?.[index] ?? constants.palette);
       gl.viewport(index * width, 0, width, height);
       gl.drawElements(gl.TRIANGLES, mesh.triangles.length, gl.UNSIGNED_INT, 0);
     });

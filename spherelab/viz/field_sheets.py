@@ -11,12 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Ellipse
 from matplotlib.patheffects import withStroke
 
 from spherelab import progress
 from spherelab._types import FloatArray
-from spherelab.fields.grid import interpolate
+from spherelab.fields.grid import interpolate, lon_lat
 from spherelab.viz import colours, globe
 from spherelab.viz.formatting import number
 from spherelab.viz.labels import literal
@@ -58,7 +59,7 @@ def contact_sheet(views: Sequence[Staging], by_azimuth: bool = False) -> Sheet:
             titles = {
                 at: _title(next(iter(cell.fields)), cell, by_azimuth) for at, cell in cells.items()
             }
-            boxes = _boxes(figure, titles, across, 1, views[0].limit)
+            boxes = _boxes(figure, titles, across, 1, views[0])
             for axes, picture in zip(boxes, pictures, strict=True):
                 axes.imshow(picture, interpolation="none", extent=(0, 1, 0, 1))
                 axes.set(xlim=(-gap, 1 + gap), ylim=(-gap, 1 + gap))
@@ -75,14 +76,16 @@ def mollweide_sheet(staging: Staging) -> Sheet:
     def plan(inches: float, dpi: int) -> Drawing:
         rows = min(round(dpi * inches / 2), globe.LARGEST_PICTURE // 2)
         maps = (_unrolled(values, centre, rows) for values in staging.own_values())
+        palette = ListedColormap([colours.BARE_GLOBE]) if staging.tracks else _PALETTE
         return partial(
-            draw, [_PALETTE(each / (2 * staging.limit) + 0.5, bytes=True) for each in maps]
+            draw, [palette(each / (2 * staging.limit) + 0.5, bytes=True) for each in maps]
         )
 
     def draw(pictures: Sequence[Any], figure: Figure) -> None:
         titles = dict(enumerate(_title(title, staging, False) for title in staging.fields))
-        boxes = _boxes(figure, titles, 1, 0.5, staging.limit)
-        for axes, picture in zip(boxes, pictures, strict=True):
+        boxes = _boxes(figure, titles, 1, 0.5, staging)
+        drawn = staging.marks or [[]] * len(boxes)
+        for axes, picture, layers in zip(boxes, pictures, drawn, strict=True):
             rim = Ellipse((0, 0), 4, 2, fill=False, linewidth=0.6, color=colours.INK)
             image = axes.imshow(
                 picture, extent=(-2, 2, -1, 1), origin="lower", interpolation="none"
@@ -91,6 +94,8 @@ def mollweide_sheet(staging: Staging) -> Sheet:
             _graticule(axes, centre)
             if staging.coast:
                 _coasts(axes, centre)
+            for marks in layers:
+                _mark(axes, marks, centre)
             axes.set(xlim=(-2.26, 2.26), ylim=(-1.13, 1.13))
 
     return Sheet(plan, "double")
@@ -103,9 +108,9 @@ def _title(name: str, view: Staging, by_azimuth: bool) -> str:
 
 
 def _boxes(
-    figure: Figure, titles: Mapping[int, str], across: int, shape: float, limit: float
+    figure: Figure, titles: Mapping[int, str], across: int, shape: float, staging: Staging
 ) -> list[Axes]:
-    """Titled axes by their place in the rows, `shape` times as high as wide, and a colour bar."""
+    """Titled axes by their place in the rows, `shape` times as high as wide, and their key."""
     width, rows = figure.get_figwidth(), max(titles) // across + 1
     tall = shape * width / across
     # A title that is too wide for its globe takes a second line.
@@ -121,13 +126,41 @@ def _boxes(
         boxes.append(figure.add_axes(box))
         boxes[-1].set_axis_off()
         boxes[-1].set_title(title.replace(", ", "\n", 1) if folded else title, pad=1)
+    if not staging.tracks:
+        _colour_bar(figure, staging.limit)
+    elif staging.key:
+        handles = [Line2D([], [], label=marks.label, **_pen(marks, 3)) for marks in staging.key]
+        spacing = {"columnspacing": 0.8, "handlelength": 1.2, "handletextpad": 0.4}
+        figure.legend(handles=handles, loc="lower center", ncols=len(handles), **spacing)
+    return boxes
+
+
+def _colour_bar(figure: Figure, limit: float) -> None:
+    width, height = figure.get_size_inches()
     share = min(0.7, 2.8 / width)
     bar = figure.add_axes(((1 - share) / 2, 0.24 / height, share, 0.09 / height))
     ticks = np.linspace(-limit, limit, 5)
     scale = ScalarMappable(Normalize(-limit, limit), _PALETTE)
     key = figure.colorbar(scale, cax=bar, orientation="horizontal", extend="both", extendfrac=0.03)
     key.set_ticks(ticks.tolist(), labels=[number(tick, 3) for tick in ticks])
-    return boxes
+
+
+def _pen(marks: globe.Marks, size: float) -> dict[str, Any]:
+    dots = {"linestyle": "none", "marker": "o", "markersize": size, "markeredgewidth": 0}
+    return {"color": marks.colour, **(dots if marks.dots else {"linewidth": min(size, 1)})}
+
+
+def _mark(axes: Axes, marks: globe.Marks, centre: float) -> None:
+    if marks.colour == colours.GRATICULE:  # The map has its own.
+        return
+    lon, lat = lon_lat(marks.points)
+    east = _east_of(centre, lon)
+    x, y = _projected(east, lat)
+    if not marks.dots:
+        inside = abs(east[::2] - east[1::2]) < 180
+        x, y = (np.insert(each.reshape(-1, 2)[inside], 2, np.nan, 1).ravel() for each in (x, y))
+    points_per_pixel = 72 * axes.figure.bbox.width / axes.figure.dpi / (2 * globe.PEN_SIDE)
+    axes.plot(x, y, **_pen(marks, points_per_pixel * marks.size))
 
 
 def _unrolled(values: FloatArray, centre: float, rows: int) -> FloatArray:

@@ -1,6 +1,7 @@
 """What the two renderers of the globe share: mesh, coastlines, camera and shading."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,8 +18,14 @@ LIGHT = (-0.35, 0.45, 0.82)
 """The direction to the light: right, up and towards the viewer."""
 AMBIENT = 0.62
 DIFFUSE = 0.4
+BARE_SHADING = (0.86, 0.16)
+"""Ambient and diffuse, of a globe that is only a ground for marks."""
 LARGEST_PICTURE = 4096
 ZOOMS = (0.5, 8)
+PEN_SIDE = 550
+"""The side of a viewport, in pixels, at which lines and dots have their stated sizes."""
+FAR_SIDE = 0.2
+"""The opacity of marks that show through the globe."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,17 @@ def coastlines() -> tuple[FloatArray, ...]:
 
 
 @dataclass(frozen=True)
+class Marks:
+    """Dots at some unit vectors, or lines between the two of each pair. `label` is for the key."""
+
+    points: FloatArray
+    colour: str
+    size: float
+    dots: bool = False
+    label: str = ""
+
+
+@dataclass(frozen=True)
 class Shot:
     """Everything that fixes a picture of some globes side by side."""
 
@@ -72,3 +90,5 @@ class Shot:
     relief: bool = False
     pen: float = 1.2
     """The width of the coastlines, in pixels."""
+    marks: Sequence[Sequence[Marks]] = ()
+    """For each globe, from the lowest layer up."""

@@ -1,5 +1,6 @@
 """The messages that the Live globe draws from, on the dashboard and in an exported page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from spherelab._types import FloatArray
 from spherelab.fields.grid import Grid
 from spherelab.viz import colours, globe
 from spherelab.viz.browser import pack, static
+from spherelab.viz.tracks import GRID, Layer, Tracks
 
 CONSTANTS = {
     "vertex": static("globe.vert"),
@@ -20,6 +22,9 @@ CONSTANTS = {
     "light": list(globe.LIGHT),
     "ambient": globe.AMBIENT,
     "diffuse": globe.DIFFUSE,
+    "bare": {"palette": [colours.BARE_GLOBE], "shading": list(globe.BARE_SHADING)},
+    "penSide": globe.PEN_SIDE,
+    "farSide": globe.FAR_SIDE,
 }
 _LEVELS = 2**15 - 1
 
@@ -37,6 +42,8 @@ class Movie:
     times: FloatArray
     first: int
     limit: float
+    layers: Sequence[Sequence[Layer]] = ()
+    """What is drawn on each globe, if the globes are bare and so have no levels."""
 
     @classmethod
     def of(cls, values: FloatArray, times: FloatArray, limit: float, first: int = 0) -> "Movie":
@@ -46,6 +53,17 @@ class Movie:
         for frame, scale in enumerate(scales):
             levels[frame] = np.rint(values[frame] / scale[:, None, None])
         return cls(levels, scales, times, first, limit)
+
+    @classmethod
+    def of_tracks(cls, globes: Sequence[Tracks], frame: int | None = None) -> "Movie":
+        """Every frame, or that one alone."""
+        times, layers = np.asarray(globes[0].times), [tracks.layers for tracks in globes]
+        if frame is not None:
+            layers = [[layer.only(frame) for layer in each] for each in layers]
+        scales = np.zeros((times.size if frame is None else 1, len(globes)))
+        return cls(
+            np.empty((0, len(globes), *GRID), np.int16), scales, times, frame or 0, 1, layers
+        )
 
     def frame(self, index: int) -> FloatArray:
         """The values of the held frame that is nearest to `index`."""
@@ -64,7 +82,18 @@ class Movie:
             "first": self.first,
             "limit": self.limit,
         }
-        return pack(header, levels=self.levels)
+        if not self.layers:
+            return pack(header, levels=self.levels)
+        layers, points, offset = [], [], 0
+        for index, each in enumerate(self.layers):
+            for layer in each:
+                style = {key: value for key, value in vars(layer.marks).items() if key != "points"}
+                layers.append(
+                    {"globe": index, "offset": offset, "spans": layer.spans.tolist()} | style
+                )
+                points.append(np.rint(_LEVELS * layer.marks.points).astype(np.int16))
+                offset += len(points[-1])
+        return pack(header | {"layers": layers}, levels=self.levels, marks=np.concatenate(points))
 
 
 def mesh_message(grid: Grid) -> bytes:

@@ -74,6 +74,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "Estimate": {"color": colours.NEGATIVE, "size": 8, "line_color": "white"},
     "Coast": _line(colours.MAP_INK, 0.7),
     "Sites": {"color": colours.MAP_INK, "size": 1.8},
+    **{f"Degree{ell}": _line(colour, 2) for ell, colour in colours.DEGREES.items()},
+    **{f"Sampled{ell}": {"color": colour, "size": 4} for ell, colour in colours.DEGREES.items()},
 }
 
 

@@ -1,5 +1,6 @@
 """The globe as a PyVista scene. Only the render worker may draw it; see `renderer`."""
 
+from itertools import product
 from typing import Any, cast
 
 import numpy as np
@@ -11,6 +12,8 @@ from spherelab._types import FloatArray
 from spherelab.fields.grid import Grid
 from spherelab.viz import colours, globe
 from spherelab.viz.globe import Shot
+
+_GREY = 0.89
 
 
 class Scene:
@@ -28,6 +31,7 @@ class Scene:
         # The coasts hover, and those of the far side would show beyond the rim.
         self._horizon = vtkPlane()
         self._globes = []
+        self._marks: list[tuple[Any, pv.Actor]] = []
         for column in range(count):
             self._plotter.subplot(0, column)
             self._plotter.renderer.set_background("black")
@@ -37,11 +41,9 @@ class Scene:
                 surface,
                 cmap=colours.FIELD_MAP,
                 show_scalar_bar=False,
-                ambient=globe.AMBIENT,
-                diffuse=globe.DIFFUSE,
                 specular=0,
             )
-            actor.prop.interpolation = "phong"
+            actor.prop.interpolation, actor.prop.color = "phong", colours.BARE_GLOBE
             # A dot at each corner rounds the joins of a wide line.
             coast = pv.PolyData(self._shore.copy(), lines=lines, verts=lines)
             pen = self._plotter.add_mesh(
@@ -67,7 +69,9 @@ class Scene:
             normals = _normals(surface.points.reshape(*grid, 3)) if shot.relief else self._points
             surface.point_data.active_normals = normals
             surface["field"] = values.ravel() / shot.limit
-            actor.mapper.scalar_range = (-1, 1)
+            actor.mapper.scalar_range, actor.mapper.scalar_visibility = (-1, 1), not shot.marks
+            shading = globe.BARE_SHADING if shot.marks else (globe.AMBIENT, globe.DIFFUSE)
+            actor.prop.ambient, actor.prop.diffuse = shading
             coast.points = self._shore * (1.003 * _nearest(radii, self._shore))[:, None]
             pen.visibility = shot.coast
             pen.prop.line_width = pen.prop.point_size = shot.pen
@@ -77,6 +81,7 @@ class Scene:
             camera.parallel_scale = globe.MARGIN / shot.camera.zoom * max(1, height * count / width)
             camera.clipping_range = (2, 6)
             camera.is_set = True
+        self._mark(shot)
         # Without this, every screenshot after the first is stale.
         self._plotter.render()
         pixels = np.array(self._plotter.screenshot(transparent_background=True, return_img=True))
@@ -84,6 +89,31 @@ class Scene:
         rim = (pixels[..., 3] > 0) & (pixels[..., 3] < 255)
         pixels[rim, :3] = np.minimum(pixels[rim, :3] * (255 / pixels[rim, 3:]), 255).round()
         return pixels
+
+    def _mark(self, shot: Shot) -> None:
+        """The camera is orthographic, so each layer can lie flat in front of the one before."""
+        for renderer, actor in self._marks:
+            renderer.RemoveActor(actor)
+        self._marks, towards = [], shot.camera.axes()[2]
+        unit = min(shot.size[0] / self.layout[0], shot.size[1]) / globe.PEN_SIDE
+        for renderer, layers in zip(self._plotter.renderers, shot.marks, strict=False):
+            for height, (near, marks) in enumerate(product((False, True), layers)):
+                pieces = marks.points.reshape(-1, 1 if marks.dots else 2, 3)
+                points = pieces[(pieces[:, 0] @ towards >= 0) == near].reshape(-1, 3)
+                if not points.size:
+                    continue
+                flat = points + np.outer(1.1 + 0.03 * height - points @ towards, towards)
+                mesh = pv.PolyData(flat) if marks.dots else pv.line_segments_from_points(flat)
+                actor = pv.Actor(mapper=pv.DataSetMapper(mesh))
+                # An opaque blend with the globe's grey spares VTK the sorting of clear layers.
+                share = 1 if near else globe.FAR_SIDE
+                actor.prop.color = (
+                    share * np.array(pv.Color(marks.colour).float_rgb) + (1 - share) * _GREY
+                )
+                actor.prop.lighting, actor.prop.render_points_as_spheres = False, marks.dots
+                actor.prop.line_width = actor.prop.point_size = unit * marks.size
+                renderer.AddActor(actor)
+                self._marks.append((renderer, actor))
 
     def close(self) -> None:
         self._plotter.close()

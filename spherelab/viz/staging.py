@@ -10,7 +10,8 @@ from spherelab._types import FloatArray
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid, interpolate
 from spherelab.viz.formatting import number
-from spherelab.viz.globe import Camera, Shot
+from spherelab.viz.globe import PEN_SIDE, Camera, Marks, Shot
+from spherelab.viz.tracks import Tracks
 
 _SMOOTH = 80
 """The fewest steps from pole to pole that give a round outline."""
@@ -37,6 +38,19 @@ class Staging:
     @property
     def count(self) -> int:
         return 1 if self.times is None else self.times.size
+
+    @property
+    def tracks(self) -> list[Tracks]:
+        """The fields, if they are moving points. Then there is a key in place of the colour bar."""
+        return [field for field in self.fields.values() if isinstance(field, Tracks)]
+
+    @property
+    def marks(self) -> list[list[Marks]]:
+        return [[layer.at(self.frame) for layer in each.layers] for each in self.tracks]
+
+    @property
+    def key(self) -> list[Marks]:
+        return list({one.label: one for each in self.marks for one in each if one.label}.values())
 
     def at(self, frame: int) -> "Staging":
         return replace(self, frame=frame)
@@ -84,6 +98,6 @@ class Staging:
         side = min(size[0] // len(self.fields), size[1])
         # One step of the mesh for each pixel at the globe's centre.
         steps = min(max(math.ceil(1.5 * side * self.camera.zoom), _SMOOTH), _FINEST)
-        pen = max(1.0, side / 550)
+        pen = max(1.0, side / PEN_SIDE)
         values = self.values(steps)
-        return Shot(values, self.limit, self.camera, size, self.coast, self.relief, pen)
+        return Shot(values, self.limit, self.camera, size, self.coast, self.relief, pen, self.marks)

@@ -1,5 +1,6 @@
 """PyVista's picture in a frame of exact size, with a colour bar, titles and the time."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from spherelab.viz import colours
 from spherelab.viz.formatting import number
+from spherelab.viz.globe import Marks
 from spherelab.viz.renderer import EXPORTS
 from spherelab.viz.staging import Staging
 
@@ -41,9 +43,11 @@ def still(
     canvas = Image.new("RGBA", size, (255, 255, 255, 0 if clear else 255))
     canvas.alpha_composite(EXPORTS.picture(staging.shot((wide, tall))), (left, top))
     if legend:
-        canvas.alpha_composite(
-            _colour_bar(staging.limit, (bar, tall), type_size), (left + wide, top)
-        )
+        if staging.tracks:
+            beside = _key(staging.key, (bar, tall), type_size)
+        else:
+            beside = _colour_bar(staging.limit, (bar, tall), type_size)
+        canvas.alpha_composite(beside, (left + wide, top))
         time = staging.time_text(fixed=moving)
         lettering = Image.new("RGBA", (wide, top or 1), (*ImageColor.getrgb(colours.INK), 0))
         for index, title in enumerate(staging.fields):
@@ -59,6 +63,20 @@ def still(
 def _font(size: float) -> ImageFont.FreeTypeFont:
     path = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
     return ImageFont.truetype(path, max(size, 1))
+
+
+def _key(entries: Sequence[Marks], size: Size, type_size: float) -> Image.Image:
+    width, height = (max(1, _SUPERSAMPLING * side) for side in size)
+    key = Image.new("RGBA", (width, height), (*ImageColor.getrgb(colours.INK), 0))
+    pen, unit = ImageDraw.Draw(key), _SUPERSAMPLING * type_size
+    for index, marks in enumerate(entries):
+        y = height / 2 + 1.4 * unit * (index - (len(entries) - 1) / 2)
+        if marks.dots:
+            pen.ellipse((0.3 * unit, y - 0.2 * unit, 0.7 * unit, y + 0.2 * unit), marks.colour)
+        else:
+            pen.line([(0.1 * unit, y), (0.9 * unit, y)], marks.colour, max(1, round(unit / 8)))
+        pen.text((1.3 * unit, y), marks.label, colours.INK, _font(0.85 * unit), "lm")
+    return key.resize((max(size[0], 1), size[1]), Image.Resampling.BOX)
 
 
 @lru_cache(maxsize=2)

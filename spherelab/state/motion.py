@@ -1,0 +1,153 @@
+"""The state of the Motion view, and its limits."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from spherelab import limits, readers
+from spherelab._cache import cached_property
+from spherelab._types import FloatArray
+from spherelab.errors import SpherelabError
+from spherelab.io import paths
+from spherelab.motion.law import Law
+from spherelab.motion.levy import LevyProcess, levy_process
+from spherelab.own.spectrum import Spectrum
+from spherelab.readers import Times
+from spherelab.state.base import Attachment, Globes, GlobeState, call, source
+from spherelab.state.kernels import KernelSettings
+from spherelab.state.settings import setting
+from spherelab.text import parse_number
+from spherelab.viz import motion_plots
+from spherelab.viz.formatting import number
+from spherelab.viz.plot import Plot
+from spherelab.viz.tracks import Tracks, tracks_of
+
+FRAMES, DEGREE = 97, 32
+MOST_DRIFT, MOST_RATE, MOST_PATHS, MOST_TRAILS, LONGEST = 3, 10, 4000, 12, 4
+_START = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
+"""Its last row is longitude 0 on the equator."""
+
+
+def _size(text: str, name: str) -> float:
+    return limits.between(f"{name}, in radians,", parse_number(text, name, angle=True), 0, math.pi)
+
+
+@dataclass(frozen=True)
+class MotionSettings(GlobeState):
+    drift: float = setting("0.5", readers.between(-MOST_DRIFT, MOST_DRIFT))
+    diffusion: float = setting("0.12", readers.between(0, 1))
+    rate: float = setting("0.5", readers.between(0, MOST_RATE))
+    size: float = setting("0.6", _size)
+    stretch: float = setting("0.5", readers.between(0, 1))
+    duration: float = setting("2", readers.between(0.01, LONGEST))
+    paths: int = setting("1000", readers.whole(MOST_TRAILS, MOST_PATHS))
+    trails: int = setting("4", readers.whole(0, MOST_TRAILS))
+    seed: int = setting("1", readers.whole(0, limits.SEED))
+    frame: int = setting("84", readers.whole(0, FRAMES - 1))
+    play: bool = setting("off", readers.switch)
+    coast: bool = setting("off", readers.switch)
+    lon: float = setting("35", readers.between(-180, 180))
+    lat: float = setting("10", readers.between(-90, 90))
+
+    view = "motion"
+    plots: ClassVar = {"decay": "Legendre coefficients", "spectrum": "All degrees"}
+    globe_values = False
+
+    @property
+    def frames(self) -> int:
+        return FRAMES
+
+    @property
+    def times(self) -> Times:
+        return readers.times(FRAMES, LONGEST)(f"0:{self.duration}:{FRAMES}", "times")
+
+    @property
+    def now(self) -> float:
+        return self.times.instants[self.frame]
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        """The drift turns the globe's points eastwards."""
+        drift = [[0, self.drift, 0], [-self.drift, 0, 0], [0, 0, 0]]
+        noise = {"diffusion": self.diffusion, "stretch": self.stretch}
+        return {"drift": drift, **noise, "rates": self.rate, "sizes": self.size, "start": _START}
+
+    @cached_property
+    def law(self) -> Law:
+        return Law.of(3, **self._arguments)
+
+    def process(self) -> LevyProcess:
+        return levy_process(self.times.array, **self._arguments, paths=self.paths, seed=self.seed)
+
+    def tracks(self, process: LevyProcess) -> Tracks:
+        return tracks_of(process, self.trails)
+
+    @cached_property
+    def exact(self) -> FloatArray:
+        times = self.times.array
+        return self.law.exact_coefficients(times, self.rate * times[:, None], 2 * DEGREE)
+
+    @cached_property
+    def _seen(self) -> FloatArray:
+        return self.process().coefficients(DEGREE)
+
+    def plot(self, name: str) -> Plot:
+        return self.plot_with(name, self._seen)
+
+    def plot_with(self, name: str, seen: FloatArray) -> Plot:
+        """`seen` has the cloud's coefficients."""
+        if name == "decay":
+            plot = motion_plots.decay_plot(self.times.array, self.exact, seen, self.now)
+            return replace(plot, title=self.plots[name], note="lines: exact; dots: cloud")
+        plot = motion_plots.spectrum_plot(self.exact[self.frame], seen[self.frame], self.paths)
+        title = f"{self.plots[name]}, at $t$ = {number(self.now, 3)}"
+        return replace(plot, title=title, note="with a 95% band")
+
+    def as_kernel(self) -> KernelSettings:
+        """The exact density about the centre, up to the degree shown, as a kernel with ψ(0) = 1."""
+        if not self.now or not (self.diffusion or self.rate * self.size):
+            raise SpherelabError(
+                "the cloud is still one point; move the clock on, or add diffusion"
+            )
+        b = (2 * np.arange(DEGREE + 1) + 1) * self.exact[self.frame, : DEGREE + 1]
+        rounded = [float(f"{each:.6g}") for each in b / b.sum()]
+        return KernelSettings(kernel=Spectrum(rounded), degree=DEGREE, scale="log", slope="off")
+
+    def origin(self) -> dict[str, Any]:
+        return {"model": str(self.law), "paths": self.paths, "seed": self.seed}
+
+    def globe_titles(self) -> tuple[str, ...]:
+        return ("Cloud",)
+
+    def globes(self, nside: int | None = None) -> Globes:
+        return Globes({"Cloud": self.tracks(self.process())}, self._picture())
+
+    def _picture(self) -> dict[str, Any]:
+        return {"frame": self.frame, **self.camera, "coast": self.coast}
+
+    def attachments(self) -> dict[str, Attachment]:
+        return {
+            "paths": Attachment("Paths, as a table", "csv", self._save_paths),
+            "jumps": Attachment("Jumps, as a table", "csv", self._save_jumps),
+        }
+
+    def _save_paths(self, path: Path) -> None:
+        paths.save(self.process(), path)
+
+    def _save_jumps(self, path: Path) -> None:
+        paths.save_jumps(self.process(), path)
+
+    def computation(self) -> list[str]:
+        draw = self._arguments | {"paths": self.paths, "seed": self.seed}
+        return [
+            call("times = np.linspace", 0, self.duration, FRAMES),
+            call("process = sl.levy_process", source("times"), **draw),
+            f"cloud, exact = process.coefficients({DEGREE}), process.exact_coefficients({DEGREE})",
+            "",
+            call(
+                "sl.render", source("process"), "motion.html", trails=self.trails, **self._picture()
+            ),
+        ]
