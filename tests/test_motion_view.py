@@ -15,6 +15,7 @@ from scipy import integrate, special
 import spherelab as sl
 from spherelab.dashboard import downloads
 from spherelab.dashboard.motion import MotionView, film
+from spherelab.export.options import staged
 from spherelab.state.motion import MotionSettings
 from spherelab.viz import colours
 from spherelab.viz.plot import Look
@@ -73,11 +74,17 @@ def test_the_browser_plays_the_cloud_refuses_a_negative_rate_and_leads_to_kernel
     table = pd.read_csv(visit.download(tmp_path, What="paths"), comment="#")
     assert (len(table), table.jumps.max()) == (97_000, 0)
     visit.page.keyboard.press("Escape")
+    visit.type("diffusion", "0.4")
+    expect(fact(visit, "Mean of P₁")).to_contain_text("(0.787)")
+    visit.page.get_by_label("Time slider").press("Home")
+    visit.button("Play").click()
+    visit.until(lambda: 10 < int(visit.page.locator(".count").inner_text().split()[0]) < 30)
     visit.button("Open its density in Kernels").click()
     expect(visit.page.get_by_text("Valid on S²")).to_be_visible()
     visit.until(lambda: visit.link["view"] == "kernels")
     b = sl.parse(visit.link["kernel"]).b
-    assert b[5] / b[0] == pytest.approx(11 * math.exp(-15 * 0.12**2 * 1.5), rel=1e-5)
+    frame = -48 * math.log(b[5] / b[0] / 11) / (15 * 0.4**2)
+    assert (frame, frame >= 9.9) == (pytest.approx(round(frame), abs=0.01), True)
 
 
 def test_the_script_and_the_tables_have_the_views_numbers(tmp_path, monkeypatch):
@@ -142,10 +149,22 @@ def test_the_facts_exact_values_are_the_means_of_a_large_cloud():
         assert seen == pytest.approx(exact, abs=3 if "%" in label else 0.03)
 
 
-def test_a_cloud_of_one_point_has_no_density_to_open():
-    for state in (MotionSettings(frame=0), MotionSettings(diffusion=0, size=0)):
-        with pytest.raises(sl.SpherelabError, match="still one point"):
+def test_a_density_is_opened_only_if_there_is_one_and_then_whole():
+    for state in (MotionSettings(frame=0), MotionSettings(diffusion=0)):
+        with pytest.raises(sl.SpherelabError, match="has no density"):
             state.as_kernel()
+    with pytest.raises(sl.LimitError, match="more than degree 2,048"):
+        MotionSettings(diffusion=1e-3).as_kernel()
+    assert MotionSettings(frame=1).as_kernel().kernel(np.linspace(0, math.pi, 999)).min() > -1e-6
+
+
+def test_a_picture_starts_its_paths_at_time_zero_and_by_default_faces_the_last_cloud():
+    drift = [[0, 0, -1], [0, 0, 0], [1, 0, 0]]
+    tracks = tracks_of(sl.levy_process([0.5, 1], drift=drift, paths=2))
+    (path,) = (layer for layer in tracks.layers if layer.marks.label == "path")
+    assert (path.at(0).points == [0, 0, 1]).all(axis=1).sum() == 2
+    staging = staged({"": tracks}, "still", {"lon": 5})
+    assert (staging.frame, staging.camera.lon, staging.camera.lat) == (1, 5, 32.7)
 
 
 def test_a_trail_is_unbroken_but_for_its_jumps_and_grows_with_time():
@@ -176,7 +195,7 @@ def test_every_renderer_has_the_cloud_in_its_place(tmp_path, renderer, browser):
         sl.render(process, tmp_path / name, frame=1, trails=0, **camera)
     with browser.new_context(offline=True, viewport={"width": 900, "height": 700}) as context:
         (page := context.new_page()).goto((tmp_path / "a.html").as_uri())
-        expect(page.locator(".key")).to_have_text("jumpedno jump")
+        expect(page.locator(".key")).to_have_text("●jumped●not yet+centre")
         live = np.asarray(
             Image.open(io.BytesIO(page.locator(".stage").screenshot())).convert("RGB")
         )

@@ -39,7 +39,7 @@ class Latest:
             self._document.add_next_tick_callback(self._start)
 
     def cancel(self) -> None:
-        """Drop the waiting job, and the result of the running one."""
+        """Drop the waiting job. The running one stops when it next reports progress."""
         self._waiting = None
         self._discard = True
 
@@ -48,7 +48,15 @@ class Latest:
         self._running, self._discard = job is not None, False
         if job is not None:
             work, done = job
-            self._threads.submit(work).add_done_callback(partial(self._return, done))
+            self._threads.submit(self._run, work).add_done_callback(partial(self._return, done))
+
+    def _run(self, work: Callable[[], _T]) -> _T:
+        def listen(*_: object) -> None:
+            if self._discard:
+                raise _UnwantedError
+
+        with progress.reporting(listen):
+            return work()
 
     def _return(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
         if self._document.session_context is not None:  # The visitor may have left.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -22,8 +22,9 @@ from spherelab.viz.live import Movie
 _LEDE = "As the cloud spreads about its centre +, its coefficients decay."
 _FORMULA = (
     r"$\mathrm{E}\,P_\ell(\cos\theta_t) = \exp\left(-\tfrac12\ell(\ell+1)\sigma^2 t"
-    r" - \lambda t\left[1 - \frac{\sin(\ell s+s/2)}{(2\ell+1)\sin(s/2)}\right]\right)$"
+    r" - \lambda t\left[1 - \tfrac{\sin(\ell s+s/2)}{(2\ell+1)\sin(s/2)}\right]\right)$"
 )
+_ORIGIN = "A point is the last row of K in L = NAK, a random product of 3 × 3 matrices."
 _PATHS = (12, 20, 50, 100, 200, 500, 1000, 2000, motion.MOST_PATHS)
 _STRETCH = "At 0 every increment is a rotation. The law of one point does not depend on it"
 
@@ -46,7 +47,7 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
     )
 
     def build(self) -> None:
-        self.build_globes([""], margin=(0, 10), min_height=300, styles={"flex": "6 1 340px"})
+        self.build_globes([""], margin=(0, 10), min_height=300, styles={"flex": "6 1 230px"})
         self._curves = {name: self.live_plot(name) for name in self.settings.plots}
         self._facts = Readout()
         unknown = np.full((FRAMES, DEGREE + 1), np.nan)
@@ -54,7 +55,7 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
         plots = pn.Column(
             *(plot.panel for plot in self._curves.values()),
             sizing_mode="stretch_both",
-            styles={"flex": "5 1 300px", "min-height": "calc(400px * var(--type, 1))"},
+            styles={"flex": "5 1 200px", "min-height": "calc(400px * var(--type, 1))"},
         )
         self.main = pn.Column(
             layout.heading(_LEDE, layout.formula_pane(_FORMULA)),
@@ -65,6 +66,7 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
             self.inputs(_rows),
             self._facts,
             *self.door("Open its density in Kernels", MotionSettings.as_kernel),
+            Readout("status", text=_ORIGIN, margin=(6, 10)),
             layout.advanced(
                 self.inputs(_advanced_rows), self.bind_setting(layout.toggle("Coastlines"), "coast")
             ),
@@ -80,8 +82,13 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
         """The dots belong to the globe's cloud, which follows the lines a moment later."""
         cloud = self._cloud
         for name, curve in self._curves.items():
-            curve.show(state.plot_with(name, cloud.coefficients), rescale=final)
+            plot = state.plot_with(name, cloud.coefficients)
+            waiting = state.play and name == "spectrum"
+            curve.show(replace(plot, note="pause to update") if waiting else plot, rescale=final)
         self._facts.display("table", facts=_facts(state, cloud))
+        # The browser plays on its own, so these stay at the frame where it began.
+        for panel in (self._curves["spectrum"].panel, self._facts):
+            layout.dim(panel, state.play)
 
     def filming(self, state: MotionSettings, whole: bool) -> Callable[[], tuple[Movie, Cloud]]:
         return partial(film, state, whole=whole)

@@ -28,9 +28,10 @@ class MovieView(View[S], Generic[S, R]):
     def build_globes(self, titles: list[str], **layout: Any) -> None:
         self.globes = Globes(titles, self.on_globes, **layout)
         self._filming = Latest(self.document)
-        self._wanted: object = None
-        self._filmed: S = self.state
-        self._on_cancel: S = self.state
+        self._wanted: tuple[object, bool] = (None, False)
+        # The last whole movie with its settings, and the one that Cancel goes back to.
+        self._filmed: tuple[S, R | None] = (self.state, None)
+        self._on_cancel: tuple[S, R | None] = self._filmed
 
     @abstractmethod
     def filming(self, state: S, whole: bool) -> Callable[[], R]:
@@ -43,6 +44,8 @@ class MovieView(View[S], Generic[S, R]):
         self.globes.clock_problem = ""
         self.globes.place(**{key: getattr(state, key) for key in _POSE})
         if (wanted := (self._subject(state), final)) != self._wanted:
+            if self._wanted[1]:  # A stale movie is of no use. A stale frame keeps a drag alive.
+                self._filming.cancel()
             self._wanted = wanted
             self.globes.busy, self._on_cancel = final, self._filmed
             self._filming.submit(self.filming(state, final), partial(self._arrive, state, final))
@@ -53,11 +56,9 @@ class MovieView(View[S], Generic[S, R]):
     def _arrive(self, state: S, whole: bool, job: Future[R]) -> None:
         if not self._filming.has_newer:
             self.globes.busy = False
-        elif whole:
-            return  # A stale movie is not worth sending. A stale single frame keeps a drag alive.
         self.screen(job.result())
         if whole:
-            self._filmed = state
+            self._filmed = state, job.result()
 
     def on_globes(self, message: Mapping[str, Any]) -> None:
         match message["kind"]:
@@ -67,12 +68,18 @@ class MovieView(View[S], Generic[S, R]):
             case "time":
                 self._go_to(str(message["text"]))
             case "cancel":
-                self._filming.cancel()
-                # The movie may have been finished and sent since the visitor last saw the page.
-                self._wanted, self._filmed = None, self._on_cancel
-                frame = min(self.state.frame, self._filmed.frames - 1)
-                restored = replace(self.state, frame=frame, **self._subject(self._filmed))
-                self.change("model", lambda: restored)
+                self._cancel()
+
+    def _cancel(self) -> None:
+        self._filming.cancel()
+        # The movie may have been finished and sent since the visitor last saw the page.
+        before, result = self._filmed = self._on_cancel
+        self._wanted = (self._subject(before), result is not None)
+        frame = min(self.state.frame, before.frames - 1)
+        self.change("model", lambda: replace(self.state, frame=frame, **self._subject(before)))
+        if result is not None:
+            self.globes.busy = False
+            self.screen(result)
 
     def _go_to(self, time: str) -> None:
         try:

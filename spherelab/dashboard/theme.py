@@ -19,6 +19,7 @@ _PALETTES = {
 TABS = {
     "& .MuiTab-root": {"color": "#cbd5e1", "fontSize": 15},
     "@media (max-width: 1100px)": {"& .MuiTab-root": {"minWidth": 0, "px": 1}},
+    "@media (max-width: 1000px)": {"& .MuiTab-root": {"px": 0.5, "fontSize": 13}},
     "& .MuiTab-root.Mui-selected": {"color": "white"},
     "& .MuiTabs-indicator": {"backgroundColor": colours.BAND, "height": 3},
 }

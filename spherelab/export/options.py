@@ -82,6 +82,8 @@ def staged(fields: Mapping[str, Frames], product: str, options: Mapping[str, Any
     if any(moving) and (unfit := sorted(options.keys() & {"limit", "member", "relief"})):
         raise SpherelabError(f"{unfit[0]} applies to a field, and not to a process")
     first, grid = _alike(fields)
+    if isinstance(first, Tracks):
+        options = {**first.usual, **options}
     member = _index("member", options, len(first.members or [0]))
     frame = _index("frame", options, first.count)
     camera = globe.Camera(
@@ -116,6 +118,8 @@ def _alike(fields: Mapping[str, Frames]) -> tuple[Frames, Grid]:
             raise SpherelabError("only a field on a latitude-longitude grid can be pictured")
         same_times = np.array_equal(np.asarray(field.times), np.asarray(first.times))
         same_members = len(field.members or [0]) == len(first.members or [0])
+        if isinstance(field, Tracks) and not same_times:
+            raise SpherelabError("processes side by side must share their times")
         if field.places != first.places or not (same_times and same_members):
             raise SpherelabError("fields side by side must share their grid, times and members")
     assert isinstance(first.places, Grid)

@@ -34,7 +34,8 @@ def frames_of(array: object) -> Frames:
         return array
     if not isinstance(array, xr.DataArray):
         raise SpherelabError(
-            f"a field is the DataArray that simulate returns, not a {type(array).__name__}"
+            f"a field is the DataArray that simulate returns, not a {type(array).__name__}; "
+            "a result of levy_process will do too"
         )
     field = with_usual_names(array)
     places, order = _places(field)

@@ -10,14 +10,14 @@ import numpy as np
 from spherelab import limits, readers
 from spherelab._cache import cached_property
 from spherelab._types import FloatArray
-from spherelab.errors import SpherelabError
+from spherelab.errors import LimitError, SpherelabError
 from spherelab.io import paths
 from spherelab.motion.law import Law
 from spherelab.motion.levy import LevyProcess, levy_process
 from spherelab.own.spectrum import Spectrum
 from spherelab.readers import Times
 from spherelab.state.base import Attachment, Globes, GlobeState, call, source
-from spherelab.state.kernels import KernelSettings
+from spherelab.state.kernels import MOST_DEGREE, KernelSettings
 from spherelab.state.settings import setting
 from spherelab.text import parse_number
 from spherelab.viz import motion_plots
@@ -27,6 +27,8 @@ from spherelab.viz.tracks import Tracks, tracks_of
 
 FRAMES, DEGREE = 97, 32
 MOST_DRIFT, MOST_RATE, MOST_PATHS, MOST_TRAILS, LONGEST = 3, 10, 4000, 12, 4
+_NEGLIGIBLE = 1e-6
+"""A density's series ends where diffusion has left this much of a coefficient."""
 _START = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
 """Its last row is longitude 0 on the equator."""
 
@@ -53,14 +55,14 @@ class MotionSettings(GlobeState):
     lat: float = setting("10", readers.between(-90, 90))
 
     view = "motion"
-    plots: ClassVar = {"decay": "Legendre coefficients", "spectrum": "All degrees"}
+    plots: ClassVar = {"decay": "Legendre coefficients", "spectrum": "Coefficients by degree"}
     globe_values = False
 
     @property
     def frames(self) -> int:
         return FRAMES
 
-    @property
+    @cached_property
     def times(self) -> Times:
         return readers.times(FRAMES, LONGEST)(f"0:{self.duration}:{FRAMES}", "times")
 
@@ -101,20 +103,27 @@ class MotionSettings(GlobeState):
         """`seen` has the cloud's coefficients."""
         if name == "decay":
             plot = motion_plots.decay_plot(self.times.array, self.exact, seen, self.now)
-            return replace(plot, title=self.plots[name], note="lines: exact; dots: cloud")
+            return replace(plot, title=self.plots[name], note="ℓ = 1, 2, 4, 8; dots: cloud")
         plot = motion_plots.spectrum_plot(self.exact[self.frame], seen[self.frame], self.paths)
-        title = f"{self.plots[name]}, at $t$ = {number(self.now, 3)}"
+        title = f"By degree, at $t$ = {number(self.now, 3)}"
         return replace(plot, title=title, note="with a 95% band")
 
     def as_kernel(self) -> KernelSettings:
-        """The exact density about the centre, up to the degree shown, as a kernel with ψ(0) = 1."""
-        if not self.now or not (self.diffusion or self.rate * self.size):
-            raise SpherelabError(
-                "the cloud is still one point; move the clock on, or add diffusion"
+        """The exact density about the centre, as a kernel with ψ(0) = 1."""
+        if not (spread := self.diffusion**2 * self.now):
+            remedy = "move the clock on" if self.diffusion else "add diffusion"
+            raise SpherelabError(f"some of the cloud is at one point, and has no density; {remedy}")
+        degree = math.ceil(min(math.sqrt(-2 * math.log(_NEGLIGIBLE) / spread), 2 * MOST_DEGREE))
+        if degree > MOST_DEGREE:
+            raise LimitError(
+                f"so narrow a cloud needs more than degree {MOST_DEGREE:,}; "
+                "move the clock on, or add diffusion"
             )
-        b = (2 * np.arange(DEGREE + 1) + 1) * self.exact[self.frame, : DEGREE + 1]
-        rounded = [float(f"{each:.6g}") for each in b / b.sum()]
-        return KernelSettings(kernel=Spectrum(rounded), degree=DEGREE, scale="log", slope="off")
+        now = np.array([self.now])
+        (means,) = self.law.exact_coefficients(now, self.rate * now[:, None], degree)
+        b = (2 * np.arange(degree + 1) + 1) * means
+        kernel = Spectrum([float(f"{each:.6g}") for each in b / b.sum()])
+        return KernelSettings(kernel=kernel, degree=max(degree, 8), scale="log", slope="off")
 
     def origin(self) -> dict[str, Any]:
         return {"model": str(self.law), "paths": self.paths, "seed": self.seed}

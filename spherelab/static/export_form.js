@@ -38,7 +38,7 @@ export class ExportForm {
     size.placeholder = "To suit the globes, or width x height";
     size.setAttribute("list", sizes.id);
     this.add("count", "Pictures", "input").placeholder = "The usual number";
-    this.add("legend", "Colour bar and labels", "checkbox").checked = true;
+    this.add("legend", "Legend and labels", "checkbox").checked = true;
     this.add("transparent", "Transparent background", "checkbox");
     this.root.addEventListener("change", () => this.update());
   }

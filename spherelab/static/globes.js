@@ -60,6 +60,10 @@ export class Globes {
     const { signal } = this.listening;
     document.addEventListener("spherelab-look", this.redraw, { signal });
     document.addEventListener("spherelab-hold", () => this.hold(), { signal });
+    // Whatever the visitor does next starts from the frame on screen.
+    for (const name of ["pointerdown", "keydown"]) {
+      document.addEventListener(name, (event) => this.catchUp(event), { signal, capture: true });
+    }
     model.on("remove", () => this.dispose());
   }
 
@@ -273,6 +277,7 @@ export class Globes {
 
   report() {
     const { pose } = this;
+    clearTimeout(this.settling);
     this.settling = null;
     // The link holds rounded values, and must give this very picture.
     for (const key of ["lon", "lat", "zoom"]) pose[key] = rounded(pose[key]);
@@ -281,10 +286,14 @@ export class Globes {
     this.redraw();
   }
 
+  catchUp(event) {
+    const elsewhere = !event.repeat && !event.composedPath().includes(this.root);
+    if (elsewhere && this.inSight && (this.pose.play || this.settling)) this.report();
+  }
+
   /** Stops, and tells the server where at once, so that an export is of what is on screen. */
   hold() {
     if (!this.inSight || !(this.pose.play || this.settling)) return;
-    clearTimeout(this.settling);
     this.pose.play = false;
     this.report();
   }

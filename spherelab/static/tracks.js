@@ -47,9 +47,9 @@ export function drawTracks(canvas, { count, camera, radius, frames, frame, farSi
 /** An entry for each layer that has a name. */
 export function keyOf(layers) {
   const named = new Map(layers.filter(({ label }) => label).map((layer) => [layer.label, layer]));
-  return [...named.values()].map(({ label, colour, dots }) => {
-    const swatch = element("i", dots ? "dot" : "");
-    swatch.style.background = colour;
+  return [...named.values()].map(({ label, colour, sign }) => {
+    const swatch = element("strong", "", sign);
+    swatch.style.color = colour;
     return element("span", "", swatch, label);
   });
 }

@@ -20,7 +20,7 @@ JUMPED = "#e69f00"
 JUMP = "#aa3377"
 BARE_GLOBE, GRATICULE = "#f1f5fa", "#bcc4d0"
 WHITE = "#ffffff"
-DEGREES = {1: "#332288", 2: "#009e73", 4: "#56b4e9", 8: "#d55e00"}
+DEGREES = {1: "#332288", 2: "#009e73", 4: "#56b4e9", 8: "#cc79a7"}
 MAP_INK = "#374151"
 """For lines on a map, which is light in both themes."""
 

@@ -28,6 +28,10 @@ from spherelab.viz.staging import Staging
 # In inches.
 _TITLE, _BAR, _SMALLEST_GLOBE = 0.2, 0.42, 1.3
 _MOST_ACROSS = 4
+_SIGNS: dict[str, dict[str, Any]] = {
+    "- -": {"dashes": (2, 1.5)},
+    "+": {"marker": "+", "linestyle": "none"},
+}
 _PALETTE = ListedColormap(colours.FIELD_MAP)
 
 
@@ -129,8 +133,12 @@ def _boxes(
     if not staging.tracks:
         _colour_bar(figure, staging.limit)
     elif staging.key:
-        handles = [Line2D([], [], label=marks.label, **_pen(marks, 3)) for marks in staging.key]
-        spacing = {"columnspacing": 0.8, "handlelength": 1.2, "handletextpad": 0.4}
+        handles = [
+            Line2D([], [], label=marks.label, **_pen(marks, 3) | _SIGNS.get(marks.sign, {}))
+            for marks in staging.key
+        ]
+        spacing = {"columnspacing": 0.7, "handlelength": 1, "handletextpad": 0.3}
+        spacing["fontsize"] = min(8, 2.7 * width)
         figure.legend(handles=handles, loc="lower center", ncols=len(handles), **spacing)
     return boxes
 

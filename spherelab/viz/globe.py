@@ -68,13 +68,17 @@ def coastlines() -> tuple[FloatArray, ...]:
 
 @dataclass(frozen=True)
 class Marks:
-    """Dots at some unit vectors, or lines between the two of each pair. `label` is for the key."""
+    """Dots at some unit vectors, or lines between the two of each pair.
+
+    The key shows `sign` beside `label`.
+    """
 
     points: FloatArray
     colour: str
     size: float
     dots: bool = False
     label: str = ""
+    sign: str = "●"
 
 
 @dataclass(frozen=True)

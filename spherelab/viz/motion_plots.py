@@ -5,6 +5,7 @@ from scipy import special
 
 from spherelab._types import FloatArray
 from spherelab.viz import colours
+from spherelab.viz.formatting import number
 from spherelab.viz.plot import Axes, Plot, band, curve, dots
 
 _DOT_EVERY = 3
@@ -22,6 +23,7 @@ def decay_plot(times: FloatArray, exact: FloatArray, seen: FloatArray, now: floa
         table |= {f"exact_{ell}": exact[:, ell], f"cloud_{ell}": seen[:, ell]}
     # On screen, the table beside the plot is its key.
     names = {f"Degree{ell}": f"$ℓ$ = {ell}" for ell in colours.DEGREES}
+    names |= {"Sampled1": "dots: cloud", "Cursor": f"$t$ = {number(now, 3)}"}
     axes = Axes("time $t$", _MEAN)
     return Plot(tuple(layers), axes, (0, times[-1]), _YLIM, names=names, table=table)
 

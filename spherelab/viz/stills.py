@@ -71,11 +71,8 @@ def _key(entries: Sequence[Marks], size: Size, type_size: float) -> Image.Image:
     pen, unit = ImageDraw.Draw(key), _SUPERSAMPLING * type_size
     for index, marks in enumerate(entries):
         y = height / 2 + 1.4 * unit * (index - (len(entries) - 1) / 2)
-        if marks.dots:
-            pen.ellipse((0.3 * unit, y - 0.2 * unit, 0.7 * unit, y + 0.2 * unit), marks.colour)
-        else:
-            pen.line([(0.1 * unit, y), (0.9 * unit, y)], marks.colour, max(1, round(unit / 8)))
-        pen.text((1.3 * unit, y), marks.label, colours.INK, _font(0.85 * unit), "lm")
+        pen.text((0.6 * unit, y), marks.sign, marks.colour, _font(0.85 * unit), "mm")
+        pen.text((1.4 * unit, y), marks.label, colours.INK, _font(0.85 * unit), "lm")
     return key.resize((max(size[0], 1), size[1]), Image.Resampling.BOX)
 
 

@@ -14,6 +14,7 @@ from spherelab.errors import LimitError, SpherelabError
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid, great_circle, lon_lat, unit_vectors
 from spherelab.io import paths
+from spherelab.motion.iwasawa import iwasawa
 from spherelab.motion.levy import LevyProcess
 from spherelab.viz import colours
 from spherelab.viz.globe import Marks
@@ -21,7 +22,7 @@ from spherelab.viz.globe import Marks
 GRID = Grid(81, 160)
 TRAILS, MOST_TRAILS = 4, 100
 _MOST_POINTS = 20_000_000
-_LONGEST_PIECE, _DASH, _ARM = 0.04, 0.018, 0.035  # radians
+_LONGEST_PIECE, _DASH, _ARM = 0.04, 0.018, 0.045  # radians
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Tracks(Frames):
     """A field of zeros, which is a pale globe, and what is drawn on it."""
 
     layers: Sequence[Layer]
+    usual: Mapping[str, float]
+    """The options of a picture that is not told: the last frame, from above the centre's way."""
 
 
 def tracks_of(process: LevyProcess, trails: int | None = None) -> Tracks:
@@ -65,14 +68,18 @@ def tracks_of(process: LevyProcess, trails: int | None = None) -> Tracks:
     layers = [
         Layer(Marks(_graticule(), colours.GRATICULE, 0.8), _whole(len(_graticule()), frames)),
         _moving(cloud, colours.JUMPED, size, "jumped" * named, jumped),
-        _moving(cloud, colours.KERNEL, size, "no jump" * named, ~jumped),
+        _moving(cloud, colours.KERNEL, size, "not yet" if named else "point", ~jumped),
         *lines,
-        *(_cross(process.centre, *pen) for pen in ((colours.WHITE, 5), (colours.INK, 2))),
+        _cross(process.centre, colours.WHITE, 7),
+        _cross(process.centre, colours.INK, 2.5, "centre"),
         _moving(cloud[:, :shown], colours.INK, 9),
         _moving(cloud[:, :shown], colours.WHITE, 4),
     ]
     attrs: Mapping[str, Any] = paths.origin(process) | {"trails": shown}
-    return Tracks(GRID, process.times, None, attrs, lambda *_: np.zeros(GRID), layers=layers)
+    lon, lat = lon_lat(process.centre[frames // 2])
+    usual = {"frame": frames - 1, "lon": round(float(lon), 2), "lat": round(float(lat), 2)}
+    bare = GRID, process.times, None, attrs, lambda *_: np.zeros(GRID)
+    return Tracks(*bare, layers=layers, usual=usual)
 
 
 def _moving(
@@ -85,12 +92,12 @@ def _moving(
     return Layer(marks, np.column_stack([ends[:-1], ends[1:]]))
 
 
-def _cross(centre: FloatArray, colour: str, width: float) -> Layer:
+def _cross(centre: FloatArray, colour: str, width: float, label: str = "") -> Layer:
     lon, lat = lon_lat(centre)
     east, north = unit_vectors(lon + 90, 0 * lat), unit_vectors(lon, lat + 90)
     tips = centre[:, None] + _ARM * np.stack([-east, east, -north, north], axis=1)
-    layer = _moving(tips / np.hypot(1, _ARM), colour, width)
-    return replace(layer, marks=replace(layer.marks, dots=False))
+    layer = _moving(tips / np.hypot(1, _ARM), colour, width, label)
+    return replace(layer, marks=replace(layer.marks, dots=False, sign="+"))
 
 
 def _lines(process: LevyProcess, shown: int) -> list[Layer]:
@@ -99,12 +106,13 @@ def _lines(process: LevyProcess, shown: int) -> list[Layer]:
     drawn = jumps.path < shown
     before, after, frame = process.before[drawn], process.after[drawn], jumps.frame[drawn]
     # A path comes to each instant and each jump, and goes on from there or from where it lands.
-    instants = process.points[:shown].reshape(-1, 3)
-    path = np.r_[jumps.path[drawn], np.repeat(np.arange(shown), frames)]
-    order = np.lexsort((np.r_[jumps.time[drawn], np.tile(process.times, shown)], path))
+    start = np.tile(iwasawa(process.law.start)[2][-1], (shown, 1, 1))
+    instants = np.hstack([start, process.points[:shown]]).reshape(-1, 3)
+    path = np.r_[jumps.path[drawn], np.repeat(np.arange(shown), frames + 1)]
+    order = np.lexsort((np.r_[jumps.time[drawn], np.tile(np.r_[0, process.times], shown)], path))
     joined = np.diff(path[order]) == 0
     tails, heads = order[:-1][joined], order[1:][joined]
-    born = np.r_[frame, np.tile(np.arange(frames), shown)][heads]
+    born = np.r_[frame, np.tile(np.r_[0, :frames], shown)][heads]
     steps = _arcs(np.r_[after, instants][tails], np.r_[before, instants][heads], born)
     return [
         _growing(*steps, frames, colours.INK, 1.5, "path"),
@@ -137,7 +145,8 @@ def _growing(
     """Each piece, of one point or two, stays from its frame on."""
     order, each = np.argsort(born, kind="stable"), pieces.shape[1]
     stops = each * np.searchsorted(born[order], np.arange(frames), "right")
-    marks = Marks(pieces[order].reshape(-1, 3), colour, width, each == 1, label * bool(born.size))
+    key = label * bool(born.size), "- -" if label == "jump" else "—"
+    marks = Marks(pieces[order].reshape(-1, 3), colour, width, each == 1, *key)
     return Layer(marks, np.column_stack([0 * stops, stops]))
 
 
