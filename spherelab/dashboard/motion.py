@@ -18,6 +18,7 @@ from spherelab.state.motion import DEGREE, FRAMES, MotionSettings
 from spherelab.viz import colours
 from spherelab.viz.formatting import angle, number, subscript
 from spherelab.viz.live import Movie
+from spherelab.viz.plot import curve
 
 _LEDE = "As the cloud spreads about its centre +, its coefficients decay."
 _FORMULA = (
@@ -81,12 +82,13 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
     def _draw_numbers(self, state: MotionSettings, final: bool) -> None:
         """The dots belong to the globe's cloud, which follows the lines a moment later."""
         cloud = self._cloud
-        for name, curve in self._curves.items():
-            plot = state.plot_with(name, cloud.coefficients)
-            waiting = state.play and name == "spectrum"
-            curve.show(replace(plot, note="pause to update") if waiting else plot, rescale=final)
+        decay, spectrum = (state.plot_with(name, cloud.coefficients) for name in self._curves)
+        if state.play:  # The browser plays on its own, so what is of one instant falls behind.
+            decay = replace(decay, layers=(curve([], [], "Cursor"), *decay.layers[1:]))
+            spectrum = replace(spectrum, note="pause to update")
+        for place, plot in zip(self._curves.values(), (decay, spectrum), strict=True):
+            place.show(plot, rescale=final)
         self._facts.display("table", facts=_facts(state, cloud))
-        # The browser plays on its own, so these stay at the frame where it began.
         for panel in (self._curves["spectrum"].panel, self._facts):
             layout.dim(panel, state.play)
 

@@ -15,15 +15,18 @@ from spherelab.motion.jumps import Jumps, Noise
 from spherelab.motion.law import Law
 from spherelab.motion.matrices import diagonal, exponential
 
-_ENTRIES_AT_ONCE = 2**14
-"""With few paths, many steps are exponentiated together. More would overflow a core's cache."""
+# In entries of matrices. The jumps of many steps are cut together, which saves Python's time,
+# but only as many steps are exponentiated together as fit a core's cache.
+_DRAWN_AT_ONCE, _EXPONENTIATED_AT_ONCE = 2**19, 2**14
+
+Indices = NDArray[np.intp]
 
 
 class Increment(NamedTuple):
     rows: Rows
     matrices: FloatArray
     """With axes (row, column, path)."""
-    jumps: NDArray[np.intp] | None = None
+    jumps: Indices | None = None
     """Which jumps these are, if they are jumps."""
     time: float | None = None
     """The time that all paths have reached after this one, if they have."""
@@ -42,75 +45,67 @@ def knots_of(times: FloatArray, longest: float) -> FloatArray:
 
 
 def increments(law: Law, jumps: Jumps, knots: FloatArray) -> Iterator[Increment]:
-    """A step is one exponential. At a jump, a Brownian bridge cuts its noise in two."""
-    bridge, turns = Noise.BRIDGE.of(jumps.seed), _Turns(law, jumps)
-    rounds = _rounds(jumps, knots)
-    for step, (noise, whole) in enumerate(_steps(law, jumps, np.diff(knots))):
-        end = knots[step + 1]
-        if due := rounds.get(step):
-            now, cut = np.full(jumps.paths, knots[step]), jumps.path[due[0]]
-            for these in due:
-                rows = jumps.path[these]
-                span, left = jumps.time[these] - now[rows], end - now[rows]
-                share = span / np.where(left > 0, left, 1)
-                loose = bridge.standard_normal((law.n, law.n, rows.size))
-                part = share * noise[..., rows] + np.sqrt(span * (1 - share)) * loose
-                noise[..., rows] -= part
-                now[rows] = jumps.time[these]
-                yield Increment(rows, exponential(law.exponent(part, span)))
-                yield Increment(rows, turns.matrices(these), these)
-            whole[..., cut] = exponential(law.exponent(noise[..., cut], end - now[cut]))
-        yield Increment(slice(None), whole, time=end)
+    """A step is one exponential. A path that jumps in it takes the parts before its jumps first."""
+    wiener, cutter = Noise.WIENER.of(jumps.seed), _Cutter(law, jumps, knots)
+    size = law.n**2 * jumps.paths
+    drawn, batch = (max(1, most // size) for most in (_DRAWN_AT_ONCE, _EXPONENTIATED_AT_ONCE))
+    for first in range(0, knots.size - 1, drawn):
+        spans = np.diff(knots[first : first + drawn + 1])
+        normals = wiener.standard_normal((spans.size, law.n, law.n, jumps.paths))
+        noise = np.multiply(np.moveaxis(normals, 0, 2), np.sqrt(spans)[:, None], order="C")
+        left = np.repeat(spans[:, None], jumps.paths, axis=1)
+        before = cutter.cut(first, noise, left)
+        for start in range(0, spans.size, batch):
+            part = slice(start, start + batch)
+            whole = exponential(law.exponent(noise[:, :, part], left[part]))
+            for step, matrices in enumerate(np.moveaxis(whole, 2, 0), first + start):
+                yield from before.get(step, ())
+                yield Increment(slice(None), matrices, time=knots[step + 1])
 
 
-def _rounds(jumps: Jumps, knots: FloatArray) -> dict[int, list[NDArray[np.intp]]]:
-    """For each step with jumps: every path's first one in it, then every second one, and so on."""
-    step = np.searchsorted(knots[1:], jumps.time)
-    stay = jumps.path * knots.size + step
-    rank = np.arange(step.size) - np.searchsorted(stay, stay)
-    order = np.lexsort((rank, step))
-    starts = np.flatnonzero(np.diff(step[order], prepend=-1) | np.diff(rank[order], prepend=-1))
-    rounds = defaultdict(list)
-    for these in np.split(order, starts)[1:]:
-        rounds[int(step[these[0]])].append(these)
-    return rounds
+class _Cutter:
+    """Cuts a step's noise at each jump, by a Brownian bridge."""
 
+    def __init__(self, law: Law, jumps: Jumps, knots: FloatArray) -> None:
+        self._law, self._jumps, self._knots = law, jumps, knots
+        self._bridge, self._planes = Noise.BRIDGE.of(jumps.seed), _planes(law, jumps)
+        self._step = np.searchsorted(knots[1:], jumps.time)
+        self._rank = _ranks(jumps.path * knots.size + self._step)
+        self._order = np.argsort(self._step, kind="stable")
+        self._sorted_steps = self._step[self._order]
 
-def _steps(law: Law, jumps: Jumps, spans: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
-    """Each step's noise, and its increment if no jump comes between."""
-    wiener, shape = Noise.WIENER.of(jumps.seed), (law.n, law.n, jumps.paths)
-    batch = max(1, _ENTRIES_AT_ONCE // int(np.prod(shape)))
-    for start in range(0, spans.size, batch):
-        span = spans[start : start + batch, None]
-        normals = np.moveaxis(wiener.standard_normal((span.size, *shape)), 0, 2)
-        noise = np.ascontiguousarray(normals) * np.sqrt(span)
-        whole = exponential(law.exponent(noise, span))
-        yield from zip(np.moveaxis(noise, 2, 0), np.moveaxis(whole, 2, 0), strict=True)
+    def cut(self, first: int, noise: FloatArray, left: FloatArray) -> dict[int, list[Increment]]:
+        """For each step from `first` on, its increments up to the last jumps in it.
 
+        Their share is taken out of `noise` and the time `left`, whose last axes are (step, path).
+        """
+        law, jumps = self._law, self._jumps
+        found: dict[int, list[Increment]] = defaultdict(list)
+        due = self._order[slice(*np.searchsorted(self._sorted_steps, [first, first + len(left)]))]
+        due = due[np.argsort(self._rank[due], kind="stable")]
+        # Every path's first jump in a step, then every second one, and so on.
+        for these in (due[part] for part in _runs(self._rank[due])):
+            step, path, time = self._step[these], jumps.path[these], jumps.time[these]
+            span = time - (jumps.time[these - 1] if self._rank[these[0]] else self._knots[step])
+            rest = self._knots[step + 1] - time
+            share = span / np.where(span > 0, span + rest, 1)
+            loose = self._bridge.standard_normal((law.n, law.n, these.size))
+            taken = share * noise[:, :, step - first, path] + np.sqrt(share * rest) * loose
+            noise[:, :, step - first, path] -= taken
+            left[step - first, path] = rest
+            ways, turns = exponential(law.exponent(taken, span)), self._turns(these)
+            for part in _runs(step):
+                found[int(step[part.start])] += [
+                    Increment(path[part], ways[..., part]),
+                    Increment(path[part], turns[..., part], these[part]),
+                ]
+        return found
 
-class _Turns:
-    """The jumps' matrices. A path's j-th jump of a mark keeps its plane when the rate changes."""
-
-    def __init__(self, law: Law, jumps: Jumps) -> None:
-        self._law, self._mark = law, jumps.mark
-        self._planes = np.zeros((2, law.n, jumps.time.size))
-        for mark, size in enumerate(law.sizes):
-            if isinstance(size, float) and (path := jumps.path[jumps.mark == mark]).size:
-                rank = np.arange(path.size) - np.searchsorted(path, path)
-                shape = (int(rank.max()) + 1, jumps.paths, 2, law.n)
-                limits.require_memory(float(np.prod(shape)), "use fewer paths, or lower rates")
-                pairs = Noise.PLANES.of(jumps.seed, mark).standard_normal(shape)[rank, path]
-                u, v = pairs.transpose(1, 2, 0)
-                for _ in range(2):
-                    u /= np.linalg.norm(u, axis=0)
-                    v -= (u * v).sum(axis=0) * u
-                self._planes[..., jumps.mark == mark] = u, v / np.linalg.norm(v, axis=0)
-
-    def matrices(self, jumps: NDArray[np.intp]) -> FloatArray:
-        result = np.empty((self._law.n, self._law.n, jumps.size))
-        for mark in np.unique(marks := self._mark[jumps]):
+    def _turns(self, these: Indices) -> FloatArray:
+        result = np.empty((self._law.n, self._law.n, these.size))
+        for mark in np.unique(marks := self._jumps.mark[these]):
             if isinstance(size := self._law.sizes[mark], float):
-                u, v = self._planes[..., jumps[marks == mark]]
+                u, v = self._planes[..., these[marks == mark]]
                 turn = np.sin(size) * (u[:, None] * v - v[:, None] * u)
                 turn += (np.cos(size) - 1) * (u[:, None] * u + v[:, None] * v)
                 diagonal(turn)[...] += 1
@@ -118,3 +113,31 @@ class _Turns:
                 turn = size[..., None]
             result[..., marks == mark] = turn
         return result
+
+
+def _planes(law: Law, jumps: Jumps) -> FloatArray:
+    """Two orthonormal vectors for each turn. A path's j-th keeps them when the rate changes."""
+    planes = np.zeros((2, law.n, jumps.time.size))
+    for mark, size in enumerate(law.sizes):
+        if isinstance(size, float) and (path := jumps.path[jumps.mark == mark]).size:
+            rank = _ranks(path)
+            shape = (int(rank.max()) + 1, jumps.paths, 2, law.n)
+            limits.require_memory(float(np.prod(shape)), "use fewer paths, or lower rates")
+            pairs = Noise.PLANES.of(jumps.seed, mark).standard_normal(shape)[rank, path]
+            u, v = pairs.transpose(1, 2, 0)
+            for _ in range(2):
+                u /= np.linalg.norm(u, axis=0)
+                v -= (u * v).sum(axis=0) * u
+            planes[..., jumps.mark == mark] = u, v / np.linalg.norm(v, axis=0)
+    return planes
+
+
+def _ranks(keys: Indices) -> Indices:
+    """How many equal ones come before each of some sorted keys."""
+    return np.arange(keys.size) - np.searchsorted(keys, keys)
+
+
+def _runs(keys: Indices) -> Iterator[slice]:
+    """Of equal ones, among sorted keys."""
+    edges = [*np.flatnonzero(np.diff(keys, prepend=-1)).tolist(), keys.size]
+    return map(slice, edges, edges[1:])

@@ -13,7 +13,7 @@ from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, LimitError, SpherelabError
 from spherelab.motion.coefficients import ByMark
 from spherelab.motion.increments import increments, knots_of
-from spherelab.motion.iwasawa import Factors
+from spherelab.motion.iwasawa import Factors, iwasawa
 from spherelab.motion.jumps import Jumps, draw_jumps
 from spherelab.motion.law import Law
 from spherelab.motion.timeline import as_schedule, frozen
@@ -79,7 +79,11 @@ class LevyProcess:
     def centre(self) -> FloatArray:
         """Where the drift alone takes the point, with axes (time, coordinate)."""
         still = replace(self.law, diffusion=0.0, rates=(), sizes=())
-        return run(still, self.times, 1, self.seed).points[0, :]
+        knots, way = knots_of(self.times, still.longest_step), [iwasawa(still.start)[2][-1]]
+        for increment in increments(still, draw_jumps(self.times, (), 1, 0), knots):
+            moved = way[-1] @ increment.matrices[..., 0]
+            way.append(moved / math.hypot(*moved))
+        return frozen(np.array(way)[np.searchsorted(knots, self.times)])
 
     def coefficients(self, degree: int) -> FloatArray:
         """The mean over the paths of W_ℓ, at the angle from the `centre`: axes (time, degree)."""
@@ -127,12 +131,10 @@ def levy_process(
     longest = math.inf if step is None else limits.real("step", step)
     if longest <= 0:
         raise SpherelabError(f"step must be above 0, not {longest:g}")
-    return run(law, as_schedule(times), paths, seed, longest)
+    return _run(law, as_schedule(times), paths, seed, longest)
 
 
-def run(
-    law: Law, times: FloatArray, paths: object, seed: object, step: float = math.inf
-) -> LevyProcess:
+def _run(law: Law, times: FloatArray, paths: object, seed: object, step: float) -> LevyProcess:
     n, count = law.n, limits.whole("paths", paths, 1, limits.PATHS)
     knots = knots_of(times, min(step, law.longest_step))
     held = count * n * ((2 * n + 1) * times.size + 16 * n)
@@ -143,7 +145,9 @@ def run(
             f"a path has {busiest:,} jumps, past the limit of {limits.JUMPS_OF_A_PATH:,}; "
             "use a shorter time, or lower rates"
         )
-    limits.require_memory(held + (8 * n + 8) * jumps.time.size, "use fewer paths, or lower rates")
+    limits.require_memory(
+        held + (8 * n * n + 16) * jumps.time.size, "use fewer paths, or lower rates"
+    )
 
     state, ends = Factors.of(law.start, count), np.empty((2, n, jumps.time.size))
     records = [np.empty((times.size, *part.shape)) for part in vars(state).values()]

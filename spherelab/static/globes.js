@@ -71,6 +71,8 @@ export class Globes {
     this.canvas = element("canvas", "live");
     this.still = element("canvas", "pyvista");
     this.overlay = element("canvas");
+    // This keeps the canvas off the GPU, where thousands of small marks are slow if it is emulated.
+    this.overlay.getContext("2d", { willReadFrequently: true });
     this.tip = element("div", "tip");
     this.stage = element("div", "stage", this.canvas, this.still, this.overlay, this.tip);
     this.stage.tabIndex = 0;

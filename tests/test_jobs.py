@@ -1,0 +1,64 @@
+"""Work in threads, on a document whose event loop the test turns by hand."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import MagicMock
+
+import pytest
+from bokeh.document import Document
+from panel.io.state import state
+
+import spherelab as sl
+from spherelab import progress
+from spherelab.dashboard.jobs import Latest
+
+
+@pytest.fixture
+def document():
+    made, context = Document(), MagicMock()
+    context.session.connection_count, context.session._subscribed_connections = 0, []
+    made._session_context = lambda: context
+    return made
+
+
+def turn(document, threads=None):
+    """Let the thread finish, if one is given, and run the callbacks that are due."""
+    if threads:
+        threads.submit(int).result()
+    for callback in document.session_callbacks:
+        callback.callback()
+
+
+def test_a_cancelled_simulation_stops_and_the_next_job_runs(document):
+    started, cancelled, ended, results = threading.Event(), threading.Event(), [], []
+
+    def simulation():
+        started.set()
+        cancelled.wait()
+        ended.append(sl.levy_process([1, 2]))
+
+    with ThreadPoolExecutor(1) as threads:
+        jobs = Latest(document, threads)
+        jobs.submit(simulation, results.append)
+        turn(document)
+        started.wait()
+        jobs.cancel()
+        jobs.submit(
+            lambda: progress.report("", 0, 1) or 7, lambda job: results.append(job.result())
+        )
+        cancelled.set()
+        for _ in range(2):
+            turn(document, threads)
+    assert (ended, results) == ([], [7])
+
+
+@pytest.mark.parametrize("connected", [0, 1])
+def test_a_result_waits_for_a_page_that_is_loading_but_not_for_one_yet_to_come(document, connected):
+    document.session_context.session.connection_count, results = connected, []
+    with ThreadPoolExecutor(1) as threads:
+        Latest(document, threads).submit(int, results.append)
+        for _ in range(2):
+            turn(document, threads)
+    assert len(results) == 1 - connected
+    state._on_load(document)
+    assert len(results) == 1
