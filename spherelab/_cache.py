@@ -8,7 +8,7 @@ from typing import Any, Generic, ParamSpec, TypeVar, cast
 from cachetools import LRUCache, cached
 from cachetools.keys import hashkey
 
-from spherelab._types import FloatArray
+from spherelab._types import FloatArray, Numbers
 
 CAPACITY = 256 * 2**20
 LARGEST_TABLE = CAPACITY // 2
@@ -16,20 +16,25 @@ LARGEST_TABLE = CAPACITY // 2
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
+_Array = TypeVar("_Array", bound=Numbers)
 _tables: LRUCache[Any, Any] = LRUCache(CAPACITY, getsizeof=lambda table: table.nbytes)
 _lock = Lock()
+
+
+def frozen(array: _Array) -> _Array:
+    """Made read-only, as an array must be that is shared, or goes into later answers."""
+    array.flags.writeable = False
+    return array
 
 
 def cached_table(build: Callable[_P, FloatArray]) -> Callable[_P, FloatArray]:
     """Keep the arrays that `build` returns. They are shared, hence read-only."""
 
-    def frozen(*args: _P.args, **kwargs: _P.kwargs) -> FloatArray:
-        table = build(*args, **kwargs)
-        table.flags.writeable = False
-        return table
+    def built(*args: _P.args, **kwargs: _P.kwargs) -> FloatArray:
+        return frozen(build(*args, **kwargs))
 
     remember = cached(_tables, key=partial(hashkey, build), lock=_lock)
-    return cast(Callable[_P, FloatArray], remember(frozen))
+    return cast(Callable[_P, FloatArray], remember(built))
 
 
 class cached_property(Generic[_T]):  # It stands in for the standard one, and so has its name.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from spherelab.errors import SpherelabError
 from spherelab.extremal.certificates import Certificate, TuranBounds
+from spherelab.fields.frames import Frames
 from spherelab.inference.observations import Observations
 from spherelab.io.files import Where
 from spherelab.kernels import Kernel
@@ -184,10 +185,10 @@ def render(
         if value is not None and key not in ("field", "path", "layout", "trails")
     }
     with ExitStack() as stack:
-        fields = {}
+        fields: dict[str, Frames] = {}
         for title, each in field.items() if isinstance(field, Mapping) else [("", field)]:
             if isinstance(each, LevyProcess):
-                fields[str(title)] = frames_of(tracks_of(each, trails))
+                fields[str(title)] = tracks_of(each, trails)
             elif trails is not None:
                 raise SpherelabError("trails applies to a process, and not to a field")
             elif isinstance(each, str | os.PathLike):

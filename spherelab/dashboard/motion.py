@@ -13,6 +13,7 @@ from spherelab.dashboard import layout, sliders
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.movie_view import MovieView
+from spherelab.dashboard.sliders import even_stops
 from spherelab.state import motion
 from spherelab.state.motion import DEGREE, FRAMES, MotionSettings
 from spherelab.viz import colours
@@ -129,27 +130,23 @@ def _both(seen: float, exact: float, places: int) -> str:
     return "{} ({})".format(*texts).replace("-", "−")
 
 
-def _stops(first: float, last: float, step: float) -> list[float]:
-    return [round(each, 6) + 0.0 for each in np.arange(first, last + step / 2, step).tolist()]
-
-
 def _rows(state: MotionSettings) -> list[Row]:
-    drifts = _stops(-motion.MOST_DRIFT, motion.MOST_DRIFT, 0.05)
-    rates = [*_stops(0, 1.95, 0.05), *_stops(2, motion.MOST_RATE, 0.25)]
+    drifts = even_stops(-motion.MOST_DRIFT, motion.MOST_DRIFT, 0.05)
+    rates = [*even_stops(0, 1.95, 0.05), *even_stops(2, motion.MOST_RATE, 0.25)]
     sizes, hint = (
-        [*_stops(0, 3.1, 0.05), math.pi],
+        [*even_stops(0, 3.1, 0.05), math.pi],
         f"A turn about a random axis by {angle(state.size)}. {sliders.ANGLE_HINT}",
     )
     return [
         sliders.slider("drift", "Drift, east (rad/time)", state.drift, drifts),
-        sliders.slider("diffusion", "σ, diffusion", state.diffusion, _stops(0, 1, 0.01)),
+        sliders.slider("diffusion", "σ, diffusion", state.diffusion, even_stops(0, 1, 0.01)),
         sliders.slider("rate", "λ, jump rate", state.rate, rates),
         sliders.slider("size", "s, jump size (rad)", state.size, sizes, hint=hint),
     ]
 
 
 def _advanced_rows(state: MotionSettings) -> list[Row]:
-    shares, durations = _stops(0, 1, 0.05), _stops(0.25, motion.LONGEST, 0.25)
+    shares, durations = even_stops(0, 1, 0.05), even_stops(0.25, motion.LONGEST, 0.25)
     return [
         sliders.slider("stretch", "Share that stretches", state.stretch, shares, hint=_STRETCH),
         sliders.slider("duration", "Duration", state.duration, durations),

@@ -44,6 +44,11 @@ def mark(proof: Proof | None) -> str:
 
 
 @cache
+def even_stops(first: float, last: float, step: float) -> tuple[float, ...]:
+    return tuple(round(each, 6) + 0.0 for each in np.arange(first, last + step / 2, step).tolist())
+
+
+@cache
 def stops_of(spec: Parameter) -> tuple[float, ...]:
     low, high = spec.span
     if spec.step is None:
@@ -51,7 +56,7 @@ def stops_of(spec: Parameter) -> tuple[float, ...]:
         # Round values, such as 1, must be within reach.
         values |= {m * 10.0**e for m in (1, 2, 5) for e in range(-2, 3) if low <= m * 10**e <= high}
     else:
-        values = {round(value, 6) for value in np.arange(low, high + spec.step / 2, spec.step)}
+        values = set(even_stops(low, high, spec.step))
     values = {value for value in values if value <= (spec.at_most or math.inf)}
     if spec.angle and low < math.pi <= high:
         values.add(math.pi)

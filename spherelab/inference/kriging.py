@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _ENTRIES = 2**21
-_NORMAL_95 = 1.959963984540054
+NORMAL_95 = 1.959963984540054
 
 Parts = tuple[FloatArray, FloatArray]
 """For each target: the weighted sums of the residuals and of the trend's functions, and the share
@@ -121,7 +121,7 @@ def cross_validate(fit: Fit, *, neighbours: int | None = None) -> CrossValidatio
     data = fit.observations
     mean, sd = (each[data.sites.of_row] for each in system.left_out())
     errors = data.value - mean
-    covered = abs(errors) <= _NORMAL_95 * sd
+    covered = abs(errors) <= NORMAL_95 * sd
     return CrossValidation(mean, sd, math.sqrt((errors**2).mean()), float(covered.mean()))
 
 

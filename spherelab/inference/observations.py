@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spherelab import kept, limits
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, frozen
 from spherelab._types import FloatArray
 from spherelab.errors import LimitError, SpherelabError, quoted
 from spherelab.fields.grid import as_latitudes, unit_vectors
@@ -52,7 +52,7 @@ class Observations:
         require_few(len(self))
         limits.real("the largest value", abs(self.value).max(), tiny=True)
         for each in (self.lon, self.lat, self.value):
-            each.flags.writeable = False
+            frozen(each)
 
     def __len__(self) -> int:
         return self.value.size

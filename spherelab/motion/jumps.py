@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spherelab import limits
+from spherelab._cache import frozen
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError
 from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, by_mark
-from spherelab.motion.timeline import Timeline, as_schedule, frozen
+from spherelab.motion.timeline import Timeline, as_schedule
 
 _HEADROOM = 1.5
 """A polynomial of degree 8 is at most √2 times its largest size at the 17 nodes of a panel."""

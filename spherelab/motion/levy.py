@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab import limits, progress
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, frozen
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, LimitError, SpherelabError
 from spherelab.motion.coefficients import ByMark
@@ -16,7 +16,7 @@ from spherelab.motion.increments import increments, knots_of
 from spherelab.motion.iwasawa import Factors, iwasawa
 from spherelab.motion.jumps import Jumps, draw_jumps
 from spherelab.motion.law import Law
-from spherelab.motion.timeline import as_schedule, frozen
+from spherelab.motion.timeline import as_schedule
 from spherelab.spectral import gegenbauer
 
 _POINTS_AT_ONCE = 2**14

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab import limits
+from spherelab._cache import frozen
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.motion.coefficients import (
@@ -19,7 +20,7 @@ from spherelab.motion.coefficients import (
     require_both,
 )
 from spherelab.motion.jumps import Jumps, Noise, draw_jumps
-from spherelab.motion.timeline import Timeline, as_schedule, frozen
+from spherelab.motion.timeline import Timeline, as_schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +31,13 @@ class JumpDiffusion:
     values: FloatArray = field(repr=False)
     wiener: FloatArray = field(repr=False)
     jumps: Jumps
-    seed: int
     _diffusion: Coefficient = field(repr=False)
     _rates: Sequence[Coefficient] = field(repr=False)
     _readings: FloatArray = field(repr=False)
+
+    @property
+    def seed(self) -> int:
+        return self.jumps.seed
 
     def density(self, theta: InTime = 0, psi: ByMark | None = None) -> FloatArray:
         """dQ/dP on each path up to each instant, with axes (path, time).
@@ -100,7 +104,7 @@ def jump_diffusion(
     wiener = _wiener_integrals(line, [], normals[:1]).cumsum(axis=1)
     values = _exponential("X", growth, first, instants)
     laws = beta, intensities, _readings(instants, beta, *intensities)
-    return JumpDiffusion(instants, frozen(values), frozen(wiener), jumps, jumps.seed, *laws)
+    return JumpDiffusion(instants, frozen(values), frozen(wiener), jumps, *laws)
 
 
 def _readings(times: FloatArray, *coefficients: Coefficient) -> FloatArray:

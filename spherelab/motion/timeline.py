@@ -2,30 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar
+from typing import Self
 
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike, NDArray
 
+from spherelab._cache import cached_property, frozen
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.fields.instants import as_instants
 from spherelab.motion.coefficients import Coefficient
 
-_Array = TypeVar("_Array", bound=NDArray[Any])
 _DEGREE, _FIRST_PANELS, _MOST_PANELS = 16, 8192, 200_000
 _TOLERANCE = 1e-15
 # The nodes take in a panel's ends, so that no step in a function can hide next to one.
 _NODES = chebyshev.chebpts2(_DEGREE + 1)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _WEIGHTS = _TO_SERIES[:, ::2] @ (1 / (1 - np.arange(0, _DEGREE + 1, 2) ** 2))
-
-
-def frozen(array: _Array) -> _Array:
-    """A result's arrays go into its later answers, so they may not be changed."""
-    array.flags.writeable = False
-    return array
 
 
 def as_schedule(times: ArrayLike) -> FloatArray:
@@ -57,12 +51,12 @@ class Timeline:
                 edges = _refined(np.union1d(edges, even), times, coefficient)
         return cls(times, edges)
 
-    @property
+    @cached_property
     def nodes(self) -> FloatArray:
         """Shape (panel, node)."""
         return _nodes(self.edges[:-1], self.edges[1:])
 
-    @property
+    @cached_property
     def intervals(self) -> NDArray[np.intp]:
         """For each panel, the first instant that is not before its end."""
         return np.searchsorted(self.times, self.edges[1:])

@@ -89,8 +89,10 @@ class MotionSettings(GlobeState):
 
     @cached_property
     def exact(self) -> FloatArray:
-        times = self.times.array
-        return self.law.exact_coefficients(times, self.rate * times[:, None], 2 * DEGREE)
+        return self._exact_at(self.times.array, 2 * DEGREE)
+
+    def _exact_at(self, times: FloatArray, degree: int) -> FloatArray:
+        return self.law.exact_coefficients(times, self.rate * times[:, None], degree)
 
     @cached_property
     def _seen(self) -> FloatArray:
@@ -119,8 +121,7 @@ class MotionSettings(GlobeState):
                 f"so narrow a cloud needs more than degree {MOST_DEGREE:,}; "
                 "move the clock on, or add diffusion"
             )
-        now = np.array([self.now])
-        (means,) = self.law.exact_coefficients(now, self.rate * now[:, None], degree)
+        (means,) = self._exact_at(np.array([self.now]), degree)
         b = (2 * np.arange(degree + 1) + 1) * means
         kernel = Spectrum([float(f"{each:.6g}") for each in b / b.sum()])
         return KernelSettings(kernel=kernel, degree=max(degree, 8), scale="log", slope="off")

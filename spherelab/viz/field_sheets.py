@@ -132,7 +132,7 @@ def _boxes(
         boxes[-1].set_title(title.replace(", ", "\n", 1) if folded else title, pad=1)
     if not staging.tracks:
         _colour_bar(figure, staging.limit)
-    elif staging.key:
+    else:
         handles = [
             Line2D([], [], label=marks.label, **_pen(marks, 3) | _SIGNS.get(marks.sign, {}))
             for marks in staging.key

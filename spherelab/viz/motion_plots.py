@@ -4,13 +4,13 @@ import numpy as np
 from scipy import special
 
 from spherelab._types import FloatArray
+from spherelab.inference.kriging import NORMAL_95
 from spherelab.viz import colours
 from spherelab.viz.formatting import number
 from spherelab.viz.plot import Axes, Plot, band, curve, dots
 
 _DOT_EVERY = 3
-_NORMAL_95 = 1.959964
-_MEAN, _YLIM = "coefficient", (-0.12, 1.05)
+_YLABEL, _YLIM = "coefficient", (-0.12, 1.05)
 
 
 def decay_plot(times: FloatArray, exact: FloatArray, seen: FloatArray, now: float) -> Plot:
@@ -24,7 +24,7 @@ def decay_plot(times: FloatArray, exact: FloatArray, seen: FloatArray, now: floa
     # On screen, the table beside the plot is its key.
     names = {f"Degree{ell}": f"$ℓ$ = {ell}" for ell in colours.DEGREES}
     names |= {"Sampled1": "dots: cloud", "Cursor": f"$t$ = {number(now, 3)}"}
-    axes = Axes("time $t$", _MEAN)
+    axes = Axes("time $t$", _YLABEL)
     return Plot(tuple(layers), axes, (0, times[-1]), _YLIM, names=names, table=table)
 
 
@@ -33,14 +33,14 @@ def spectrum_plot(exact: FloatArray, seen: FloatArray, paths: int) -> Plot:
     ell, error = np.arange(float(seen.size)), np.sqrt(_variances(exact) / paths)
     mean = exact[: seen.size]
     layers = (
-        band(ell, mean - _NORMAL_95 * error, mean + _NORMAL_95 * error, "Band"),
+        band(ell, mean - NORMAL_95 * error, mean + NORMAL_95 * error, "Band"),
         curve(ell, mean, "Trace"),
         dots(ell, seen, "Positive"),
     )
     table = {"l": np.arange(seen.size), "exact": mean, "cloud": seen, "standard_error": error}
     names = {"Trace": "exact", "Positive": "cloud", "Band": "95% band"}
     limits = (-0.5, ell[-1] + 0.5), _YLIM
-    return Plot(layers, Axes("degree $ℓ$", _MEAN), *limits, names=names, table=table)
+    return Plot(layers, Axes("degree $ℓ$", _YLABEL), *limits, names=names, table=table)
 
 
 def _variances(means: FloatArray) -> FloatArray:

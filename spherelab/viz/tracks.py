@@ -77,7 +77,13 @@ def tracks_of(process: LevyProcess, trails: int | None = None) -> Tracks:
     ]
     attrs: Mapping[str, Any] = paths.origin(process) | {"trails": shown}
     lon, lat = lon_lat(process.centre[frames // 2])
-    usual = {"frame": frames - 1, "lon": round(float(lon), 2), "lat": round(float(lat), 2)}
+    # A bare globe has no colours to scale, so any limit spares the search for one.
+    usual = {
+        "frame": frames - 1,
+        "limit": 1,
+        "lon": round(float(lon), 2),
+        "lat": round(float(lat), 2),
+    }
     bare = GRID, process.times, None, attrs, lambda *_: np.zeros(GRID)
     return Tracks(*bare, layers=layers, usual=usual)
 
