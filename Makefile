@@ -17,7 +17,7 @@ lint: $(VENV)/.test
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports --no-cache
 
-bench: $(VENV)/.test system
+bench: $(VENV)/.bench system
 	$(BIN)/python -m benchmarks $(ARGS)
 
 assets: $(VENV)/.test system
@@ -47,3 +47,7 @@ $(VENV)/.run: pyproject.toml | $(BIN)/pip
 $(VENV)/.test: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable '.[test]'
 	touch $@ $(VENV)/.run
+
+$(VENV)/.bench: $(VENV)/.test
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
+	touch $@

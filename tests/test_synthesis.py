@@ -1,10 +1,13 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
 
-from spherelab.fields import harmonics, synthesis
+from spherelab import _threads
+from spherelab.fields import harmonics, legendre_table, synthesis
 from spherelab.fields.grid import Grid
 
 
@@ -40,7 +43,7 @@ def test_synthesis_matches_a_direct_sum_on_any_grid(degree, nlat, nlon):
 
 
 def test_streamed_tables_and_batches_give_the_same_values(monkeypatch):
-    monkeypatch.setattr(synthesis, "LARGEST_TABLE", 0)
+    monkeypatch.setattr(legendre_table, "LARGEST_TABLE", 0)
     monkeypatch.setattr(synthesis, "WORKSPACE", 200)
     monkeypatch.setattr(harmonics, "_BLOCK", 300)
     assert_matches_direct_sum(14, Grid(9, 10))
@@ -56,3 +59,16 @@ def test_the_addition_theorem_holds_at_the_highest_degree():
     lat = np.array([0.0, 21.6, 68.4, 89.0, 90.0])
     top = harmonics.harmonics_at(1024, lat, lat)[1024**2 :]
     np.testing.assert_allclose((top**2).sum(axis=0), 2049 / (4 * np.pi), rtol=1e-10)
+
+
+@pytest.mark.parametrize("grid", [(33, 70), (16, 9), (17, 32)])
+def test_single_precision_and_threads_give_the_direct_sum_too(grid, monkeypatch):
+    grid = Grid(*grid)
+    a = np.random.default_rng(0).standard_normal((31**2, 5))
+    direct = np.tensordot(a, scipy_harmonics(30, grid.lon, grid.lat[:, None]), (0, 0))
+    alone = synthesis.synthesize(a, 30, grid)
+    monkeypatch.setattr(_threads, "cores", lambda _: nullcontext(3))
+    np.testing.assert_array_equal(synthesis.synthesize(a, 30, grid), alone)
+    single = synthesis.synthesize(a.astype(np.float32), 30, grid)
+    assert single.dtype == np.float32
+    np.testing.assert_allclose(single, direct, atol=1e-6 * abs(direct).max())

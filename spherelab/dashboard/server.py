@@ -43,14 +43,14 @@ def serve(
     port = free_port(port)
 
     import panel as pn
-    from threadpoolctl import threadpool_limits
 
+    from spherelab._threads import blas
     from spherelab.dashboard.app import create_page
     from spherelab.lessons.reader import catalogue
 
     lessons = catalogue(lesson_folder)
     # The matrices here are small, and idle BLAS threads spin on the cores that the browser needs.
-    threadpool_limits(1, "blas")
+    blas().limit(limits=1)
     server = pn.serve(
         lambda: create_page(lessons),
         port=port,

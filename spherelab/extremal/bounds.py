@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab import limits
 from spherelab._types import FloatArray
@@ -105,9 +105,9 @@ def _first_bessel_zero(d: int) -> float:
 
     order = d / 2 - 1
     high = order + 1
-    while special.jv(order, high) > 0:
+    while scipy.special.jv(order, high) > 0:
         high += 1
-    return float(brentq(lambda x: special.jv(order, x), high - 1, high, xtol=1e-15))
+    return float(brentq(lambda x: scipy.special.jv(order, x), high - 1, high, xtol=1e-15))
 
 
 def _first_root(radius: FloatArray, d: int) -> FloatArray:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from spherelab import progress
 from spherelab._types import FloatArray
@@ -140,7 +140,7 @@ def _waves(d: int, degree: int, theta: float) -> FloatArray:
     n = np.arange(degree + 1.0)
     bands = np.ones((3, degree + 1), order="F")
     bands[1], bands[2] = -(1 + n / (n + d - 1)) * math.cos(theta), (n + 1) / (n + d)
-    return np.asarray(lapack.dtbtrs(bands, 1.0 * (n == 0), uplo="L", diag="U")[0])
+    return np.asarray(scipy.linalg.lapack.dtbtrs(bands, 1.0 * (n == 0), uplo="L", diag="U")[0])
 
 
 def _combined(weights: FloatArray, waves: list[FloatArray]) -> FloatArray:

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab.kernels.caps import search
 from spherelab.kernels.caps.modes import cap_modes
@@ -12,7 +12,7 @@ from spherelab.kernels.tapers_convolved import MODES
 
 def cap_share(radius: float, d: int) -> float:
     """The share of S^d that lies in a cap."""
-    return float(special.betainc(d / 2, d / 2, math.sin(radius / 2) ** 2))
+    return float(scipy.special.betainc(d / 2, d / 2, math.sin(radius / 2) ** 2))
 
 
 def convolution_bound(c: float, d: int, count: int = MODES) -> float:

@@ -7,7 +7,7 @@ docs/bounds.md derives, together with the bound on the tail.
 import math
 
 import numpy as np
-from scipy.linalg import lapack
+import scipy
 
 from spherelab import progress
 from spherelab._types import FloatArray
@@ -59,4 +59,4 @@ def _gegenbauer(d: int, n: FloatArray, theta: float) -> FloatArray:
     """W_n(cos θ). The three-term recurrence is a banded triangular system."""
     bands = np.array([n + d - 2, -(2 * n + d - 1) * math.cos(theta), n + 1], order="F")
     bands[0, 0] = 1
-    return np.asarray(lapack.dtbtrs(bands, 1.0 * (n == 0), uplo="L")[0])
+    return np.asarray(scipy.linalg.lapack.dtbtrs(bands, 1.0 * (n == 0), uplo="L")[0])

@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from numbers import Real
 from typing import ClassVar, cast
 
@@ -14,7 +15,7 @@ from spherelab import limits
 from spherelab._types import FloatArray
 from spherelab.errors import InvalidKernelError, SpherelabError, quoted
 from spherelab.fields import quadrature
-from spherelab.fields.roots import covariance_root
+from spherelab.fields.roots import covariance_roots
 from spherelab.fields.time_kernels import TimeKernel
 from spherelab.fields.weights import PaperWeights, Weights
 from spherelab.formulas.tree import Expr
@@ -28,6 +29,9 @@ from spherelab.spectral.panels import EPS
 from spherelab.spectral.validity import require_valid, theorem
 from spherelab.terms import Term, named, number_text, parameter
 
+_STACK = 2**16
+"""The entries whose roots are found at once. Short calls would fight over the interpreter."""
+Mapper = Callable[..., Iterator[FloatArray]]
 MODULATED = Proof(
     True,
     "it is f(g cos θ), where f is a power series with no negative term and g a covariance in time "
@@ -105,15 +109,24 @@ class Isotropic(Model):
     def degree_moment(self, t: FloatArray) -> FloatArray:
         """Σ ℓ α_ℓ(t, t), over all degrees."""
 
-    def roots(self, times: FloatArray, degree: int) -> Iterator[FloatArray]:
-        """For each degree, a matrix A with A Aᵀ = α_ℓ(times, times)."""
+    def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
+        """For each degree, a matrix A with A Aᵀ = α_ℓ(times, times). `mapper` may be a pool's."""
         # The matrices are symmetric, so half their entries save half the time and memory.
-        upper = np.tri(times.size, dtype=bool).T
-        t1, t2 = (each[upper] for each in np.broadcast_arrays(times[:, None], times))
-        matrix = np.empty(upper.shape)
-        for alpha in self.functions(t1, t2, degree):
-            matrix[upper] = matrix.T[upper] = alpha
-            yield covariance_root(matrix)
+        rows, columns = np.triu_indices(times.size)
+        entry = np.empty((times.size, times.size), np.intp)
+        entry[rows, columns] = entry[columns, rows] = np.arange(rows.size)
+        halves = self.functions(times[rows], times[columns], degree)
+        stacks = iter(lambda: list(islice(halves, max(1, _STACK // entry.size))), [])
+        found = mapper(lambda stack: covariance_roots(np.take(stack, entry, axis=1)), stacks)
+        return chain.from_iterable(found)
+
+    def last_felt(self, times: FloatArray, gains: FloatArray) -> int:
+        """The degree above which all the variance, with degree ℓ's times `gains[ℓ]`, is so small
+        at every instant that it would vanish in a sample's rounding.
+        """
+        variances = gains[:, None] * np.array(list(self.functions(times, times, gains.size - 1)))
+        tails = np.cumsum(variances[::-1], axis=0)[::-1]
+        return int((tails[1:] > (EPS / 100) ** 2 * tails[0]).any(axis=1).sum())
 
     def scaled(self, factor: float) -> "Isotropic":
         return Amplified(self, factor)
@@ -171,10 +184,10 @@ class Separable(Isotropic):
     def degree_moment(self, t: FloatArray) -> FloatArray:
         return degree_moment(self.kernel) * self._in_time(t, t)
 
-    def roots(self, times: FloatArray, degree: int) -> Iterator[FloatArray]:
+    def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
         spectrum = spectrum_to_sample(self.kernel, degree)
         if self.time:
-            root = covariance_root(self.time.values(times[:, None], times))
+            (root,) = covariance_roots(self.time.values(times[:, None], times)[None])
         else:
             root = np.ones((times.size, 1))
         return (math.sqrt(b) * root for b in spectrum)
@@ -234,8 +247,11 @@ class Amplified(Isotropic):
     def on_grid(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
         return self.factor * self.model.on_grid(theta, t1, t2)
 
-    def roots(self, times: FloatArray, degree: int) -> Iterator[FloatArray]:
-        return (math.sqrt(self.factor) * root for root in self.model.roots(times, degree))
+    def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
+        return (math.sqrt(self.factor) * root for root in self.model.roots(times, degree, mapper))
+
+    def last_felt(self, times: FloatArray, gains: FloatArray) -> int:
+        return self.model.last_felt(times, gains)
 
     def proof(self, d: float, k: int) -> Proof | None:
         return self.model.proof(d, k)

@@ -8,7 +8,7 @@ import numpy as np
 from spherelab._types import FloatArray
 from spherelab.fields import quadrature
 from spherelab.fields.instants import Pairs
-from spherelab.fields.models import Isotropic
+from spherelab.fields.models import Isotropic, Mapper
 from spherelab.spectral.expansion import Expansion
 
 
@@ -43,14 +43,21 @@ class Numerical(Isotropic):
         pairs = Pairs.of(t, t, self.stationary)
         return quadrature.degree_moment(self, pairs.t1)[pairs.index]
 
-    def roots(self, times: FloatArray, degree: int) -> Iterator[FloatArray]:
+    def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
         """Errors here are absolute, so each matrix is scaled by the whole variance, not its own."""
         pairs, found = self._on_s2(times[:, None], times, degree)
         scale = quadrature.deviations(self, times)
-        for alpha, error in zip(found.b[: degree + 1], found.error, strict=False):
+
+        def root(alpha: FloatArray, error: FloatArray) -> FloatArray:
             values, vectors = np.linalg.eigh(alpha[pairs.index] / np.outer(scale, scale))
             values = np.maximum(values - (error[pairs.index] / np.outer(scale, scale)).max(), 0)
-            yield (scale[:, None] * vectors * np.sqrt(values)) @ vectors.T
+            return np.asarray((scale[:, None] * vectors * np.sqrt(values)) @ vectors.T)
+
+        return mapper(root, found.b[: degree + 1], found.error)
+
+    def last_felt(self, times: FloatArray, gains: FloatArray) -> int:
+        """Quadrature cannot tell a variance of 1e-36 from one of 1e-16."""
+        return gains.size - 1
 
     def _on_s2(self, t1: FloatArray, t2: FloatArray, degree: int) -> tuple[Pairs, Expansion]:
         pairs = Pairs.of(t1, t2, self.stationary)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import FloatArray, Numbers
 from spherelab.fields.models import MODULATED, Isotropic
@@ -49,10 +49,10 @@ class Poisson(Isotropic):
         """α_n = e^−λ h(n, d) (z/2)ⁿ ₀F₁(; n + μ; z²/4)/(μ)_n, with z = λg and μ = (d+1)/2."""
         z, n = self.lam * NonstationaryTime().values(t1, t2), np.arange(degree + 1)[:, None]
         if d == math.inf:
-            logs: Numbers = special.xlogy(n, z) - special.gammaln(n + 1)
+            logs: Numbers = scipy.special.xlogy(n, z) - scipy.special.gammaln(n + 1)
         else:
             mu, counts = (d + 1) / 2, harmonic_counts(int(d), degree)[:, None]
-            logs = np.log(counts) + special.xlogy(n, z / 2) - special.gammaln(n + mu)
+            logs = np.log(counts) + scipy.special.xlogy(n, z / 2) - scipy.special.gammaln(n + mu)
             term, total = np.ones((2, *logs.shape))
             for j in range(1, 40 + math.ceil(self.lam)):
                 total = total + (term := term * (z**2 / 4 / (j * (n + mu + j - 1))))
@@ -63,7 +63,7 @@ class Poisson(Isotropic):
     def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
         """α_ℓ = e^−λ (2ℓ+1) i_ℓ(λg), with i_ℓ the modified spherical Bessel function."""
         x = np.asarray(self.lam * NonstationaryTime().values(t1, t2))
-        bessel = np.exp(x - self.lam) * special.exprel(-2 * x)
+        bessel = np.exp(x - self.lam) * scipy.special.exprel(-2 * x)
         yield bessel
         size = max(8, _BLOCK // max(x.size, 1))
         for low in range(1, degree + 1, size):

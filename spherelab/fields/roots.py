@@ -1,28 +1,58 @@
 """Square roots of covariance matrices in time."""
 
 import numpy as np
+import scipy
 
 from spherelab._types import FloatArray
 from spherelab.spectral.panels import EPS
 
 # Smaller variances have lost digits to underflow, and add nothing to any field.
 _NEGLIGIBLE = 1e-290
+_WORTH_FACTORING = 24
+_SMALLEST_PIVOT, _LARGEST_RESIDUAL = 32 * EPS, 512 * EPS
 
 
-def covariance_root(matrix: FloatArray) -> FloatArray:
-    """A with A Aᵀ = `matrix`, continuous in the entries.
+def covariance_roots(matrices: FloatArray) -> FloatArray:
+    """For each matrix of a stack, A with A Aᵀ = that matrix, continuous in the entries.
 
-    These matrices are numerically singular, which rules out Cholesky. The symmetric root is
-    taken of the correlations, so that an instant of tiny variance keeps its relative accuracy.
+    These matrices are numerically singular, which rules out plain Cholesky, and a pivoted factor
+    jumps when its pivots change. So the root is the symmetric one. It is taken of the
+    correlations, so that an instant of tiny variance keeps its relative accuracy.
     """
-    variances = np.diagonal(matrix)
+    variances, size = np.diagonal(matrices, axis1=1, axis2=2), matrices.shape[1]
     live = variances > _NEGLIGIBLE
-    if not live.any():
-        return np.zeros_like(matrix)
     deviations = np.sqrt(np.where(live, variances, 0))
     inverse = np.divide(1, deviations, out=np.zeros_like(deviations), where=live)
-    values, vectors = np.linalg.eigh(matrix * inverse * inverse[:, None])
-    # The root would magnify eigenvalues that are only rounding from 1e-16 to 1e-8.
-    values -= 8 * EPS * values[-1]
-    vectors = vectors[:, values > 0]
-    return np.asarray((deviations[:, None] * vectors * np.sqrt(values[values > 0])) @ vectors.T)
+    correlations = matrices * inverse[:, None] * inverse[..., None]
+    factors, ranks = _low_rank_factors(correlations)
+    roots = np.zeros_like(matrices)
+    for rank in set(ranks.tolist()) - {0}:
+        alike = ranks == rank
+        # With C = L Lᵀ, the small matrix LᵀL has C's eigenvalues, and L maps the vectors over.
+        factor = factors[alike, :, :rank] if rank < size else None
+        values, vectors = np.linalg.eigh(
+            correlations[alike] if factor is None else factor.mT @ factor
+        )
+        # The root would magnify eigenvalues that are only rounding from 1e-16 to 1e-8.
+        gains = np.sqrt(np.maximum(values - 8 * EPS * values[:, -1:], 0))
+        if factor is not None:
+            vectors = factor @ vectors
+            np.divide(gains, values, out=gains, where=gains > 0)
+        roots[alike] = (deviations[alike, :, None] * vectors * gains[:, None]) @ vectors.mT
+    return roots
+
+
+def _low_rank_factors(correlations: FloatArray) -> tuple[FloatArray, np.ndarray]:
+    """L with L Lᵀ = C to rounding, and its number of columns: all of them if there is no gain."""
+    count, size, _ = correlations.shape
+    if size < _WORTH_FACTORING:
+        return correlations, np.full(count, size)
+    pivoted = [scipy.linalg.lapack.dpstrf(c.T, _SMALLEST_PIVOT, lower=1) for c in correlations]
+    packed, pivots, ranks, _ = map(np.array, zip(*pivoted, strict=True))
+    widest = min(ranks.max(), int(0.8 * size))
+    used = np.tri(size, widest, dtype=bool) & (np.arange(widest) < ranks[:, None, None])
+    factors = np.empty((count, size, widest))
+    factors[np.arange(count)[:, None], pivots - 1] = np.where(used, packed[..., :widest], 0)
+    # Errors in the entries can leave a matrix indefinite, and small pivots magnify that.
+    residuals = abs(factors @ factors.mT - correlations).max(axis=(1, 2))
+    return factors, np.where((ranks <= widest) & (residuals <= _LARGEST_RESIDUAL), ranks, size)

@@ -1,13 +1,14 @@
 """Samples of Gaussian fields on S², with all instants drawn jointly."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits, progress
+from spherelab import _threads, limits, progress
 from spherelab._cache import cached_property
 from spherelab._types import FloatArray
 from spherelab.errors import LimitError, SpherelabError
@@ -15,7 +16,7 @@ from spherelab.fields import hires
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid
 from spherelab.fields.instants import times_text
-from spherelab.fields.models import Isotropic, Model, stands_still
+from spherelab.fields.models import Isotropic, Mapper, Model, stands_still
 from spherelab.fields.moments import variance_lost
 from spherelab.fields.places import Healpix, Places, as_places, sizes
 from spherelab.fields.request import Request
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _MOST_MEMBERS = 1_000_000
+_DEGREE_STEP = 16
+_ROOTS_HELD, _WORTH_THREADS = 2**22, 2**17
 
 
 def simulate(
@@ -158,16 +161,27 @@ class Sample:
         )
 
     @cached_property
+    def _degree(self) -> int:
+        """The degree that is worth computing. Rounding it up lets near models share a table."""
+        request = self.request
+        if request.degree <= _DEGREE_STEP:
+            return request.degree
+        weights = request.weights
+        gains = weights.means(request.degree) if weights else np.ones(request.degree + 1)
+        felt = request.base.last_felt(request.times, gains)
+        return min(request.degree, _DEGREE_STEP * (felt // _DEGREE_STEP + 1))
+
+    @cached_property
     def _coefficients(self) -> FloatArray:
         request, members = self.request, self.members or 1
-        drawn = draw_coefficients(request.base, request.times, request.degree, self.seed, members)
+        drawn = draw_coefficients(request.base, request.times, self._degree, self.seed, members)
         coefficients = drawn.reshape(-1, self._total)
         if request.weights:
-            coefficients *= amplitudes(request.weights, request.degree)
+            coefficients *= amplitudes(request.weights, self._degree)
         return coefficients
 
     def _values(self, start: int, stop: int) -> FloatArray:
-        coefficients, degree = self._coefficients[:, start:stop], self.request.degree
+        coefficients, degree = self._coefficients[:, start:stop], self._degree
         if grid := self._own_grid:
             return synthesize(coefficients, degree, grid)
         if stop - start == 1:  # Spares a copy, which can be a gigabyte.
@@ -186,15 +200,35 @@ def draw_coefficients(
     Each member has its own stream, read in order of degree. So the noise behind a harmonic
     depends on neither the model, the top degree nor the number of members.
     """
-    roots = base.roots(times, degree)
     size, width = (degree + 1) ** 2, 1 if stands_still(base) else times.size
     result = np.empty((size, members, times.size))
-    for member in range(members):
-        stream = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(member,)))
-        result[:, member, :width] = stream.standard_normal((size, width))
-    for ell, root in enumerate(progress.steps("Drawing", roots, degree + 1)):
+
+    def roots(mapper: Mapper) -> Iterator[tuple[int, FloatArray]]:
+        return enumerate(progress.steps("Drawing", base.roots(times, degree, mapper), degree + 1))
+
+    def draw_noise() -> None:
+        for member in range(members):
+            stream = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(member,)))
+            if (noise := result[:, member, :width]).flags.c_contiguous:
+                stream.standard_normal(out=noise)
+            else:
+                noise[:] = stream.standard_normal(noise.shape)
+
+    def colour(numbered: tuple[int, FloatArray]) -> None:
+        ell, root = numbered
         rows = result[ell**2 : (ell + 1) ** 2].reshape(-1, times.size)
         rows[:] = rows[:, :width] @ (math.sqrt(4 * math.pi / (2 * ell + 1)) * root.T)
+
+    small_roots = (degree + 1) * times.size * width <= _ROOTS_HELD
+    with _threads.cores(small_roots and size * members * width > _WORTH_THREADS) as threads:
+        if threads > 1:  # A stream cannot be split, so the roots are found beside it.
+            pool = _threads.pool(threads)
+            noise, found = pool.submit(draw_noise), list(roots(pool.map))
+            noise.result()
+            _threads.each(colour, found, threads)
+        else:
+            draw_noise()
+            _threads.each(colour, roots(map), 1)
     return result
 
 

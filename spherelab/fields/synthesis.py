@@ -1,18 +1,22 @@
 """From harmonic coefficients to values on a grid, for many frames at once."""
 
-from collections.abc import Iterator
+from itertools import islice, product
+from typing import Any, TypeVar
 
 import numpy as np
-from scipy import fft
+from numpy.typing import NDArray
 
-from spherelab._cache import LARGEST_TABLE, cached_table
+from spherelab import _threads
 from spherelab._types import FloatArray
 from spherelab.fields.grid import Grid
-from spherelab.fields.harmonics import legendre_by_order, zonal_indices
+from spherelab.fields.legendre_table import BAND, Band, bands
+
+_Float = TypeVar("_Float", np.float32, np.float64)
 
 WORKSPACE = 2**24
 """The doubles that one batch of frames may take in Fourier space."""
 _ENOUGH_FRAMES, _ENOUGH_VALUES = 128, 2**21
+_WORTH_THREADS = 2**19
 
 
 def batch_size(grid: Grid) -> int:
@@ -20,68 +24,87 @@ def batch_size(grid: Grid) -> int:
     return min(max(1, WORKSPACE // grid.points), max(_ENOUGH_FRAMES, _ENOUGH_VALUES // grid.points))
 
 
-def synthesize(coefficients: FloatArray, degree: int, grid: Grid) -> FloatArray:
-    """Σ a_ℓm Y_ℓm, from shape (index, frame) to (frame, lat, lon).
+def synthesize(coefficients: NDArray[_Float], degree: int, grid: Grid) -> NDArray[_Float]:
+    """Σ a_ℓm Y_ℓm, from shape (index, frame) to (frame, lat, lon), in the precision given.
 
     Orders too high for the grid are folded onto lower ones, so the values are exact on any grid.
     """
     frames, batch = coefficients.shape[1], batch_size(grid)
-    if frames <= batch:
-        return _synthesize(coefficients, degree, grid)
-    result = np.empty((frames, *grid))
-    for start in range(0, frames, batch):
-        part = slice(start, start + batch)
-        result[part] = _synthesize(coefficients[:, part], degree, grid)
+    result = np.empty((frames, *grid), coefficients.dtype)
+    with _threads.cores(result.size + coefficients.size > _WORTH_THREADS) as threads:
+        for start in range(0, frames, batch):
+            part = slice(start, start + batch)
+            spectrum = along_meridians(coefficients[:, part], degree, grid, threads)
+            along_parallels(spectrum, result[part], threads)
     return result
 
 
-def _synthesize(coefficients: FloatArray, degree: int, grid: Grid) -> FloatArray:
-    frames, south = coefficients.shape[1], grid.nlat // 2
-    zonal = zonal_indices(degree)
-    spectrum = np.zeros((grid.nlon // 2 + 1, grid.nlat, frames), complex)
-    for m, legendre in enumerate(_northern_legendre(degree, grid.nlat)):
-        k = m % grid.nlon
-        mirrored = 2 * k > grid.nlon
-        # Longitudes start at −180, hence the sign. The real FFT counts each bin twice,
-        # but for the first and the Nyquist bin, of which it takes the real part.
-        factor = (-1) ** m * (1 if 2 * k in (0, grid.nlon) else 0.5)
-        pairs = np.empty((degree + 1 - m, frames, 2))
-        np.multiply(coefficients[zonal[m:] + m], factor, out=pairs[..., 0])
-        np.multiply(coefficients[zonal[m:] - m], factor if mirrored else -factor, out=pairs[..., 1])
-        flat = pairs.reshape(-1, 2 * frames)
-        even = (legendre[::2].T @ flat[::2]).view(complex)
-        odd = (legendre[1::2].T @ flat[1::2]).view(complex)
-        target = spectrum[grid.nlon - k if mirrored else k]
-        target[south:] += even + odd
-        target[:south] += (even - odd)[::-1][:south]
-    return np.asarray(fft.irfft(spectrum.T, grid.nlon, norm="forward"))
+def along_meridians(coefficients: NDArray[Any], degree: int, grid: Grid, threads: int) -> Any:
+    """The Fourier series of each parallel, with shape (bin, north or south, lat, frame).
+
+    Both hemispheres run from the equator to the pole.
+    """
+    real, (nlat, nlon), frames = coefficients.dtype, grid, coefficients.shape[1]
+    coefficients = np.ascontiguousarray(coefficients)
+    bins, half, kind = nlon // 2 + 1, nlat - nlat // 2, np.result_type(real, np.complex64)
+    # The FFT reads across the bins. A power of two apart, they would share a few cache lines.
+    padded = np.empty((bins, 2 * half * frames + 8), kind)
+    spectrum = padded[:, :-8].reshape(bins, 2, half, frames)
+
+    def write(band: Band, target: NDArray[Any]) -> None:
+        # Longitudes start at −180, hence the sign. The real FFT divides by their number, and
+        # counts each bin twice but for the first and the Nyquist bin, whose real part it takes.
+        k = band.m[..., None] % nlon
+        factor = (-1) ** band.m[..., None] * np.where(2 * k % nlon, nlon / 2, nlon)
+        pairs = np.empty((*band.zonal.shape, frames), kind)
+        for part, m, gain in (
+            (pairs.real, band.m, factor),
+            (pairs.imag, -band.m, np.where(2 * k > nlon, factor, -factor)),
+        ):
+            np.multiply(coefficients.take(band.zonal + m, axis=0), gain.astype(real), out=part)
+        even, odd = (band.legendre @ pairs.view(real)).swapaxes(0, 1)
+        north, south = target.view(real).swapaxes(0, 1)
+        np.add(even, odd, out=north)
+        np.subtract(even, odd, out=south)
+
+    # The bands that have their bins to themselves can be written side by side.
+    remaining = bands(degree, nlat, real)
+    own = degree + 1 if degree < bins else bins // BAND * BAND
+    spectrum[own:] = 0
+    first = islice(remaining, -(-own // BAND))
+    _threads.each(lambda band: write(band, spectrum[band.orders]), first, threads)
+    for band in remaining:
+        write(band, folded := np.empty((len(band.m), *spectrum.shape[1:]), kind))
+        for m, order in zip(band.m.flat, folded, strict=True):
+            spectrum[min(m % nlon, -m % nlon)] += order
+    return spectrum
+
+
+def along_parallels(spectrum: NDArray[Any], result: NDArray[Any], threads: int) -> None:
+    """Sum those series into `result`."""
+    half, (_, nlat, nlon) = spectrum.shape[2], result.shape
+    step = -(-half // (2 * threads - 1))
+    hemispheres = result[:, nlat - half :], result[:, half - 1 :: -1]
+
+    def transform(task: tuple[int, int]) -> None:
+        side, rows = task[0], slice(task[1], task[1] + step)
+        series = spectrum[:, side, rows].transpose(1, 2, 0)
+        np.fft.irfft(series, nlon, out=hemispheres[side][:, rows].swapaxes(0, 1))
+
+    _threads.each(transform, product((0, 1), range(0, half, step)), threads)
 
 
 def synthesize_squares(variances: FloatArray, degree: int, grid: Grid) -> FloatArray:
     """Σ v_ℓm Y_ℓm², from shape (index, frame) to (frame, lat, lon)."""
-    zonal, south = zonal_indices(degree), grid.nlat // 2
+    south, nlon = grid.nlat // 2, grid.nlon
     # cos² and sin² leave a constant, and a wave at twice the order.
-    waves = np.zeros((variances.shape[1], grid.nlat - south, grid.nlon // 2 + 1))
-    for m, legendre in enumerate(_northern_legendre(degree, grid.nlat)):
-        cosines, sines, squares = variances[zonal[m:] + m], variances[zonal[m:] - m], legendre**2
-        k = min(2 * m % grid.nlon, -2 * m % grid.nlon)
-        waves[..., 0] += (cosines + sines).T @ squares / 2
-        waves[..., k] += (cosines - sines).T @ squares / (2 if 2 * k in (0, grid.nlon) else 4)
-    north = fft.irfft(waves, grid.nlon, norm="forward")
+    waves = np.zeros((nlon // 2 + 1, grid.nlat - south, variances.shape[1]))
+    for band in bands(degree, grid.nlat, variances.dtype):
+        squares = band.legendre**2
+        cosines, sines = ((squares @ variances[band.zonal + m]).sum(1) for m in (band.m, -band.m))
+        waves[0] += (cosines + sines).sum(0) / 2
+        for m, wave in zip(band.m.flat, cosines - sines, strict=True):
+            k = min(2 * m % nlon, -2 * m % nlon)
+            waves[k] += wave / (4 if 2 * k % nlon else 2)
+    north = np.fft.irfft(waves.T, nlon, norm="forward")
     return np.concatenate([north[:, ::-1][:, :south], north], axis=1)
-
-
-def _northern_legendre(degree: int, nlat: int) -> Iterator[FloatArray]:
-    """`legendre_by_order` from the equator up: cached if it fits, else made as it is used."""
-    if 2 * (degree + 1) * (degree + 2) * (nlat + 1) > LARGEST_TABLE:
-        return legendre_by_order(degree, _northern_latitudes(nlat))
-    return iter(np.split(_table(degree, nlat), np.cumsum(np.arange(degree + 1, 1, -1))))
-
-
-def _northern_latitudes(nlat: int) -> FloatArray:
-    return Grid(nlat, 1).lat[nlat // 2 :]
-
-
-@cached_table
-def _table(degree: int, nlat: int) -> FloatArray:
-    return np.concatenate(list(legendre_by_order(degree, _northern_latitudes(nlat))))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import Numbers
 from spherelab.formulas.tree import CONSTANTS, Expr, fold, nodes
@@ -21,6 +21,11 @@ class Function(NamedTuple):
 
 def _below(left: Any, right: Any) -> Any:
     return np.real(left) < np.real(right)
+
+
+def _special(name: str) -> Callable[..., Any]:
+    """Looked up when called, since `scipy.special` would double the time of our import."""
+    return lambda *arguments: getattr(scipy.special, name)(*arguments)
 
 
 def _of_real_order(bessel: Any) -> Callable[[Any, Any], Any]:
@@ -42,11 +47,11 @@ FUNCTIONS = {
     "sinh": Function(np.sinh, r"\sinh"),
     "cosh": Function(np.cosh, r"\cosh"),
     "tanh": Function(np.tanh, r"\tanh"),
-    "erf": Function(special.erf, r"\mathrm{erf}"),
-    "erfc": Function(special.erfc, r"\mathrm{erfc}"),
-    "gamma": Function(special.gamma, r"\Gamma"),
-    "besselj": Function(_of_real_order(special.jv), "J", "nu, u"),
-    "besselk": Function(_of_real_order(special.kv), "K", "nu, u"),
+    "erf": Function(_special("erf"), r"\mathrm{erf}"),
+    "erfc": Function(_special("erfc"), r"\mathrm{erfc}"),
+    "gamma": Function(_special("gamma"), r"\Gamma"),
+    "besselj": Function(_of_real_order(_special("jv")), "J", "nu, u"),
+    "besselk": Function(_of_real_order(_special("kv")), "K", "nu, u"),
     "min": Function(lambda u, v: np.where(_below(v, u) | np.isnan(v), v, u), r"\min", "u, v"),
     "max": Function(lambda u, v: np.where(_below(u, v) | np.isnan(v), v, u), r"\max", "u, v"),
     "where": Function(

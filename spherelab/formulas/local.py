@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import FloatArray
 from spherelab.formulas.derivatives import SLOPES, reduced
@@ -145,23 +145,23 @@ def _cyclic(op: str, u: Series) -> Series:
     limit, error, rest = u.split()
     cycle = np.array([sign * apply(each, limit) for each, sign in _CYCLES[op]])
     j = _counts(u)
-    return rest.inside(cycle[np.arange(j.size) % len(cycle)] / special.gamma(j + 1), error)
+    return rest.inside(cycle[np.arange(j.size) % len(cycle)] / scipy.special.gamma(j + 1), error)
 
 
 def _bessel(op: str, nu: float, u: Series) -> Series:
     limit, error, rest = u.split()
     j = _counts(u)
     if limit.all():
-        derivative: Any = special.jvp if op == "besselj" else special.kvp
+        derivative: Any = scipy.special.jvp if op == "besselj" else scipy.special.kvp
         slopes = np.array([derivative(nu, limit, n) for n in range(j.size)])
-        return rest.inside(slopes / special.gamma(j + 1), error + 64 * ROUNDING * abs(limit))
+        return rest.inside(slopes / scipy.special.gamma(j + 1), error + 64 * ROUNDING * abs(limit))
     if limit.any():
         raise NoSeriesError
     half = u.times(0.5)
 
     def ascending(order: float, weights: Any = 1.0) -> Series:
         """I_order(u), with each term weighted. Abramowitz and Stegun, 9.6.10."""
-        taylor = weights * special.rgamma(j + 1) * special.rgamma(j + order + 1)
+        taylor = weights * scipy.special.rgamma(j + 1) * scipy.special.rgamma(j + order + 1)
         return _power(half, order) * (half * half).inside(taylor)
 
     if op == "besselj":
@@ -170,7 +170,9 @@ def _bessel(op: str, nu: float, u: Series) -> Series:
         difference = ascending(-nu) + ascending(nu).times(-1.0)
         return difference.times(math.pi / 2 / math.sin(math.pi * (nu % 2)))
     # The same source, 9.6.11.
-    poles = np.where(j < nu, special.gamma(nu - j) * special.rgamma(j + 1) * (-1.0) ** j / 2, 0)
-    digammas = (special.digamma(j + 1) + special.digamma(j + nu + 1)) / 2
+    poles = np.where(
+        j < nu, scipy.special.gamma(nu - j) * scipy.special.rgamma(j + 1) * (-1.0) ** j / 2, 0
+    )
+    digammas = (scipy.special.digamma(j + 1) + scipy.special.digamma(j + nu + 1)) / 2
     regular = ascending(nu, digammas) + (_log(half) * ascending(nu)).times(-1.0)
     return _power(half, -nu) * (half * half).inside(poles) + regular.times((-1.0) ** nu)

@@ -1,14 +1,11 @@
 """The study's tasks, on this machine or on a Dask cluster. Both give the same numbers."""
 
 import os
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
-from threading import Lock
 
-from threadpoolctl import threadpool_limits
-
+from spherelab._threads import single_threaded
 from spherelab._types import FloatArray
 from spherelab._version import __version__
 from spherelab.errors import SpherelabError, quoted
@@ -19,34 +16,6 @@ Results = Generator[tuple[Task, FloatArray], None, None]
 
 _PATIENCE = 10  # seconds
 _MOST_THREADS = 4
-
-
-class _SingleThreaded:
-    """BLAS rounds differently on several threads. Its limit is the whole process's, so it is
-    lifted only when the last task has left.
-    """
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._limit = Lock(), 0, ExitStack()
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        import scipy.linalg  # noqa: F401  # Its BLAS can be limited only once it is loaded.
-
-        with self._lock:
-            if not self._users:
-                self._limit.enter_context(threadpool_limits(1, "blas"))
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._limit.close()
-
-
-single_threaded = _SingleThreaded()
 
 
 def run_task(task: Task, design: Design, version: str = __version__) -> tuple[Task, FloatArray]:

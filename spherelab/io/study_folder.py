@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spherelab import progress
+from spherelab._threads import single_threaded
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError, quoted
 from spherelab.inference import runners, study
@@ -55,7 +56,7 @@ def run(where: files.Where | None, scheduler: str | None, **asked: Any) -> "xr.D
                     with files.whole(_path(folder, task)) as draft, draft.open("wb") as file:
                         np.save(file, part)
                 progress.report("Factorising", len(parts), len(TASKS))
-    with runners.single_threaded():
+    with single_threaded():
         result = study.assemble(design, parts)
     if folder:
         _write_tables(folder, result)

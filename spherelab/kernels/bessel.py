@@ -1,7 +1,7 @@
 """The Bessel function of the Matérn family."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import Numbers
 
@@ -17,7 +17,7 @@ def bessel_k(nu: float, u: Numbers) -> Numbers:
     do not allow for. There, K_ν = ∫ exp(−u cosh t) cosh νt dt is summed by the trapezoidal rule.
     """
     u = np.asarray(u)
-    values = np.array(special.kv(nu, u))
+    values = np.array(scipy.special.kv(nu, u))
     lossy = (abs(u) > 0.5) & (abs(u) <= 2) & (abs(u.imag) <= u.real)
     if nu < 4 and lossy.any():
         near, total = u[lossy], 0.0

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import FloatArray, Numbers
 from spherelab.kernels.base import Family, Proof
@@ -48,7 +48,7 @@ def _log_one_plus_power(u: Numbers, power: float) -> Numbers:
     # Complex multiplication would turn log 0 into NaN.
     exponent = np.where(u == 0, -math.copysign(math.inf, power), power * logarithm)
     large = exponent.real > 0
-    small_part = special.log1p(np.exp(np.where(large, -exponent, exponent)))
+    small_part = scipy.special.log1p(np.exp(np.where(large, -exponent, exponent)))
     return np.asarray(np.where(large, exponent, 0) + small_part)
 
 
@@ -120,7 +120,7 @@ class Matern(Family):
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         u, nu = z / self.c, self.nu
-        value = 2 * (u / 2) ** nu * bessel_k(nu, u) / special.gamma(nu)
+        value = 2 * (u / 2) ** nu * bessel_k(nu, u) / scipy.special.gamma(nu)
         # K_ν leaves the range of doubles only where ψ is within rounding of these limits.
         near_origin = 1 - u**2 / (4 * (nu - 1)) if nu > 2 else 1
         return np.where(np.isfinite(value), value, np.where(abs(u) < 1, near_origin, 0))
@@ -192,7 +192,7 @@ class Dagum(Family):
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         logarithm = _log_one_plus_power(z / self.c, -self.tau)
-        return np.where(z == 0, 1, -special.expm1(-self.alpha / self.tau * logarithm))
+        return np.where(z == 0, 1, -scipy.special.expm1(-self.alpha / self.tau * logarithm))
 
     def proof(self, d: float) -> Proof | None:
         # At α = τ, which Table 1 leaves out, this is the Cauchy kernel 1/(1 + (θ/c)^τ).
@@ -235,7 +235,7 @@ class Multiquadric(Family):
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         # The published denominator cancels to nothing as δ nears 1.
         excess = 4 * self.delta * (np.sin(z / 2) / (1 - self.delta)) ** 2
-        return np.asarray(np.exp(-self.tau * special.log1p(excess)))
+        return np.asarray(np.exp(-self.tau * scipy.special.log1p(excess)))
 
     def proof(self, d: float) -> Proof:
         return _POWER_SERIES._replace(strict=True)
@@ -260,7 +260,7 @@ class SinePower(Family):
     valid_range = "α ≤ 2, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
-        return np.where(z == 0, 1, -special.expm1(self.alpha * np.log(np.sin(z / 2))))
+        return np.where(z == 0, 1, -scipy.special.expm1(self.alpha * np.log(np.sin(z / 2))))
 
     def proof(self, d: float) -> Proof:
         if self.alpha <= 2:

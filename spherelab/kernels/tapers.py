@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import FloatArray, Numbers
 from spherelab.kernels.base import Family, Proof
@@ -17,7 +17,7 @@ SUPPORT = Parameter("c", "support", (0.05, 4.5), step=0.025, angle=True)
 
 def _falling(u: Numbers, tau: float) -> Numbers:
     """(1 − u)^τ. The plain power would multiply the rounding of 1 − u by τ."""
-    return np.asarray(np.exp(tau * special.log1p(-u)))
+    return np.asarray(np.exp(tau * scipy.special.log1p(-u)))
 
 
 @dataclass(frozen=True)

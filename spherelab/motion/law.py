@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab import limits
 from spherelab._types import FloatArray
@@ -123,7 +123,7 @@ def _after_a_turn(angle: float, n: int, degree: int) -> FloatArray:
     """
     x, weights = np.ones(1), np.ones(1)
     if n > 2:
-        x, weights = special.roots_jacobi(degree // 2 + 1, n / 2 - 2, 0)
+        x, weights = scipy.special.roots_jacobi(degree // 2 + 1, n / 2 - 2, 0)
     theta = 2 * np.arcsin(np.sqrt((1 + x) / 2) * abs(math.sin(angle / 2)))
     means = np.array([row @ weights for row in gegenbauer.rows(n - 1, degree, theta)])
     return np.asarray(means / means[0])

@@ -13,7 +13,7 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import ComplexArray, FloatArray, Numbers
 from spherelab.kernels import Kernel
@@ -26,7 +26,7 @@ _CHUNK = 2**22
 
 def on_circle(kernel: Kernel, phi: FloatArray) -> Numbers:
     """The kernel at the complex angle whose cosine is e^(iφ)."""
-    return kernel.values(2 * np.arcsin(np.sqrt(-special.expm1(1j * phi) / 2)), 0.0)
+    return kernel.values(2 * np.arcsin(np.sqrt(-scipy.special.expm1(1j * phi) / 2)), 0.0)
 
 
 def power_series(kernel: Kernel, degree: int) -> Expansion:
@@ -117,7 +117,7 @@ def _last_ratio(d: int, n: int, theta: ComplexArray) -> ComplexArray:
     bottom = math.log(math.log1p(lam / (n + 1))) - 40 / lam - 9 / math.sqrt(lam)
     u = np.exp(np.arange(bottom, top, step))[:, None]
     rise = -np.expm1(-u)
-    logs = (lam - 1) * np.log(rise * (rise - np.exp(-u) * special.expm1(-2j * theta)))
+    logs = (lam - 1) * np.log(rise * (rise - np.exp(-u) * scipy.special.expm1(-2j * theta)))
     logs += np.log(u) - (n + 1) * u
     terms = np.exp(logs - logs.real.max(axis=0))
     quotient = (np.exp(-u) * terms).sum(axis=0) / terms.sum(axis=0)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._cache import LARGEST_TABLE, cached_table
 from spherelab._types import FloatArray
@@ -44,9 +44,9 @@ def on_real_axis(kernel: Kernel, d: int, degree: int) -> Expansion:
 @np.errstate(over="ignore", invalid="ignore")
 def integrals(rule: Samples, d: int, degree: int, noise: float) -> tuple[FloatArray, FloatArray]:
     """The coefficients and their errors, with a column for each that the rule's values have."""
-    measure = rule.weights * np.sin(rule.nodes) ** (d - 1) / special.beta(d / 2, 0.5)
+    measure = rule.weights * np.sin(rule.nodes) ** (d - 1) / scipy.special.beta(d / 2, 0.5)
     weighted = (measure * rule.values.T).T
-    if 8 * (degree + 1) * rule.nodes.size <= LARGEST_TABLE // 4:
+    if 8 * (degree + 1) * rule.nodes.size <= LARGEST_TABLE // 2:
         means = _table(d, degree, rule.edges.tobytes()) @ weighted
     else:
         means = np.array([row @ weighted for row in gegenbauer.rows(d, degree, rule.nodes)])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import FloatArray
 from spherelab.distances import angle_matrix
@@ -78,8 +78,8 @@ def _clouds(d: int, width: float) -> Iterator[FloatArray]:
 def _cloud(d: int, count: int, radius: float) -> FloatArray:
     """Points that fill a cap about the first axis: on S² a Fibonacci spiral."""
     shares = (np.arange(count) + 0.5) / count
-    whole = special.betainc(d / 2, d / 2, math.sin(radius / 2) ** 2)
-    theta = 2 * np.arcsin(np.sqrt(special.betaincinv(d / 2, d / 2, whole * shares)))
+    whole = scipy.special.betainc(d / 2, d / 2, math.sin(radius / 2) ** 2)
+    theta = 2 * np.arcsin(np.sqrt(scipy.special.betaincinv(d / 2, d / 2, whole * shares)))
     if d == 2:
         turn = math.pi * (3 - math.sqrt(5)) * np.arange(count)
         around = np.column_stack([np.cos(turn), np.sin(turn)])

@@ -1,7 +1,7 @@
 """The Legendre coefficients of a cloud of moving points: exact lines, and the sample's dots."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import FloatArray
 from spherelab.inference.kriging import NORMAL_95
@@ -45,7 +45,7 @@ def spectrum_plot(exact: FloatArray, seen: FloatArray, paths: int) -> Plot:
 
 def _variances(means: FloatArray) -> FloatArray:
     """Of P_ℓ. Its square has degree 2ℓ, so the density's series may stop there."""
-    ell, (x, weights) = np.arange(means.size), special.roots_legendre(means.size)
+    ell, (x, weights) = np.arange(means.size), scipy.special.roots_legendre(means.size)
     legendre = np.polynomial.legendre.legvander(x, ell[-1])
     density = weights * (legendre @ ((ell + 0.5) * means))
     half = means.size // 2 + 1

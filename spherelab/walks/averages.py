@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import FloatArray, Numbers
 from spherelab.errors import AccuracyError
@@ -79,8 +79,8 @@ def _tanh_sinh(
         tau = np.arange(-5 if singular else -3.25, 3.25, step)[
             slice(None) if first else slice(1, None, 2)
         ]
-        s = special.expit(math.pi * np.sinh(tau))
-        weights = step * math.pi * np.cosh(tau) * s * special.expit(-math.pi * np.sinh(tau))
+        s = scipy.special.expit(math.pi * np.sinh(tau))
+        weights = step * math.pi * np.cosh(tau) * s * scipy.special.expit(-math.pi * np.sinh(tau))
         size = max(1, _BLOCK // (s.size * max(columns, 8)))
         for batch in (active[start : start + size] for start in range(0, active.size, size)):
             values = integrand(batch, s)

@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab import limits
 from spherelab._types import FloatArray
@@ -96,7 +96,7 @@ def multipliers(step: Step, d: float, degree: int) -> FloatArray:
     if not step.is_half:
         return eigenvalues(d, n) if step.d > 0 else 1 / eigenvalues(d - 2, n + 1)
     lam = (min(d, d + step.d) - 1) / 2
-    ratio = special.poch(lam + 0.5, 0.5)
+    ratio = scipy.special.poch(lam + 0.5, 0.5)
     if step.d < 0:
         return np.asarray(2 * math.sqrt(math.pi) * ratio / (n + lam + 0.5))
     return np.asarray(math.sqrt(math.pi) / ratio * n * (n + 2 * lam) / np.maximum(n + lam, 0.5))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._cache import cached_property
 from spherelab._types import FloatArray
@@ -102,7 +102,7 @@ def flattest(c: float, d: int, count: int) -> Convolution:
 @lru_cache(maxsize=16)
 def _legendre(size: int) -> tuple[FloatArray, FloatArray]:
     """Gauss nodes and weights on [0, 1]."""
-    return special.roots_sh_legendre(size)
+    return scipy.special.roots_sh_legendre(size)
 
 
 def _interpolant(function: Function, edges: FloatArray) -> Function:

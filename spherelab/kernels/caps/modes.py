@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
+import scipy
 
 from spherelab._types import FloatArray
 
@@ -50,7 +50,7 @@ class Modes:
     def density(self) -> float:
         """The logarithm of the share of the sphere's area that lies in a unit of dm."""
         rim = (self.d - 2) * math.log(math.sin(self.radius))
-        return math.log(2 * self.z) + rim - float(special.betaln(self.d / 2, 0.5))
+        return math.log(2 * self.z) + rim - float(scipy.special.betaln(self.d / 2, 0.5))
 
     def combined(self, weights: FloatArray, t: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Σ weights[i, k] e_k(t) for each i, and its derivative in t."""
@@ -89,7 +89,7 @@ def _flattening(d: int, z: float, t: FloatArray) -> tuple[FloatArray, FloatArray
 def _rule(d: int, size: int) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """Gauss nodes and weights for t^β dt, and the basis on them."""
     beta = d / 2 - 1
-    t = (1 + special.roots_jacobi(size + 24, 0, beta)[0]) / 2
+    t = (1 + scipy.special.roots_jacobi(size + 24, 0, beta)[0]) / 2
     # SciPy's own weights would cost two digits. Christoffel's sum of squares does not.
     orders = np.arange(t.size)
     weights = 1 / ((2 * orders + beta + 1) @ _jacobi(0, beta, t.size, t)[0] ** 2)
