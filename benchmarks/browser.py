@@ -1,13 +1,23 @@
-"""Slider to picture, in headless Chromium with software WebGL."""
+"""From the command or a slider to the picture, in headless Chromium with software WebGL."""
 
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
+import numpy as np
+
 from benchmarks.result import Result
-from tests.browser import Server, Visit, chromium
+from benchmarks.timing import compile_as_pip_does
+from tests.browser import THRIFTY, Server, Visit, chromium
 
 STEPS = 21
-_STEP = (Path(__file__).parent / "step.js").read_text()
+_STEP, _RELEASE, _FIRST, _RATE = (
+    (Path(__file__).parent / f"{name}.js").read_text()
+    for name in ("step", "release", "first", "rate")
+)
 # A name, a link, the slider, and which figures must repaint.
 _CASES = [
     ("Kernels, Askey's c", {"view": "kernels"}, ".c", [0, 1, 2]),
@@ -25,28 +35,78 @@ _CASES = [
     ("Inference, sites", {"view": "inference", "part": "likelihood"}, "sites", [0, 1]),
     ("Motion, σ", {"view": "motion"}, "diffusion", [0, 1]),
 ]
+_FILMS = [
+    ("Motion, one globe", {"view": "motion"}),
+    ("Fields, two globes of 64 frames", {"view": "fields", "times": "0:0.35:64"}),
+]
 
 
-def measure() -> list[Result]:
-    results = []
-    with Server() as server, chromium() as browser:
-        for name, link, key, figures in _CASES:
-            visit = Visit(browser, server).open(**link)
-            visit.page.wait_for_timeout(1500)
-            slider = visit.row(key).locator(".slider")
-            # The likelihood's globe has no field to repaint.
-            timed = visit.stage.count() and "part" not in link
-            globe = visit.stage.element_handle() if timed else None
-            steps = []
-            for _ in range(STEPS):
-                steps.append(slider.evaluate(_STEP, {"figures": figures, "stage": globe}))
-                visit.page.wait_for_timeout(200)
-                if visit.page.locator(".blank").count():  # The kernel has left its valid range.
-                    globe = None
-            curves = median(step["curves"] for step in steps)
-            results.append(Result(f"{name}: curves", curves, " ms", at_most=100))
-            if frames := [step["globe"] for step in steps if step["globe"]]:
-                results.append(Result(f"{name}: current frame", median(frames), " ms", at_most=250))
-            assert not visit.complaints, visit.complaints
-            visit.close()
-    return results
+def measure() -> Iterator[Result]:
+    """COMPOSITOR=plain leaves only WebGL to the emulated GPU, and not the whole page."""
+    with chromium(*THRIFTY * (os.environ.get("COMPOSITOR") == "plain")) as browser:
+        yield _first_picture(browser)
+        with Server() as server:
+            for name, link, key, figures in _CASES:
+                with _visit(browser, server, link) as visit:
+                    yield from _drag(visit, name, key, figures, timed="part" not in link)
+            with _visit(browser, server, {"view": "fields"}) as visit:
+                yield _release(visit)
+            for name, link in _FILMS:
+                with _visit(browser, server, link | {"play": "on"}) as visit:
+                    yield Result(f"{name}: playing", _rate(visit), " fps", at_least=24)
+
+
+@contextmanager
+def _visit(browser: object, server: Server, link: dict[str, str]) -> Iterator[Visit]:
+    visit = Visit(browser, server).open(**link)
+    visit.page.wait_for_timeout(1500)
+    yield visit
+    assert not visit.complaints, visit.complaints
+    visit.close()
+
+
+def _first_picture(browser: object) -> Result:
+    """With the browser already running, and nothing in its cache."""
+    compile_as_pip_does()
+    runs = []
+    for _ in range(5):
+        context = browser.new_context(viewport={"width": 1366, "height": 768})
+        page, start = context.new_page(), time.time()
+        with Server() as server:
+            listening = time.time()
+            page.goto(server.url, wait_until="commit")
+            runs.append([start, listening, time.time(), page.evaluate(_FIRST) / 1000])
+        context.close()
+    detail = "start {:.1f}, page {:.1f}, browser {:.1f} s".format(*np.median(np.diff(runs), axis=0))
+    whole = median(run[-1] - run[0] for run in runs)
+    return Result("The first picture, from the command", whole, " s", at_most=5, detail=detail)
+
+
+def _drag(visit: Visit, name: str, key: str, figures: list[int], timed: bool) -> Iterator[Result]:
+    """The likelihood's globe has no field to repaint, so it is not `timed`."""
+    slider = visit.row(key).locator(".slider")
+    globe = visit.stage.element_handle() if timed and visit.stage.count() else None
+    steps = []
+    for _ in range(STEPS):
+        steps.append(slider.evaluate(_STEP, {"figures": figures, "stage": globe}))
+        visit.page.wait_for_timeout(200)
+        if visit.page.locator(".blank").count():  # The kernel has left its valid range.
+            globe = None
+    yield Result(f"{name}: curves", median(step["curves"] for step in steps), " ms", at_most=100)
+    if frames := [step["globe"] for step in steps if step["globe"]]:
+        yield Result(f"{name}: current frame", median(frames), " ms", at_most=150)
+
+
+def _release(visit: Visit) -> Result:
+    slider, stage, waits = visit.row(".model.lam").locator(".slider"), visit.stage, []
+    for _ in range(9):
+        slider.evaluate(_STEP, {"figures": [1], "stage": stage.element_handle()})
+        visit.page.wait_for_timeout(300)
+        waits.append(slider.evaluate(_RELEASE, stage.element_handle()))
+        visit.page.wait_for_timeout(600)
+    return Result("Fields, λ: the whole movie, from release", median(waits), " ms", at_most=500)
+
+
+def _rate(visit: Visit) -> int:
+    """The clock's own pace is 24, and it never skips a frame."""
+    return round(visit.page.locator(".count").evaluate(_RATE))

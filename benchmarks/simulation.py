@@ -12,7 +12,7 @@ import numpy as np
 
 import spherelab as sl
 from benchmarks.result import Result
-from benchmarks.timing import in_turns
+from benchmarks.timing import compile_as_pip_does, in_turns
 from spherelab import _threads
 from spherelab.fields import hires, synthesis
 from spherelab.fields.grid import Grid
@@ -126,6 +126,7 @@ def _beside_beam2bl() -> Iterator[Result]:
 
 
 def _import() -> Result:
+    compile_as_pip_does()
     command = [sys.executable, "-c", "import spherelab"]
     (taken,) = in_turns(lambda _: subprocess.run(command, check=True), rounds=7)
     return Result("import spherelab, with Python's own start", taken / 1000, " s", at_most=0.7)

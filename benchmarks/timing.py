@@ -1,8 +1,16 @@
 """Timing several pieces of work against each other."""
 
+import compileall
 import time
 from collections.abc import Callable
 from statistics import median
+
+import spherelab
+
+
+def compile_as_pip_does() -> None:
+    """A checkout may have no bytecode, and would then be timed while it compiles."""
+    compileall.compile_dir(spherelab.__path__[0], quiet=1)
 
 
 def in_turns(*works: Callable[[int], object], rounds: int = 11, calls: int = 1) -> list[float]:

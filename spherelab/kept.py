@@ -9,8 +9,7 @@ from threading import Lock
 from typing import TypeVar
 from weakref import WeakValueDictionary
 
-from cachetools import LRUCache
-
+from spherelab._cache import Shelf
 from spherelab.errors import SpherelabError, quoted
 
 LONGEST_TEXT = 800
@@ -19,14 +18,15 @@ LONGEST_TEXT = 800
 _T = TypeVar("_T")
 _alive: WeakValueDictionary[str, object] = WeakValueDictionary()
 # A link must outlive the page that made it, or a reload would lose the data.
-_recent: LRUCache[str, object] = LRUCache(32)
+_recent = Shelf(256, mib=128)
 _lock = Lock()
 
 
 def key_of(thing: object, content: bytes) -> str:
     key = "k" + hashlib.sha256(content).hexdigest()[:16]
     with _lock:
-        _alive[key] = _recent[key] = thing
+        _alive[key] = thing
+    _recent[key] = thing
     return key
 
 

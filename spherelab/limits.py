@@ -85,6 +85,14 @@ def dimension(d: object) -> float:
     return whole("d", d, 1, DIMENSION)
 
 
+def size_of(values: object) -> int:
+    """How many there are at least, found without the copy that an array of them might need."""
+    if isinstance(values, range):  # Its length can be too large for `len`.
+        return max(0, -((values.start - values.stop) // values.step))
+    size = getattr(values, "size", None)
+    return size if isinstance(size, int) else len(values) if isinstance(values, list | tuple) else 0
+
+
 def finite_array(name: str, values: ArrayLike) -> FloatArray:
     """`values` as an array of finite floats."""
     try:

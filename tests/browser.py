@@ -53,8 +53,8 @@ def chromium(*flags):
 class Server:
     """`spherelab serve` on a free loopback port, run from an empty folder."""
 
-    def __init__(self, command=(sys.executable, "-m", "spherelab"), env=None, options=()):
-        arguments = [*command, "serve", "--port", "0", "--no-browser", *options]
+    def __init__(self, command=(sys.executable, "-m", "spherelab"), env=None, options=(), port=0):
+        arguments = [*command, "serve", "--port", str(port), "--no-browser", *options]
         self._start(arguments, r"is at (http://\S+) ", env)
 
     @classmethod
@@ -82,7 +82,7 @@ class Server:
         while not (address := re.search(announcement, self._log.read_text())):
             assert self.process.poll() is None, self._log.read_text()
             assert time.monotonic() < deadline, "the server never started"
-            time.sleep(0.05)
+            time.sleep(0.02)
         self.url = address[1]
 
     def errors(self):

@@ -1,5 +1,7 @@
 """The Kernels and Curvature views, links and errors, in a real browser."""
 
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect
 
@@ -175,9 +177,35 @@ def test_a_mangled_link_is_explained_and_the_page_lives(visit, query, message):
     expect(banner).to_be_hidden()
 
 
-def test_the_page_says_when_the_server_has_stopped(browser):
+def test_the_page_says_when_the_server_has_stopped_and_a_reload_restores_the_view(browser):
     with Server() as server:
-        visit = Visit(browser, server).open(view="curvature").open(view="curvature", c=2)
+        visit = Visit(browser, server).open(view="kernels", scale="log")
+        visit.type(".c", "2")
+        visit.stage.press("ArrowLeft")
+        visit.until(lambda: "c=2" in visit.link["kernel"] and visit.link["lon"] != "20")
+        link, picture = visit.link, visit.still(visit.plot(1))
     expect(visit.page.get_by_text("The server has stopped answering")).to_be_visible()
+    with Server(port=urlsplit(server.url).port):
+        visit.open(visit.page.url)
+        expect(visit.row(".c").locator(".box")).to_have_value("2")
+        assert (visit.link, changed(picture, visit.still(visit.plot(1))) < 0.001) == (link, True)
     assert not [text for text in visit.complaints if text.startswith("request to")]
     visit.close()
+
+
+def test_a_lost_webgl_context_recovers_whether_or_not_the_browser_gives_it_back(visit):
+    visit.open(view="kernels")
+    lose = """async (canvas, restore) => {
+        const control = canvas.getContext("webgl2").getExtension("WEBGL_lose_context");
+        const lost = new Promise((resolve) => canvas.addEventListener("webglcontextlost", resolve));
+        control.loseContext();
+        await lost;
+        if (restore) setTimeout(() => control.restoreContext(), 100);
+    }"""
+    picture, theatre = visit.still(visit.stage), visit.page.locator(".theatre")
+    assert colourful(picture) > 0.1
+    for restore in (True, False):
+        paints = theatre.get_attribute("data-paints")
+        visit.stage.locator(".live").evaluate(lose, restore)
+        expect(theatre).not_to_have_attribute("data-paints", paints)
+        assert changed(picture, visit.still(visit.stage)) < 0.001

@@ -14,7 +14,7 @@ from scipy import integrate, special
 
 import spherelab as sl
 from spherelab.dashboard import downloads
-from spherelab.dashboard.motion import MotionView, film
+from spherelab.dashboard.motion import MotionView, cut, shoot
 from spherelab.export.options import staged
 from spherelab.state.motion import MotionSettings
 from spherelab.viz import colours
@@ -103,7 +103,7 @@ def test_the_script_and_the_tables_have_the_views_numbers(tmp_path, monkeypatch)
     np.testing.assert_allclose(decay.cloud_4, names["cloud"][:, 4])
     np.testing.assert_allclose(decay.exact_8, names["exact"][:, 8])
     np.testing.assert_allclose(spectrum.cloud, names["cloud"][50])
-    np.testing.assert_array_equal(film(SMALL, whole=False)[1].coefficients, names["cloud"])
+    np.testing.assert_array_equal(shoot(SMALL)[1].coefficients, names["cloud"])
     paths, jumps = table("paths", "file"), table("jumps", "file")
     points = bumps.vector(paths.lon, paths.lat)
     np.testing.assert_allclose(points, process.points.reshape(-1, 3), atol=1e-14)
@@ -143,7 +143,7 @@ def test_the_band_is_the_standard_error_under_the_density_that_kernels_gets():
 def test_the_facts_exact_values_are_the_means_of_a_large_cloud():
     view = MotionView(Document(), lambda: None, Look())
     view.show(state := MotionSettings(paths=4000, diffusion=0.5, stretch=0.8, duration=1))
-    view.screen(film(state, whole=False))
+    view.screen(cut(state, *shoot(state), whole=False))
     for label, value, _ in view._facts.content["facts"][1:]:
         seen, exact = map(float, value.replace("−", "-").rstrip(")").split(" ("))
         assert seen == pytest.approx(exact, abs=3 if "%" in label else 0.03)

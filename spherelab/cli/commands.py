@@ -34,14 +34,30 @@ def serve(
     lessons: Annotated[
         str | None, typer.Option(metavar="DIR", help="A folder of your own lessons.")
     ] = None,
+    address: Annotated[
+        str, typer.Option(metavar="IP", help="Where to listen. 0.0.0.0 is the whole network.")
+    ] = "127.0.0.1",
+    allow_websocket_origin: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HOST", help="A name that visitors type. May be repeated."),
+    ] = None,
+    basic_auth: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PASSWORD",
+            envvar="PANEL_BASIC_AUTH",
+            help="Ask for this password, or for one in a JSON file of names and passwords.",
+        ),
+    ] = None,
 ) -> None:
-    """Serve the dashboard on this machine, until Ctrl-C."""
+    """Serve the dashboard until Ctrl-C, to this machine alone unless told otherwise."""
     from spherelab.dashboard import server
 
     def announce(url: str) -> None:
         print(f"spherelab is at {url} (Ctrl-C stops it)", flush=True)
 
-    server.serve(port, not no_browser, announce, lessons)
+    origins = allow_websocket_origin or ()
+    server.serve(port, not no_browser, announce, lessons, address, origins, basic_auth)
 
 
 @app.command(short_help="Test this installation, and say how to mend it.")

@@ -10,7 +10,7 @@ from bokeh.io import curdoc
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
-from spherelab.dashboard import theme, tour
+from spherelab.dashboard import theme, threads, tour
 from spherelab.dashboard.components.deck import Deck
 from spherelab.dashboard.components.page_controls import Guide, Toolbar
 from spherelab.dashboard.components.text import AddressBar, Readout
@@ -167,24 +167,25 @@ class Explorer:
         self._banner.visible = False
 
 
-def create_page(lessons: Mapping[str, Lesson], alone: Mapping[str, str] | None = None) -> Page:
+def create_page(lessons: Mapping[str, Lesson], opening: Opening, alone: bool = False) -> Page:
     """The page for the session that Panel is opening."""
     pn.extension("mathjax", disconnect_notification=_DISCONNECTED)
-    opening = read_link(pn.state.session_args, lessons, alone)
-    page = Explorer(curdoc(), opening, lessons, alone is not None).page
+    page = Explorer(curdoc(), opening, lessons, alone).page
     curdoc().theme = theme.OWN_LETTERING
     return page
 
 
 def embedded_page(view: str | None, lessons: Where | None, settings: Mapping[str, object]) -> Page:
+    threads.import_in_turns()
     if view is None:
         if settings:
             raise SpherelabError("settings need a view, as in page('kernels', d=3)")
-        return create_page(catalogue(lessons))
+        known = catalogue(lessons)
+        return create_page(known, read_link(pn.state.session_args, known))
     if lessons is not None:
         raise SpherelabError("lessons need the whole dashboard; leave out the view")
     alone = {"view": view} | as_texts(settings)
     # A fault in the script is its author's to see, and no visitor's to work round.
     if problems := read_link({}, {}, alone).problems:
         raise SpherelabError(problems[0])
-    return create_page({}, alone)
+    return create_page({}, read_link(pn.state.session_args, {}, alone), alone=True)

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 
 import panel as pn
 from bokeh.document import Document
 
-from spherelab.dashboard import layout
+from spherelab.dashboard import layout, threads
 from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import Watched
 from spherelab.errors import SolverError, SpherelabError
@@ -18,14 +18,11 @@ from spherelab.extremal.certify import certifiable
 from spherelab.state.curvature import CurvatureSettings
 from spherelab.viz.formatting import number, sentence
 
-# One at a time for all visitors, since the solver keeps a core busy.
-_THREADS = ThreadPoolExecutor(1, thread_name_prefix="spherelab-certify")
-
 
 class Certifier:
     def __init__(self, document: Document, switch: Callable[[bool], None]) -> None:
         """`switch` sets the view's `certify`, and draws it again."""
-        self._jobs, self._switch = Watched(document, _THREADS), switch
+        self._jobs, self._switch = Watched(document, threads.CERTIFICATES), switch
         self._solving: tuple[float, int] | None = None
         self._solved: tuple[float, int] | None = None
         self._status, self._bar = Readout("status"), layout.progress_bar()

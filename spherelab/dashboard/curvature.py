@@ -12,6 +12,7 @@ from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.view import View
 from spherelab.io import shipped
 from spherelab.state.curvature import CurvatureSettings
+from spherelab.state.terms import DIMENSIONS
 from spherelab.viz import colours
 from spherelab.viz.formatting import angle, bracket, number, outwards, percent
 
@@ -55,7 +56,7 @@ class CurvatureView(View[CurvatureSettings]):
 
     def draw(self, state: CurvatureSettings, final: bool) -> None:
         shown = self._certifier.meanwhile(state)
-        plots = {name: shown.plot(name) for name in shown.plots}
+        plots = {name: shown.plotted(name) for name in shown.plots}
         for name, plot in plots.items():
             self._curves[name].show(plot, rescale=final)
         lower, upper = shown.bracket.lower, shown.bracket.upper
@@ -100,5 +101,5 @@ def _rows(state: CurvatureSettings) -> list[Row]:
     supports = shipped.SUPPORTS
     return [
         sliders.slider("c", "c, support (rad)", state.c, supports, hint=sliders.ANGLE_HINT),
-        sliders.slider("d", "d, dimension of the sphere", state.d, sliders.DIMENSIONS),
+        sliders.slider("d", "d, dimension of the sphere", state.d, DIMENSIONS),
     ]

@@ -2,21 +2,19 @@
 
 import tempfile
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bokeh.document import Document
 
+from spherelab.dashboard import threads
 from spherelab.dashboard.components.export_dialog import ExportDialog
 from spherelab.dashboard.jobs import Watched
 from spherelab.errors import RenderError, SolverError, SpherelabError
 from spherelab.state.base import State
 from spherelab.viz.formatting import sentence
-
-# Threads of their own, so that long movies cannot starve the sliders' work.
-_THREADS = ThreadPoolExecutor(4, thread_name_prefix="spherelab-export")
 
 
 class Exporter:
@@ -25,7 +23,7 @@ class Exporter:
     ) -> None:
         """`on_screen` gives the open view's state, and the gallery's figure if one is open."""
         self.dialog = ExportDialog(self._on_message, margin=0, align="center")
-        self._on_screen, self._jobs = on_screen, Watched(document, _THREADS)
+        self._on_screen, self._jobs = on_screen, Watched(document, threads.EXPORTS)
 
     def _on_message(self, message: Mapping[str, Any]) -> None:
         from spherelab.dashboard import downloads

@@ -11,13 +11,12 @@ import numpy as np
 import panel as pn
 
 from spherelab import limits
-from spherelab.dashboard import layout, model_menus, notation, sliders
+from spherelab.dashboard import layout, model_menus, notation, sliders, threads
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.field_moments import MomentPlots
 from spherelab.dashboard.jobs import Latest
 from spherelab.dashboard.movie_view import MovieView
 from spherelab.errors import RenderError
-from spherelab.fields import moments
 from spherelab.fields.constructions import Modulated
 from spherelab.fields.models import Anisotropic
 from spherelab.fields.simulation import amplitudes, draw_coefficients
@@ -44,7 +43,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         self._formula = layout.formula_pane()
         self.build_globes([side.title() for side in SIDES], margin=(0, 10), min_height=240)
         self._moments = MomentPlots(self.live_plot)
-        self._rendering = Latest(self.document)
+        self._rendering = Latest(self.document, threads.PICTURES)
         lede = "One noise drives both globes. Click a point to see what moves with it."
         self.main = pn.Column(
             layout.heading(lede, self._formula),
@@ -69,7 +68,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
             ),
             layout.advanced(
                 self.inputs(_advanced_rows),
-                self.uploader(self._take_file, lambda state: state.model),
+                self.uploader("model", self._with_file),
             ),
             sizing_mode="stretch_width",
         )
@@ -84,9 +83,9 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         self.follow(lambda state: setattr(widget, "visible", menu.read(state.model) is not None))
         return widget
 
-    def _take_file(self, kernel: Kernel) -> None:
+    def _with_file(self, kernel: Kernel) -> FieldSettings:
         model = model_menus.with_kernel(self.state, kernel)
-        self.change("model", lambda: self.state.edited({"model": str(model)}))
+        return self.state.edited({"model": str(model)})
 
     def edited(self, key: str, text: str) -> FieldSettings:
         if key.startswith(".") or key == "bars":
@@ -96,11 +95,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         return super().edited(key, text)
 
     def draw(self, state: FieldSettings, final: bool) -> None:
-        base, times = state.model.model, state.times.array
-        lost = [
-            float(moments.variance_lost(base, weights, times, state.degree).max())
-            for weights in (None, state.model.weights)
-        ]
+        lost = state.lost
         self._moments.draw(state, final)
         self._formula.object = notation.formula(state.model)
         self.globes.configure(
@@ -162,8 +157,14 @@ def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Mo
     if not whole:
         isotropic = isotropic[:, state.frame, None]
     both = np.stack([isotropic, isotropic * amplitudes(weights, degree)], axis=-1)
-    values = synthesize(both.reshape(len(both), -1), degree, state.grid)
-    return Movie.of(values.reshape(-1, 2, *state.grid), times, limit, 0 if whole else state.frame)
+    both = both.reshape(len(both), -1)
+    # The page gets 16 bits, so 32 are plenty, once each frame is brought into their range.
+    peaks = np.maximum(abs(both).max(axis=0), np.finfo(float).tiny)
+    both /= peaks
+    single = np.where(abs(both) < 1e-12, 0, both).astype(np.float32)
+    values = synthesize(single, degree, state.grid).reshape(-1, 2, *state.grid)
+    movie = Movie.of(values, times, limit, 0 if whole else state.frame)
+    return replace(movie, scales=movie.scales * peaks.reshape(-1, 2))
 
 
 def _truncation(share: float) -> str:

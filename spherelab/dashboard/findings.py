@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from bokeh.document import Document
 
+from spherelab.dashboard import threads
 from spherelab.dashboard.components.text import Fact
 from spherelab.dashboard.jobs import Latest
 from spherelab.errors import SpherelabError
@@ -32,7 +33,7 @@ class Finder:
     def __init__(
         self, document: Document, show: Callable[[KernelSettings, Findings | None], None]
     ) -> None:
-        self._jobs, self._show = Latest(document), show
+        self._jobs, self._show = Latest(document, threads.MOVIES), show
         self._state: KernelSettings | None = None
         self._asked: object = None
         self._found: Findings | None = None

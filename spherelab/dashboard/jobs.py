@@ -1,8 +1,9 @@
 """Work that leaves the event loop free."""
 
+import asyncio
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, wait
 from functools import partial
 from typing import Any, TypeVar
 
@@ -11,18 +12,37 @@ from panel.io import hold
 from panel.io.state import set_curdoc, state
 
 from spherelab import progress
+from spherelab.dashboard import threads
 
 _T = TypeVar("_T")
-_REPORT_EVERY = 0.25  # seconds
-_THREADS = ThreadPoolExecutor(4, thread_name_prefix="spherelab")
+_REPORT_EVERY = 0.25
+
+
+def in_turn(document: Document, work: Callable[[], _T], done: Callable[[Future[_T]], None]) -> None:
+    """Do `work` in a thread, and then `done`, before anything else that this visitor asks for.
+
+    Bokeh holds a session's lock until a callback has ended, so only the other visitors go on.
+    """
+
+    async def run() -> None:
+        job = threads.EDITS.submit(work)
+        await asyncio.gather(asyncio.wrap_future(job), return_exceptions=True)
+        with set_curdoc(document), hold(document):
+            done(job)
+
+    if document.session_context is not None:
+        document.add_next_tick_callback(run)  # type: ignore[arg-type]
+    else:  # No server, and so no loop to keep free.
+        wait([job := threads.EDITS.submit(work)])
+        done(job)
 
 
 class Latest:
     """Runs one job at a time in a thread. A job still waiting gives way to a newer one."""
 
-    def __init__(self, document: Document, threads: ThreadPoolExecutor = _THREADS) -> None:
-        self._document, self._threads = document, threads
-        self._waiting: tuple[Callable[[], Any], Callable[[Future[Any]], None]] | None = None
+    def __init__(self, document: Document, pool: Executor = threads.FRAMES) -> None:
+        self._document, self._pool = document, pool
+        self._waiting: tuple[Callable[[], Any], Callable[..., None], Executor] | None = None
         self._running = False
         self._discard = False
 
@@ -30,9 +50,14 @@ class Latest:
     def has_newer(self) -> bool:
         return self._waiting is not None
 
-    def submit(self, work: Callable[[], _T], done: Callable[[Future[_T]], None]) -> None:
+    def submit(
+        self,
+        work: Callable[[], _T],
+        done: Callable[[Future[_T]], None],
+        pool: Executor | None = None,
+    ) -> None:
         """`done` gets the finished future, back on the event loop."""
-        self._waiting = work, done
+        self._waiting = work, done, pool or self._pool
         if not self._running:
             self._running = True
             # Starting on the next tick lets the caller's own updates go out first.
@@ -47,14 +72,15 @@ class Latest:
         job, self._waiting = self._waiting, None
         self._running, self._discard = job is not None, False
         if job is not None:
-            work, done = job
-            self._threads.submit(self._run, work).add_done_callback(partial(self._return, done))
+            work, done, pool = job
+            pool.submit(self._run, work).add_done_callback(partial(self._return, done))
 
     def _run(self, work: Callable[[], _T]) -> _T:
         def listen(*_: object) -> None:
-            if self._discard:
+            if self._discard or self._document.session_context is None:
                 raise _UnwantedError
 
+        listen()  # It may have waited long for its thread.
         with progress.reporting(listen):
             return work()
 
@@ -88,8 +114,8 @@ class _UnwantedError(Exception):
 class Watched:
     """Long jobs, one at a time. Each shows its progress, and stops once it is not wanted."""
 
-    def __init__(self, document: Document, threads: ThreadPoolExecutor) -> None:
-        self._document, self._jobs = document, Latest(document, threads)
+    def __init__(self, document: Document, pool: Executor) -> None:
+        self._document, self._jobs = document, Latest(document, pool)
         self._wanted: object = None
 
     def submit(

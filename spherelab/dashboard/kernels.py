@@ -1,6 +1,5 @@
 """The Kernels view: a kernel, its coefficients, its verdict, and a sample or a witness."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -21,7 +20,7 @@ from spherelab.readers import as_text
 from spherelab.spectral.gegenbauer import sphere_name
 from spherelab.spectral.validity import theorem
 from spherelab.state.kernels import MOST_DEGREE, SLOPES, KernelSettings
-from spherelab.state.terms import read_kernel
+from spherelab.state.terms import SPHERES, read_kernel
 from spherelab.viz import colours
 from spherelab.viz.formatting import number, outwards, percent, sentence
 
@@ -87,7 +86,7 @@ class KernelsView(View[KernelSettings]):
             layout.buttons(pin, unpin),
             maps,
             *self._repairs.values(),  # They come late, so they must not push those above about.
-            self.uploader(self._take_file, lambda state: state.kernel),
+            self.uploader("kernel", self._with_file),
             layout.advanced(
                 self.bind_setting(layout.menu("Reference slope", SLOPES), "slope"),
                 self.inputs(
@@ -127,9 +126,9 @@ class KernelsView(View[KernelSettings]):
         """The original stays behind as the pinned curve."""
         return self._with_text(str(repair_of(self.state, method).kernel), self._pinned)
 
-    def _take_file(self, kernel: Kernel) -> None:
+    def _with_file(self, kernel: Kernel) -> KernelSettings:
         degree = min(max(kernel.last_degree or self.state.degree, 8), MOST_DEGREE)
-        self.change("kernel", lambda: replace(self._with_text(str(kernel)), degree=degree))
+        return replace(self._with_text(str(kernel)), degree=degree)
 
     def edited(self, key: str, text: str) -> KernelSettings:
         if key.startswith(".") or key == "bars":
@@ -137,7 +136,7 @@ class KernelsView(View[KernelSettings]):
         return self._with_text(text) if key == "kernel" else super().edited(key, text)
 
     def draw(self, state: KernelSettings, final: bool) -> None:
-        plots = {name: state.plot(name) for name in self._curves}
+        plots = {name: state.plotted(name) for name in self._curves}
         self._formula.object = notation.formula(state.kernel)
         for name, plot in plots.items():
             self._curves[name].show(plot, rescale=final)
@@ -172,12 +171,10 @@ _STRICTNESS = {
 
 
 def _kernel_rows(state: KernelSettings) -> list[Row]:
-    dimensions = (*sliders.DIMENSIONS, math.inf)
-    quick = (state.kernel.last_degree or 0) <= 64
-    marks = "".join(sliders.mark(theorem(state.kernel, d)) for d in dimensions if quick)
+    marks = "".join(map(sliders.mark, state.theorems))
     return [
         *sliders.parameter_rows(state.kernel, lambda kernel: theorem(kernel, state.d)),
-        sliders.slider("d", "d, dimension of the sphere", state.d, dimensions, marks),
+        sliders.slider("d", "d, dimension of the sphere", state.d, SPHERES, marks),
     ]
 
 

@@ -20,6 +20,7 @@ from spherelab.viz import colours
 from spherelab.viz.formatting import angle, number, subscript
 from spherelab.viz.live import Movie
 from spherelab.viz.plot import curve
+from spherelab.viz.tracks import Tracks
 
 _LEDE = "As the cloud spreads about its centre +, its coefficients decay."
 _FORMULA = (
@@ -52,6 +53,7 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
         self.build_globes([""], margin=(0, 10), min_height=300, styles={"flex": "6 1 230px"})
         self._curves = {name: self.live_plot(name) for name in self.settings.plots}
         self._facts = Readout()
+        self._made: tuple[object, Tracks, Cloud] | None = None
         unknown = np.full((FRAMES, DEGREE + 1), np.nan)
         self._cloud = Cloud(unknown, unknown[:, 0], unknown[:, 0])
         plots = pn.Column(
@@ -94,7 +96,15 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
             layout.dim(panel, state.play)
 
     def filming(self, state: MotionSettings, whole: bool) -> Callable[[], tuple[Movie, Cloud]]:
-        return partial(film, state, whole=whole)
+        subject, held = self._subject(state), self._made
+        if held and held[0] == subject:  # A drag's last step has made it already.
+            return partial(cut, state, *held[1:], whole=whole)
+
+        def work() -> tuple[Movie, Cloud]:
+            made = self._made = subject, *shoot(state)
+            return cut(state, *made[1:], whole=whole)
+
+        return work
 
     def screen(self, result: tuple[Movie, Cloud]) -> None:
         movie, self._cloud = result
@@ -102,11 +112,15 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
         self._draw_numbers(self.state, final=False)
 
 
-def film(state: MotionSettings, *, whole: bool) -> tuple[Movie, Cloud]:
+def shoot(state: MotionSettings) -> tuple[Tracks, Cloud]:
     process = state.process()
     jumped = process.jumps.counts.any(axis=2).mean(axis=0)
     cloud = Cloud(process.coefficients(DEGREE), jumped, process.log_A[..., -1].mean(axis=0))
-    return Movie.of_tracks([state.tracks(process)], None if whole else state.frame), cloud
+    return state.tracks(process), cloud
+
+
+def cut(state: MotionSettings, tracks: Tracks, cloud: Cloud, *, whole: bool) -> tuple[Movie, Cloud]:
+    return Movie.of_tracks([tracks], None if whole else state.frame), cloud
 
 
 def _facts(state: MotionSettings, cloud: Cloud) -> list[Fact]:

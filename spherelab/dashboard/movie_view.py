@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar
 
+from spherelab.dashboard import threads
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.jobs import Latest
 from spherelab.dashboard.view import View
@@ -48,7 +49,8 @@ class MovieView(View[S], Generic[S, R]):
                 self._filming.cancel()
             self._wanted = wanted
             self.globes.busy, self._on_cancel = final, self._filmed
-            self._filming.submit(self.filming(state, final), partial(self._arrive, state, final))
+            arrive, pool = partial(self._arrive, state, final), threads.MOVIES if final else None
+            self._filming.submit(self.filming(state, final), arrive, pool)
 
     def _subject(self, state: S) -> dict[str, Any]:
         return {key: getattr(state, key) for key in self.subject}

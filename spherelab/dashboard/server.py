@@ -2,27 +2,36 @@
 
 import asyncio
 import errno
+import gc
 import socket
+import sys
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from tornado.websocket import WebSocketClosedError
 
-from spherelab.errors import SpherelabError
+from spherelab.dashboard import access
+from spherelab.errors import SpherelabError, quoted
 
 DEFAULT_PORT = 5006
-_ADDRESS = "127.0.0.1"
+LOOPBACK = "127.0.0.1"
+SESSION_GRACE = 40  # seconds
 
 
-def free_port(port: int | None) -> int:
+def free_port(port: int | None, address: str = LOOPBACK) -> int:
     """`port` if it is free, with 0 for any. None prefers the default, and settles for any."""
     try:
-        with socket.create_server((_ADDRESS, DEFAULT_PORT if port is None else port)) as listener:
+        wanted = address, DEFAULT_PORT if port is None else port
+        with socket.create_server(wanted) as listener:
             return int(listener.getsockname()[1])
     except OSError as error:
         if port is None:
-            return free_port(0)
+            return free_port(0, address)
+        if error.errno == errno.EADDRNOTAVAIL:
+            raise SpherelabError(
+                f"{quoted(address)} is not an address of this machine; 0.0.0.0 stands for them all"
+            ) from None
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"is closed ({error.strerror})"
         raise SpherelabError(f"port {port} {cause}; choose another with --port") from None
 
@@ -38,33 +47,53 @@ def serve(
     open_browser: bool,
     announce: Callable[[str], None],
     lesson_folder: str | None = None,
+    address: str = LOOPBACK,
+    origins: Sequence[str] = (),
+    password: str | None = None,
 ) -> None:
-    """Serve on loopback until interrupted. `announce` gets the address once it answers."""
-    port = free_port(port)
+    """Serve until interrupted. `announce` gets the address once it answers."""
+    host = access.host_of(address)
+    if address == access.EVERYWHERE:
+        access.require_names(origins)
+    port = free_port(port, address)
+    allowed = access.origins(address, port, origins)
+    login = access.login(password)
 
+    # What is loaded now stays for good, so the collector need never look through it.
+    gc.disable()
     import panel as pn
 
     from spherelab._threads import blas
-    from spherelab.dashboard.app import create_page
+    from spherelab.dashboard.sessions import application
     from spherelab.lessons.reader import catalogue
 
     lessons = catalogue(lesson_folder)
     # The matrices here are small, and idle BLAS threads spin on the cores that the browser needs.
     blas().limit(limits=1)
+    gc.freeze()
+    gc.enable()
+    # The event loop waits this long for a busy thread, each time that it has touched a socket.
+    sys.setswitchinterval(0.001)
     server = pn.serve(
-        lambda: create_page(lessons),
+        application(lessons),
         port=port,
-        address=_ADDRESS,
-        websocket_origin=[f"localhost:{port}", f"{_ADDRESS}:{port}"],
-        title="spherelab",
-        location=False,
+        address=address,
+        websocket_origin=allowed,
+        # A page that waits its turn among thirty must not be dropped, and then built again.
+        unused_session_lifetime_milliseconds=1000 * SESSION_GRACE,
+        check_unused_sessions_milliseconds=5000,
         show=False,
         start=False,
         verbose=False,
+        **login,
     )
+    # Bokeh sends a message in many small writes. Without this, the second waits 40 ms for the
+    # first to be acknowledged. Connections inherit it.
+    for listener in server._http._sockets.values():
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     server.io_loop.asyncio_loop.set_exception_handler(report_unless_tab_closed)
     server.start()
-    url = f"http://localhost:{port}/"
+    url = f"http://{host}:{port}/"
     announce(url)
     if open_browser:
         server.io_loop.run_in_executor(None, webbrowser.open, url)

@@ -22,7 +22,6 @@ from spherelab.viz.formatting import angle
 from spherelab.walks.results import Walked
 
 ANGLE_HINT = "Type radians, or a unit: 20deg, 1500km"
-DIMENSIONS = (*range(1, 11), 12, 15, 20, 30, 50, 100)
 
 _MOST_BARS = 33
 

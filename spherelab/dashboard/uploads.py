@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import panel as pn
 from bokeh.document import Document
 
-from spherelab.dashboard import layout
+from spherelab.dashboard import layout, threads
 from spherelab.dashboard.components.file_picker import FilePicker
 from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import Latest
@@ -33,7 +33,7 @@ class Upload(ABC, Generic[_R]):
     """Of the menu for each question."""
 
     def __init__(self, document: Document) -> None:
-        self._jobs, self._setting = Latest(document), False
+        self._jobs, self._setting = Latest(document, threads.FILES), False
         self.data, self.name = b"", ""
         self.answers: dict[str, str] = {}
         self.status = Readout("status", margin=(0, 10, 6, 10))
@@ -118,7 +118,10 @@ class Uploader(Upload[Reading]):
         "unit": "Unit",
     }
 
-    def __init__(self, document: Document, take: Callable[[Kernel], None]) -> None:
+    def __init__(
+        self, document: Document, take: Callable[[Kernel, Callable[[], None]], None]
+    ) -> None:
+        """`take` gets the kernel, and what to call once it has been tried."""
         super().__init__(document)
         self._take = take
         self._kernel: Kernel | None = None
@@ -150,5 +153,4 @@ class Uploader(Upload[Reading]):
         if len(reading.columns) > 1:
             self.offer("column", {each: each for each in reading.columns}, reading.column)
         self._kernel = None
-        self._take(reading.kernel)
-        self._kernel = reading.kernel
+        self._take(reading.kernel, lambda: setattr(self, "_kernel", reading.kernel))

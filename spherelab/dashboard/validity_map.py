@@ -1,12 +1,12 @@
 """The Kernels view's map over two parameters, which takes the place of another plot."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from itertools import combinations
 
 import panel as pn
 from bokeh.document import Document
 
-from spherelab.dashboard import layout
+from spherelab.dashboard import layout, threads
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.jobs import Watched
 from spherelab.own.maps import named_parameters
@@ -14,14 +14,11 @@ from spherelab.state.kernels import KernelSettings
 from spherelab.viz import validity_plots
 from spherelab.viz.plot import Plot
 
-# One at a time for all visitors, since a map keeps a core busy for some seconds.
-_THREADS = ThreadPoolExecutor(1, thread_name_prefix="spherelab-map")
-
 
 class ValidityMap:
     def __init__(self, document: Document, plot: LivePlot, displaced: pn.Column) -> None:
         self._plot, self._displaced, self.panel = plot, displaced, plot.panel
-        self._jobs = Watched(document, _THREADS)
+        self._jobs = Watched(document, threads.MAPS)
         self._state: KernelSettings | None = None
         self._shown: object = None
         self._wanted: object = None

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from typing import Any, ClassVar, Generic, TypeVar
 
 import panel as pn
@@ -12,19 +13,19 @@ from spherelab.dashboard import layout
 from spherelab.dashboard.components.inputs import Inputs, Row
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.components.text import Readout
+from spherelab.dashboard.jobs import in_turn
 from spherelab.dashboard.uploads import Uploader
 from spherelab.errors import SpherelabError
 from spherelab.kernels import Kernel
 from spherelab.readers import as_text
 from spherelab.state.base import State
-from spherelab.terms import Term
 from spherelab.viz.plot import Look
 
 S = TypeVar("S", bound=State)
 
 
 class View(ABC, Generic[S]):
-    """Data flows one way: control → `change` → state → `draw`, and back into every control."""
+    """Data flows one way: control → `attempt` → state → `draw`, and back into every control."""
 
     title: ClassVar[str]
     settings: type[S]
@@ -90,6 +91,23 @@ class View(ABC, Generic[S]):
             if final and not problems:
                 self._settled()
 
+    def attempt(
+        self,
+        key: str,
+        new_state: Callable[[], S],
+        final: bool = True,
+        then: Callable[[], None] = lambda: None,
+    ) -> None:
+        """`change`, for a state that may be slow to read or to compute. `then` follows it."""
+
+        def finish(job: Future[S]) -> None:
+            try:
+                self.change(key, job.result, final)
+            finally:
+                then()
+
+        in_turn(self.document, lambda: new_state().prepared(final), finish)
+
     def take_pose(self, key: str, message: Mapping[str, Any]) -> None:
         """Follow a globe that the visitor has turned."""
         if message["kind"] == "pose":
@@ -120,7 +138,7 @@ class View(ABC, Generic[S]):
 
     def inputs(self, rows: Callable[[S], Sequence[Row]]) -> Inputs:
         inputs = Inputs(
-            lambda key, text, final: self.change(key, lambda: self.edited(key, text), final)
+            lambda key, text, *rest: self.attempt(key, lambda: self.edited(key, text), *rest)
         )
         self._inputs.append(inputs)
         self.follow(lambda state: inputs.display(rows(state)))
@@ -130,9 +148,14 @@ class View(ABC, Generic[S]):
         """A place for the problems of controls that have no row beside them."""
         return self._objections.setdefault(key, Readout(margin=(0, 10)))
 
-    def uploader(self, take: Callable[[Kernel], None], subject: Callable[[S], Term]) -> Viewable:
+    def uploader(self, key: str, with_file: Callable[[Kernel], S]) -> Viewable:
+        """For a kernel that goes into the setting `key`."""
+
+        def take(kernel: Kernel, then: Callable[[], None]) -> None:
+            self.attempt(key, lambda: with_file(kernel), then=then)
+
         uploader = Uploader(self.document, take)
-        self.follow(lambda state: uploader.follow(subject(state)))
+        self.follow(lambda state: uploader.follow(getattr(state, key)))
         return uploader.panel
 
     def bind(
@@ -142,7 +165,7 @@ class View(ABC, Generic[S]):
 
         def on_value(event: Any) -> None:
             if not self._following:
-                self.change(key, lambda: write(event.new))
+                self.attempt(key, lambda: write(event.new))
 
         widget.param.watch(on_value, "value")
         self.follow(lambda state: setattr(widget, "value", read(state)))
@@ -158,7 +181,7 @@ class View(ABC, Generic[S]):
 
     def button(self, label: str, key: str, new_state: Callable[[], S]) -> Any:
         button = layout.button(label)
-        button.on_click(lambda _: self.change(key, new_state))
+        button.on_click(lambda _: self.attempt(key, new_state))
         return button
 
     def door(self, label: str, other: Callable[[S], State]) -> list[Viewable]:
@@ -170,4 +193,6 @@ class View(ABC, Generic[S]):
             visit(other(self.state))
             return self.state
 
-        return [self.button(label, label, leave), self.objection(label)]
+        button = layout.button(label)
+        button.on_click(lambda _: self.change(label, leave))
+        return [button, self.objection(label)]

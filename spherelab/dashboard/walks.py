@@ -2,14 +2,14 @@
 
 import math
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import panel as pn
 
-from spherelab.dashboard import layout, menus, notation, sliders
+from spherelab.dashboard import layout, menus, notation, sliders, threads
 from spherelab.dashboard.components.inputs import Row
 from spherelab.dashboard.components.text import Fact, Readout, lines
 from spherelab.dashboard.jobs import Latest, Watched
@@ -19,13 +19,13 @@ from spherelab.fields.models import Separable
 from spherelab.fields.typed import FormulaTime
 from spherelab.formulas.grammar import formula
 from spherelab.kernels import Kernel
+from spherelab.state.terms import SPHERES
 from spherelab.state.walks import MOST_DEGREE, OF_A_KERNEL, OF_A_MODEL, WalkSettings
 from spherelab.viz.formatting import number, sentence
 from spherelab.viz.plot import Plot
 from spherelab.walks.results import Walked
 from spherelab.walks.steps import STEPS, Step
 
-_THREADS = ThreadPoolExecutor(2, thread_name_prefix="spherelab-walk")
 _PATIENCE = 0.5  # seconds before progress shows
 _ON_THE_SPHERE = (
     ("descente", "montee"),
@@ -57,7 +57,7 @@ class WalksView(View[WalkSettings]):
         self._curves = {name: self.live_plot(name) for name in {**WalkSettings.plots, **OF_A_MODEL}}
         function, coefficients, *below = (plot.panel for plot in self._curves.values())
         self._facts = Readout(sizing_mode="stretch_height", styles={"width": "21em"})
-        self._dragging, self._jobs = Latest(self.document), Watched(self.document, _THREADS)
+        self._dragging, self._jobs = Latest(self.document), Watched(self.document, threads.MOVIES)
         self._drawn: WalkSettings | None = None
         self._bar, self._cancel = layout.progress_bar(), layout.button("Cancel")
         self._cancel.on_click(lambda _: self.change("kernel", self._as_last_drawn))
@@ -99,7 +99,7 @@ class WalksView(View[WalkSettings]):
                 self.bind_setting(layout.menu("Montée's correction", _CORRECTIONS), "correction"),
                 self.bind_setting(layout.choice(scales), "scale"),
                 self.inputs(_advanced_rows),
-                self.uploader(self._take_file, lambda state: state.kernel),
+                self.uploader("kernel", self._with_kernel),
             ),
             sizing_mode="stretch_width",
         )
@@ -133,9 +133,6 @@ class WalksView(View[WalkSettings]):
         kept = [name for name in self.state.names if not STEPS[name].k]
         return replace(self._with_steps(kept), kernel=kernel)
 
-    def _take_file(self, kernel: Kernel) -> None:
-        self.change("kernel", lambda: self._with_kernel(kernel))
-
     def _as_last_drawn(self) -> WalkSettings:
         return self._drawn or self._with_steps([])
 
@@ -149,6 +146,10 @@ class WalksView(View[WalkSettings]):
         if final:
             self._dragging.cancel()
             self._jobs.submit(work, partial(self._report, time.monotonic() + _PATIENCE), arrive)
+        elif state.is_quick:  # The picture goes out with the controls, and the page paints once.
+            self._jobs.cancel()
+            self._dragging.cancel()
+            self._show(work(), final)
         else:  # A stale picture keeps a drag alive.
             self._jobs.cancel()
             self._dragging.submit(work, arrive)
@@ -166,11 +167,15 @@ class WalksView(View[WalkSettings]):
 
     def _arrive(self, final: bool, job: Future[_Picture]) -> None:
         try:
-            state, plots, facts = job.result()
+            picture = job.result()
         except SpherelabError as error:
             self._bar.visible = self._cancel.visible = False
             self._verdict.display("invalid", "Not drawn", sentence(str(error)))
-            return
+        else:
+            self._show(picture, final)
+
+    def _show(self, picture: _Picture, final: bool) -> None:
+        state, plots, facts = picture
         missing = state.plots.keys() - plots.keys()
         if missing and self._drawn and _route(self._drawn) != _route(state):  # Drawn meanwhile.
             plots |= {name: state.plot(name) for name in missing}
@@ -218,7 +223,7 @@ def _route(state: WalkSettings) -> tuple[object, ...]:
 def _picture(state: WalkSettings, drawn: WalkSettings | None) -> _Picture:
     """Two plots depend on the route alone, and are left as they are while a kernel changes."""
     kept = ("ladder", "factors") if drawn and _route(drawn) == _route(state) else ()
-    plots = {name: state.plot(name) for name in state.plots if name not in kept}
+    plots = {name: state.plotted(name) for name in state.plots if name not in kept}
     state.verdict  # noqa: B018  Here, and not on the event loop.
     return _Picture(state, plots, [] if state.has_lag else _facts(state))
 
@@ -246,7 +251,7 @@ def _rows(state: WalkSettings) -> list[Row]:
     lags = [sliders.slider("k", "k, dimension of the lags", state.k, range(1, 10))]
     return [
         *sliders.parameter_rows(state.kernel, None),
-        sliders.slider("d", "d, sphere to start from", state.d, (*sliders.DIMENSIONS, math.inf)),
+        sliders.slider("d", "d, sphere to start from", state.d, SPHERES),
         *lags * state.has_lag,
         Row(
             "kernel", "As text", str(state.kernel), hint="A kernel, or a formula in x and the lag t"

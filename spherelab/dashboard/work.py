@@ -1,20 +1,18 @@
 """A result that takes a while, with its progress and a button that stops it."""
 
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from typing import Generic, TypeVar
 
 import panel as pn
 from bokeh.document import Document
 
-from spherelab.dashboard import layout
+from spherelab.dashboard import layout, threads
 from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import Watched
 from spherelab.errors import SpherelabError
 from spherelab.viz.formatting import sentence
 
-# Threads of their own, so that long fits cannot starve the sliders' work.
-_THREADS = ThreadPoolExecutor(3, thread_name_prefix="spherelab-work")
 _T = TypeVar("_T")
 
 
@@ -22,7 +20,7 @@ class Work(Generic[_T]):
     """`arrived` is called when the work has ended, with a result or a `failure`."""
 
     def __init__(self, document: Document, arrived: Callable[[], None]) -> None:
-        self._jobs, self._arrived = Watched(document, _THREADS), arrived
+        self._jobs, self._arrived = Watched(document, threads.FITS), arrived
         self._busy, self.failure = False, ""
         self._status, self._bar = Readout("status"), layout.progress_bar()
         self._button = layout.button("Cancel")

@@ -131,7 +131,10 @@ def _hypergeometric_pair(nu: FloatArray, z: FloatArray, d: int) -> tuple[FloatAr
     """
     a, b, c = -nu, nu + d - 1, d / 2
     even = odd = np.ones(np.broadcast(nu, z).shape)
-    for j in range(30 + d // 2, -1, -1):
-        odd = even - (b + j + 1) * (c - a + j + 1) * z / ((c + 2 * j + 1) * (c + 2 * j + 2)) * odd
-        even = odd - (a + j) * (c - b + j) * z / ((c + 2 * j) * (c + 2 * j + 1)) * even
+    j = np.arange(30 + d // 2, -1, -1).reshape(-1, *[1] * even.ndim)
+    to_odd = (b + j + 1) * (c - a + j + 1) * z / ((c + 2 * j + 1) * (c + 2 * j + 2))
+    to_even = (a + j) * (c - b + j) * z / ((c + 2 * j) * (c + 2 * j + 1))
+    for first, second in zip(to_odd, to_even, strict=True):
+        odd = even - first * odd
+        even = odd - second * even
     return even, odd

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 
+from spherelab._cache import remembered
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.fields.models import MODULATED, Isotropic, outer, spectrum_to_sample
@@ -181,6 +181,6 @@ class Decorrelating(Isotropic):
         return np.full(t.shape, degree_moment(self.kernel))
 
 
-@lru_cache(maxsize=32)
+@remembered(32, mib=8)
 def _coefficients(kernel: Kernel, degree: int) -> FloatArray:
     return expand(kernel, 2, degree).b

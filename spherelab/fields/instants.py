@@ -19,12 +19,17 @@ def as_times(times: ArrayLike) -> FloatArray:
 
 
 def as_instants(times: ArrayLike) -> FloatArray:
+    _require_few(limits.size_of(times))
     instants = np.atleast_1d(as_times(times))
     if instants.ndim != 1 or instants.size == 0:
         raise SpherelabError("times must be a flat list of at least one instant")
-    if instants.size > limits.INSTANTS:
-        raise LimitError(f"{instants.size:,} instants are past the limit of {limits.INSTANTS:,}")
+    _require_few(instants.size)
     return instants
+
+
+def _require_few(count: int) -> None:
+    if count > limits.INSTANTS:
+        raise LimitError(f"{count:,} instants are past the limit of {limits.INSTANTS:,}")
 
 
 def times_text(times: FloatArray) -> str:

@@ -9,7 +9,8 @@ from spherelab.spectral.panels import EPS
 # Smaller variances have lost digits to underflow, and add nothing to any field.
 _NEGLIGIBLE = 1e-290
 _WORTH_FACTORING = 24
-_SMALLEST_PIVOT, _LARGEST_RESIDUAL = 32 * EPS, 512 * EPS
+_SMALLEST_PIVOTS = 32 * EPS, 512 * EPS
+"""The second is for entries whose own rounding is above the first."""
 
 
 def covariance_roots(matrices: FloatArray) -> FloatArray:
@@ -45,14 +46,18 @@ def covariance_roots(matrices: FloatArray) -> FloatArray:
 def _low_rank_factors(correlations: FloatArray) -> tuple[FloatArray, np.ndarray]:
     """L with L Lᵀ = C to rounding, and its number of columns: all of them if there is no gain."""
     count, size, _ = correlations.shape
-    if size < _WORTH_FACTORING:
-        return correlations, np.full(count, size)
-    pivoted = [scipy.linalg.lapack.dpstrf(c.T, _SMALLEST_PIVOT, lower=1) for c in correlations]
-    packed, pivots, ranks, _ = map(np.array, zip(*pivoted, strict=True))
-    widest = min(ranks.max(), int(0.8 * size))
-    used = np.tri(size, widest, dtype=bool) & (np.arange(widest) < ranks[:, None, None])
-    factors = np.empty((count, size, widest))
-    factors[np.arange(count)[:, None], pivots - 1] = np.where(used, packed[..., :widest], 0)
-    # Errors in the entries can leave a matrix indefinite, and small pivots magnify that.
-    residuals = abs(factors @ factors.mT - correlations).max(axis=(1, 2))
-    return factors, np.where((ranks <= widest) & (residuals <= _LARGEST_RESIDUAL), ranks, size)
+    factors, ranks = np.zeros_like(correlations), np.full(count, size)
+    for pivot in _SMALLEST_PIVOTS if size >= _WORTH_FACTORING else ():
+        if not (left := np.flatnonzero(ranks == size)).size:
+            break
+        pivoted = [scipy.linalg.lapack.dpstrf(correlations[i].T, pivot, lower=1) for i in left]
+        packed, order, found, _ = map(np.array, zip(*pivoted, strict=True))
+        if found.min() > (widest := min(found.max(), int(0.8 * size))):
+            break
+        used = np.tri(size, widest, dtype=bool) & (np.arange(widest) < found[:, None, None])
+        factors[left[:, None], order - 1, :widest] = np.where(used, packed[..., :widest], 0)
+        # Errors in the entries can leave a matrix indefinite, and small pivots magnify that.
+        tried = factors[left, :, :widest]
+        residuals = abs(tried @ tried.mT - correlations[left]).max(axis=(1, 2))
+        ranks[left] = np.where((found <= widest) & (residuals <= 16 * pivot), found, size)
+    return factors, ranks

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from spherelab._cache import cached_property, cached_table
+from spherelab._cache import cached_property, cached_table, remembered
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError
 from spherelab.fields.harmonics import degrees_and_orders
@@ -79,7 +78,7 @@ class _InTime(Typed):
         return _is_definite(self.bound, Space(d, k))
 
 
-_is_definite = lru_cache(maxsize=256)(is_definite)
+_is_definite = remembered(256)(is_definite)
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,7 @@ class FormulaModel(_InTime, Numerical):
         return _section(self.expression, 0 if self.stationary else time)
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _section(formula: Expr, time: float) -> Kernel | None:
     in_space, in_time, mixed = finite_factors(formula)
     when = {"t": 0.0, "t1": time, "t2": time}

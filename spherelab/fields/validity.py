@@ -6,13 +6,13 @@ in time (Berg and Porcu 2017).
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab import limits
+from spherelab._cache import remembered
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, InvalidKernelError, SpherelabError
 from spherelab.fields.instants import Pairs, as_instants
@@ -195,7 +195,7 @@ def _layouts(model: Isotropic, times: Instants, k: int) -> Iterator[tuple[Pairs,
             yield Pairs.of(t[:, None], t, False), t, where
 
 
-@lru_cache(maxsize=64)
+@remembered(64, mib=8)
 def _failures(
     model: Isotropic, d: float, degree: int, times: Instants, k: int
 ) -> list[tuple[int, float, str]]:

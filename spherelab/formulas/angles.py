@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
+from spherelab._cache import remembered
 from spherelab._types import FloatArray
 from spherelab.errors import LimitError
 from spherelab.formulas.derivatives import reduced
@@ -18,7 +18,7 @@ GRID = np.unique([*np.geomspace(1e-60, 0.01, 233), *np.linspace(0, math.pi, 1025
 _ZOOM = np.linspace(0, 1, 129)
 
 
-@lru_cache(maxsize=512)
+@remembered(512)
 def special_angles(root: Expr) -> dict[float, bool]:
     """In (0, π), where a denominator, a base or a comparison is zero, and whether it changes sign.
 

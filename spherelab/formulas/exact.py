@@ -6,9 +6,9 @@ A number counts as the decimal that was typed, and π as its nearest double.
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache
 from itertools import zip_longest
 
+from spherelab._cache import remembered
 from spherelab.formulas.functions import evaluate
 from spherelab.formulas.tree import Expr, fold
 
@@ -42,7 +42,7 @@ def sign(root: Expr, values: Mapping[str, Fraction] | None = None) -> int | None
     return None
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def polynomial(root: Expr, variable: str = "x") -> Polynomial | None:
     """The formula as a polynomial in x or θ, if it plainly is one."""
     line = {variable: (Fraction(0), Fraction(1))}

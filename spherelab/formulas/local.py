@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import scipy
 
+from spherelab._cache import remembered
 from spherelab._types import FloatArray
 from spherelab.formulas.derivatives import SLOPES, reduced
 from spherelab.formulas.functions import Values, apply, evaluate
@@ -25,7 +25,7 @@ _CYCLES = {
 }
 
 
-@lru_cache(maxsize=512)
+@remembered(512)
 def series_at(root: Expr, point: float, side: int, size: int = 12) -> Series | None:
     """A formula of θ alone, at θ = point + side·h."""
     return series_in(root, "theta", point, side, size, {})

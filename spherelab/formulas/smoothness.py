@@ -5,11 +5,11 @@ principle of Gneiting (2013), Theorem 8.
 """
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from spherelab._cache import remembered
 from spherelab.formulas.angles import special_angles
 from spherelab.formulas.functions import evaluate
 from spherelab.formulas.local import series_at
@@ -57,7 +57,7 @@ def curvature(root: Expr) -> float | None:
     return -2 * float(series.rows[series.powers == 2].sum()) + 0.0
 
 
-@lru_cache(maxsize=512)
+@remembered(512)
 @np.errstate(all="ignore")
 def obstruction(root: Expr) -> str | None:
     """Why the formula is valid on no sphere, if its smoothness shows that."""

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from spherelab._cache import remembered
 from spherelab._types import FloatArray, Numbers
 from spherelab.formulas.angles import special_angles
 from spherelab.formulas.functions import Values, evaluate, evaluate_parts
@@ -48,7 +48,7 @@ def on_grid(root: Expr, theta: FloatArray, times: Values) -> FloatArray:
     return values
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def finite_factors(root: Expr) -> tuple[Expr, Expr, Expr]:
     """`separated`, except that a factor with a pole stays with the part that may cancel it."""
     in_space, in_time, mixed = separated(root)
@@ -89,7 +89,7 @@ def _is_root_of_nothing(part: Expr, parts: dict[Expr, Numbers]) -> bool:
     return bool(sums and not whole and np.any(abs(parts[part.args[0]]) < 1e-12))
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def _angle_patches(root: Expr) -> list[Patch]:
     return list(_patches(root, "theta", [0.0, *special_angles(root), math.pi], {}))
 
@@ -100,7 +100,7 @@ def _of_time(root: Expr, times: Values) -> FloatArray:
     return _patched(root, "t", times["t"], {}, _lag_patches(root))[:, 0]
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def _lag_patches(root: Expr) -> list[Patch]:
     return list(_patches(root, "t", [0.0, math.inf], {}))
 

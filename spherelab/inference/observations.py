@@ -39,6 +39,7 @@ class Observations:
     def __init__(
         self, lon: ArrayLike, lat: ArrayLike, value: ArrayLike, name: str = "value"
     ) -> None:
+        require_few(max(map(limits.size_of, (lon, lat, value))))
         columns = limits.finite_array("lon", lon), as_latitudes(lat)
         self.lon, self.lat = wrapped(columns[0]), columns[1] + 0.0
         self.value = limits.finite_array("value", value) + 0.0

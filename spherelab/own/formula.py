@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, remembered
 from spherelab._types import FloatArray, Numbers
 from spherelab.errors import SpherelabError
 from spherelab.formulas import exact, smoothness, writing
@@ -143,7 +143,7 @@ def require_finite(formula: Expr, text: str) -> None:
             )
 
 
-@lru_cache(maxsize=512)
+@remembered(512, mib=8)
 def _proof(kernel: Formula, d: float) -> Proof | None:
     formula = kernel.bound
     if (b := polynomial_coefficients(formula, d)) is not None:

@@ -2,9 +2,9 @@
 
 import math
 from fractions import Fraction
-from functools import lru_cache
 from itertools import accumulate
 
+from spherelab._cache import remembered
 from spherelab.errors import SpherelabError
 from spherelab.formulas import exact
 from spherelab.formulas.tree import ONE, ZERO, Expr, factors, product
@@ -12,7 +12,7 @@ from spherelab.kernels import Askey, Spherical, Taper, WendlandC2, WendlandC4
 from spherelab.spectral.connection import connect_exactly
 
 
-@lru_cache(maxsize=512)
+@remembered(512)
 def polynomial_coefficients(formula: Expr, d: float) -> tuple[Fraction, ...] | None:
     """All the coefficients on S^d, exactly."""
     powers = exact.polynomial(formula)

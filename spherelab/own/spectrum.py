@@ -4,14 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab import kept, limits
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, remembered
 from spherelab._types import FloatArray, Numbers
 from spherelab.errors import LimitError, SpherelabError
 from spherelab.formulas import exact
@@ -121,7 +120,7 @@ def finite_proof(b: Sequence[Fraction | float], d: float) -> Proof:
     return Proof(False, reason + more, degree=below[0])
 
 
-@lru_cache(maxsize=256)
+@remembered(256, mib=8)
 def _proof(kernel: Spectrum, d: float) -> Proof | None:
     if d == kernel.d or (d < kernel.d and min(kernel.b) >= 0):
         return finite_proof(kernel.b, d)

@@ -2,10 +2,10 @@
 
 import math
 import warnings
-from functools import lru_cache
 from typing import NamedTuple
 
 from spherelab import limits
+from spherelab._cache import remembered
 from spherelab.errors import InvalidKernelError
 from spherelab.formulas.smoothness import obstruction
 from spherelab.kernels import Family, Kernel, Proof, require_kernel
@@ -122,7 +122,7 @@ def _refutation(kernel: Kernel) -> Proof | None:
     return Proof(False, reason) if reason else None
 
 
-@lru_cache(maxsize=64)
+@remembered(64, mib=16)
 def require_valid(kernel: Kernel, d: int = 2) -> Verdict:
     """Refuse a kernel that is not proved valid on S^d.
 

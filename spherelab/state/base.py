@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 from urllib.parse import quote, urlencode
 
 from spherelab._version import __version__
@@ -58,6 +58,15 @@ class State(Settings, ABC):
     @abstractmethod
     def computation(self) -> list[str]:
         """Lines of Python that give the view's numbers, and draw its globes."""
+
+    def plotted(self, name: str) -> Plot:
+        """`plot`, made once."""
+        made: dict[str, Plot] = vars(self).setdefault("_plotted", {})
+        return made.get(name) or made.setdefault(name, self.plot(name))
+
+    def prepared(self, final: bool = True) -> Self:
+        """This state, with all computed that its view draws at once. `final` is off in a drag."""
+        return self
 
     @property
     def frames(self) -> int:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from spherelab import limits, readers
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, remembered
 from spherelab.extremal.bounds import checked_support, curvature_bounds, flattest_known
 from spherelab.extremal.bracket import Bracket
 from spherelab.extremal.certificates import Certificate
@@ -25,7 +25,7 @@ from spherelab.viz.curvature_plots import bounds_plot, narrow_plot
 from spherelab.viz.formatting import number
 from spherelab.viz.plot import Plot
 
-_certified = lru_cache(maxsize=256)(certify_curvature)
+_certified = remembered(256, mib=8)(certify_curvature)
 
 
 def _support(text: str, name: str) -> float:
@@ -86,6 +86,11 @@ class CurvatureSettings(State):
     def spectra(self) -> Mapping[str, Expansion]:
         degree = taper_plots.spectra_degree(self.c, self.d)
         return {role: expand(taper, self.d, degree) for role, taper in self.tapers.items()}
+
+    def prepared(self, final: bool = True) -> Self:
+        for name in () if self.solves else self.plots:  # The solver has its own progress bar.
+            self.plotted(name)
+        return self
 
     def plot(self, name: str) -> Plot:
         title = self.plots[name]

@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -136,6 +136,18 @@ class FieldSettings(GlobeState):
         return colour_limit(
             max(moments.mean_variance(base, w, times, self.degree).max() for w in sides)
         )
+
+    @cached_property
+    def lost(self) -> list[float]:
+        """The largest share of each globe's variance that truncation removes."""
+        base, times, sides = self.model.model, self.times.array, (None, self.model.weights)
+        return [float(moments.variance_lost(base, w, times, self.degree).max()) for w in sides]
+
+    def prepared(self, final: bool = True) -> Self:
+        for name in self.plots if final else ["variance"]:
+            self.plotted(name)
+        _ = self.lost
+        return self
 
     def plot(self, name: str) -> Plot:
         """An exact moment of the truncated fields."""

@@ -1,12 +1,12 @@
 """The state of the Inference view: data and their fit, two kernels, or a simulated likelihood."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from spherelab import kept, limits, readers
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, remembered
 from spherelab.errors import SpherelabError, quoted, suggestion
 from spherelab.inference import trend as trends
 from spherelab.inference.analysis import GRID, Analysis
@@ -117,6 +117,11 @@ class InferenceSettings(GlobeState):
     def surface(self) -> Surface:
         return _surface(unscaled(self.kernel), self.parameter, self.seed)
 
+    def prepared(self, final: bool = True) -> Self:
+        for name in self.plots if self.part == "compare" else ():
+            self.plotted(name)
+        return self
+
     def plot(self, name: str) -> Plot:
         if self.part == "data":
             return self.of_data(name, self.analysis)
@@ -209,14 +214,14 @@ def _fixed(nugget: bool) -> dict[str, float]:
     return {} if nugget else {"nugget": 0}
 
 
-@lru_cache(maxsize=16)
+@remembered(64, mib=128)
 def _analysis(data: Observations, kernel: Kernel, trend: int, nugget: bool) -> Analysis:
     return Analysis.of(Fitter(data, trend)(kernel, _fixed(nugget)))
 
 
-@lru_cache(maxsize=8)
+@remembered(32, mib=64)
 def _ranking(data: Observations, trend: int, nugget: bool) -> tuple[list[Fit], list[str]]:
     return Fitter(data, trend).ranked(RANKED, _fixed(nugget))
 
 
-_surface = lru_cache(maxsize=8)(surface)
+_surface = remembered(32, mib=64)(surface)

@@ -2,20 +2,19 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from spherelab import limits, readers
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, remembered
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.fields.grid import Grid
 from spherelab.fields.simulation import Sample
 from spherelab.io import tables
-from spherelab.kernels import Kernel
+from spherelab.kernels import Kernel, Proof
 from spherelab.own.maps import paths_of
 from spherelab.spectral.coefficients import decay_rate, expand
 from spherelab.spectral.expansion import Expansion
@@ -24,7 +23,7 @@ from spherelab.spectral.validity import check, judge, theorem
 from spherelab.spectral.verdict import Verdict
 from spherelab.state.base import Attachment, Globes, GlobeState, call, source
 from spherelab.state.settings import setting
-from spherelab.state.terms import read_dimension, read_kernel
+from spherelab.state.terms import SPHERES, read_dimension, read_kernel
 from spherelab.viz import labels, validity_plots
 from spherelab.viz.formatting import rounded
 from spherelab.viz.kernel_plots import Scale, captured_plot, coefficient_plot, kernel_plot
@@ -91,6 +90,18 @@ class KernelSettings(GlobeState):
             return None
         return decay_rate(self.kernel, self.d) if self.slope == "auto" else float(self.slope)
 
+    @cached_property
+    def theorems(self) -> list[Proof | None]:
+        """One for each of `SPHERES`, or none at all for a spectrum that is too long for that."""
+        quick = (self.kernel.last_degree or 0) <= 64
+        return [theorem(self.kernel, d) for d in SPHERES if quick]
+
+    def prepared(self, final: bool = True) -> Self:
+        for name in KernelSettings.plots:
+            self.plotted(name)
+        _ = self.verdict, self.theorems, self.globe_titles()
+        return self
+
     def plot(self, name: str) -> Plot:
         if name == "map":
             assert self.map
@@ -131,7 +142,7 @@ class KernelSettings(GlobeState):
             return ("Sample",) if proof.valid else ()
         return ("Sample",) if self.kernel.is_own and self.on_s2.status != "invalid" else ()
 
-    @property
+    @cached_property
     def on_s2(self) -> Verdict:
         return self.verdict if self.d == 2 else replace(self, d=2).verdict
 
@@ -171,7 +182,7 @@ class KernelSettings(GlobeState):
         return lines
 
 
-@lru_cache(maxsize=64)
+@remembered(64, mib=16)
 def _expansion(kernel: Kernel, d: float, degree: int) -> tuple[Expansion, str]:
     """The coefficients, or none and the reason."""
     try:

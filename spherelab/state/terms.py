@@ -1,5 +1,7 @@
 """Kernels and models as the dashboard takes them: within its limits, and with free names set."""
 
+import math
+
 from spherelab.errors import LimitError
 from spherelab.formulas.functions import constant
 from spherelab.formulas.grammar import Grammar
@@ -10,6 +12,9 @@ from spherelab.terms import Term, parameters
 from spherelab.text import parse_dimension, parse_freely
 from spherelab.text.calls import CALLS
 
+DIMENSIONS = (*range(1, 11), 12, 15, 20, 30, 50, 100)
+SPHERES = (*DIMENSIONS, math.inf)
+"""The stops of a slider for d."""
 MOST_PARAMETERS = 16
 MOST_TERMS = 24
 MOST_OPERATIONS = 300

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from spherelab._cache import cached_property
 from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.fields.models import Isotropic, Model
 from spherelab.fields.validity import check
-from spherelab.kernels import Kernel
+from spherelab.kernels import Family, Kernel
 from spherelab.spectral.coefficients import expand
 from spherelab.spectral.expansion import Expansion
 from spherelab.spectral.verdict import Verdict
@@ -126,6 +126,16 @@ class WalkSettings(State):
             return Expansion(np.zeros(self.degree + 1), np.full(self.degree + 1, math.inf))
         unit = walk_plots.unit(rung)
         return Expansion(found.b.ravel() / unit, found.error.ravel() / unit, found.slack / unit)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether the walk is a family's and has a formula, so that a drag can wait for it."""
+        return self.names in ([], ["descente"]) and isinstance(self.kernel, Family)
+
+    def prepared(self, final: bool = True) -> Self:
+        if self.is_quick and not final:
+            _ = self.verdict, self.plotted("function"), self.plotted("coefficients")
+        return self
 
     def plot(self, name: str) -> Plot:
         rungs, title = self.climb.rungs, self.plots[name]

@@ -1,4 +1,8 @@
 import { element } from "./dom.js";
+import { keepPlotsOffTheGpu } from "./quick_plots.js";
+
+// Every plot lies on a deck, so this runs before any is drawn.
+keepPlotsOffTheGpu();
 
 export function render({ model }) {
   const cards = model.get_child("cards").map((child) => element("div", "card", child));

@@ -33,11 +33,7 @@ export class Globes {
     this.redraw = () => (this.scheduled ||= requestAnimationFrame((now) => this.paint(now)));
     this.build();
 
-    try {
-      this.surface = new Surface(this.canvas, this.constants, () => this.invalidate());
-    } catch (error) {
-      this.failure = error.message;
-    }
+    this.openSurface();
     for (const name of ["mesh", "frames", "shores", "sites"]) {
       this[name] = unpack(model[name]);
       model.on(name, () => {
@@ -106,6 +102,20 @@ export class Globes {
     const bars = [this.firstBar.root, this.bar.root, this.key];
     const parts = [titles, this.stage, ...bars, this.clock.root, this.notice, this.progress];
     this.root = element("div", "theatre", ...parts);
+  }
+
+  openSurface() {
+    const abandoned = () => {
+      this.surface.dispose();
+      this.canvas.replaceWith((this.canvas = element("canvas", "live")));
+      this.openSurface();
+      this.invalidate();
+    };
+    try {
+      this.surface = new Surface(this.canvas, this.constants, () => this.invalidate(), abandoned);
+    } catch (error) {
+      this.failure = error.message + (this.surface ? " It had one before: try a reload." : "");
+    }
   }
 
   invalidate() {

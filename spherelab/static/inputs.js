@@ -78,6 +78,7 @@ class Row {
     setText(this.label, spec.label);
     setText(this.problem, problem ?? "");
     this.box.title = spec.hint;
+    if (!inFlight) this.root.removeAttribute("aria-busy");
     this.box.setAttribute("aria-invalid", Boolean(problem));
     const settled = !this.typing && !this.dragging && !inFlight && !problem;
     if (settled) this.box.value = spec.text;
@@ -118,6 +119,7 @@ export function render({ model }) {
 
   function send(key, text, final) {
     unsent.set(key, { key, text, final });
+    if (final) rows.get(key)?.root.setAttribute("aria-busy", true);
     flush();
   }
 

@@ -1,13 +1,23 @@
 import { cameraAxes, raise } from "./geometry.js";
 
-/** Draws globes side by side with WebGL2. Throws where the browser has none. */
+const RESTORE_WAIT = 1500; // milliseconds
+
+/**
+ * Draws globes side by side with WebGL2. Throws where the browser has none.
+ * `onAbandoned` is called if the browser takes the context away and does not give it back.
+ */
 export class Surface {
-  constructor(canvas, constants, onRestored) {
+  constructor(canvas, constants, onRestored, onAbandoned) {
     this.gl = canvas.getContext("webgl2", { antialias: false, alpha: false });
     if (!this.gl) throw new Error("This browser has no WebGL2, which the Live globe needs.");
     this.constants = constants;
-    canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
+    canvas.addEventListener("webglcontextlost", (event) => {
+      if (this.disposed) return;
+      event.preventDefault();
+      this.waiting = setTimeout(onAbandoned, RESTORE_WAIT);
+    });
     canvas.addEventListener("webglcontextrestored", () => {
+      clearTimeout(this.waiting);
       this.prepare();
       onRestored();
     });
@@ -105,6 +115,8 @@ export class Surface {
 
   /** Browsers allow only a few contexts, so one that leaves the page must go at once. */
   dispose() {
+    this.disposed = true;
+    clearTimeout(this.waiting);
     this.gl.getExtension("WEBGL_lose_context")?.loseContext();
   }
 }

@@ -1,11 +1,11 @@
 """The bounds on the least curvature, against the support."""
 
 import math
-from functools import lru_cache
 
 import holoviews as hv
 import numpy as np
 
+from spherelab._cache import remembered
 from spherelab._types import FloatArray
 from spherelab.extremal.bounds import bound_curves
 from spherelab.extremal.bracket import Bracket
@@ -33,7 +33,7 @@ NAMES = {
 }
 
 
-@lru_cache(maxsize=8)
+@remembered(8)
 def _narrow(d: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Supports, certified bounds and flat tapers' curvatures. Both tend to 1 as c rises to π."""
     if (grid := shipped.grid(d)) is None:
@@ -41,7 +41,7 @@ def _narrow(d: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     return grid.c, np.append(grid.lowers[:-1], 1), np.append(grid.uppers[:-1], 1)
 
 
-@lru_cache(maxsize=200)
+@remembered(200, mib=16)
 def _backdrop(d: int, power: int, short: bool) -> tuple[tuple[hv.Element, ...], Limits, _Table]:
     """The layers that stay as the slider moves, the height that they need, and their numbers."""
     c = _SHORT_SUPPORTS if short else _SUPPORTS
@@ -91,7 +91,7 @@ def bounds_plot(bracket: Bracket, times_c_squared: bool = False) -> Plot:
     return Plot(layers, axes, _XLIM, ylim, names=NAMES, table=table)
 
 
-@lru_cache(maxsize=200)
+@remembered(200, mib=8)
 def _shares(d: int) -> tuple[tuple[hv.Element, ...], _Table]:
     c, lower, upper = _narrow(d)
     cap = bound_curves(c, d)[1] if c.size else c

@@ -46,7 +46,9 @@ class Movie:
     """What is drawn on each globe, if the globes are bare and so have no levels."""
 
     @classmethod
-    def of(cls, values: FloatArray, times: FloatArray, limit: float, first: int = 0) -> "Movie":
+    def of(
+        cls, values: NDArray[np.floating], times: FloatArray, limit: float, first: int = 0
+    ) -> "Movie":
         peaks = np.maximum(values.max(axis=(2, 3)), -values.min(axis=(2, 3)))
         scales = np.where(peaks > 0, peaks, 1) / _LEVELS
         levels = np.empty(values.shape, np.int16)

@@ -10,8 +10,10 @@ from typing import Any, Literal
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+import numpy as np
 from numpy.typing import ArrayLike
 
+from spherelab._cache import remembered
 from spherelab.viz import colours
 from spherelab.viz.labels import plain
 
@@ -165,17 +167,28 @@ def _plain_ticks(ticks: Ticks | None) -> list[tuple[float, str]] | None:
     return [(at, plain(label)) for at, label in ticks] if ticks else None
 
 
-# Plain columns build several times faster than the DataFrames that HoloViews would choose.
-
-
 def curve(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> hv.Curve:
-    return hv.Curve((x, y), group=role, label=label, datatype=["dictionary"])
+    return _element(hv.Curve, role, label, x=x, y=y)
 
 
 def dots(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> hv.Scatter:
-    return hv.Scatter((x, y), group=role, label=label, datatype=["dictionary"])
+    return _element(hv.Scatter, role, label, x=x, y=y)
 
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, role: str, label: str = "") -> hv.Area:
-    columns = (x, low, high)
-    return hv.Area(columns, vdims=["y", "y2"], group=role, label=label, datatype=["dictionary"])
+    return _element(hv.Area, role, label, x=x, y=low, y2=high)
+
+
+def _element(kind: Any, role: str, label: str, **columns: ArrayLike) -> Any:
+    """An empty element's twin, with these columns. The constructor would take most of a step."""
+    element = object.__new__(kind)
+    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
+    data = dict(zip(columns, arrays, strict=True))
+    vars(element).update(vars(_empty(kind, role, label, tuple(columns))), data=data)
+    return element
+
+
+@remembered(256)
+def _empty(kind: Any, role: str, label: str, names: tuple[str, ...]) -> Any:
+    columns = tuple(np.empty(0) for _ in names)
+    return kind(columns, vdims=list(names[1:]), group=role, label=label, datatype=["dictionary"])

@@ -1,13 +1,13 @@
 """PyVista's picture in a frame of exact size, with a colour bar, titles and the time."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from pathlib import Path
 
 import matplotlib
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
+from spherelab._cache import remembered
 from spherelab.viz import colours
 from spherelab.viz.formatting import number
 from spherelab.viz.globe import Marks
@@ -59,7 +59,7 @@ def still(
     return canvas if clear else canvas.convert("RGB")
 
 
-@lru_cache(maxsize=8)
+@remembered(8)
 def _font(size: float) -> ImageFont.FreeTypeFont:
     path = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
     return ImageFont.truetype(path, max(size, 1))
@@ -76,7 +76,7 @@ def _key(entries: Sequence[Marks], size: Size, type_size: float) -> Image.Image:
     return key.resize((max(size[0], 1), size[1]), Image.Resampling.BOX)
 
 
-@lru_cache(maxsize=2)
+@remembered(2, mib=16)
 def _colour_bar(limit: float, size: Size, type_size: float) -> Image.Image:
     """The pointed ends stand for the values beyond the limit."""
     width, height = (max(1, _SUPERSAMPLING * side) for side in size)

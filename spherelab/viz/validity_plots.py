@@ -3,13 +3,12 @@
 import dataclasses
 import math
 from collections.abc import Sequence
-from threading import Lock
 from typing import NamedTuple
 
 import holoviews as hv
 import numpy as np
-from cachetools import LRUCache, cached
 
+from spherelab._cache import remembered
 from spherelab._types import FloatArray, Numbers
 from spherelab.kernels import Kernel
 from spherelab.own.maps import named_parameters, paths_of, statuses
@@ -74,7 +73,7 @@ def _axes(kernel: Kernel, names: Sequence[str]) -> list[_Axis]:
     return [_Axis(*each) for each in zip(specs, _CELLS, (_WIDTH, 1), strict=True)]
 
 
-@cached(LRUCache(64), key=subject, lock=Lock())
+@remembered(64, mib=8, key=subject)
 def _statuses(kernel: Kernel, names: Sequence[str], d: float) -> Numbers:
     values = {name: axis.values for name, axis in zip(names, _axes(kernel, names), strict=True)}
     return statuses(kernel, values, d, DEGREE)

@@ -4,10 +4,10 @@ Taking ∫ v φ(v) dv from t to ∞ κ times over is one integral, against v ((v
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
+from spherelab._cache import remembered
 from spherelab._types import FloatArray
 from spherelab.errors import SpherelabError
 from spherelab.formulas.tree import ANGULAR, Expr
@@ -33,7 +33,7 @@ def integrated(formula: Expr, count: int, theta: FloatArray, t: FloatArray) -> F
     return np.asarray(of_angle(in_space, theta)[:, None] * total / math.factorial(count - 1))
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _edges(formula: Expr, count: int) -> FloatArray:
     """Panels in log v, in which a slow algebraic tail is as easy as a fast one."""
     probes = _PROBES if formula.names & ANGULAR else _PROBES[:1]

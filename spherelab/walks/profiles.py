@@ -8,11 +8,11 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, remembered
 from spherelab._types import FloatArray
 from spherelab.errors import AccuracyError, SpherelabError
 from spherelab.formulas import derivatives
@@ -65,7 +65,7 @@ class Profile(ABC):
         return self.table(t, averaged=True)
 
 
-@lru_cache(maxsize=128)
+@remembered(128, mib=32)
 def _table(profile: Profile, t: bytes, averaged: bool) -> Table:
     return profile.tabulate(np.frombuffer(t), averaged)
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab import limits
+from spherelab._cache import remembered
 from spherelab._types import FloatArray
 from spherelab.errors import (
     AccuracyError,
@@ -114,7 +114,7 @@ def _start(value: object, k: int | None) -> tuple[Kernel | Isotropic, int | None
     return model, euclidean_dimension(model, k)
 
 
-@lru_cache(maxsize=128)
+@remembered(128, mib=16)
 def _taken(here: Walk, step: Step, to: float | None, correction: str) -> Walk:
     source, (d, k) = here.kernel, target(step, here.d, here.k, to)
     if not (isinstance(source, Walked) and source.target == (here.d, here.k)):

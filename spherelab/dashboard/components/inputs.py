@@ -42,8 +42,8 @@ class Inputs(Component):
     _esm = script("inputs.js")
     _stylesheets = styles("inputs.css", "bars.css")
 
-    def __init__(self, edit: Callable[[str, str, bool], None]) -> None:
-        """`edit` gets a row's key, its text, and whether the slider was let go."""
+    def __init__(self, edit: Callable[[str, str, bool, Callable[[], None]], None]) -> None:
+        """`edit` gets a row's key and text, whether the slider was let go, and how to answer."""
         super().__init__(sizing_mode="stretch_width", margin=(0, 10))
         self._edit = edit
 
@@ -51,7 +51,7 @@ class Inputs(Component):
         self.rows = [vars(row) | {"stops": " ".join(row.stops)} for row in rows]
 
     def _handle_msg(self, data: Any) -> None:
-        try:
-            self._edit(str(data["key"]), str(data["text"]), bool(data["final"]))
-        finally:
-            self.answered += 1
+        self._edit(str(data["key"]), str(data["text"]), bool(data["final"]), self._answer)
+
+    def _answer(self) -> None:
+        self.answered += 1

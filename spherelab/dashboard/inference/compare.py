@@ -45,7 +45,7 @@ class ComparePart(Part):
         )
 
     def draw(self, state: InferenceSettings, final: bool) -> None:
-        plots, found = {name: state.plot(name) for name in self._plots}, state.comparison
+        plots, found = {name: state.plotted(name) for name in self._plots}, state.comparison
         headline = f"{found.status.capitalize()} on {sphere_name(state.d)}"
         self._verdict.display(_TONES[found.status], headline, sentence(found.reason))
         for name, plot in plots.items():

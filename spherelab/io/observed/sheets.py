@@ -5,12 +5,14 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from spherelab.errors import SpherelabError
+from spherelab import limits
+from spherelab.errors import LimitError, SpherelabError
 from spherelab.io.observed import aligned, workbooks
 from spherelab.io.observed.cells import is_missing, is_numeric, tidied
 from spherelab.io.observed.rows import COMMENT, PEEK, Row, Sheet, bounded
 from spherelab.io.text_files import guessed_lines
 
+_MOST_LINES = 10 * limits.OBSERVATIONS
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _WORD = re.compile(r"\"((?:[^\"]|\"\")*)\"(?!\S)|(\S+(?: +[(\[][^)\]]*[)\]](?!\S))?)")
 _NOT_TABLES = {
@@ -31,6 +33,12 @@ def sheet_of(data: bytes, wanted: str | None) -> Sheet:
         return workbooks.chosen(workbooks.sheets(data), wanted)
     if wanted is not None:
         raise SpherelabError("it is text, and has no sheets")
+    # Split into lines, a file of very short ones would take ten times its size.
+    if next(islice(re.finditer(rb"\d[^\r\n]*", data), _MOST_LINES, None), None):
+        raise LimitError(
+            f"it has over {_MOST_LINES:,} lines of numbers, far past the limit of "
+            f"{limits.OBSERVATIONS:,} observations"
+        )
     lines, guessed = guessed_lines(data)
     separator = max(_SEPARATORS, key=lambda each: _likeness(lines, each))
     rows = bounded(_split(lines, separator))

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import scipy
 
-from spherelab._cache import cached_property
+from spherelab._cache import cached_property, remembered
 from spherelab._types import FloatArray
 from spherelab.kernels.caps import search
 from spherelab.kernels.caps.modes import Modes, cap_modes
@@ -90,7 +89,7 @@ class Convolution:
         return np.column_stack([double.sum() + values[0], slopes[1]])
 
 
-@lru_cache(maxsize=32)
+@remembered(32, mib=16)
 def flattest(c: float, d: int, count: int) -> Convolution:
     """The valid convolution of least curvature, from `count` modes of the cap of radius c/2."""
     modes = cap_modes(c / 2, d, count)
@@ -99,7 +98,7 @@ def flattest(c: float, d: int, count: int) -> Convolution:
     return Convolution(modes, poles, norms, zeros, *search.residues(poles, zeros, d))
 
 
-@lru_cache(maxsize=16)
+@remembered(16)
 def _legendre(size: int) -> tuple[FloatArray, FloatArray]:
     """Gauss nodes and weights on [0, 1]."""
     return scipy.special.roots_sh_legendre(size)

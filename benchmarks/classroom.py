@@ -1,0 +1,95 @@
+"""Thirty visitors on one server, each dragging a slider every few seconds for two minutes."""
+
+import asyncio
+import os
+import random
+import time
+from collections.abc import Iterator
+
+import numpy as np
+import psutil
+
+from benchmarks.result import Result
+from spherelab.dashboard.server import SESSION_GRACE
+from tests.browser import Server
+from tests.pupil import Pupil
+
+VISITORS, SECONDS = 30, float(os.environ.get("CLASS_SECONDS", 120))
+PAUSE = (2, 6)  # seconds between one visitor's moves
+# A link, its slider, the setting that holds the slider's value, and how many in ten have it.
+_TASKS = [
+    ({"view": "kernels"}, ".c", "kernel", 3),
+    ({"view": "fields"}, ".model.lam", "model", 3),
+    ({"view": "curvature"}, "c", "c", 1),
+    ({"view": "walks"}, ".c", "kernel", 1),
+    ({"view": "inference", "part": "compare"}, "kernel.kernel.c", "kernel", 1),
+    ({"view": "motion"}, "diffusion", "diffusion", 1),
+]
+_SEATS = [task for task in _TASKS for _ in range(task[-1])]
+
+
+class Lesson:
+    """`strays` counts the settings that came back other than as their visitor left them."""
+
+    def __init__(self, server: Server) -> None:
+        self.server, self.strays, self.faults = server, 0, 0
+        self.waits: list[float] = []
+        self.peak = self.arrival = 0.0
+
+    def memory(self) -> float:
+        process = psutil.Process(self.server.process.pid)
+        return sum(each.memory_info().rss for each in [process, *process.children(True)]) / 1e6
+
+    async def hold(self, seconds: float, visitors: int = VISITORS) -> None:
+        start, seats = time.monotonic(), [_SEATS[n % len(_SEATS)] for n in range(visitors)]
+        pupils = await asyncio.gather(*(Pupil(self.server.url).open(**s[0]) for s in seats))
+        self.arrival, end = time.monotonic() - start, time.monotonic() + seconds
+        moves = [self._move(pupils[n], *seats[n][1:3], n, end) for n in range(visitors)]
+        await asyncio.gather(self._watch(end), *moves)
+        for pupil in pupils:
+            self.faults += len(pupil.faults)
+            await pupil.close()
+
+    async def _watch(self, end: float) -> None:
+        while time.monotonic() < end:
+            self.peak = max(self.peak, self.memory())
+            await asyncio.sleep(0.25)
+
+    async def _move(self, pupil: Pupil, key: str, setting: str, seed: int, end: float) -> None:
+        chance, row = random.Random(seed), pupil.row(key)
+        stops, last = row["stops"].split(), row["position"]
+        near = range(max(last - 20, 0), min(last + 20, len(stops)))
+        while time.monotonic() + (pause := chance.uniform(*PAUSE)) < end:
+            await asyncio.sleep(pause)
+            last, before = chance.choice([n for n in near if n != last]), pupil.link
+            self.waits.append(await pupil.step(key, stops[last]))
+            await pupil.edit(key, stops[last])  # Letting go asks for the movie, and all else.
+            moved = {name for name, text in pupil.link.items() if before[name] != text}
+            self.strays += moved != {setting} or stops[last] not in pupil.link[setting]
+
+
+def _settled(lesson: Lesson) -> float:
+    time.sleep(SESSION_GRACE + 15)
+    return lesson.memory()
+
+
+def measure() -> Iterator[Result]:
+    with Server() as server:
+        # One visit to each view loads all the code, which stays.
+        asyncio.run(Lesson(server).hold(7, len(_SEATS)))
+        lesson = Lesson(server)
+        before = _settled(lesson)
+        asyncio.run(lesson.hold(SECONDS))
+        after = _settled(lesson)
+        errors = lesson.faults + len(server.errors().splitlines())
+        print(server.errors(), end="")
+    median, slow = 1000 * np.percentile(lesson.waits, [50, 95])
+    detail = f"median {median:.0f} ms of {len(lesson.waits)}"
+    yield Result("A class of 30: curves, 95th percentile", slow, " ms", at_most=1000, detail=detail)
+    yield Result("  errors", errors, "", at_most=0)
+    yield Result("  settings that strayed", lesson.strays, "", at_most=0)
+    yield Result("  all pages open, asked for at once", lesson.arrival, " s")
+    yield Result("  peak memory", lesson.peak, " MB", at_most=2000)
+    detail = f"{before:.0f} MB before, {after:.0f} after"
+    share = 100 * (lesson.peak - after) / (lesson.peak - before)
+    yield Result("  share of its growth that came back", share, "%", at_least=75, detail=detail)

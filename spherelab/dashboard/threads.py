@@ -1,0 +1,41 @@
+"""The server's threads. Each kind of work has its own, so that none can starve another."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from threading import RLock
+from typing import Any
+
+
+def _pool(name: str, size: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(size, thread_name_prefix=f"spherelab-{name}")
+
+
+EDITS = _pool("edits", 32)
+"""A visitor has one at a time, so a whole class fits."""
+FRAMES = _pool("frames", 6)
+"""What follows a slider a moment later: a globe's frame, a sample, a walk."""
+MOVIES = _pool("movies", 3)
+"""What follows when it is let go."""
+FITS = _pool("fits", 3)
+FILES = _pool("files", 2)
+EXPORTS = _pool("exports", 4)
+# One at a time for all visitors: PyVista has one worker, and the others each keep a core busy.
+PICTURES, CERTIFICATES, MAPS = (_pool(name, 1) for name in ("pictures", "certificates", "maps"))
+
+
+@cache
+def import_in_turns() -> None:
+    """Let one thread import at a time, from now on.
+
+    Large packages load when first needed, in whichever thread needs them. Two that enter pandas
+    by different modules each get half of it, and Python 3.11 can then block all imports for good.
+    """
+    machinery: Any = sys.modules["_frozen_importlib"]
+    load, turn = machinery._find_and_load, RLock()
+
+    def load_in_turn(*arguments: Any, **options: Any) -> Any:
+        with turn:
+            return load(*arguments, **options)
+
+    machinery._find_and_load = load_in_turn

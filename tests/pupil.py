@@ -1,0 +1,146 @@
+"""A visitor without a browser, which sends and reads the very messages that a browser does.
+
+Thirty Chromiums would leave the server none of this machine, so the class is made of these.
+"""
+
+import asyncio
+import itertools
+import json
+import re
+import time
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import websocket_connect
+
+PATIENCE = 60  # seconds
+
+
+class Pupil:
+    """`models` mirrors the page. `curves` and `frames` count the updates of plots and globes."""
+
+    def __init__(self, url):
+        self.url, self.models, self.faults = url, {}, []
+        self.curves = self.frames = 0
+        self._numbers, self._news = itertools.count(), asyncio.Event()
+
+    async def open(self, headers=None, origin=None, **link):
+        request = HTTPRequest(f"{self.url}?{urlencode(link)}", headers=headers, request_timeout=600)
+        page = (await AsyncHTTPClient(max_clients=100).fetch(request)).body.decode()
+        token, parts = re.search(r'"token": ?"([^"]+)"', page)[1], urlsplit(self.url)
+        headers = {"Origin": origin or f"http://{parts.netloc}", **(headers or {})}
+        address = f"ws://{parts.netloc}{parts.path.rstrip('/')}/ws"
+        self._socket = await websocket_connect(
+            HTTPRequest(address, headers=headers, request_timeout=600, connect_timeout=600),
+            subprotocols=["bokeh", token],
+            max_message_size=2**30,
+        )
+        self._socket.protocol.set_nodelay(True)  # As browsers do.
+        await self._receive()
+        self._send("PULL-DOC-REQ", {})
+        self._reading = asyncio.ensure_future(self._read())
+        await self.until(lambda: self.models)
+        self._event("document_ready", {})
+        return self
+
+    async def close(self):
+        self._socket.close()
+        await self._reading
+
+    async def until(self, condition):
+        async with asyncio.timeout(PATIENCE):
+            while not (result := condition()):
+                assert not self._reading.done(), "the server closed the connection"
+                self._news.clear()
+                await self._news.wait()
+        return result
+
+    def having(self, attribute):
+        return [model for model in self.models.values() if attribute in model]
+
+    @property
+    def link(self):
+        return dict(parse_qsl(self.having("query")[0]["query"]))
+
+    @property
+    def texts(self):
+        """All that the readouts and the rows' objections say."""
+        said = [model["content"] for model in self.having("content")]
+        return str(said + [model["problems"] for model in self.having("problems")])
+
+    def row(self, key):
+        return self._inputs(key)[1]
+
+    def tell(self, data, /, **message):
+        """A message from the component whose data model is `data`."""
+        owner = next(m for m in self.having("data") if m["data"] == {"id": data["id"]})
+        self._event("data_event", {"model": {"id": owner["id"]}, "data": _encoded(message)})
+
+    def send(self, key, text, final=True):
+        self.tell(self._inputs(key)[0], key=key, text=text, final=final)
+
+    async def edit(self, key, text, final=True):
+        """The seconds until the server has answered."""
+        inputs, start = self._inputs(key)[0], time.perf_counter()
+        before = inputs.get("answered", 0)
+        self.send(key, text, final)
+        await self.until(lambda: inputs.get("answered", 0) > before)
+        return time.perf_counter() - start
+
+    async def step(self, key, text):
+        """One step of a drag, and the seconds until its curves have come."""
+        before, start = self.curves, time.perf_counter()
+        await self.edit(key, text, final=False)
+        await self.until(lambda: self.curves > before)
+        return time.perf_counter() - start
+
+    def _inputs(self, key):
+        return next((m, row) for m in self.having("rows") for row in m["rows"] if row["key"] == key)
+
+    def _event(self, name, values):
+        data = {"type": "event", "name": name, "values": _encoded(values)}
+        event = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}
+        self._send("PATCH-DOC", {"events": [event]})
+
+    def _send(self, kind, content):
+        for part in ({"msgid": str(next(self._numbers)), "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+    async def _receive(self):
+        if (text := await self._socket.read_message()) is None:
+            return None
+        header = json.loads(text)
+        count = 2 + 2 * header.get("num_buffers", 0)
+        parts = [await self._socket.read_message() for _ in range(count)]
+        return header["msgtype"], json.loads(parts[1])
+
+    async def _read(self):
+        while message := await self._receive():
+            kind, content = message
+            if kind == "ERROR":
+                self.faults.append(content)
+            for event in self._decoded(content).get("events", []):
+                self.curves += event["kind"] == "ColumnDataChanged"
+                if event["kind"] == "ModelChanged":
+                    self.frames += event["attr"] == "frames"
+                    self.models.get(event["model"]["id"], {})[event["attr"]] = event["new"]
+            self._news.set()
+        self._news.set()
+
+    def _decoded(self, value):
+        """Plain values. A model goes into `models`, and leaves its id behind."""
+        if isinstance(value, list):
+            return [self._decoded(each) for each in value]
+        if not isinstance(value, dict):
+            return value
+        if value.get("type") == "map":
+            return {key: self._decoded(each) for key, each in value.get("entries", [])}
+        if value.get("type") == "object" and "id" in value:
+            attributes = self._decoded(value.get("attributes", {}))
+            self.models[value["id"]] = attributes | {"id": value["id"]}
+            return {"id": value["id"]}
+        return {key: self._decoded(each) for key, each in value.items()}
+
+
+def _encoded(mapping):
+    return {"type": "map", "entries": list(mapping.items())}
