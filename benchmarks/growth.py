@@ -9,7 +9,7 @@ import numpy as np
 import spherelab as sl
 from benchmarks.result import Result
 from benchmarks.timing import in_turns
-from spherelab.fields.grid import lon_lat
+from spherelab.distances import lon_lat
 from spherelab.inference.nested import random_sites
 
 Work = Callable[[], object]

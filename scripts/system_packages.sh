@@ -9,6 +9,8 @@ missing=""
     missing="chromium"
 "$python" -c 'from spherelab.viz.renderer import Renderer; Renderer().probe()' 2>/dev/null ||
     missing="$missing libosmesa6"
+# Installing nginx starts a web server, so only CI gets it, to try the proxy in the docs.
+[ -z "${CI:-}" ] || PATH="$PATH:/usr/sbin" command -v nginx >/dev/null || missing="$missing nginx-light"
 [ -n "$missing" ] || exit 0
 
 if grep -qs '^ID=debian' /etc/os-release; then

@@ -16,3 +16,9 @@ def angle_matrix(p: FloatArray, q: FloatArray) -> FloatArray:
     np.arctan2(angles, cdist(p, -q), out=angles)
     angles *= 2
     return angles
+
+
+def lon_lat(points: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Of vectors along the last axis."""
+    x, y, z = np.moveaxis(points, -1, 0)
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))

@@ -131,3 +131,8 @@ def grid(text: str, least: tuple[int, int], most: tuple[int, int]) -> tuple[int,
         whole(least[0], most[0])(nlat, "the number of latitudes"),
         whole(least[1], most[1])(nlon, "the number of longitudes"),
     )
+
+
+def instants(text: str | None) -> FloatArray | None:
+    """The option --times, within the library's limits."""
+    return None if text is None else times(limits.INSTANTS, limits.MAGNITUDE)(text, "times").array

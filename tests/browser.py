@@ -8,11 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import numpy as np
+import psutil
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
@@ -58,11 +59,11 @@ class Server:
         self._start(arguments, r"is at (http://\S+) ", env)
 
     @classmethod
-    def of_app(cls, script):
-        """`panel serve` on one of the scripts in apps/."""
+    def of_app(cls, *arguments):
+        """`panel serve` on scripts in apps/. `url` is one of theirs."""
         server, port = cls.__new__(cls), str(free_port(0))
         where = ["--address", "127.0.0.1", "--port", port]
-        command = [sys.executable, "-m", "panel", "serve", script, *where]
+        command = [sys.executable, "-m", "panel", "serve", *arguments, *where]
         server._start(command, r"running at: (http://\S+)\n", {})
         server.url = server.url.replace("127.0.0.1", "localhost")
         return server
@@ -95,6 +96,12 @@ class Server:
         return self
 
     def __exit__(self, *_):
+        # Forked servers and render workers too.
+        with suppress(psutil.Error):
+            family = psutil.Process(self.process.pid).children(recursive=True)
+            self.process.kill()
+            for child in family:
+                child.kill()
         self.process.kill()
         self.process.wait()
         self._folder.cleanup()

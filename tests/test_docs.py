@@ -1,6 +1,5 @@
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
@@ -9,14 +8,7 @@ from scripts import brackets_table, families_table
 from spherelab.cli.commands import app
 from spherelab.dashboard.app import VIEWS
 from spherelab.state.links import PAGE_KEYS
-
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TEXT = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
-
-
-def blocks(name, language):
-    return re.findall(rf"```{language}\n(.*?)```", TEXT[name], re.DOTALL)
+from tests.pages import ALL_FIGURES, PAGES, TEXT, blocks, commands
 
 
 @pytest.mark.parametrize("name", [name for name in TEXT if blocks(name, "python")])
@@ -36,6 +28,14 @@ def test_command_examples_print_what_the_docs_show(capsys, tmp_path, monkeypatch
         command, shown = session.split("\n", 1)
         app(shlex.split(command), standalone_mode=False)
         assert capsys.readouterr().out == shown
+
+
+def test_no_kind_of_example_goes_untried():
+    """Lessons and course pages have their own tests. test_install follows the `bat` steps."""
+    kinds = {kind for text in TEXT.values() for kind in re.findall(r"```(\w+)", text)}
+    assert kinds == {"python", "console", "sh", "nginx", "ini", "html", "bat", "math"}
+    assert [name for name in TEXT if blocks(name, "console")] == ["command-line.md"]
+    assert ALL_FIGURES in commands("README.md")
 
 
 @pytest.mark.parametrize("script", [brackets_table, families_table])

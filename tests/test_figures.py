@@ -2,7 +2,7 @@
 
 import math
 import re
-from pathlib import Path
+from contextlib import chdir
 
 import matplotlib
 import numpy as np
@@ -14,11 +14,12 @@ from hypothesis import strategies as st
 from scipy import integrate, special
 
 import spherelab as sl
+from spherelab.cli.commands import app
 from spherelab.figures.gallery import GALLERY
 from spherelab.state import links
 from spherelab.state.kernels import KernelSettings
 from spherelab.viz.labels import plain
-from tests import bumps, readers, strategies
+from tests import bumps, pages, readers, strategies
 
 
 def table(tmp_path, name, **arguments):
@@ -192,21 +193,26 @@ def test_the_poisson_figures_are_bessel_functions_and_the_preset_agrees(tmp_path
     np.testing.assert_allclose([*preset["b"][1:], *preset["pinned_b"][1:]], rows.alpha, atol=1e-13)
 
 
+@pytest.fixture(scope="module")
+def figures(tmp_path_factory, renderer):
+    with chdir(folder := tmp_path_factory.mktemp("gallery")):
+        app(pages.ALL_FIGURES[1:], standalone_mode=False)
+    return folder / pages.ALL_FIGURES[-1]
+
+
 @pytest.mark.parametrize("name", GALLERY)
-def test_each_figure_is_drawn_has_a_preset_and_is_in_the_gallery(tmp_path, renderer, name):
-    sl.figure(name, tmp_path / "a.pdf")
-    (pixels,) = readers.pictures(tmp_path / "a.pdf")
+def test_each_figure_is_drawn_has_a_preset_and_is_in_the_gallery(figures, name):
+    (pixels,) = readers.pictures(path := figures / f"{name}.pdf")
     assert (np.ptp(pixels.astype(int), axis=-1) > 30).mean() > 0.004
     assert min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) > 240
     globes = {"isotropic-field": 4, "anisotropic-field": 2, "anisotropic-azimuths": 4}
-    state, origin = links.state_of(GALLERY[name].preset), readers.origin(tmp_path / "a.pdf")
+    state, origin = links.state_of(GALLERY[name].preset), readers.origin(path)
     if name in globes:
         assert len(bumps.shapes(pixels)) == globes[name]
         assert origin["model"] in (str(state.model), str(state.model.model))
         drawn = (state.degree, list(state.grid), state.seed, str(state.times))
         assert drawn == (10, [200, 200], origin["seed"], origin["times"])
-    page = (Path(__file__).parent.parent / "docs" / "gallery.md").read_text(encoding="utf-8")
-    assert f"gallery/{name}.png" in page
+    assert f"gallery/{name}.png" in pages.TEXT["gallery.md"]
 
 
 @settings(max_examples=25)

@@ -1,6 +1,5 @@
 """Each limit refuses before the work is done, tried where that work would kill the process."""
 
-import asyncio
 import json
 import subprocess
 import sys
@@ -10,7 +9,7 @@ import pytest
 
 from spherelab import limits
 from tests.browser import Server
-from tests.pupil import Pupil
+from tests.pupil import Pupil, play
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these caps")
 
@@ -122,5 +121,5 @@ def test_the_dashboard_refuses_past_each_limit_from_a_link_a_box_and_a_file():
 
     start = capped(1500, 90) + "from spherelab.cli import main; main()"
     with Server([sys.executable, "-c", start], ONE_THREAD) as server:
-        asyncio.run(visit(server.url))
+        play(visit(server.url))
         assert server.errors() == ""

@@ -23,7 +23,7 @@ from spherelab.dashboard.server import free_port
 from spherelab.state import inference
 from spherelab.state.kernels import KernelSettings
 from tests.browser import Server
-from tests.pupil import PATIENCE, Pupil
+from tests.pupil import PATIENCE, Pupil, play
 
 
 def test_visitors_who_arrive_together_at_a_new_server_each_keep_their_own_state():
@@ -39,7 +39,7 @@ def test_visitors_who_arrive_together_at_a_new_server_each_keep_their_own_state(
         return [(pupil.link["kernel"], pupil.link["seed"], pupil.faults) for pupil in pupils]
 
     with Server() as server:
-        seen = asyncio.run(lesson(server.url))
+        seen = play(lesson(server.url))
         assert server.errors() == ""
     assert seen == [(f"askey(c={c}, tau=2)", str(n), []) for n, c in enumerate(supports)]
 
@@ -67,7 +67,7 @@ class Gate:
 def served(scene, **options):
     """Play `scene` on the very event loop of a server in this process."""
 
-    async def play():
+    async def run():
         port = free_port(0)
         where = {"port": port, "address": "127.0.0.1", "websocket_origin": f"127.0.0.1:{port}"}
         server = pn.serve(sessions.application({}), start=False, show=False, **where, **options)
@@ -77,7 +77,7 @@ def served(scene, **options):
         finally:
             server.stop()
 
-    asyncio.run(play())
+    play(run())
 
 
 def test_one_visitors_link_edit_movie_or_fit_holds_up_nobody_else(monkeypatch):
@@ -114,9 +114,10 @@ def test_one_visitors_link_edit_movie_or_fit_holds_up_nobody_else(monkeypatch):
     served(scene)
 
 
-def test_a_visitor_who_leaves_takes_the_page_and_the_last_one_the_tables(monkeypatch):
+def test_a_visitor_who_leaves_takes_the_page_and_the_last_one_the_tables(monkeypatch, request):
     # pytest would keep the records, which hold the page's parts.
-    monkeypatch.setattr(logging.root.manager, "disable", logging.INFO)
+    logging.disable(logging.INFO)
+    request.addfinalizer(lambda: logging.disable(logging.NOTSET))
     pages, build = [], app.Explorer.__init__
     monkeypatch.setattr(
         app.Explorer,
@@ -196,7 +197,7 @@ def test_a_server_for_a_class_asks_for_its_password_and_knows_its_names(tmp_path
 
     with Server(options=[*options, "--basic-auth", str(users)]) as server:
         assert server.url.startswith("http://127.0.0.2:")
-        asyncio.run(visit(server.url))
+        play(visit(server.url))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from scipy import stats
 import spherelab as sl
 from spherelab import progress
 from spherelab.dashboard.server import free_port
-from spherelab.fields.grid import lon_lat
+from spherelab.distances import lon_lat
 from spherelab.inference import runners, study
 from spherelab.inference.nested import random_sites
 from spherelab.inference.surface import NOISE, surface

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import spherelab as sl
-from spherelab import limits, readers
+from spherelab import readers
 from spherelab.cli.printing import Json, option, output_option, print_json
 from spherelab.cli.subjects import point, subject, takes_files
 from spherelab.cli.work import working
@@ -42,13 +42,12 @@ def simulate(
 ) -> None:
     """Draw a Gaussian field on the sphere, and save its values."""
     files.format_of(output, writers.WRITERS)
-    read_times = readers.times(limits.INSTANTS, limits.MAGNITUDE)
     parsed = subject(model)
     if times is None and not stands_still(split(parsed)[0]):
         raise SpherelabError(f"{parsed} changes with time; give times, as in --times 0.2,0.6")
     sample = Sample.of(
         parsed,
-        None if times is None else read_times(times, "times").array,
+        readers.instants(times),
         degree,
         grid=None if grid is None else readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES)),
         seed=seed,

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 import spherelab as sl
-from spherelab import limits, readers
+from spherelab import readers
 from spherelab.cli.printing import Json, output_option, print_json, print_results
 from spherelab.cli.subjects import kernel_subject, subject, takes_files
 from spherelab.cli.work import working
@@ -33,11 +33,6 @@ Lags = Annotated[int | None, typer.Option("--k", "-k", help="Of a model: the k o
 _ANGLES, _LAGS = 181, "0:3:31"
 
 
-def _instants(text: str | None) -> Any:
-    read = readers.times(limits.INSTANTS, limits.MAGNITUDE)
-    return None if text is None else read(text, "times").array
-
-
 @commands.command(short_help="Print a kernel's Schoenberg coefficients, as CSV.")
 @takes_files
 def coefficients(
@@ -48,7 +43,7 @@ def coefficients(
     as_json: Json = False,
 ) -> None:
     """Print a kernel's Schoenberg coefficients, or a model's Schoenberg functions, as CSV."""
-    psi, dimension, t = subject(kernel), parse_dimension(d), _instants(times)
+    psi, dimension, t = subject(kernel), parse_dimension(d), readers.instants(times)
     b = sl.schoenberg(psi, dimension, degree, times=t)
     if as_json:
         values = {"b": b.tolist()} if t is None else {"times": t.tolist(), "alpha": b.tolist()}
@@ -75,7 +70,7 @@ def check(
     """Say whether a kernel or model is valid, invalid or undecided on a sphere, and why."""
     psi, dimension = subject(kernel), parse_dimension(d)
     with working():
-        verdict = sl.check(psi, dimension, degree, times=_instants(times), k=k)
+        verdict = sl.check(psi, dimension, degree, times=readers.instants(times), k=k)
         witness, spheres = verdict.witness, reach(verdict)
     if as_json:
         found = witness and {
@@ -192,9 +187,9 @@ def _at_once(term: Any, d: float, degree: int) -> list[float | None]:
 
 
 def _save(before: Any, done: sl.Walk, output: str, lags: str | None) -> None:
-    at = {"theta": np.linspace(0, math.pi, _ANGLES)}
+    at: dict[str, Any] = {"theta": np.linspace(0, math.pi, _ANGLES)}
     if done.k:
-        at = {"theta": at["theta"][:, None], "t": _instants(lags or _LAGS)}
+        at = {"theta": at["theta"][:, None], "t": readers.instants(lags or _LAGS)}
     after: Any = done.kernel
     table = at | {"before": before(*at.values()), "after": after(*at.values())}
     with files.whole(output) as draft:

@@ -42,7 +42,7 @@ def origins(address: str, port: int, given: Sequence[str]) -> list[str]:
                 f"--allow-websocket-origin takes HOST or HOST:PORT, not {quoted(origin)}"
             )
     own = ["localhost", "127.0.0.1"] if host_of(address) == "localhost" else [address]
-    # Bokeh reads a bare host as port 80. A visitor may as well type it with the server's own.
+    # To Bokeh, a bare host is one without a port. A visitor may as well type the server's own.
     bare = [origin for origin in given if ":" not in origin]
     return [*(f"{host}:{port}" for host in [*own, *bare] if host != "*"), *given]
 

@@ -74,6 +74,7 @@ class Explorer:
             theme_toggle=False,
             site_url="",
             sx=theme.PAGE,
+            template=theme.TEMPLATE,
             **theme.of_page(self._look),
         )
         # Unlinks the page from the server's busy flag, which would redraw it twice an edit.

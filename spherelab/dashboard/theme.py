@@ -5,6 +5,7 @@ from typing import Any
 from bokeh.themes import Theme
 
 from spherelab.viz import colours
+from spherelab.viz.browser import static
 from spherelab.viz.plot import Look
 
 _NIGHT = "#121a24"  # As --paper in common.css.
@@ -33,6 +34,10 @@ PAGE = {
     "& .MuiToolbar-root": {"minHeight": 52},
     "& .MuiToolbar-root .MuiIconButton-root": {"color": "white"},
 }
+TEMPLATE = (
+    '{% extends "base.html" %}{% block custom_css %}'
+    f"<style>{static('loading.css')}</style>{{% endblock %}}"
+)
 OWN_LETTERING = Theme(json={"attrs": {"Axis": {}, "ColorBar": {}}})
 """The Material page leaves these to `of_labels`. It sizes text in em, which Bokeh fixes at 13px."""
 

@@ -97,9 +97,3 @@ def unit_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
 def great_circle(p: FloatArray, q: FloatArray) -> FloatArray:
     """The angle between unit vectors. Unlike arccos, this keeps its digits near 0 and π."""
     return np.asarray(np.arctan2(np.linalg.norm(np.cross(p, q), axis=-1), (p * q).sum(axis=-1)))
-
-
-def lon_lat(points: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Of vectors along the last axis."""
-    x, y, z = np.moveaxis(points, -1, 0)
-    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))

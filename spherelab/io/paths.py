@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from spherelab._types import FloatArray
-from spherelab.fields.grid import lon_lat
+from spherelab.distances import lon_lat
 from spherelab.fields.instants import times_text
 from spherelab.io import files, tables
 from spherelab.motion.levy import LevyProcess

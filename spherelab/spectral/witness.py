@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from spherelab._types import FloatArray
-from spherelab.distances import angle_matrix
+from spherelab.distances import angle_matrix, lon_lat
 from spherelab.kernels import Kernel, probing
 from spherelab.spectral.panels import EPS
 
@@ -33,12 +33,11 @@ class Witness:
     @property
     def lon(self) -> FloatArray:
         """In degrees, of points on S²."""
-        return np.degrees(np.arctan2(self.points[:, 1], self.points[:, 0]))
+        return lon_lat(self.points[:, :3])[0]
 
     @property
     def lat(self) -> FloatArray:
-        across = np.hypot(self.points[:, 0], self.points[:, 1])
-        return np.degrees(np.arctan2(self.points[:, 2], across))
+        return lon_lat(self.points[:, :3])[1]
 
     def __str__(self) -> str:
         return f"{len(self.points)} {self.layout} give the eigenvalue {self.eigenvalue:.4g}"

@@ -17,7 +17,8 @@ from matplotlib.patheffects import withStroke
 
 from spherelab import progress
 from spherelab._types import FloatArray
-from spherelab.fields.grid import interpolate, lon_lat
+from spherelab.distances import lon_lat
+from spherelab.fields.grid import interpolate
 from spherelab.viz import colours, globe
 from spherelab.viz.formatting import number
 from spherelab.viz.labels import literal

@@ -6,7 +6,7 @@ import holoviews as hv
 import numpy as np
 
 from spherelab._types import FloatArray
-from spherelab.fields.grid import lon_lat
+from spherelab.distances import lon_lat
 from spherelab.inference.analysis import Analysis
 from spherelab.io import predictions
 from spherelab.viz import orthographic

@@ -4,7 +4,8 @@ import holoviews as hv
 import numpy as np
 
 from spherelab._types import FloatArray
-from spherelab.fields.grid import interpolate, lon_lat
+from spherelab.distances import lon_lat
+from spherelab.fields.grid import interpolate
 from spherelab.viz.globe import Camera, coastlines
 from spherelab.viz.plot import Axes, Limits, Plot, curve, dots
 

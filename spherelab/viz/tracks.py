@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from spherelab import limits
 from spherelab._types import FloatArray
+from spherelab.distances import lon_lat
 from spherelab.errors import LimitError, SpherelabError
 from spherelab.fields.frames import Frames
-from spherelab.fields.grid import Grid, great_circle, lon_lat, unit_vectors
+from spherelab.fields.grid import Grid, great_circle, unit_vectors
 from spherelab.io import paths
 from spherelab.motion.iwasawa import iwasawa
 from spherelab.motion.levy import LevyProcess

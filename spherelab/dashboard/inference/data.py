@@ -10,7 +10,7 @@ from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.inference.part import Part, family_title, text_row
 from spherelab.dashboard.inference.upload import ObservationUpload
 from spherelab.dashboard.work import Work
-from spherelab.fields.grid import lon_lat
+from spherelab.distances import lon_lat
 from spherelab.inference import trend as trends
 from spherelab.inference.analysis import Analysis
 from spherelab.inference.estimates import Fit
