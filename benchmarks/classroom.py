@@ -1,7 +1,7 @@
 """Thirty visitors on one server, each dragging a slider every few seconds for two minutes."""
 
 import asyncio
-import os
+import itertools
 import random
 import time
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from spherelab.dashboard.server import SESSION_GRACE
 from tests.browser import Server
 from tests.pupil import Pupil
 
-VISITORS, SECONDS = 30, float(os.environ.get("CLASS_SECONDS", 120))
+VISITORS, SECONDS = 30, 120
 PAUSE = (2, 6)  # seconds between one visitor's moves
 # A link, its slider, the setting that holds the slider's value, and how many in ten have it.
 _TASKS = [
@@ -68,6 +68,39 @@ class Lesson:
             self.strays += moved != {setting} or stops[last] not in pupil.link[setting]
 
 
+async def _hog(url: str, link: dict[str, str], key: str, texts: list[str]) -> None:
+    """Asks for the dashboard's heaviest work, over and over."""
+    pupil = await Pupil(url).open(**link)
+    try:
+        for text in itertools.cycle(texts):
+            await pupil.edit(key, text)
+            await asyncio.sleep(3)
+    finally:
+        await pupil.close()
+
+
+async def _beside_hogs(lesson: Lesson) -> None:
+    seeds, starts = [*map(str, range(99))], [f"matern(c=0.{n}, nu=0.3)" for n in range(10, 99)]
+    largest = {"view": "fields", "degree": "128", "times": "0:1:128", "grid": "129x256"}
+    hogs = [
+        asyncio.ensure_future(_hog(lesson.server.url, *each))
+        for each in (
+            (largest | {"model": "poisson(lam=200)"}, "seed", seeds),
+            ({"view": "inference", "rank": "on"}, "kernel", starts),
+        )
+    ]
+    await lesson.hold(SECONDS / 3)
+    for hog in hogs:
+        assert hog.cancel(), hog.exception()
+    await asyncio.wait(hogs)
+
+
+def _waits(name: str, lesson: Lesson) -> Result:
+    median, slow = 1000 * np.percentile(lesson.waits, [50, 95])
+    detail = f"median {median:.0f} ms of {len(lesson.waits)}"
+    return Result(f"{name}: curves, 95th percentile", slow, " ms", at_most=1000, detail=detail)
+
+
 def _settled(lesson: Lesson) -> float:
     time.sleep(SESSION_GRACE + 15)
     return lesson.memory()
@@ -81,15 +114,16 @@ def measure() -> Iterator[Result]:
         before = _settled(lesson)
         asyncio.run(lesson.hold(SECONDS))
         after = _settled(lesson)
-        errors = lesson.faults + len(server.errors().splitlines())
+        asyncio.run(_beside_hogs(second := Lesson(server)))
+        errors = lesson.faults + second.faults + len(server.errors().splitlines())
         print(server.errors(), end="")
-    median, slow = 1000 * np.percentile(lesson.waits, [50, 95])
-    detail = f"median {median:.0f} ms of {len(lesson.waits)}"
-    yield Result("A class of 30: curves, 95th percentile", slow, " ms", at_most=1000, detail=detail)
+    yield _waits("A class of 30", lesson)
+    yield _waits("  beside a largest movie and a fit", second)
     yield Result("  errors", errors, "", at_most=0)
-    yield Result("  settings that strayed", lesson.strays, "", at_most=0)
+    yield Result("  settings that strayed", lesson.strays + second.strays, "", at_most=0)
     yield Result("  all pages open, asked for at once", lesson.arrival, " s")
     yield Result("  peak memory", lesson.peak, " MB", at_most=2000)
+    yield Result("  peak memory beside those two", second.peak, " MB", at_most=2000)
     detail = f"{before:.0f} MB before, {after:.0f} after"
     share = 100 * (lesson.peak - after) / (lesson.peak - before)
     yield Result("  share of its growth that came back", share, "%", at_least=75, detail=detail)

@@ -130,6 +130,9 @@ class Visit:
 
     def open(self, link=None, **query):
         self.page.goto(link or f"{self.server.url}?{urlencode(query)}")
+        return self.loaded()
+
+    def loaded(self):
         expect(self.page.locator(".slider").first).to_be_visible()
         expect(self.page.locator("#loader")).to_be_hidden()
         expect(self.plot(0)).to_be_visible()

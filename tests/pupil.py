@@ -129,6 +129,7 @@ class Pupil:
             for event in self._decoded(content).get("events", []):
                 self.curves += event["kind"] == "ColumnDataChanged"
                 if event["kind"] == "ModelChanged":
+                    self.curves += event["attr"] == "children"  # A plot with other layers.
                     self.frames += event["attr"] == "frames"
                     self.models.get(event["model"]["id"], {})[event["attr"]] = event["new"]
             self._news.set()

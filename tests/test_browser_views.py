@@ -185,8 +185,15 @@ def test_the_page_says_when_the_server_has_stopped_and_a_reload_restores_the_vie
         visit.until(lambda: "c=2" in visit.link["kernel"] and visit.link["lon"] != "20")
         link, picture = visit.link, visit.still(visit.plot(1))
     expect(visit.page.get_by_text("The server has stopped answering")).to_be_visible()
-    with Server(port=urlsplit(server.url).port):
-        visit.open(visit.page.url)
+    # It comes back with a password, and the link outlives a wrong guess too.
+    with Server(port=urlsplit(server.url).port, options=["--basic-auth", "right"]):
+        visit.page.reload()
+        for password in ("wrong", "right"):
+            expect(visit.page.get_by_text("Wrong name")).to_have_count(int(password == "right"))
+            visit.page.get_by_label("Name").fill("ada")
+            visit.page.get_by_label("Password").fill(password)
+            visit.button("Enter").click()
+        visit.loaded()
         expect(visit.row(".c").locator(".box")).to_have_value("2")
         assert (visit.link, changed(picture, visit.still(visit.plot(1))) < 0.001) == (link, True)
     assert not [text for text in visit.complaints if text.startswith("request to")]

@@ -2,7 +2,6 @@
 
 import asyncio
 import gc
-import json
 import logging
 import sys
 import threading
@@ -173,7 +172,7 @@ def test_a_fit_weighs_at_least_its_observations():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere loopback has one address")
 def test_a_server_for_a_class_asks_for_its_password_and_knows_its_names(tmp_path):
-    (users := tmp_path / "users.json").write_text(json.dumps({"ada": "pässword"}))
+    (users := tmp_path / "users.json").write_text('{"ada": "pässword"}', "utf-8-sig")
     options = ["--address", "127.0.0.2", "--allow-websocket-origin", "lab.example"]
 
     async def visit(url):
@@ -184,7 +183,7 @@ def test_a_server_for_a_class_asks_for_its_password_and_knows_its_names(tmp_path
 
         assert "login" in (await fetch("?view=curvature")).headers["Location"]
         page = (await fetch("login?error=<b>")).body.decode()
-        assert ("//" in page, "<b>" in page, 'name="password"' in page) == (False, False, True)
+        assert ("://" in page, "<b>" in page, 'name="password"' in page) == (False, False, True)
         wrong = await fetch("login", username="ada", password="guess")
         assert "error" in wrong.headers["Location"]
         right = await fetch("login", username="ada", password="pässword")
@@ -209,6 +208,8 @@ def test_a_server_for_a_class_asks_for_its_password_and_knows_its_names(tmp_path
         ("--basic-auth=", "is empty"),
         ("--basic-auth missing.json", "cannot read 'missing.json'"),
         ("--basic-auth list.json", "must hold names and passwords"),
+        ("--basic-auth comma.json", "line 1 column"),
+        ("--basic-auth space.json", "'ada' starts or ends with a space"),
     ],
 )
 def test_a_faulty_option_stops_the_server_from_starting(
@@ -216,6 +217,8 @@ def test_a_faulty_option_stops_the_server_from_starting(
 ):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "list.json").write_text('["secret"]')
+    (tmp_path / "comma.json").write_text('{"ada": "secret",}')
+    (tmp_path / "space.json").write_text('{"ada": "secret "}')
     status, _, err = run("serve", *arguments.split())
     assert (status, message in err, err.count("\n")) == (2, True, 1)
 

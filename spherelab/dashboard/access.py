@@ -8,9 +8,12 @@ import secrets
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from spherelab.errors import SpherelabError, quoted
+from spherelab.io.text_files import read_lines
 
+_MOST_BYTES = 1_000_000
 EVERYWHERE = "0.0.0.0"
 _ORIGIN = re.compile(r"(\*|[\w.*-]+)(:\d{1,5})?", re.ASCII)
 
@@ -47,34 +50,39 @@ def origins(address: str, port: int, given: Sequence[str]) -> list[str]:
     return [*(f"{host}:{port}" for host in [*own, *bare] if host != "*"), *given]
 
 
-def login(password: str | None) -> dict[str, str]:
+def login(password: str | None) -> dict[str, Any]:
     """Panel's options for a password, or for a JSON file of names and passwords."""
     if password is None:
         return {}
     if not password.strip():
         raise SpherelabError("--basic-auth is empty; give a password, or leave the option out")
-    if password.endswith(".json") or os.path.isfile(password):
-        _require_users(Path(password))
+    if password != password.strip():
+        raise SpherelabError("the password starts or ends with a space, which the form would drop")
+    # Panel would take the name of a missing file as the password.
+    is_file = password.lower().endswith(".json") or os.path.isfile(password)
     return {
-        "basic_auth": password,
+        "basic_auth": _users(Path(password)) if is_file else password,
         "cookie_secret": os.environ.get("PANEL_COOKIE_SECRET") or secrets.token_hex(32),
         # Panel's own page takes its logo from another host.
         "login_template": str(files("spherelab") / "static" / "login.html"),
     }
 
 
-def _require_users(path: Path) -> None:
-    """Panel reads the file only at a login, and takes the name of a missing one as the password."""
+def _users(path: Path) -> dict[str, str]:
     try:
-        users = json.loads(path.read_text(encoding="utf-8"))
-    except OSError as error:
-        raise SpherelabError(f"cannot read {quoted(str(path))}: {error.strerror}") from None
-    except (ValueError, RecursionError):
-        users = None
-    if not (
-        isinstance(users, dict) and users and all(type(p) is str and p for p in users.values())
-    ):
+        users = json.loads("\n".join(read_lines(path, _MOST_BYTES)))
+    except (ValueError, RecursionError) as error:
+        raise SpherelabError(f"cannot read {quoted(path.name)}: {error}") from None
+    passwords = list(users.values()) if isinstance(users, dict) else []
+    if not passwords or not all(isinstance(each, str) and each for each in passwords):
         raise SpherelabError(
-            f"{quoted(str(path))} must hold names and passwords, as JSON in UTF-8 without a "
-            'byte-order mark: {"ada": "secret"}'
+            f'{quoted(path.name)} must hold names and passwords in quotes, as {{"ada": "secret"}}'
         )
+    # The form's text is trimmed before it is compared.
+    if odd := [
+        name for name, word in users.items() if (name, word) != (name.strip(), word.strip())
+    ]:
+        raise SpherelabError(
+            f"the name or password of {quoted(odd[0])} starts or ends with a space"
+        )
+    return dict(users)
