@@ -79,7 +79,9 @@ def _first_picture(browser: object) -> Result:
         context.close()
     detail = "start {:.1f}, page {:.1f}, browser {:.1f} s".format(*np.median(np.diff(runs), axis=0))
     whole = median(run[-1] - run[0] for run in runs)
-    return Result("The first picture, from the command", whole, " s", at_most=5, detail=detail)
+    return Result(
+        "The first picture (plots), from the command", whole, " s", at_most=5, detail=detail
+    )
 
 
 def _drag(visit: Visit, name: str, key: str, figures: list[int], timed: bool) -> Iterator[Result]:

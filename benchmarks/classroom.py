@@ -34,6 +34,7 @@ class Lesson:
     def __init__(self, server: Server) -> None:
         self.server, self.strays, self.faults = server, 0, 0
         self.waits: list[float] = []
+        self.frames: list[float] = []
         self.peak = self.arrival = 0.0
 
     def memory(self) -> float:
@@ -62,7 +63,11 @@ class Lesson:
         while time.monotonic() + (pause := chance.uniform(*PAUSE)) < end:
             await asyncio.sleep(pause)
             last, before = chance.choice([n for n in near if n != last]), pupil.link
+            seen, start = pupil.frames, time.perf_counter()
             self.waits.append(await pupil.step(key, stops[last]))
+            if pupil.having("mesh"):
+                await pupil.until(lambda seen=seen: pupil.frames > seen)
+                self.frames.append(time.perf_counter() - start)
             await pupil.edit(key, stops[last])  # Letting go asks for the movie, and all else.
             moved = {name for name, text in pupil.link.items() if before[name] != text}
             self.strays += moved != {setting} or stops[last] not in pupil.link[setting]
@@ -95,10 +100,14 @@ async def _beside_hogs(lesson: Lesson) -> None:
     await asyncio.wait(hogs)
 
 
-def _waits(name: str, lesson: Lesson) -> Result:
-    median, slow = 1000 * np.percentile(lesson.waits, [50, 95])
-    detail = f"median {median:.0f} ms of {len(lesson.waits)}"
-    return Result(f"{name}: curves, 95th percentile", slow, " ms", at_most=1000, detail=detail)
+def _waits(name: str, lesson: Lesson) -> Iterator[Result]:
+    for title, waits, most in (
+        (f"{name}: curves", lesson.waits, 1000),
+        ("  globes", lesson.frames, None),
+    ):
+        median, slow = 1000 * np.percentile(waits, [50, 95])
+        detail = f"median {median:.0f} ms of {len(waits)}"
+        yield Result(f"{title}, 95th percentile", slow, " ms", at_most=most, detail=detail)
 
 
 def _settled(lesson: Lesson) -> float:
@@ -117,8 +126,8 @@ def measure() -> Iterator[Result]:
         asyncio.run(_beside_hogs(second := Lesson(server)))
         errors = lesson.faults + second.faults + len(server.errors().splitlines())
         print(server.errors(), end="")
-    yield _waits("A class of 30", lesson)
-    yield _waits("  beside a largest movie and a fit", second)
+    yield from _waits("A class of 30", lesson)
+    yield from _waits("Beside a largest movie and a fit", second)
     yield Result("  errors", errors, "", at_most=0)
     yield Result("  settings that strayed", lesson.strays + second.strays, "", at_most=0)
     yield Result("  all pages open, asked for at once", lesson.arrival, " s")

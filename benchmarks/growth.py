@@ -9,6 +9,7 @@ import numpy as np
 import spherelab as sl
 from benchmarks.result import Result
 from benchmarks.timing import in_turns
+from spherelab._cache import drop_tables
 from spherelab.distances import lon_lat
 from spherelab.inference.nested import random_sites
 
@@ -62,6 +63,7 @@ _CASES = [
 
 
 def _peak(work: Work) -> float:
+    drop_tables()
     tracemalloc.start()
     work()
     most = tracemalloc.get_traced_memory()[1]

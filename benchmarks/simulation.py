@@ -14,15 +14,17 @@ import spherelab as sl
 from benchmarks.result import Result
 from benchmarks.timing import compile_as_pip_does, in_turns
 from spherelab import _threads
+from spherelab._cache import drop_tables
 from spherelab.fields import hires, synthesis
 from spherelab.fields.grid import Grid
+from spherelab.fields.simulation import Sample
 
 FRAMES = 64
 
 
 def measure() -> Iterator[Result]:
     for degree in (128, 256):
-        # At λ = 2 the degrees above 32 are lost in rounding, and skipped. At 500 none is.
+        # At λ = 2 the degrees above 48 are lost in rounding, and skipped. At 500 none is.
         for lam in (2, 500):
             yield from _beside_synfast(degree, lam)
     for degree, grid in ((128, Grid(130, 270)), (256, Grid(258, 540))):
@@ -46,7 +48,9 @@ def _beside_synfast(degree: int, lam: float) -> Iterator[Result]:
         ),
         lambda _: [healpy.synfast(spectrum, nside, lmax=degree) for _ in range(FRAMES)],
     )
-    name = f"simulate over healpy.synfast, degree {degree}, λ = {lam}"
+    name = f"simulate over healpy.synfast, λ = {lam}, degree {degree}"
+    used = Sample.of(model, np.linspace(0, 2, FRAMES), degree)._degree
+    name += f" (needs {used})" * (used < degree)
     yield Result.of_speeds(name, ours, theirs, at_least=1, goal=2)
 
 
@@ -95,14 +99,16 @@ def _beside_gstools() -> Iterator[Result]:
     """GSTools sums 1,000 waves for an exponential of the chord, and we sum harmonics for θ's."""
     grid, kernel = Grid(200, 200), sl.Exponential(c=0.3)
     field = gstools.SRF(gstools.Exponential(latlon=True, len_scale=0.3))
-    ours, theirs = in_turns(
+    ours, cold, theirs = in_turns(
         lambda n: sl.simulate(kernel, degree=99, grid=grid, seed=n),
+        lambda n: drop_tables() or sl.simulate(kernel, degree=99, grid=grid, seed=n),
         lambda n: field.structured((grid.lat, grid.lon), seed=n),
         rounds=3,
-        calls=3,
+        calls=5,
     )
-    name = "A 200×200 frame of degree 99 over GSTools' SRF"
+    name = "A 200×200 frame of degree 99, table warm, over GSTools' SRF"
     yield Result.of_speeds(name, ours, theirs, at_least=200)
+    yield Result.of_speeds("  with the table built each time", cold, theirs)
 
 
 def _beside_beam2bl() -> Iterator[Result]:

@@ -22,9 +22,15 @@ LARGEST_TABLE = CAPACITY // 2
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 _Array = TypeVar("_Array", bound=Numbers)
-_CODE = (type, ModuleType, FunctionType, BuiltinFunctionType)
 _tables: LRUCache[Any, Any] = LRUCache(CAPACITY, getsizeof=lambda table: table.nbytes)
 _lock = Lock()
+
+
+class Weightless:
+    """It stands for the user's own code, whose data are theirs and may be of any size."""
+
+
+_CODE = (type, ModuleType, FunctionType, BuiltinFunctionType, Weightless)
 
 
 def weight(thing: object) -> int:
@@ -34,7 +40,12 @@ def weight(thing: object) -> int:
         if id(each := waiting.pop()) not in seen and not isinstance(each, _CODE):
             seen.add(id(each))
             total += sys.getsizeof(each)
-            waiting += [each.base] if isinstance(each, np.ndarray) else gc.get_referents(each)
+            if isinstance(each, np.ndarray):
+                waiting.append(each.base)
+            elif type(each) is tuple and set(map(type, each)) == {float}:
+                total += len(each) * sys.getsizeof(0.0)
+            else:
+                waiting += gc.get_referents(each)
     return total
 
 
@@ -53,6 +64,9 @@ class Shelf:
             return self._held[key][0]
 
     def __setitem__(self, key: Hashable, value: object) -> None:
+        with self._lock:
+            if key in self._held and self._held[key][0] is value:
+                return  # Looking it up has made it the most recent.
         size = max(weight((key, value)), self._least)
         with self._lock:
             if size <= self._held.maxsize:

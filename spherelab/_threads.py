@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import cache
 from itertools import islice
-from threading import Lock
+from threading import Event, Lock
 from typing import Any, TypeVar
 
 _T = TypeVar("_T")
@@ -67,15 +67,19 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 def each(work: Callable[[_T], object], items: Iterable[_T], threads: int) -> None:
     """Call `work` on all items, in any order. They are taken from `items` only as needed."""
-    source, turn = iter(items), Lock()
+    source, turn, failed = iter(items), Lock(), Event()
 
     def drain() -> None:
-        while True:
-            with turn:
-                taken = list(islice(source, 1))
-            if not taken:
-                return
-            work(taken[0])
+        try:
+            while not failed.is_set():
+                with turn:
+                    taken = list(islice(source, 1))
+                if not taken:
+                    return
+                work(taken[0])
+        except BaseException:  # Ctrl-C too.
+            failed.set()
+            raise
 
     others = [pool(threads).submit(drain) for _ in range(threads - 1)]
     try:

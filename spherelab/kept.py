@@ -25,8 +25,7 @@ _lock = Lock()
 def key_of(thing: object, content: bytes) -> str:
     key = "k" + hashlib.sha256(content).hexdigest()[:16]
     with _lock:
-        _alive[key] = thing
-    _recent[key] = thing
+        _alive[key] = _recent[key] = thing
     return key
 
 

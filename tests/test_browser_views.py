@@ -192,6 +192,7 @@ def test_the_page_says_when_the_server_has_stopped_and_a_reload_restores_the_vie
             expect(visit.page.get_by_text("Wrong name")).to_have_count(int(password == "right"))
             visit.page.get_by_label("Name").fill("ada")
             visit.page.get_by_label("Password").fill(password)
+            visit.context.request.get(f"{server.url}?view=motion")  # Another tab waits too.
             visit.button("Enter").click()
         visit.loaded()
         expect(visit.row(".c").locator(".box")).to_have_value("2")

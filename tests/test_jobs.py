@@ -10,6 +10,7 @@ from panel.io.state import state
 
 import spherelab as sl
 from spherelab import progress
+from spherelab.dashboard import threads
 from spherelab.dashboard.jobs import Latest
 
 
@@ -21,10 +22,10 @@ def document():
     return made
 
 
-def turn(document, threads=None):
+def turn(document, pool=None):
     """Let the thread finish, if one is given, and run the callbacks that are due."""
-    if threads:
-        threads.submit(int).result()
+    if pool:
+        pool.submit(int).result()
     for callback in document.session_callbacks:
         callback.callback()
 
@@ -37,8 +38,8 @@ def test_a_cancelled_simulation_stops_and_the_next_job_runs(document):
         cancelled.wait()
         ended.append(sl.levy_process([1, 2]))
 
-    with ThreadPoolExecutor(1) as threads:
-        jobs = Latest(document, threads)
+    with ThreadPoolExecutor(1) as pool:
+        jobs = Latest(document, pool)
         jobs.submit(simulation, results.append)
         turn(document)
         started.wait()
@@ -48,17 +49,33 @@ def test_a_cancelled_simulation_stops_and_the_next_job_runs(document):
         )
         cancelled.set()
         for _ in range(2):
-            turn(document, threads)
+            turn(document, pool)
     assert (ended, results) == ([], [7])
+
+
+def test_work_ends_when_the_server_stops(document, monkeypatch):
+    monkeypatch.setattr(threads, "CLOSING", closing := threading.Event())
+    reached = []
+
+    def work():
+        closing.set()
+        reached.append("before")
+        progress.report("", 0, 1)
+        reached.append("after")
+
+    with ThreadPoolExecutor(1) as pool:
+        Latest(document, pool).submit(work, id)
+        turn(document)
+    assert reached == ["before"]
 
 
 @pytest.mark.parametrize("connected", [0, 1])
 def test_a_result_waits_for_a_page_that_is_loading_but_not_for_one_yet_to_come(document, connected):
     document.session_context.session.connection_count, results = connected, []
-    with ThreadPoolExecutor(1) as threads:
-        Latest(document, threads).submit(int, results.append)
+    with ThreadPoolExecutor(1) as pool:
+        Latest(document, pool).submit(int, results.append)
         for _ in range(2):
-            turn(document, threads)
+            turn(document, pool)
     assert len(results) == 1 - connected
     state._on_load(document)
     assert len(results) == 1

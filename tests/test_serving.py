@@ -165,7 +165,22 @@ def test_a_result_is_remembered_and_a_failure_is_not():
     assert calls == [1, 2, 4, 2, 0, 0]
 
 
-def test_a_fit_weighs_at_least_its_observations():
+def test_a_function_keeps_its_key_whatever_data_stand_behind_it():
+    class Lab:
+        data = None
+
+        def psi(self, theta):
+            return np.exp(-theta)
+
+    (lab := Lab()).data = np.zeros(20_000_000)
+    assert _cache.weight(sl.Function(lab.psi)) < 10_000
+    text = str(sl.Function(lab.psi))
+    gc.collect()
+    assert sl.parse(text)(1.0) == pytest.approx(np.exp(-1))
+
+
+def test_observations_and_spectra_weigh_at_least_their_numbers():
+    assert _cache.weight(sl.Spectrum(1 / np.arange(1.0, 5001))) > 8 * 5000
     data = sl.example_observations()
     assert _cache.weight([data]) > data.lon.nbytes + data.lat.nbytes + data.value.nbytes
 
@@ -191,6 +206,10 @@ def test_a_server_for_a_class_asks_for_its_password_and_knows_its_names(tmp_path
         headers = {"Cookie": "; ".join(cookies)}
         for origin in (None, "http://lab.example", f"http://lab.example:{urlsplit(url).port}"):
             await (await Pupil(url).open(headers, origin, view="walks")).close()
+        with pytest.raises(Exception, match="403") as refusal:
+            await Pupil(url).open(headers | {"Host": "elsewhere.example"})
+        assert b"does not go by the name elsewhere.example" in refusal.value.response.body
+        await AsyncHTTPClient().fetch(url + "login", headers={"Host": "LAB.example:8080"})
         with pytest.raises(Exception, match="403"):
             await Pupil(url).open(headers, "http://elsewhere.example", view="walks")
 

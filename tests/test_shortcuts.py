@@ -2,6 +2,9 @@
 
 import multiprocessing
 import sys
+import threading
+import time
+import tracemalloc
 from contextlib import nullcontext
 
 import numpy as np
@@ -10,12 +13,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab import _threads
+from spherelab import _threads, limits
 from spherelab.fields import roots
 from spherelab.fields.grid import Grid
 from spherelab.fields.models import split
 from spherelab.fields.simulation import amplitudes, draw_coefficients
-from spherelab.fields.synthesis import synthesize
+from spherelab.fields.synthesis import along_parallels, synthesize
 
 TIMES = np.linspace(0, 2, 40)
 
@@ -102,3 +105,38 @@ def test_blas_gets_its_threads_back_when_the_last_user_leaves():
 def test_an_error_in_any_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         _threads.each(lambda n: 1 / (n - 7), range(20), 3)
+
+
+def test_after_ctrl_c_the_other_threads_take_no_more_work():
+    interrupted, done = threading.Event(), []
+
+    def work(item):
+        if threading.current_thread() is threading.main_thread():
+            interrupted.set()
+            raise KeyboardInterrupt
+        interrupted.wait()
+        done.append(time.sleep(0.01))
+
+    with pytest.raises(KeyboardInterrupt):
+        _threads.each(work, range(1000), 2)
+    assert len(done) < 500
+
+
+@pytest.mark.parametrize("nlat", [2, 3, 8, 31])
+def test_no_two_threads_write_the_same_parallel(nlat, monkeypatch):
+    result, written = np.zeros((1, nlat, 6)), []
+    monkeypatch.setattr(np.fft, "irfft", lambda *_, out: written.append(out))
+    along_parallels(np.zeros((4, 2, nlat - nlat // 2, 1), complex), result, 8)
+    for part in written:
+        part += 1
+    assert (result == 1).all()
+
+
+def test_a_narrow_grid_takes_no_more_memory_than_is_estimated(monkeypatch):
+    estimates = []
+    monkeypatch.setattr(limits, "require_memory", lambda doubles, _: estimates.append(8 * doubles))
+    tracemalloc.start()
+    sl.simulate(sl.Poisson(), np.arange(128) / 100, degree=16, grid=(20_000, 2), seed=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < max(estimates)

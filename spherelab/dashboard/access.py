@@ -38,16 +38,41 @@ def require_names(given: Sequence[str]) -> None:
 
 
 def origins(address: str, port: int, given: Sequence[str]) -> list[str]:
-    """The hosts whose pages may connect. From any other, a page loads and stays blank."""
+    """The hosts whose pages may connect."""
     for origin in given:
         if not _ORIGIN.fullmatch(origin):
             raise SpherelabError(
                 f"--allow-websocket-origin takes HOST or HOST:PORT, not {quoted(origin)}"
             )
+    given = [origin.lower() for origin in given]
     own = ["localhost", "127.0.0.1"] if host_of(address) == "localhost" else [address]
     # To Bokeh, a bare host is one without a port. A visitor may as well type the server's own.
     bare = [origin for origin in given if ":" not in origin]
     return [*(f"{host}:{port}" for host in [*own, *bare] if host != "*"), *given]
+
+
+def refuse_other_hosts(application: Any, allowed: Sequence[str]) -> None:
+    """Tornado admits any page that names the same host as its request, whatever the list says."""
+    from bokeh.server.util import match_host
+    from tornado.web import RequestHandler
+
+    class Refusal(RequestHandler):
+        def prepare(self) -> None:
+            self.set_status(403)
+            self.set_header("Content-Type", "text/plain; charset=utf-8")
+            self.finish(
+                f"This server does not go by the name {self.request.host_name}. Whoever runs it "
+                "can add that with --allow-websocket-origin.\n"
+            )
+
+    names, find = [each.partition(":")[0] for each in allowed], application.find_handler
+
+    def find_if_allowed(request: Any, **options: Any) -> Any:
+        if any(match_host(request.host_name, name) for name in names):
+            return find(request, **options)
+        return application.get_handler_delegate(request, Refusal)
+
+    application.find_handler = find_if_allowed
 
 
 def login(password: str | None) -> dict[str, Any]:

@@ -77,7 +77,7 @@ class Latest:
 
     def _run(self, work: Callable[[], _T]) -> _T:
         def listen(*_: object) -> None:
-            if self._discard or self._document.session_context is None:
+            if self._discard or _is_over(self._document):
                 raise _UnwantedError
 
         listen()  # It may have waited long for its thread.
@@ -107,6 +107,10 @@ class Latest:
             self._start()
 
 
+def _is_over(document: Document) -> bool:
+    return document.session_context is None or threads.CLOSING.is_set()
+
+
 class _UnwantedError(Exception):
     """The visitor has cancelled, asked for something else, or left."""
 
@@ -130,7 +134,7 @@ class Watched:
         reported = 0.0
 
         def require_wanted() -> None:
-            if self._wanted is not ticket or self._document.session_context is None:
+            if self._wanted is not ticket or _is_over(self._document):
                 raise _UnwantedError
 
         def listen(stage: str, steps: int, total: int) -> None:

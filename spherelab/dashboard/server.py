@@ -3,6 +3,7 @@
 import asyncio
 import errno
 import gc
+import signal
 import socket
 import sys
 import webbrowser
@@ -11,7 +12,7 @@ from typing import Any
 
 from tornado.websocket import WebSocketClosedError
 
-from spherelab.dashboard import access
+from spherelab.dashboard import access, threads
 from spherelab.errors import SpherelabError, quoted
 
 DEFAULT_PORT = 5006
@@ -91,6 +92,8 @@ def serve(
     # first to be acknowledged. Connections inherit it.
     for listener in server._http._sockets.values():
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if origins:
+        access.refuse_other_hosts(server._tornado, allowed)
     server.io_loop.asyncio_loop.set_exception_handler(report_unless_tab_closed)
     server.start()
     url = f"http://{host}:{port}/"
@@ -98,3 +101,5 @@ def serve(
     if open_browser:
         server.io_loop.run_in_executor(None, webbrowser.open, url)
     server.io_loop.start()
+    threads.CLOSING.set()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # A second Ctrl-C waits for nothing.

@@ -3,7 +3,7 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from threading import RLock
+from threading import Event, RLock
 from typing import Any
 
 
@@ -22,6 +22,8 @@ FILES = _pool("files", 2)
 EXPORTS = _pool("exports", 4)
 # One at a time for all visitors: PyVista has one worker, and the others each keep a core busy.
 PICTURES, CERTIFICATES, MAPS = (_pool(name, 1) for name in ("pictures", "certificates", "maps"))
+CLOSING = Event()
+"""Set when the server stops. Python waits for these threads, so their work must end."""
 
 
 @cache

@@ -21,7 +21,8 @@ _WORTH_THREADS = 2**19
 
 def batch_size(grid: Grid) -> int:
     """How many frames are made at once. More would take memory and gain no speed."""
-    return min(max(1, WORKSPACE // grid.points), max(_ENOUGH_FRAMES, _ENOUGH_VALUES // grid.points))
+    points = grid.nlat * max(grid.nlon, 8 * BAND)  # A band is no smaller on a narrow grid.
+    return min(max(1, WORKSPACE // points), max(_ENOUGH_FRAMES, _ENOUGH_VALUES // points))
 
 
 def synthesize(coefficients: NDArray[_Float], degree: int, grid: Grid) -> NDArray[_Float]:
@@ -87,7 +88,9 @@ def along_parallels(spectrum: NDArray[Any], result: NDArray[Any], threads: int) 
     hemispheres = result[:, nlat - half :], result[:, half - 1 :: -1]
 
     def transform(task: tuple[int, int]) -> None:
-        side, rows = task[0], slice(task[1], task[1] + step)
+        side, start = task
+        # An equator is left to the north, since the FFT may use its output as scratch space.
+        rows = slice(max(start, side * (nlat % 2)), start + step)
         series = spectrum[:, side, rows].transpose(1, 2, 0)
         np.fft.irfft(series, nlon, out=hemispheres[side][:, rows].swapaxes(0, 1))
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from spherelab import kept
-from spherelab._cache import cached_property
+from spherelab._cache import Weightless, cached_property
 from spherelab._types import FloatArray, Numbers
 from spherelab.errors import SpherelabError, quoted
 from spherelab.formulas.angles import GRID
@@ -29,7 +29,7 @@ class _Start(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Function(Kernel):
+class Function(Kernel, Weightless):
     """ψ(θ) = function(θ), for θ in radians. It may take an array, or one number at a time.
 
     Only its values can be seen, so it can be refuted but never proved valid.

@@ -184,7 +184,8 @@ def _element(kind: Any, role: str, label: str, **columns: ArrayLike) -> Any:
     element = object.__new__(kind)
     arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
     data = dict(zip(columns, arrays, strict=True))
-    vars(element).update(vars(_empty(kind, role, label, tuple(columns))), data=data)
+    empty = _empty(kind, role, label, tuple(columns))
+    vars(element).update(vars(empty), data=data, _plot_id=id(element))
     return element
 
 
