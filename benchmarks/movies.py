@@ -17,7 +17,9 @@ SHORT, LONG = 100, 1000
 def peak(arguments: list[str], folder: str) -> float:
     """The most that a command and its children hold at once, in MiB."""
     command = [sys.executable, "-m", "spherelab", *arguments]
-    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     most = 0
     while process.poll() is None:
         with suppress(psutil.Error):

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import spherelab as sl
 from spherelab.viz import globe
+from spherelab.viz.browser import script
 from tests.browser import Server, Visit, changed, colourful
 from tests.test_browser_views import assert_link_reopens
 
@@ -224,3 +225,15 @@ def test_the_view_fits_a_projector_and_its_clock_reads_a_typed_time_or_says_why_
     expect(problem).to_have_text("t must lie from 0 to 1, not 7")
     visit.type("degree", "8")
     expect(problem).to_have_text("")
+
+
+def test_a_clock_that_is_set_going_before_its_frames_have_come_still_plays(visit):
+    frames = """async (source) => {
+        const blob = new Blob([source], { type: "text/javascript" });
+        const { Clock } = await import(URL.createObjectURL(blob));
+        const clock = new Clock({ frame: 0, play: true });
+        clock.advance(10);
+        clock.update([...Array(96).keys()], "");
+        return [20, 65, 70, 110].map((now) => (clock.advance(now), clock.pose.frame));
+    }"""
+    assert visit.page.evaluate(frames, script("clock.js")) == [0, 1, 1, 2]

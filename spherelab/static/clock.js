@@ -45,7 +45,7 @@ export class Clock {
 
   /** Steps on if the next frame is due. Frames are true samples: none is blended or skipped. */
   advance(now) {
-    if (now < this.due) return;
+    if (!this.times.length || now < this.due) return;
     const period = 1000 / Math.min(FASTEST, this.times.length / SHORTEST_LOOP);
     if (this.due) this.pose.frame = (this.pose.frame + 1) % this.times.length;
     this.due = now - this.due < period ? this.due + period : now + period;
