@@ -36,5 +36,7 @@ async (slider, { figures, stage }) => {
 
   slider.stepUp();
   slider.dispatchEvent(new Event("input"));
-  return { curves: await curves, globe: await globe };
+  const inTime = (name, painted) =>
+    Promise.race([painted, new Promise((_, fail) => setTimeout(fail, 10000, `no new ${name}`))]);
+  return { curves: await inTime("curves", curves), globe: await inTime("globe", globe) };
 };

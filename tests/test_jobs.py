@@ -18,6 +18,7 @@ from spherelab.dashboard.jobs import Latest
 def document():
     made, context = Document(), MagicMock()
     context.session.connection_count, context.session._subscribed_connections = 0, []
+    context.session._loop.add_callback = lambda callback: callback()
     made._session_context = lambda: context
     return made
 
@@ -51,6 +52,18 @@ def test_a_cancelled_simulation_stops_and_the_next_job_runs(document):
         for _ in range(2):
             turn(document, pool)
     assert (ended, results) == ([], [7])
+
+
+def test_a_thread_leaves_the_document_to_the_event_loop(document):
+    handed, results = [], []
+    document.session_context.session._loop.add_callback = handed.append
+    with ThreadPoolExecutor(1) as pool:
+        Latest(document, pool).submit(int, results.append)
+        turn(document)
+    assert (document.session_callbacks, len(handed)) == ([], 1)
+    handed.pop()()
+    turn(document)
+    assert len(results) == 1
 
 
 def test_work_ends_when_the_server_stops(document, monkeypatch):

@@ -85,8 +85,7 @@ class Latest:
             return work()
 
     def _return(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
-        if self._document.session_context is not None:  # The visitor may have left.
-            self._document.add_next_tick_callback(partial(self._when_heard, done, future))
+        _hand_back(self._document, partial(self._when_heard, done, future))
 
     def _when_heard(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
         """Panel drops the changes made after a browser has connected, until its page has loaded."""
@@ -105,6 +104,21 @@ class Latest:
                     done(future)
         finally:
             self._start()
+
+
+def _hand_back(document: Document, callback: Callable[[], None]) -> None:
+    """From a thread, have `callback` run on the event loop, unless the visitor has left.
+
+    Only the loop may add it to the document. Added while the loop is sending the changes that it
+    has held back, it would be lost or left waiting, and the visitor's globe would never move again.
+    """
+
+    def add() -> None:
+        if document.session_context is not None:
+            document.add_next_tick_callback(callback)
+
+    if session := getattr(document.session_context, "session", None):
+        session._loop.add_callback(add)
 
 
 def _is_over(document: Document) -> bool:
@@ -143,7 +157,7 @@ class Watched:
             if (now := time.monotonic()) > reported + _REPORT_EVERY:
                 reported, text = now, progress.counted(stage, steps, total)
                 share = steps / (total or steps + 4)
-                self._document.add_next_tick_callback(partial(pass_on, text, share))
+                _hand_back(self._document, partial(pass_on, text, share))
 
         def pass_on(text: str, share: float) -> None:
             if self._wanted is ticket:
