@@ -15,7 +15,7 @@ from spherelab import progress
 from spherelab.dashboard import threads
 
 _T = TypeVar("_T")
-_REPORT_EVERY = 0.25
+_REPORT_EVERY = 0.25  # seconds
 
 
 def in_turn(document: Document, work: Callable[[], _T], done: Callable[[Future[_T]], None]) -> None:

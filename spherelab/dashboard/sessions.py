@@ -36,7 +36,7 @@ class _Visits(Handler):
 
     def _opening(self, arguments: Any) -> Opening:
         opening = read_link(arguments, self._lessons)
-        with suppress(SpherelabError):  # The page meets it again, and explains it.
+        with suppress(SpherelabError):  # This only warms caches. Drawing meets it again.
             opening.state.prepared()
         return opening
 
