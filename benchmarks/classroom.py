@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 
 from benchmarks.result import Result
-from spherelab.dashboard.server import SESSION_GRACE
+from spherelab.dashboard.server.serving import SESSION_GRACE
 from tests.browser import Server
 from tests.pupil import Pupil
 

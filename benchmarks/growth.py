@@ -9,8 +9,8 @@ import numpy as np
 import spherelab as sl
 from benchmarks.result import Result
 from benchmarks.timing import in_turns
-from spherelab._cache import drop_tables
-from spherelab.distances import lon_lat
+from spherelab.core.cache import drop_tables
+from spherelab.core.distances import lon_lat
 from spherelab.inference.nested import random_sites
 
 Work = Callable[[], object]

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 import spherelab as sl
 from benchmarks.movies import peak
 from benchmarks.result import Result
-from spherelab.distances import lon_lat
+from spherelab.core.distances import lon_lat
 from spherelab.fields.grid import unit_vectors
 from spherelab.inference.nested import random_sites
 

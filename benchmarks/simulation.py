@@ -13,8 +13,8 @@ import numpy as np
 import spherelab as sl
 from benchmarks.result import Result
 from benchmarks.timing import compile_as_pip_does, in_turns
-from spherelab import _threads
-from spherelab._cache import drop_tables
+from spherelab.core import threads as _threads
+from spherelab.core.cache import drop_tables
 from spherelab.fields import hires, synthesis
 from spherelab.fields.grid import Grid
 from spherelab.fields.simulation import Sample

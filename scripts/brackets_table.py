@@ -4,8 +4,8 @@ from pathlib import Path
 
 from scripts.families_table import with_table
 from spherelab import curvature_bounds
-from spherelab.io import shipped
-from spherelab.viz.formatting import outwards
+from spherelab.io import shipped_certificates
+from spherelab.plotting.formatting import outwards
 
 PAGE = Path(__file__).parent.parent / "docs" / "bounds.md"
 SUPPORTS = (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.7, 3)
@@ -14,11 +14,11 @@ SUPPORTS = (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.7, 3)
 def updated(page: str) -> str:
     head = "| d | c | One zero | Certified | Flat taper | Cap | Bessel | Width | Share |"
     lines = [head, "|---" * 9 + "|"]
-    for d in shipped.DIMENSIONS:
-        grid = shipped.grid(d)
+    for d in shipped_certificates.DIMENSIONS:
+        grid = shipped_certificates.grid(d)
         assert grid is not None
         for c in SUPPORTS:
-            at, bounds = shipped.SUPPORTS.index(c), curvature_bounds(c, d)
+            at, bounds = shipped_certificates.SUPPORTS.index(c), curvature_bounds(c, d)
             lower, upper = grid.lowers[at], grid.uppers[at]
             cells = [
                 *(outwards(each, 5, up=False) for each in (bounds.lower_one_zero, lower)),

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from spherelab.extremal.bounds import flattest_known
-from spherelab.extremal.certificates import Certificate
-from spherelab.extremal.certify import certify_curvature
-from spherelab.io import shipped
+from spherelab.bounds.certificates import Certificate
+from spherelab.bounds.certify import certify_curvature
+from spherelab.bounds.curvature import flattest_known
+from spherelab.io import shipped_certificates
 
 
 def _certified(c: float, d: int) -> Certificate:
@@ -27,9 +27,9 @@ def rebuild(d: int, supports: Sequence[float], folder: Path) -> None:
     with ProcessPoolExecutor() as workers:
         found = list(workers.map(partial(_certified, d=d), supports))
     uppers = [flattest_known(c, d).curvature() for c in supports]
-    shipped.write(d, shipped.Grid(found, uppers), folder)
+    shipped_certificates.write(d, shipped_certificates.Grid(found, uppers), folder)
 
 
 if __name__ == "__main__":
-    for dimension in shipped.DIMENSIONS:
-        rebuild(dimension, shipped.SUPPORTS, shipped.FOLDER)
+    for dimension in shipped_certificates.DIMENSIONS:
+        rebuild(dimension, shipped_certificates.SUPPORTS, shipped_certificates.FOLDER)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spherelab.io.observed.reader import EXAMPLE, EXAMPLE_VALUE
+from spherelab.io.observation_files import EXAMPLE, EXAMPLE_VALUE
 
 SITES = 800
 CREDIT = """\

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from spherelab.core.terms import named_kinds
 from spherelab.kernels import Family
-from spherelab.terms import named_kinds
 
 PAGE = Path(__file__).parent.parent / "docs" / "families.md"
 _TABLE = re.compile(r"(?<=<!-- make docs -->\n).*?(?=<!-- end -->)", re.DOTALL)

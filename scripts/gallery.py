@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from spherelab.export import sheets
-from spherelab.figures.gallery import GALLERY
+from spherelab.plotting.export import sheets
+from spherelab.views.gallery import GALLERY
 
 FOLDER = Path(__file__).parent.parent / "assets" / "gallery"
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 import spherelab as sl
-from spherelab.inference.study import summary
+from spherelab.inference.study_design import summary
 from spherelab.io.study_folder import SHIPPED
 
 

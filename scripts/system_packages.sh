@@ -7,7 +7,7 @@ python=$1
 missing=""
 "$python" -c 'from tests.browser import find_chromium as f; raise SystemExit(not f())' ||
     missing="chromium"
-"$python" -c 'from spherelab.viz.renderer import Renderer; Renderer().probe()' 2>/dev/null ||
+"$python" -c 'from spherelab.plotting.globes.renderer import Renderer; Renderer().probe()' 2>/dev/null ||
     missing="$missing libosmesa6"
 # Installing nginx starts a web server, so only CI gets it, to try the proxy in the docs.
 [ -z "${CI:-}" ] || PATH="$PATH:/usr/sbin" command -v nginx >/dev/null || missing="$missing nginx-light"

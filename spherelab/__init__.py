@@ -1,8 +1,9 @@
 """Covariance functions on spheres. The names in `__all__` are the public interface."""
 
-from spherelab import _ipython
-from spherelab._version import __version__
-from spherelab.errors import (
+from spherelab.bounds.certificates import Certificate, TuranBounds
+from spherelab.bounds.certify import certify_curvature, turan_bounds
+from spherelab.bounds.curvature import CurvatureBounds, curvature_bounds
+from spherelab.core.errors import (
     AccuracyError,
     CertificateError,
     InvalidKernelError,
@@ -11,17 +12,15 @@ from spherelab.errors import (
     SolverError,
     SpherelabError,
 )
-from spherelab.extremal.bounds import CurvatureBounds, curvature_bounds
-from spherelab.extremal.certificates import Certificate, TuranBounds
-from spherelab.extremal.certify import certify_curvature, turan_bounds
-from spherelab.fields.constructions import Decorrelating, Modulated
-from spherelab.fields.models import Model, anisotropic
+from spherelab.core.version import __version__
+from spherelab.fields.models.base import Model, anisotropic
+from spherelab.fields.models.constructions import Decorrelating, Modulated
+from spherelab.fields.models.poisson import Poisson
+from spherelab.fields.models.time_kernels import ExponentialTime, GaussianTime, NonstationaryTime
+from spherelab.fields.models.validity import check, schoenberg
+from spherelab.fields.models.weights import PaperWeights, Sectoral, Zonal
 from spherelab.fields.moments import covariance, variance_map
-from spherelab.fields.poisson import Poisson
 from spherelab.fields.simulation import simulate
-from spherelab.fields.time_kernels import ExponentialTime, GaussianTime, NonstationaryTime
-from spherelab.fields.validity import check, schoenberg
-from spherelab.fields.weights import PaperWeights, Sectoral, Zonal
 from spherelab.inference.equivalence import Equivalence, equivalence
 from spherelab.inference.estimates import Fit
 from spherelab.inference.fitting import fit, rank_families
@@ -46,7 +45,14 @@ from spherelab.kernels import (
     WendlandC4,
     chordal,
 )
-from spherelab.kernels.function import Function
+from spherelab.kernels.custom.function import Function
+from spherelab.kernels.custom.repairs import Repair, repair
+from spherelab.kernels.custom.spectrum import Spectrum
+from spherelab.kernels.custom.tabulated import Tabulated
+from spherelab.kernels.spectral.coefficients import curvature
+from spherelab.kernels.spectral.validity_map import validity_map
+from spherelab.kernels.spectral.verdict import Verdict
+from spherelab.kernels.spectral.witness import Witness
 from spherelab.motion.iwasawa import iwasawa
 from spherelab.motion.jumps import Jumps, marked_poisson
 from spherelab.motion.levy import LevyProcess, levy_process
@@ -63,14 +69,8 @@ from spherelab.output import (
     study,
     verify_certificate,
 )
-from spherelab.own.maps import validity_map
-from spherelab.own.repairs import Repair, repair
-from spherelab.own.spectrum import Spectrum
-from spherelab.own.table import Tabulated
-from spherelab.spectral.coefficients import curvature
-from spherelab.spectral.verdict import Verdict
-from spherelab.spectral.witness import Witness
-from spherelab.text import parse
+from spherelab.parsing.text_form import parse
+from spherelab.plotting import ipython
 from spherelab.walks.walk import Walk, walk, walk_coefficients
 
 __all__ = [
@@ -90,4 +90,4 @@ __all__ = [
     "walk", "walk_coefficients",
 ]  # fmt: skip
 
-_ipython.register()
+ipython.register()

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from spherelab.errors import SpherelabError
-from spherelab.extremal.certificates import Certificate, TuranBounds
+from spherelab.bounds.certificates import Certificate, TuranBounds
+from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
 from spherelab.inference.observations import Observations
 from spherelab.io.files import Where
@@ -35,7 +35,7 @@ def read_kernel(
     `column` picks the values, by name or by position from 1.
     """
     from spherelab.io import kernel_files
-    from spherelab.io.readings import Answers
+    from spherelab.io.prompts import Answers
 
     reading = kernel_files.read(path, Answers(holds, column, first, unit))
     if reading.warning:
@@ -60,9 +60,11 @@ def read_observations(
     Rows with a missing entry are dropped and counted, and `missing` adds marks such as -9999.
     The result's `notes` say what was dropped or looks wrong, and come as a warning too.
     """
-    from spherelab.io.observed import reader
+    from spherelab.io import observation_files
 
-    found = reader.read(path, reader.Choices(value, lon, lat, decimal, missing, sheet)).observations
+    found = observation_files.read(
+        path, observation_files.Choices(value, lon, lat, decimal, missing, sheet)
+    ).observations
     if found.notes:
         warnings.warn("; ".join(found.notes), stacklevel=2)
     return found
@@ -73,9 +75,9 @@ def example_observations() -> Observations:
 
     They are cells of NOAA's Climate Forecast System, version 2, from vega-datasets. Public domain.
     """
-    from spherelab.io.observed import reader
+    from spherelab.io import observation_files
 
-    return reader.example()
+    return observation_files.example()
 
 
 def study(
@@ -105,19 +107,19 @@ def save(field: "xr.DataArray | LevyProcess | Certificate | TuranBounds", path: 
     of a `LevyProcess` to `.csv`.
     """
     if isinstance(field, LevyProcess):
-        from spherelab.io import paths
+        from spherelab.io import trajectories
 
-        return paths.save(field, path)
+        return trajectories.save(field, path)
     if isinstance(field, Certificate | TuranBounds):
         from spherelab.io import certificates
 
         return certificates.save(field, path)
     if isinstance(field, Kernel):
         raise SpherelabError(f"{field} is no field; simulate one, or use save_taper for a table")
-    from spherelab.io import writers
-    from spherelab.io.arrays import frames_of
+    from spherelab.io import saving
+    from spherelab.io.data_arrays import frames_of
 
-    writers.save(frames_of(field), path)
+    saving.save(frames_of(field), path)
 
 
 def save_taper(taper: Kernel, path: Where, rows: int = 1001) -> float:
@@ -125,9 +127,9 @@ def save_taper(taper: Kernel, path: Where, rows: int = 1001) -> float:
 
     Returns the largest error of linear interpolation in the table.
     """
-    from spherelab.io import lookup
+    from spherelab.io import taper_tables
 
-    return lookup.save(taper, path, rows)
+    return taper_tables.save(taper, path, rows)
 
 
 def verify_certificate(certificate: Certificate | TuranBounds | Where) -> Certificate | TuranBounds:
@@ -135,7 +137,7 @@ def verify_certificate(certificate: Certificate | TuranBounds | Where) -> Certif
 
     Returns the certificate, or raises `CertificateError` if it does not prove its bound.
     """
-    from spherelab.extremal.certify import verify
+    from spherelab.bounds.certify import verify
     from spherelab.io import certificates
 
     if not isinstance(certificate, Certificate | TuranBounds):
@@ -174,10 +176,10 @@ def render(
     A `LevyProcess` with n = 3 is pictured as a cloud, with its first `trails` paths as lines.
     """
     arguments = dict(locals())
-    from spherelab.export import pictures
     from spherelab.io import netcdf
-    from spherelab.io.arrays import frames_of
-    from spherelab.viz.tracks import tracks_of
+    from spherelab.io.data_arrays import frames_of
+    from spherelab.plotting.export import pictures
+    from spherelab.plotting.globes.tracks import tracks_of
 
     options = {
         key: value
@@ -213,7 +215,7 @@ def figure(
     `settings` of its links, and `plot` names one of its plots, or "all". `width` is "single",
     "medium", "double" or millimetres.
     """
-    from spherelab.figures import drawing
+    from spherelab.views import figure as drawing
 
     drawing.figure(name, path, plot, width, settings)
 

@@ -17,7 +17,7 @@ import psutil
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-from spherelab.dashboard.server import free_port
+from spherelab.dashboard.server.serving import free_port
 
 FLAGS = [
     "--use-angle=swiftshader",

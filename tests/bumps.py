@@ -6,7 +6,7 @@ from matplotlib.projections.geo import MollweideAxes
 from PIL import ImageColor
 from scipy import ndimage
 
-from spherelab.viz.colours import FIELD_MAP
+from spherelab.plotting.colours import FIELD_MAP
 
 PLACES = [(90, 20), (180, 25), (0, 90)]
 TIMES = [0.0, 0.5, 2.0]

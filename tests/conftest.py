@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 import spherelab
 from spherelab import RenderError, cli
-from spherelab.viz.renderer import EXPORTS
+from spherelab.plotting.globes.renderer import EXPORTS
 from tests.browser import THRIFTY, Server, Visit, chromium, find_chromium
 
 settings.register_profile(
@@ -24,7 +24,7 @@ settings.load_profile("seeded")
 # Hypothesis also draws the constants of loaded modules. With all of them loaded, a test gets the
 # same examples alone as in the suite. The two left out run the command, and load VTK.
 for module in pkgutil.walk_packages(spherelab.__path__, "spherelab."):
-    if module.name not in ("spherelab.__main__", "spherelab.viz.scene"):
+    if module.name not in ("spherelab.__main__", "spherelab.plotting.globes.scene"):
         importlib.import_module(module.name)
 for script in ("brackets_table", "certificates", "families_table"):
     importlib.import_module(f"scripts.{script}")

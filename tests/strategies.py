@@ -5,10 +5,10 @@ import operator
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.fields.time_kernels import TimeKernel
-from spherelab.fields.weights import Weights
+from spherelab.core.terms import named_kinds, parameters
+from spherelab.fields.models.time_kernels import TimeKernel
+from spherelab.fields.models.weights import Weights
 from spherelab.kernels import Family
-from spherelab.terms import named_kinds, parameters
 
 
 def values(spec):

@@ -14,7 +14,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import spherelab as sl
-from spherelab.lessons.reader import built_in
+from spherelab.views.lessons.reader import built_in
 from tests import bumps, readers
 from tests.browser import Server, Visit, changed, colourful
 from tests.bumps import CAMERA, LIMIT, PLACES

@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import spherelab as sl
-from spherelab.viz import globe
-from spherelab.viz.browser import script
+from spherelab.plotting.browser import script
+from spherelab.plotting.globes import geometry
 from tests.browser import Server, Visit, changed, colourful
 from tests.test_browser_views import assert_link_reopens
 
@@ -16,7 +16,7 @@ from tests.test_browser_views import assert_link_reopens
 def screen_position(visit, side, lon, lat):
     """Where a place is drawn, by the textbook orthographic projection."""
     box, link = visit.stage.bounding_box(), visit.link
-    radius = min(box["width"] / 2, box["height"]) / 2 * float(link["zoom"]) / globe.MARGIN
+    radius = min(box["width"] / 2, box["height"]) / 2 * float(link["zoom"]) / geometry.MARGIN
     east, lat, lat0 = np.radians([lon - float(link["lon"]), lat, float(link["lat"])])
     x = np.cos(lat) * np.sin(east)
     y = np.cos(lat0) * np.sin(lat) - np.sin(lat0) * np.cos(lat) * np.cos(east)

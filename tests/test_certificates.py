@@ -13,10 +13,10 @@ from scipy import optimize, special
 
 import spherelab as sl
 from scripts import certificates as rebuilding
-from spherelab.extremal import programme, turan, verifier
-from spherelab.extremal.bounds import flattest_known, one_zero_kernel
-from spherelab.io import shipped
-from spherelab.state.curvature import CurvatureSettings
+from spherelab.bounds import linear_programme, turan, verifier
+from spherelab.bounds.curvature import flattest_known, one_zero_kernel
+from spherelab.io import shipped_certificates
+from spherelab.views.curvature import CurvatureSettings
 
 ROUNDING = 1 + 1e-11
 
@@ -38,7 +38,7 @@ def sides(certificate, degree):
 
 @pytest.fixture(scope="module")
 def at_one():
-    return shipped.grid(2).covering(1)
+    return shipped_certificates.grid(2).covering(1)
 
 
 @pytest.mark.parametrize(("c", "d", "share"), [(1.234, 2, 0.93), (2.61, 2, 0.85), (2.4, 3, 0.85)])
@@ -51,10 +51,12 @@ def test_a_fresh_certificate_holds_far_past_the_solvers_degrees_and_is_tight(c, 
     assert certificate.lower < sl.curvature(sl.FlatTaper(c, d)) < 1.01 * certificate.lower
 
 
-@pytest.mark.parametrize("d", shipped.DIMENSIONS)
+@pytest.mark.parametrize("d", shipped_certificates.DIMENSIONS)
 def test_every_shipped_certificate_verifies_and_every_upper_bound_is_a_tapers(d):
-    grid = shipped.grid(d)
-    assert [(each.c, each.d) for each in grid.certificates] == [(c, d) for c in shipped.SUPPORTS]
+    grid = shipped_certificates.grid(d)
+    assert [(each.c, each.d) for each in grid.certificates] == [
+        (c, d) for c in shipped_certificates.SUPPORTS
+    ]
     for certificate, upper in zip(grid.certificates, grid.uppers, strict=True):
         sl.verify_certificate(certificate)
         assert upper == pytest.approx(sl.curvature(flattest_known(certificate.c, d)), rel=1e-10)
@@ -62,7 +64,7 @@ def test_every_shipped_certificate_verifies_and_every_upper_bound_is_a_tapers(d)
 
 
 def test_the_shipped_bounds_reach_their_shares_of_the_cap_bound_wherever_a_taper_allows():
-    for certificate in shipped.grid(2).certificates[:-1]:
+    for certificate in shipped_certificates.grid(2).certificates[:-1]:
         c, cap = certificate.c, sl.curvature_bounds(certificate.c, 2).upper_cap
         if 0.5 <= c <= 2:
             assert certificate.lower >= 0.93 * cap
@@ -72,7 +74,7 @@ def test_the_shipped_bounds_reach_their_shares_of_the_cap_bound_wherever_a_taper
 
 def test_the_rebuilding_command_gives_the_shipped_bounds(tmp_path):
     rebuilding.rebuild(3, [3.0, math.pi], tmp_path)
-    rebuilt, grid = shipped.grid(3, tmp_path), shipped.grid(3)
+    rebuilt, grid = shipped_certificates.grid(3, tmp_path), shipped_certificates.grid(3)
     np.testing.assert_allclose(rebuilt.lowers, [grid.covering(3).lower, 0.5], rtol=1e-3)
 
 
@@ -200,11 +202,11 @@ def test_a_solver_failure_is_an_error_and_no_number(monkeypatch, function, statu
 
 
 def test_a_wrong_or_unfinished_solution_is_an_error_too(monkeypatch):
-    solve = programme.solve
-    monkeypatch.setattr(programme, "solve", lambda p: (s := solve(p))._replace(w=1.01 * s.w))
+    solve = linear_programme.solve
+    monkeypatch.setattr(linear_programme, "solve", lambda p: (s := solve(p))._replace(w=1.01 * s.w))
     with pytest.raises(sl.SolverError, match="the verifier rejected"):
         sl.certify_curvature(3.1)
-    monkeypatch.setattr(programme, "_MOST_ROUNDS", 2)
+    monkeypatch.setattr(linear_programme, "_MOST_ROUNDS", 2)
     with pytest.raises(sl.SolverError, match="did not settle"):
         sl.certify_curvature(3.1)
 

@@ -10,7 +10,7 @@ import pytest
 from tornado.websocket import WebSocketClosedError
 
 import spherelab as sl
-from spherelab.dashboard import server as serving
+from spherelab.dashboard.server import serving
 from tests.browser import Server
 
 

@@ -14,7 +14,7 @@ from PIL import Image
 
 import spherelab as sl
 from spherelab.cli import exports
-from spherelab.figures.gallery import GALLERY
+from spherelab.views.gallery import GALLERY
 from tests import bumps, readers
 
 MODEL = "anisotropic(poisson(lam=2))"

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from scipy import special
 
 import spherelab as sl
-from spherelab.spectral import contour, gegenbauer, quadrature
-from spherelab.spectral.closed_forms import closed_form
-from spherelab.spectral.coefficients import expand
-from spherelab.spectral.degree_moment import degree_moment
+from spherelab.kernels.spectral import contour, gegenbauer, quadrature
+from spherelab.kernels.spectral.closed_forms import closed_form
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.degree_moment import degree_moment
 from tests import oracle, strategies
 
 

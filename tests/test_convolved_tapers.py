@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 import spherelab as sl
-from spherelab.spectral import gegenbauer, quadrature
-from spherelab.spectral.coefficients import expand
+from spherelab.kernels.spectral import gegenbauer, quadrature
+from spherelab.kernels.spectral.coefficients import expand
 
 SHARES = np.array([0, 1e-4, 0.01, 0.2, 0.5, 0.73, 0.9, 0.99, 0.99999])
 SUPPORTS = st.floats(0.3, math.pi)

@@ -12,12 +12,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.dashboard import downloads, jobs
-from spherelab.dashboard.curvature import CurvatureView
-from spherelab.io import shipped
-from spherelab.state import curvature, links
-from spherelab.state.curvature import CurvatureSettings
-from spherelab.viz.plot import Look
+from spherelab.dashboard import jobs
+from spherelab.dashboard.pages.curvature import CurvatureView
+from spherelab.io import shipped_certificates
+from spherelab.plotting.plot import Look
+from spherelab.views import curvature, downloads, links
+from spherelab.views.curvature import CurvatureSettings
 
 
 def table(folder, plot, **settings):
@@ -25,10 +25,13 @@ def table(folder, plot, **settings):
     return pd.read_csv(folder / "a.csv", comment="#")
 
 
-@given(st.floats(1e-6, math.pi), st.sampled_from(shipped.DIMENSIONS))
+@given(st.floats(1e-6, math.pi), st.sampled_from(shipped_certificates.DIMENSIONS))
 def test_between_grid_points_the_certified_bound_is_that_of_the_next_longer_support(c, d):
     certificate = CurvatureSettings(c=c, d=d).bracket.certificate
-    assert (certificate.c, certificate.d) == (min(s for s in shipped.SUPPORTS if s >= c), d)
+    assert (certificate.c, certificate.d) == (
+        min(s for s in shipped_certificates.SUPPORTS if s >= c),
+        d,
+    )
 
 
 def test_the_bracket_jumps_at_pi():
@@ -62,7 +65,9 @@ def test_the_tables_are_the_librarys_numbers(tmp_path):
         rows.psi, (np.cos(rows.theta) - np.cos(2)) / (1 - np.cos(2)), atol=1e-14
     )
     rows = table(tmp_path, "narrow", **view)
-    assert list(rows.lower_certified) == [each.lower for each in shipped.grid(3).certificates]
+    assert list(rows.lower_certified) == [
+        each.lower for each in shipped_certificates.grid(3).certificates
+    ]
     assert table(tmp_path, "narrow", d=9).lower_certified.isna().all()
     assert table(tmp_path, "narrow", c=3.1, d=9, certify=True).lower_certified[0] > 1
 

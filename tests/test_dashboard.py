@@ -12,18 +12,19 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.dashboard import notation, sliders
+from spherelab.bounds.bracket import Bracket
 from spherelab.dashboard.app import VIEWS
+from spherelab.dashboard.components import notation, sliders
 from spherelab.dashboard.components.live_plot import LivePlot, columns
-from spherelab.dashboard.fields import film
 from spherelab.dashboard.opening import read_link
-from spherelab.extremal.bracket import Bracket
-from spherelab.spectral.coefficients import decay_rate, expand
-from spherelab.spectral.validity import theorem
-from spherelab.state.fields import FieldSettings
-from spherelab.state.kernels import KernelSettings
-from spherelab.viz import curvature_plots, field_plots, formatting, kernel_plots
-from spherelab.viz.plot import Look
+from spherelab.dashboard.pages.fields import film
+from spherelab.kernels.spectral.coefficients import decay_rate, expand
+from spherelab.kernels.spectral.validity import theorem
+from spherelab.plotting import formatting
+from spherelab.plotting.plot import Look
+from spherelab.plotting.plots import curvature_plots, field_plots, kernel_plots
+from spherelab.views.fields import FieldSettings
+from spherelab.views.kernels import KernelSettings
 from tests import strategies
 
 

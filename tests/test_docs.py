@@ -7,7 +7,7 @@ import spherelab as sl
 from scripts import brackets_table, families_table
 from spherelab.cli.commands import app
 from spherelab.dashboard.app import VIEWS
-from spherelab.state.links import PAGE_KEYS
+from spherelab.views.links import PAGE_KEYS
 from tests.pages import ALL_FIGURES, PAGES, TEXT, blocks, commands
 
 

@@ -11,7 +11,7 @@ from urllib.request import urlopen
 import pytest
 from distributed import LocalCluster
 
-from spherelab.dashboard.server import free_port
+from spherelab.dashboard.server.serving import free_port
 from tests.browser import PATIENCE, Server
 from tests.conftest import require
 from tests.pages import ALL_FIGURES, ROOT, TEXT, blocks, commands

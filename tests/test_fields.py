@@ -7,7 +7,7 @@ from scipy import special
 import spherelab as sl
 from spherelab.fields import moments
 from spherelab.fields.grid import Grid
-from spherelab.fields.models import split
+from spherelab.fields.models.base import split
 from spherelab.fields.simulation import draw_coefficients
 from tests.test_synthesis import scipy_harmonics
 

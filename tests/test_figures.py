@@ -15,10 +15,10 @@ from scipy import integrate, special
 
 import spherelab as sl
 from spherelab.cli.commands import app
-from spherelab.figures.gallery import GALLERY
-from spherelab.state import links
-from spherelab.state.kernels import KernelSettings
-from spherelab.viz.labels import plain
+from spherelab.plotting.labels import plain
+from spherelab.views import links
+from spherelab.views.gallery import GALLERY
+from spherelab.views.kernels import KernelSettings
 from tests import bumps, pages, readers, strategies
 
 

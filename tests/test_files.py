@@ -23,7 +23,7 @@ from vtkmodules.vtkIOHDF import vtkHDFReader
 import spherelab as sl
 from spherelab.fields.simulation import Sample
 from spherelab.io import files, netcdf
-from spherelab.io.arrays import frames_of
+from spherelab.io.data_arrays import frames_of
 from tests import bumps, readers
 
 FIELD = bumps.field()

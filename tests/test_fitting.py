@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import spherelab as sl
-from spherelab.distances import angle_matrix
+from spherelab.core.distances import angle_matrix
 from spherelab.fields.grid import great_circle
 from spherelab.inference import fitting, scoring
 from spherelab.inference.correlation import Correlation
@@ -16,7 +16,7 @@ from spherelab.inference.neighbours import coarse_to_fine, nearest_earlier
 from spherelab.inference.observations import places
 from spherelab.inference.problem import as_kernel
 from spherelab.inference.ranges import Region, axes_of
-from spherelab.own.maps import named_parameters
+from spherelab.kernels.spectral.validity_map import named_parameters
 from tests import dense
 
 DATA = dense.drawn(2 * sl.Exponential(0.4), 150, repeats=12)

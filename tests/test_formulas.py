@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.formulas.derivatives import SLOPES, in_x
-from spherelab.formulas.functions import evaluate
-from spherelab.formulas.grammar import formula
+from spherelab.core.formulas.derivatives import SLOPES, in_x
+from spherelab.core.formulas.functions import evaluate
+from spherelab.core.formulas.grammar import formula
+from spherelab.core.terms import named_kinds
 from spherelab.kernels import Family
-from spherelab.own.formula import Formula
-from spherelab.terms import named_kinds
+from spherelab.kernels.custom.formula import Formula
 from tests import strategies
 
 ANGLES = [0, 1e-30, 1e-12, 1e-8, 1e-5, 1e-3, 0.03, 0.2, 0.7, 1, 2, 3.1, math.pi]

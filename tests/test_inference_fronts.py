@@ -13,14 +13,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.dashboard import downloads
 from spherelab.dashboard.app import VIEWS
 from spherelab.fields.grid import Grid
-from spherelab.state.inference import PLOTS, InferenceSettings
-from spherelab.viz import orthographic
-from spherelab.viz.globe import Camera
-from spherelab.viz.plot import Look
-from spherelab.viz.scales import span
+from spherelab.plotting.globes.geometry import Camera
+from spherelab.plotting.plot import Look
+from spherelab.plotting.plots import orthographic
+from spherelab.plotting.scales import span
+from spherelab.views import downloads
+from spherelab.views.inference import PLOTS, InferenceSettings
 from tests import dense, readers
 
 DATA = dense.drawn(2 * sl.Exponential(0.6), 60)

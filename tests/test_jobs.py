@@ -9,8 +9,8 @@ from bokeh.document import Document
 from panel.io.state import state
 
 import spherelab as sl
-from spherelab import progress
-from spherelab.dashboard import threads
+from spherelab.core import progress
+from spherelab.dashboard import thread_pools
 from spherelab.dashboard.jobs import Latest
 
 
@@ -67,7 +67,7 @@ def test_a_thread_leaves_the_document_to_the_event_loop(document):
 
 
 def test_work_ends_when_the_server_stops(document, monkeypatch):
-    monkeypatch.setattr(threads, "CLOSING", closing := threading.Event())
+    monkeypatch.setattr(thread_pools, "CLOSING", closing := threading.Event())
     reached = []
 
     def work():

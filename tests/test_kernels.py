@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spherelab as sl
+from spherelab.core.terms import named_kinds, parameters
 from spherelab.kernels import ConvolvedTaper, Family
 from spherelab.kernels.bessel import bessel_k
-from spherelab.terms import named_kinds, parameters
 from tests import oracle, strategies
 
 THETA = np.array([1e-9, 1e-3, 0.1, 0.7, 1.3, 2.2, math.pi])

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import spherelab as sl
 from spherelab.dashboard.opening import read_link
-from spherelab.lessons import reader
-from spherelab.state import links
+from spherelab.views import links
+from spherelab.views.lessons import reader
 
 LESSON = """\
 # For week 3.

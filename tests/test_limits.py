@@ -7,7 +7,7 @@ from base64 import b64encode
 
 import pytest
 
-from spherelab import limits
+from spherelab.core import limits
 from tests.browser import Server
 from tests.pupil import Pupil, play
 

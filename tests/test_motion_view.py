@@ -13,13 +13,13 @@ from playwright.sync_api import expect
 from scipy import integrate, special
 
 import spherelab as sl
-from spherelab.dashboard import downloads
-from spherelab.dashboard.motion import MotionView, cut, shoot
-from spherelab.export.options import staged
-from spherelab.state.motion import MotionSettings
-from spherelab.viz import colours
-from spherelab.viz.plot import Look
-from spherelab.viz.tracks import tracks_of
+from spherelab.dashboard.pages.motion import MotionView, cut, shoot
+from spherelab.plotting import colours
+from spherelab.plotting.export.render_options import staged
+from spherelab.plotting.globes.tracks import tracks_of
+from spherelab.plotting.plot import Look
+from spherelab.views import downloads
+from spherelab.views.motion import MotionSettings
 from tests import bumps, readers
 from tests.browser import changed
 from tests.test_browser_views import fact

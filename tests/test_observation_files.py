@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab import limits
-from spherelab.io.observed import reader
+from spherelab.core import limits
+from spherelab.io import observation_files
 
 ROWS = [(10.5, 45.25, 1234.5), (-120.25, -33.5, -0.125), (170.75, 0.5, 17.0), (-0.5, -0.25, 2e-05)]
 
@@ -42,7 +42,7 @@ def workbook(*sheets):
 
 def read(content, **choices):
     data = content if isinstance(content, bytes) else content.encode()
-    return reader.of_bytes(data, "f", reader.Choices(**choices)).observations
+    return observation_files.of_bytes(data, "f", observation_files.Choices(**choices)).observations
 
 
 def rows_of(data):

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, special
 
 import spherelab as sl
-from spherelab.own.spectrum import Spectrum
-from spherelab.spectral.coefficients import expand
-from spherelab.spectral.evidence import _recursion
+from spherelab.kernels.custom.spectrum import Spectrum
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.evidence import _recursion
 from tests import strategies
 
 INF = math.inf

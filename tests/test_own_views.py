@@ -5,14 +5,14 @@ import pytest
 from bokeh.document import Document
 
 import spherelab as sl
-from spherelab.dashboard import model_menus, notation, sliders
 from spherelab.dashboard.app import VIEWS
-from spherelab.dashboard.fields import film
-from spherelab.state.fields import FieldSettings
-from spherelab.state.kernels import KernelSettings
-from spherelab.state.links import settings_of
-from spherelab.state.walks import WalkSettings
-from spherelab.viz.plot import Look
+from spherelab.dashboard.components import model_menus, notation, sliders
+from spherelab.dashboard.pages.fields import film
+from spherelab.plotting.plot import Look
+from spherelab.views.fields import FieldSettings
+from spherelab.views.kernels import KernelSettings
+from spherelab.views.links import settings_of
+from spherelab.views.walks import WalkSettings
 
 THETA = np.linspace(0, np.pi, 50)
 OWN = [

@@ -7,9 +7,9 @@ import pytest
 from PIL import Image, ImageColor
 
 import spherelab as sl
-from spherelab import progress
-from spherelab.export import sheets
-from spherelab.viz.colours import FIELD_MAP
+from spherelab.core import progress
+from spherelab.plotting.colours import FIELD_MAP
+from spherelab.plotting.export import sheets
 from tests import bumps, readers
 from tests.bumps import CAMERA, LIMIT, PLACES
 

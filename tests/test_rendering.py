@@ -7,8 +7,8 @@ import pytest
 from PIL import Image
 
 from spherelab.fields.grid import Grid, great_circle, unit_vectors
-from spherelab.viz import globe
-from spherelab.viz.globe import Camera, Shot
+from spherelab.plotting.globes import geometry
+from spherelab.plotting.globes.geometry import Camera, Shot
 
 GRID = Grid(61, 120)
 
@@ -56,6 +56,6 @@ def test_the_mesh_is_closed_and_faces_outwards():
 
 
 def test_coastlines_pass_by_known_capes():
-    shore = np.concatenate(globe.coastlines())
+    shore = np.concatenate(geometry.coastlines())
     for lon, lat in [(18.5, -34.4), (77.5, 8.1), (-80.4, 25.2), (142.5, -10.7)]:
         assert great_circle(shore, unit_vectors(np.array(lon), np.array(lat))).min() < 0.02

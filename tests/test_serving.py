@@ -16,11 +16,13 @@ from hypothesis import strategies as st
 from tornado.httpclient import AsyncHTTPClient
 
 import spherelab as sl
-from spherelab import _cache
-from spherelab.dashboard import access, app, fields, sessions
-from spherelab.dashboard.server import free_port
-from spherelab.state import inference
-from spherelab.state.kernels import KernelSettings
+from spherelab.core import cache
+from spherelab.dashboard import app
+from spherelab.dashboard.pages import fields
+from spherelab.dashboard.server import access, sessions
+from spherelab.dashboard.server.serving import free_port
+from spherelab.views import inference
+from spherelab.views.kernels import KernelSettings
 from tests.browser import Server
 from tests.pupil import PATIENCE, Pupil, play
 
@@ -128,10 +130,10 @@ def test_a_visitor_who_leaves_takes_the_page_and_the_last_one_the_tables(monkeyp
     async def scene(url):
         pupil = await Pupil(url).open(view="fields")
         await pupil.until(lambda: pupil.frames)
-        assert _cache._tables.currsize > 0
+        assert cache._tables.currsize > 0
         await pupil.close()
         async with asyncio.timeout(PATIENCE):
-            while pages[0]() or _cache._tables.currsize:
+            while pages[0]() or cache._tables.currsize:
                 await asyncio.sleep(0.5)
                 gc.collect()
 
@@ -140,7 +142,7 @@ def test_a_visitor_who_leaves_takes_the_page_and_the_last_one_the_tables(monkeyp
 
 @given(st.lists(st.integers(0, 1_500_000), max_size=40))
 def test_a_shelf_never_keeps_more_than_its_bytes_or_its_entries(sizes):
-    shelf, arrays = _cache.Shelf(5, mib=1), weakref.WeakSet()
+    shelf, arrays = cache.Shelf(5, mib=1), weakref.WeakSet()
 
     class Holder:
         def __init__(self, size):
@@ -157,7 +159,7 @@ def test_a_shelf_never_keeps_more_than_its_bytes_or_its_entries(sizes):
 
 def test_a_result_is_remembered_and_a_failure_is_not():
     calls = []
-    inverse = _cache.remembered(2)(lambda x: calls.append(x) or 1 / x)
+    inverse = cache.remembered(2)(lambda x: calls.append(x) or 1 / x)
     assert [inverse(x) for x in (1, 2, 1, 4, 1, 2)] == [1, 0.5, 1, 0.25, 1, 0.5]
     for _ in range(2):
         with pytest.raises(ZeroDivisionError):
@@ -173,16 +175,16 @@ def test_a_function_keeps_its_key_whatever_data_stand_behind_it():
             return np.exp(-theta)
 
     (lab := Lab()).data = np.zeros(20_000_000)
-    assert _cache.weight(sl.Function(lab.psi)) < 10_000
+    assert cache.weight(sl.Function(lab.psi)) < 10_000
     text = str(sl.Function(lab.psi))
     gc.collect()
     assert sl.parse(text)(1.0) == pytest.approx(np.exp(-1))
 
 
 def test_observations_and_spectra_weigh_at_least_their_numbers():
-    assert _cache.weight(sl.Spectrum(1 / np.arange(1.0, 5001))) > 8 * 5000
+    assert cache.weight(sl.Spectrum(1 / np.arange(1.0, 5001))) > 8 * 5000
     data = sl.example_observations()
-    assert _cache.weight([data]) > data.lon.nbytes + data.lat.nbytes + data.value.nbytes
+    assert cache.weight([data]) > data.lon.nbytes + data.lat.nbytes + data.value.nbytes
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere loopback has one address")

@@ -13,10 +13,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab import _threads, limits
-from spherelab.fields import roots
+from spherelab.core import limits, threads
 from spherelab.fields.grid import Grid
-from spherelab.fields.models import split
+from spherelab.fields.models import roots
+from spherelab.fields.models.base import split
 from spherelab.fields.simulation import amplitudes, draw_coefficients
 from spherelab.fields.synthesis import along_parallels, synthesize
 
@@ -80,9 +80,9 @@ def sample(_=None):
 
 
 def test_threads_change_no_digit_and_survive_a_fork(monkeypatch):
-    with _threads.single_threaded():
+    with threads.single_threaded():
         alone = sample()
-        monkeypatch.setattr(_threads, "cores", lambda _: nullcontext(3))
+        monkeypatch.setattr(threads, "cores", lambda _: nullcontext(3))
         np.testing.assert_array_equal(sample(), alone)
         if sys.platform == "linux":
             with multiprocessing.get_context("fork").Pool(1) as pool:
@@ -91,10 +91,10 @@ def test_threads_change_no_digit_and_survive_a_fork(monkeypatch):
 
 def test_blas_gets_its_threads_back_when_the_last_user_leaves():
     def counts():
-        return {each["num_threads"] for each in _threads.blas().info()}
+        return {each["num_threads"] for each in threads.blas().info()}
 
-    with _threads.blas().limit(limits=2):
-        first, second = _threads.cores(True), _threads.cores(True)
+    with threads.blas().limit(limits=2):
+        first, second = threads.cores(True), threads.cores(True)
         assert (first.__enter__(), second.__enter__()) == (2, 1)
         first.__exit__(None, None, None)
         assert counts() == {1}
@@ -104,7 +104,7 @@ def test_blas_gets_its_threads_back_when_the_last_user_leaves():
 
 def test_an_error_in_any_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        _threads.each(lambda n: 1 / (n - 7), range(20), 3)
+        threads.each(lambda n: 1 / (n - 7), range(20), 3)
 
 
 def test_after_ctrl_c_the_other_threads_take_no_more_work():
@@ -118,7 +118,7 @@ def test_after_ctrl_c_the_other_threads_take_no_more_work():
         done.append(time.sleep(0.01))
 
     with pytest.raises(KeyboardInterrupt):
-        _threads.each(work, range(1000), 2)
+        threads.each(work, range(1000), 2)
     assert len(done) < 500
 
 

@@ -10,14 +10,15 @@ from distributed import LocalCluster
 from scipy import stats
 
 import spherelab as sl
-from spherelab import progress
-from spherelab.dashboard.server import free_port
-from spherelab.distances import lon_lat
-from spherelab.inference import runners, study
+from spherelab.core import progress
+from spherelab.core.distances import lon_lat
+from spherelab.dashboard.server.serving import free_port
+from spherelab.inference import study as runners
+from spherelab.inference import study_design
 from spherelab.inference.nested import random_sites
 from spherelab.inference.surface import NOISE, surface
 from spherelab.io.study_folder import shipped_summary
-from spherelab.viz.likelihood_plots import interval
+from spherelab.plotting.plots.likelihood_plots import interval
 from tests import dense
 
 SMALL = {"sites": [30, 60], "replicates": 6, "seed": 4}
@@ -28,11 +29,13 @@ def small():
     return sl.study(**SMALL)
 
 
-@pytest.mark.parametrize("name", study.MODELS)
+@pytest.mark.parametrize("name", study_design.MODELS)
 def test_each_estimate_is_that_of_a_fit_to_a_field_drawn_by_hand(name):
-    result, model = sl.study(sites=[100, 160], replicates=3, seed=2), study.MODELS[name]
+    result, model = sl.study(sites=[100, 160], replicates=3, seed=2), study_design.MODELS[name]
     lon, lat = (each[:100] for each in lon_lat(random_sites(160, 2)))
-    noise = np.random.default_rng([2, 1 + list(study.MODELS).index(name)]).standard_normal((100, 3))
+    noise = np.random.default_rng([2, 1 + list(study_design.MODELS).index(name)]).standard_normal(
+        (100, 3)
+    )
     fields = np.linalg.cholesky(dense.covariance(model.kernel, 0, lon, lat)) @ noise
     fixed = {"nugget": 0, "mean": 0} | ({"tau": 0.5} if name == "multiquadric" else {})
     for replicate, values in enumerate(fields.T):
@@ -62,10 +65,12 @@ def test_an_interrupted_study_resumes(small, tmp_path, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt), progress.reporting(interrupt):
         sl.study(tmp_path, **SMALL)
-    computed, compute = [], study.compute
-    monkeypatch.setattr(study, "compute", lambda *task: computed.append(task) or compute(*task))
+    computed, compute = [], study_design.compute
+    monkeypatch.setattr(
+        study_design, "compute", lambda *task: computed.append(task) or compute(*task)
+    )
     xr.testing.assert_identical(sl.study(tmp_path), small)
-    assert len(computed) == len(study.TASKS) - 50
+    assert len(computed) == len(study_design.TASKS) - 50
     table = pd.read_csv(tmp_path / "estimates.csv", skiprows=1)
     assert table.scale.tolist() == small.scale.values.ravel().tolist()
 
@@ -98,7 +103,7 @@ def test_the_command_writes_its_tables_and_its_figure(run, small, tmp_path):
 
 
 def test_the_shipped_summary_and_the_docs_are_of_this_study():
-    shipped, fresh = shipped_summary(), study.summary(sl.study(sites=[100, 200]))
+    shipped, fresh = shipped_summary(), study_design.summary(sl.study(sites=[100, 200]))
     for name in ("scale_mean", "scale_sd", "scale_iqr", "variance_mean", "variance_relative"):
         np.testing.assert_allclose(shipped[name][:, :2], fresh[name], rtol=1e-6)
     page = (Path(__file__).parent.parent / "docs" / "study.md").read_text(encoding="utf-8")
@@ -143,6 +148,6 @@ def test_the_views_interval_is_the_likelihood_ratios():
 
 
 def test_the_summary_is_that_of_the_estimates(small):
-    table, spread = study.summary(small), small.variance.var("replicate", ddof=1)
+    table, spread = study_design.summary(small), small.variance.var("replicate", ddof=1)
     np.testing.assert_allclose(table["variance_relative"], spread / spread.max("sites"))
     np.testing.assert_allclose(table["scale_iqr"], stats.iqr(small.scale, axis=2))

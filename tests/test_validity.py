@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.spectral.coefficients import expand
+from spherelab.kernels.spectral.coefficients import expand
 from tests import strategies
 
 

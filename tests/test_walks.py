@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy import integrate, special
 
 import spherelab as sl
-from spherelab.spectral import quadrature
-from spherelab.spectral.coefficients import expand
+from spherelab.kernels.spectral import quadrature
+from spherelab.kernels.spectral.coefficients import expand
 
 INF = math.inf
 THETA = np.array([0.05, 0.8, 2.4])

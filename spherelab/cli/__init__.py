@@ -8,7 +8,7 @@ import warnings
 import typer
 
 from spherelab.cli.commands import app
-from spherelab.errors import CertificateError, RenderError, SolverError, SpherelabError
+from spherelab.core.errors import CertificateError, RenderError, SolverError, SpherelabError
 
 
 def main() -> None:

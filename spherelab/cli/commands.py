@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import spherelab as sl
-from spherelab.cli import exports, extremal, inference, kernels
+from spherelab.cli import bounds, exports, inference, kernels
 from spherelab.cli.printing import Json, print_json
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -51,13 +51,13 @@ def serve(
     ] = None,
 ) -> None:
     """Serve the dashboard until Ctrl-C, to this machine alone unless told otherwise."""
-    from spherelab.dashboard import server
+    from spherelab.dashboard.server import serving
 
     def announce(url: str) -> None:
         print(f"spherelab is at {url} (Ctrl-C stops it)", flush=True)
 
     origins = allow_websocket_origin or ()
-    server.serve(port, not no_browser, announce, lessons, address, origins, basic_auth)
+    serving.serve(port, not no_browser, announce, lessons, address, origins, basic_auth)
 
 
 @app.command(short_help="Test this installation, and say how to mend it.")
@@ -76,6 +76,6 @@ def doctor(as_json: Json = False) -> None:
 
 
 app.add_typer(kernels.commands)
-app.add_typer(extremal.commands)
+app.add_typer(bounds.commands)
 app.add_typer(inference.commands)
 app.add_typer(exports.commands)

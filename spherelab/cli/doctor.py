@@ -64,7 +64,7 @@ def _dashboard() -> str:
 
 
 def _pyvista() -> str:
-    from spherelab.viz.renderer import Renderer
+    from spherelab.plotting.globes.renderer import Renderer
 
     versions = _versions("pyvista", "vtk")
     Renderer().probe()

@@ -6,17 +6,17 @@ from typing import Annotated
 import typer
 
 import spherelab as sl
-from spherelab import readers
+from spherelab.cli.arguments import point, subject, takes_files
 from spherelab.cli.printing import Json, option, output_option, print_json
-from spherelab.cli.subjects import point, subject, takes_files
-from spherelab.cli.work import working
-from spherelab.errors import SpherelabError, quoted
+from spherelab.cli.progress_bar import working
+from spherelab.core.errors import SpherelabError, quoted
 from spherelab.fields.grid import MOST_LINES
-from spherelab.fields.models import split, stands_still
+from spherelab.fields.models.base import split, stands_still
 from spherelab.fields.simulation import Sample
-from spherelab.io import files, provenance, writers
-from spherelab.spectral.validity import warn_of_undecided
-from spherelab.viz.formatting import percent
+from spherelab.io import files, provenance, saving
+from spherelab.kernels.spectral.validity import warn_of_undecided
+from spherelab.parsing import options
+from spherelab.plotting.formatting import percent
 
 commands = typer.Typer()
 
@@ -41,15 +41,15 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Draw a Gaussian field on the sphere, and save its values."""
-    files.format_of(output, writers.WRITERS)
+    files.format_of(output, saving.WRITERS)
     parsed = subject(model)
     if times is None and not stands_still(split(parsed)[0]):
         raise SpherelabError(f"{parsed} changes with time; give times, as in --times 0.2,0.6")
     sample = Sample.of(
         parsed,
-        readers.instants(times),
+        options.instants(times),
         degree,
-        grid=None if grid is None else readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES)),
+        grid=None if grid is None else options.grid(grid, (2, 1), (MOST_LINES, MOST_LINES)),
         seed=seed,
         members=members,
         points=list(zip(*map(point, at), strict=True)) if at else None,
@@ -59,7 +59,7 @@ def simulate(
         warn_of_undecided(sample.request.text)
     with working():
         field = sample.frames()
-        writers.save(field, output)
+        saving.save(field, output)
     about = provenance.of_field(field.attrs)
     if as_json:
         print_json(file=output, **about)
@@ -130,8 +130,8 @@ def figure(
     as_json: Json = False,
 ) -> None:
     """Recompute one of the papers' figures, or the plots of a dashboard link, for print."""
-    from spherelab.export import sheets
-    from spherelab.figures.gallery import GALLERY
+    from spherelab.plotting.export import sheets
+    from spherelab.views.gallery import GALLERY
 
     if (name is not None) + listed + every != 1:
         raise SpherelabError("give one of a figure's name, --list and --all")
@@ -148,7 +148,7 @@ def figure(
     if name is None:
         if plot:
             raise SpherelabError("--plot goes with a link; the papers' figures are fixed")
-        ending = readers.one_of(*sheets.FORMATS)(format or "pdf", "--format")
+        ending = options.one_of(*sheets.FORMATS)(format or "pdf", "--format")
         sheets.millimetres(width or "single")  # Before the folder is made.
         names = [key for key, entry in GALLERY.items() if entry.tabular or ending != "csv"]
         wanted = {key: str(_folder(output) / f"{key}.{ending}") for key in names}

@@ -9,9 +9,8 @@ import numpy as np
 import typer
 
 import spherelab as sl
-from spherelab import readers
-from spherelab.cli.kernels import Degree
-from spherelab.cli.observed import (
+from spherelab.cli.arguments import point, subjects, takes_files
+from spherelab.cli.fit_options import (
     fit_record,
     fits,
     observations,
@@ -19,20 +18,21 @@ from spherelab.cli.observed import (
     print_fit,
     takes_observations,
 )
+from spherelab.cli.kernels import Degree
 from spherelab.cli.printing import Json, option, output_option, print_json
-from spherelab.cli.subjects import point, subjects, takes_files
-from spherelab.cli.work import working
-from spherelab.errors import SpherelabError, quoted
+from spherelab.cli.progress_bar import working
+from spherelab.core.errors import SpherelabError, quoted
 from spherelab.fields.grid import MOST_LINES
 from spherelab.inference import fitting
 from spherelab.inference.equivalence import DEGREE
 from spherelab.inference.problem import with_brackets
-from spherelab.inference.study import summary
-from spherelab.io import files, predictions, tables
+from spherelab.inference.study_design import summary
+from spherelab.io import csv_files, files, predictions
 from spherelab.kernels import require_kernel
-from spherelab.spectral.gegenbauer import sphere_name
-from spherelab.text import parse_dimension
-from spherelab.viz.formatting import rounded
+from spherelab.kernels.spectral.gegenbauer import sphere_name
+from spherelab.parsing import options
+from spherelab.parsing.text_form import parse_dimension
+from spherelab.plotting.formatting import rounded
 
 commands = typer.Typer()
 
@@ -72,7 +72,7 @@ def compare(
         files.format_of(output, ["csv"])
         _require_new(output, kernel, other)
         with files.whole(output) as draft:
-            tables.write([found.table], draft, about)
+            csv_files.write([found.table], draft, about)
     if as_json:
         return print_json(**about, **{key: each.tolist() for key, each in found.table.items()})
     print(f"{found.status} on {sphere_name(dimension)}: {found.reason}")
@@ -130,7 +130,7 @@ def krige(
         _require_new(output, file, points)
     where: dict[str, Any] = {}
     if grid is not None:
-        where["grid"] = readers.grid(grid, (2, 1), (MOST_LINES, MOST_LINES))
+        where["grid"] = options.grid(grid, (2, 1), (MOST_LINES, MOST_LINES))
     elif not cross_validate:
         lon, lat = points_in(points) if points else zip(*map(point, at or ()), strict=True)
         where = {"lon": np.array(lon), "lat": np.array(lat)}
@@ -150,7 +150,7 @@ def krige(
     elif output:
         print(output)
     else:
-        tables.write_rows([predictions.table(found, result)], sys.stdout)
+        csv_files.write_rows([predictions.table(found, result)], sys.stdout)
 
 
 @commands.command(short_help="Run the simulation study of Arafat (2017), §2.4.")
@@ -167,10 +167,10 @@ def study(
     as_json: Json = False,
 ) -> None:
     """See how estimates of three models sharpen as sites are added. Writes tables and a figure."""
-    from spherelab.export import sheets
-    from spherelab.figures.study import variances
+    from spherelab.plotting.export import sheets
+    from spherelab.views.study_figures import variances
 
-    read = readers.whole(1, 10**9)
+    read = options.whole(1, 10**9)
     sizes = None if sites is None else [read(each, "sites") for each in sites.split(",")]
     with working():
         try:

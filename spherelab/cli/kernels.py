@@ -8,16 +8,16 @@ import numpy as np
 import typer
 
 import spherelab as sl
-from spherelab import readers
+from spherelab.cli.arguments import kernel_subject, subject, takes_files
 from spherelab.cli.printing import Json, output_option, print_json, print_results
-from spherelab.cli.subjects import kernel_subject, subject, takes_files
-from spherelab.cli.work import working
-from spherelab.fields.validity import space_name
-from spherelab.io import files, tables
-from spherelab.own.repairs import METHODS
-from spherelab.spectral.gegenbauer import sphere_name
-from spherelab.text import parse_dimension
-from spherelab.viz.formatting import reach
+from spherelab.cli.progress_bar import working
+from spherelab.fields.models.validity import space_name
+from spherelab.io import csv_files, files
+from spherelab.kernels.custom.repairs import METHODS
+from spherelab.kernels.spectral.gegenbauer import sphere_name
+from spherelab.parsing import options
+from spherelab.parsing.text_form import parse_dimension
+from spherelab.plotting.formatting import reach
 from spherelab.walks.steps import STEPS
 
 commands = typer.Typer()
@@ -43,7 +43,7 @@ def coefficients(
     as_json: Json = False,
 ) -> None:
     """Print a kernel's Schoenberg coefficients, or a model's Schoenberg functions, as CSV."""
-    psi, dimension, t = subject(kernel), parse_dimension(d), readers.instants(times)
+    psi, dimension, t = subject(kernel), parse_dimension(d), options.instants(times)
     b = sl.schoenberg(psi, dimension, degree, times=t)
     if as_json:
         values = {"b": b.tolist()} if t is None else {"times": t.tolist(), "alpha": b.tolist()}
@@ -70,7 +70,7 @@ def check(
     """Say whether a kernel or model is valid, invalid or undecided on a sphere, and why."""
     psi, dimension = subject(kernel), parse_dimension(d)
     with working():
-        verdict = sl.check(psi, dimension, degree, times=readers.instants(times), k=k)
+        verdict = sl.check(psi, dimension, degree, times=options.instants(times), k=k)
         witness, spheres = verdict.witness, reach(verdict)
     if as_json:
         found = witness and {
@@ -189,8 +189,8 @@ def _at_once(term: Any, d: float, degree: int) -> list[float | None]:
 def _save(before: Any, done: sl.Walk, output: str, lags: str | None) -> None:
     at: dict[str, Any] = {"theta": np.linspace(0, math.pi, _ANGLES)}
     if done.k:
-        at = {"theta": at["theta"][:, None], "t": readers.instants(lags or _LAGS)}
+        at = {"theta": at["theta"][:, None], "t": options.instants(lags or _LAGS)}
     after: Any = done.kernel
     table = at | {"before": before(*at.values()), "after": after(*at.values())}
     with files.whole(output) as draft:
-        tables.write([table], draft, {"model": str(done.kernel), "target": done.target})
+        csv_files.write([table], draft, {"model": str(done.kernel), "target": done.target})

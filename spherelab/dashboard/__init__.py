@@ -1,1 +1,1 @@
-"""The Panel dashboard: one module a view, on shared state, controls and components."""
+"""The Panel dashboard: its pages, their components, and the server."""

@@ -10,25 +10,25 @@ from bokeh.io import curdoc
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
-from spherelab.dashboard import theme, threads, tour
+from spherelab.core.errors import SpherelabError
+from spherelab.dashboard import theme, thread_pools, tour
 from spherelab.dashboard.components.deck import Deck
+from spherelab.dashboard.components.exporter import Exporter
 from spherelab.dashboard.components.page_controls import Guide, Toolbar
 from spherelab.dashboard.components.text import AddressBar, Readout
-from spherelab.dashboard.curvature import CurvatureView
-from spherelab.dashboard.exporter import Exporter
-from spherelab.dashboard.fields import FieldsView
-from spherelab.dashboard.inference.view import InferenceView
-from spherelab.dashboard.kernels import KernelsView
-from spherelab.dashboard.motion import MotionView
 from spherelab.dashboard.opening import Opening, read_link
-from spherelab.dashboard.view import View
-from spherelab.dashboard.walks import WalksView
-from spherelab.errors import SpherelabError
+from spherelab.dashboard.pages.base import View
+from spherelab.dashboard.pages.curvature import CurvatureView
+from spherelab.dashboard.pages.fields import FieldsView
+from spherelab.dashboard.pages.inference.view import InferenceView
+from spherelab.dashboard.pages.kernels import KernelsView
+from spherelab.dashboard.pages.motion import MotionView
+from spherelab.dashboard.pages.walks import WalksView
 from spherelab.io.files import Where
-from spherelab.lessons.reader import Lesson, catalogue
-from spherelab.readers import as_texts
-from spherelab.state.base import State, query
-from spherelab.viz.plot import Look
+from spherelab.parsing.options import as_texts
+from spherelab.plotting.plot import Look
+from spherelab.views.base import State, query
+from spherelab.views.lessons.reader import Lesson, catalogue
 
 VIEWS: dict[str, type[View[Any]]] = {
     view.settings.view: view
@@ -177,7 +177,7 @@ def create_page(lessons: Mapping[str, Lesson], opening: Opening, alone: bool = F
 
 
 def embedded_page(view: str | None, lessons: Where | None, settings: Mapping[str, object]) -> Page:
-    threads.import_in_turns()
+    thread_pools.import_in_turns()
     if view is None:
         if settings:
             raise SpherelabError("settings need a view, as in page('kernels', d=3)")

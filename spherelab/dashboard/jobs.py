@@ -11,8 +11,8 @@ from bokeh.document import Document
 from panel.io import hold
 from panel.io.state import set_curdoc, state
 
-from spherelab import progress
-from spherelab.dashboard import threads
+from spherelab.core import progress
+from spherelab.dashboard import thread_pools
 
 _T = TypeVar("_T")
 _REPORT_EVERY = 0.25  # seconds
@@ -25,7 +25,7 @@ def in_turn(document: Document, work: Callable[[], _T], done: Callable[[Future[_
     """
 
     async def run() -> None:
-        job = threads.EDITS.submit(work)
+        job = thread_pools.EDITS.submit(work)
         await asyncio.gather(asyncio.wrap_future(job), return_exceptions=True)
         with set_curdoc(document), hold(document):
             done(job)
@@ -33,14 +33,14 @@ def in_turn(document: Document, work: Callable[[], _T], done: Callable[[Future[_
     if document.session_context is not None:
         document.add_next_tick_callback(run)  # type: ignore[arg-type]
     else:  # No server, and so no loop to keep free.
-        wait([job := threads.EDITS.submit(work)])
+        wait([job := thread_pools.EDITS.submit(work)])
         done(job)
 
 
 class Latest:
     """Runs one job at a time in a thread. A job still waiting gives way to a newer one."""
 
-    def __init__(self, document: Document, pool: Executor = threads.FRAMES) -> None:
+    def __init__(self, document: Document, pool: Executor = thread_pools.FRAMES) -> None:
         self._document, self._pool = document, pool
         self._waiting: tuple[Callable[[], Any], Callable[..., None], Executor] | None = None
         self._running = False
@@ -122,7 +122,7 @@ def _hand_back(document: Document, callback: Callable[[], None]) -> None:
 
 
 def _is_over(document: Document) -> bool:
-    return document.session_context is None or threads.CLOSING.is_set()
+    return document.session_context is None or thread_pools.CLOSING.is_set()
 
 
 class _UnwantedError(Exception):

@@ -3,20 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from spherelab import readers
+from spherelab.core.errors import SpherelabError
 from spherelab.dashboard.tour import Stop, stop_of
-from spherelab.errors import SpherelabError
-from spherelab.lessons.reader import Lesson
-from spherelab.state import links
-from spherelab.state.base import State
-from spherelab.state.settings import Settings, setting
-from spherelab.viz.plot import Look
+from spherelab.parsing import options
+from spherelab.plotting.plot import Look
+from spherelab.views import links
+from spherelab.views.base import State
+from spherelab.views.lessons.reader import Lesson
+from spherelab.views.settings import Settings, setting
 
 
 @dataclass(frozen=True)
 class PageSettings(Settings):
-    theme: str = setting("light", readers.one_of("light", "dark"))
-    present: bool = setting("off", readers.switch)
+    theme: str = setting("light", options.one_of("light", "dark"))
+    present: bool = setting("off", options.switch)
 
     def look(self, narrow: bool) -> Look:
         """A narrow window has room to grow only a little."""

@@ -4,9 +4,9 @@ from typing import Any
 
 from bokeh.themes import Theme
 
-from spherelab.viz import colours
-from spherelab.viz.browser import static
-from spherelab.viz.plot import Look
+from spherelab.dashboard.components.base import static
+from spherelab.plotting import colours
+from spherelab.plotting.plot import Look
 
 _NIGHT = "#121a24"  # As --paper in common.css.
 _PALETTES = {

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from spherelab import readers
+from spherelab.core.errors import SpherelabError
 from spherelab.dashboard.components.page_controls import Guide
-from spherelab.errors import SpherelabError
-from spherelab.figures.gallery import GALLERY
-from spherelab.lessons.reader import Lesson
-from spherelab.state import links
-from spherelab.state.base import State
+from spherelab.parsing import options
+from spherelab.views import links
+from spherelab.views.base import State
+from spherelab.views.gallery import GALLERY
+from spherelab.views.lessons.reader import Lesson
 
 
 @dataclass(frozen=True)
@@ -57,13 +57,13 @@ def stop_of(texts: Mapping[str, str], lessons: Mapping[str, Lesson]) -> Stop | N
     if "lesson" in texts and "figure" in texts:
         raise SpherelabError("give a lesson or a figure, not both")
     if "lesson" in texts:
-        name = readers.one_of(*lessons)(texts["lesson"], "lesson")
-        step = readers.whole(1, len(lessons[name].steps))(texts.get("step", "1"), "step")
+        name = options.one_of(*lessons)(texts["lesson"], "lesson")
+        step = options.whole(1, len(lessons[name].steps))(texts.get("step", "1"), "step")
         return LessonStop(name, lessons[name], step)
     if "step" in texts:
         raise SpherelabError("a step needs its lesson")
     if "figure" in texts:
-        return FigureStop(readers.one_of(*GALLERY)(texts["figure"], "figure"))
+        return FigureStop(options.one_of(*GALLERY)(texts["figure"], "figure"))
     return None
 
 

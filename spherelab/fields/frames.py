@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from spherelab import progress
-from spherelab._types import FloatArray
+from spherelab.core import progress
+from spherelab.core.array_types import FloatArray
 from spherelab.fields.places import Places
 
 

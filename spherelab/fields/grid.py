@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import SpherelabError, quoted
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError, quoted
 
 MOST_LINES = 100_000
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import cos_sin
 
 _BLOCK = 2**23

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spherelab._types import ComplexArray, FloatArray
+from spherelab.core.array_types import ComplexArray, FloatArray
 from spherelab.fields.grid import Grid
 from spherelab.fields.harmonics import zonal_indices
 from spherelab.fields.places import Healpix, Places, Points, sizes

@@ -5,10 +5,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import LimitError, SpherelabError
-from spherelab.terms import number_text
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import LimitError, SpherelabError
+from spherelab.core.terms import number_text
 
 
 def as_times(times: ArrayLike) -> FloatArray:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spherelab._cache import LARGEST_TABLE, cached_table
+from spherelab.core.cache import LARGEST_TABLE, cached_table
 from spherelab.fields.grid import Grid
 from spherelab.fields.harmonics import legendre_by_order
 

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.fields.grid import Grid, as_grid, as_latitudes, great_circle, unit_vectors
 from spherelab.fields.harmonics import degrees_and_orders, harmonics_at
 from spherelab.fields.instants import as_times
-from spherelab.fields.models import Isotropic, Model, split, stands_still
+from spherelab.fields.models.base import Isotropic, Model, split, stands_still
+from spherelab.fields.models.validity import require_model
+from spherelab.fields.models.weights import Weights
 from spherelab.fields.request import Request
 from spherelab.fields.synthesis import synthesize, synthesize_squares
-from spherelab.fields.validity import require_model
-from spherelab.fields.weights import Weights
 from spherelab.kernels import Kernel
-from spherelab.spectral import gegenbauer
+from spherelab.kernels.spectral import gegenbauer
 
 if TYPE_CHECKING:
     import xarray as xr

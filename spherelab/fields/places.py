@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import SpherelabError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError
 from spherelab.fields.grid import Grid, as_grid, as_latitudes
 
 _MOST_NSIDE = 8192

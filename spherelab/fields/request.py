@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab._version import __version__
-from spherelab.errors import SpherelabError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError
+from spherelab.core.terms import Term
+from spherelab.core.version import __version__
 from spherelab.fields.instants import as_instants
-from spherelab.fields.models import Isotropic, split, stands_still
+from spherelab.fields.models.base import Isotropic, split, stands_still
+from spherelab.fields.models.validity import require_model
+from spherelab.fields.models.weights import Weights
 from spherelab.fields.places import Places, coordinates, sizes
-from spherelab.fields.validity import require_model
-from spherelab.fields.weights import Weights
-from spherelab.terms import Term
 
 if TYPE_CHECKING:
     import xarray as xr

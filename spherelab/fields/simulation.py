@@ -8,22 +8,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import _threads, limits, progress
-from spherelab._cache import cached_property
-from spherelab._types import FloatArray
-from spherelab.errors import LimitError, SpherelabError
+from spherelab.core import limits, progress
+from spherelab.core import threads as _threads
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import cached_property
+from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.fields import hires
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid
 from spherelab.fields.instants import times_text
-from spherelab.fields.models import Isotropic, Mapper, Model, stands_still
+from spherelab.fields.models.base import Isotropic, Mapper, Model, stands_still
+from spherelab.fields.models.weights import Weights
 from spherelab.fields.moments import variance_lost
 from spherelab.fields.places import Healpix, Places, as_places, sizes
 from spherelab.fields.request import Request
 from spherelab.fields.synthesis import WORKSPACE, batch_size, synthesize
-from spherelab.fields.weights import Weights
 from spherelab.kernels import Kernel
-from spherelab.spectral.validity import warn_of_undecided
+from spherelab.kernels.spectral.validity import warn_of_undecided
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from spherelab import _threads
-from spherelab._types import FloatArray
+from spherelab.core import threads as _threads
+from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import Grid
 from spherelab.fields.legendre_table import BAND, Band, bands
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 from spherelab.inference.empirical import Empirical, empirical_covariance
 from spherelab.inference.estimates import Fit
 from spherelab.inference.kriging import CrossValidation, Prediction, cross_validate, krige

@@ -12,10 +12,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from spherelab.formulas.functions import evaluate
-from spherelab.formulas.local import series_at
-from spherelab.formulas.smoothness import Singularity, at_break, singularity
-from spherelab.formulas.tree import Expr, nodes
+from spherelab.core.formulas.functions import evaluate
+from spherelab.core.formulas.local import series_at
+from spherelab.core.formulas.smoothness import Singularity, at_break, singularity
+from spherelab.core.formulas.tree import Expr, nodes
 from spherelab.kernels import (
     Chordal,
     Exponential,
@@ -27,10 +27,10 @@ from spherelab.kernels import (
     Scaled,
     Sum,
 )
-from spherelab.own.recognition import polynomial_coefficients
-from spherelab.spectral.coefficients import expand
-from spherelab.spectral.expansion import Expansion
-from spherelab.spectral.validity import theorem
+from spherelab.kernels.custom.recognition import polynomial_coefficients
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.kernels.spectral.validity import theorem
 
 Status = Literal["equivalent", "orthogonal", "undecided"]
 Weights = dict[Kernel, float]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spherelab._types import FloatArray, Numbers
+from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.kernels import Exponential, Kernel
 
 _CELLS = 2**13

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spherelab._types import FloatArray
-from spherelab.distances import angle_matrix
+from spherelab.core.array_types import FloatArray
+from spherelab.core.distances import angle_matrix
 from spherelab.inference.correlation import Correlation
 from spherelab.kernels import Kernel
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spherelab._types import FloatArray
-from spherelab.distances import angle_matrix
+from spherelab.core.array_types import FloatArray
+from spherelab.core.distances import angle_matrix
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.estimates import Fit
 

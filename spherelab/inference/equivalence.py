@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab import limits
-from spherelab._types import FloatArray, Numbers
-from spherelab.errors import SpherelabError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.errors import SpherelabError
 from spherelab.inference.asymptotics import Status, decide, vanishing
 from spherelab.kernels import Kernel, require_kernel
-from spherelab.spectral.coefficients import expand
-from spherelab.spectral.gegenbauer import harmonic_counts
-from spherelab.spectral.validity import require_valid
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.gegenbauer import harmonic_counts
+from spherelab.kernels.spectral.validity import require_valid
 
 DEGREE = 256
 _RESOLVED = 1e-3

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 from spherelab.fields.places import as_points
 from spherelab.inference import scoring
 from spherelab.inference import trend as trends
@@ -16,8 +16,8 @@ from spherelab.inference.observations import Observations
 from spherelab.inference.problem import OUTER, Problem
 from spherelab.inference.search import Search
 from spherelab.kernels import Kernel
-from spherelab.own.maps import named_parameters
-from spherelab.spectral.validity import require_valid
+from spherelab.kernels.spectral.validity import require_valid
+from spherelab.kernels.spectral.validity_map import named_parameters
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from spherelab import limits, progress
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError, SpherelabError, quoted, suggestion
+from spherelab.core import limits, progress
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import AccuracyError, SpherelabError, quoted, suggestion
 from spherelab.inference import scoring
 from spherelab.inference import trend as trends
 from spherelab.inference.dense import Dense
@@ -18,8 +18,8 @@ from spherelab.inference.problem import OUTER, Problem, as_kernel
 from spherelab.inference.search import Search
 from spherelab.inference.vecchia import Vecchia
 from spherelab.kernels import Kernel
-from spherelab.own.maps import named_parameters
-from spherelab.spectral.validity import require_valid, warn_of_undecided
+from spherelab.kernels.spectral.validity import require_valid, warn_of_undecided
+from spherelab.kernels.spectral.validity_map import named_parameters
 
 EXACT_UP_TO = 3_000
 NEIGHBOURS = 30

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits, progress
-from spherelab._types import FloatArray
-from spherelab.distances import angle_matrix
-from spherelab.errors import AccuracyError, SpherelabError, quoted
+from spherelab.core import limits, progress
+from spherelab.core.array_types import FloatArray
+from spherelab.core.distances import angle_matrix
+from spherelab.core.errors import AccuracyError, SpherelabError, quoted
 from spherelab.fields.grid import as_grid, as_latitudes
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.dense import Dense, forward

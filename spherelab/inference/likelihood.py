@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 from spherelab.inference.dense import Dense
 from spherelab.inference.observations import Sites
 from spherelab.inference.trend import Basis, Trend

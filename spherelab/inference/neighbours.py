@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 
 Indices = NDArray[np.intp]
 

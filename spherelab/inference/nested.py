@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 from spherelab.inference.dense import Dense, forward
 from spherelab.kernels import Kernel
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spherelab import kept, limits
-from spherelab._cache import cached_property, frozen
-from spherelab._types import FloatArray
-from spherelab.errors import LimitError, SpherelabError, quoted
+from spherelab.core import limits, object_store
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import cached_property, frozen
+from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.fields.grid import as_latitudes, unit_vectors
 
 # 380.1 − 360 is not 20.1 in binary, and a rough kernel would tell the two apart.
@@ -82,7 +82,7 @@ class Observations:
     @property
     def key(self) -> str:
         """What stands for them in a link, for as long as this process keeps them."""
-        return self.source.shipped or kept.key_of(self, self._digest)
+        return self.source.shipped or object_store.key_of(self, self._digest)
 
     @cached_property
     def sites(self) -> "Sites":

@@ -7,13 +7,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from spherelab import limits
-from spherelab.errors import SpherelabError, quoted, suggestion
+from spherelab.core import limits
+from spherelab.core.errors import SpherelabError, quoted, suggestion
+from spherelab.core.terms import NAMED
 from spherelab.kernels import Family, Kernel, Scaled, Sum, require_kernel
-from spherelab.own.maps import named_parameters
-from spherelab.spectral.validity import theorem
-from spherelab.terms import NAMED
-from spherelab.text import parse_freely
+from spherelab.kernels.spectral.validity import theorem
+from spherelab.kernels.spectral.validity_map import named_parameters
+from spherelab.parsing.text_form import parse_freely
 
 OUTER = ("variance", "nugget", "mean")
 """The parameters that every model has, beside its kernel's."""

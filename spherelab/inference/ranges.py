@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from spherelab.errors import SpherelabError
+from spherelab.core.errors import SpherelabError
+from spherelab.core.terms import Parameter, Path
 from spherelab.kernels import Kernel
-from spherelab.own.maps import named_parameters
-from spherelab.spectral.validity import theorem
-from spherelab.terms import Parameter, Path
+from spherelab.kernels.spectral.validity import theorem
+from spherelab.kernels.spectral.validity_map import named_parameters
 
 _SHORTEST, _LONGEST = 1e-7, 1e3
 Interval = tuple[float, float]

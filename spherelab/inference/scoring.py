@@ -12,8 +12,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from spherelab import progress
-from spherelab._types import FloatArray
+from spherelab.core import progress
+from spherelab.core.array_types import FloatArray
 from spherelab.inference.likelihood import Evaluation
 
 Objective = Callable[[FloatArray], Evaluation | None]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 from spherelab.inference.observations import Sites
 from spherelab.inference.problem import Problem
 from spherelab.inference.ranges import Region, axes_of

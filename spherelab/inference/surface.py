@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab import progress
-from spherelab._types import FloatArray
+from spherelab.core import progress
+from spherelab.core.array_types import FloatArray
 from spherelab.inference import nested
 from spherelab.inference.dense import Dense
 from spherelab.inference.ranges import Axis, Region, axes_of
 from spherelab.kernels import Kernel
-from spherelab.spectral.validity import require_valid
+from spherelab.kernels.spectral.validity import require_valid
 
 MOST_SITES = 1000
 NOISE = 1e-6

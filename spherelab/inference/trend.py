@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab._types import FloatArray
-from spherelab.errors import SpherelabError
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError
 from spherelab.fields.harmonics import harmonics_at
 from spherelab.inference.observations import Sites
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spherelab import progress
-from spherelab._types import FloatArray
+from spherelab.core import progress
+from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import great_circle
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.dense import Dense, require_regular

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from spherelab.errors import SpherelabError, quoted
-from spherelab.extremal.certificates import Certificate, TuranBounds
+from spherelab.bounds.certificates import Certificate, TuranBounds
+from spherelab.core.errors import SpherelabError, quoted
 from spherelab.io import files, text_files
 from spherelab.io.provenance import SOFTWARE
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from spherelab.errors import SpherelabError, quoted
+from spherelab.core.errors import SpherelabError, quoted
 
 Where = str | os.PathLike[str]
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from spherelab import limits
-from spherelab.errors import LimitError, SpherelabError
+from spherelab.core import limits
+from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.fields import hires
 from spherelab.fields.frames import Frames
 from spherelab.fields.places import Healpix

@@ -5,10 +5,9 @@ import re
 
 import numpy as np
 
-from spherelab.errors import LimitError, SpherelabError, quoted
+from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.io import files
-from spherelab.io.columns import Columns, read_columns
-from spherelab.io.readings import (
+from spherelab.io.prompts import (
     HOLDS,
     UNITS,
     Answers,
@@ -20,10 +19,11 @@ from spherelab.io.readings import (
     matching,
     squeezed,
 )
-from spherelab.io.spectra import DEGREE_NAME, read_spectrum
+from spherelab.io.spectrum_files import DEGREE_NAME, read_spectrum
+from spherelab.io.tables.numeric_columns import Columns, read_columns
 from spherelab.io.text_files import read_bytes
-from spherelab.own.table import NEAR_PI, Tabulated
-from spherelab.text import EARTH_RADIUS_KM
+from spherelab.kernels.custom.tabulated import NEAR_PI, Tabulated
+from spherelab.parsing.text_form import EARTH_RADIUS_KM
 
 MOST_BYTES = 10_000_000
 _HALF_TURNS = {"rad": math.pi, "deg": 180.0, "arcmin": 10_800.0, "km": math.pi * EARTH_RADIUS_KM}

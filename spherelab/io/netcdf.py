@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spherelab.errors import SpherelabError, quoted
+from spherelab.core.errors import SpherelabError, quoted
 from spherelab.fields.frames import Frames
 from spherelab.fields.places import Points, coordinates, sizes
 from spherelab.io import files, hdf5, provenance
-from spherelab.io.arrays import frames_of
+from spherelab.io.data_arrays import frames_of
 
 if TYPE_CHECKING:
     import xarray as xr

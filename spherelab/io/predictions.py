@@ -4,7 +4,7 @@ from typing import Any
 
 from spherelab.inference.estimates import Fit
 from spherelab.inference.kriging import CrossValidation, Prediction
-from spherelab.io import files, provenance, tables
+from spherelab.io import csv_files, files, provenance
 
 FORMATS = ("csv", "nc")
 FORMAT = 1
@@ -49,7 +49,7 @@ def save(fit: Fit, result: Prediction | CrossValidation, where: files.Where) -> 
     format = files.format_of(where, FORMATS if isinstance(result, Prediction) else ["csv"])
     with files.whole(where) as draft:
         if format == "csv":
-            return tables.write([table(fit, result)], draft, origin(fit))
+            return csv_files.write([table(fit, result)], draft, origin(fit))
         assert isinstance(result, Prediction)
         about = {"Conventions": "CF-1.11", "source": provenance.SOFTWARE, **origin(fit)}
         dataset = result.to_xarray().assign_attrs(about)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spherelab._version import __version__
+from spherelab.core.version import __version__
 
 Provenance = Mapping[str, Any]
 

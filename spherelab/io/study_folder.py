@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spherelab import progress
-from spherelab._threads import single_threaded
-from spherelab._types import FloatArray
-from spherelab.errors import SpherelabError, quoted
-from spherelab.inference import runners, study
-from spherelab.inference.study import TASKS, Design, Task
-from spherelab.io import files, provenance, tables
+from spherelab.core import progress
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError, quoted
+from spherelab.core.threads import single_threaded
+from spherelab.inference import study as runners
+from spherelab.inference import study_design
+from spherelab.inference.study_design import TASKS, Design, Task
+from spherelab.io import csv_files, files, provenance
 from spherelab.io.text_files import read_lines
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def run(where: files.Where | None, scheduler: str | None, **asked: Any) -> "xr.D
     """What is not `asked` for is as in the folder's own study, or else as in the thesis."""
     folder = None if where is None else files.as_path(where)
     stored = _stored(folder) if folder else None
-    usual = stored or Design(study.SITES, study.REPLICATES, study.SEED)
+    usual = stored or Design(study_design.SITES, study_design.REPLICATES, study_design.SEED)
     design = Design.of(**asdict(usual) | {k: v for k, v in asked.items() if v is not None})
     if folder and stored and design != stored:
         name = next(key for key, value in asdict(stored).items() if getattr(design, key) != value)
@@ -57,7 +58,7 @@ def run(where: files.Where | None, scheduler: str | None, **asked: Any) -> "xr.D
                         np.save(file, part)
                 progress.report("Factorising", len(parts), len(TASKS))
     with single_threaded():
-        result = study.assemble(design, parts)
+        result = study_design.assemble(design, parts)
     if folder:
         _write_tables(folder, result)
     return result
@@ -108,9 +109,9 @@ def _write_tables(folder: Path, result: "xr.Dataset") -> None:
         "replicate": result.replicate.values,
         **{str(name): each.values for name, each in result.data_vars.items()},
     }
-    for name, table in (("estimates", estimates), ("summary", study.summary(result))):
+    for name, table in (("estimates", estimates), ("summary", study_design.summary(result))):
         with files.whole(folder / f"{name}.csv") as draft:
-            tables.write([table], draft, {**result.attrs, _FORMAT_KEY: FORMAT})
+            csv_files.write([table], draft, {**result.attrs, _FORMAT_KEY: FORMAT})
 
 
 def shipped_summary() -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from spherelab.errors import LimitError, SpherelabError
+from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.io.files import reason
 
 # UTF-32's marks begin with UTF-16's, so they come first.

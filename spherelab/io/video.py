@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from spherelab import progress
-from spherelab.errors import RenderError
+from spherelab.core import progress
+from spherelab.core.errors import RenderError
 from spherelab.io import provenance
 
 Pictures = Iterable[NDArray[np.uint8]]

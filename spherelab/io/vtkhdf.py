@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from spherelab import limits
-from spherelab.errors import SpherelabError
+from spherelab.core import limits
+from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid
 from spherelab.io import hdf5, provenance

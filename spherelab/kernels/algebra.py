@@ -8,11 +8,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from spherelab import limits
-from spherelab._types import FloatArray, Numbers
-from spherelab.formulas.tree import HALF_CHORD, Expr, at_angle
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.formulas.tree import HALF_CHORD, Expr, at_angle
+from spherelab.core.terms import Parameter, named, number_text, parameter
 from spherelab.kernels.base import Kernel, Proof, require_kernel
-from spherelab.terms import Parameter, named, number_text, parameter
 
 VARIANCE = Parameter("σ²", "variance factor", (0.01, 10))
 

@@ -9,12 +9,12 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits
-from spherelab._types import FloatArray, Numbers
-from spherelab.errors import SpherelabError, quoted
-from spherelab.formulas import grammar
-from spherelab.formulas.tree import Expr, substituted
-from spherelab.terms import Term, parameters
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.errors import SpherelabError, quoted
+from spherelab.core.formulas import grammar
+from spherelab.core.formulas.tree import Expr, substituted
+from spherelab.core.terms import Term, parameters
 
 # π rounded to single precision is a little more than π.
 _LARGEST_ANGLE = float(np.float32(math.pi))
@@ -121,7 +121,7 @@ class Kernel(Term, ABC):
         return None
 
     def _repr_html_(self) -> str:
-        from spherelab.figures.notebook import kernel_html
+        from spherelab.plotting.notebook import kernel_html
 
         return kernel_html(self)
 
@@ -174,7 +174,7 @@ def require_kernel(value: object) -> Kernel:
     if isinstance(value, Term):
         raise SpherelabError(f"{value} is not a kernel of θ alone; try exponential(c=0.5)")
     if callable(value) and not isinstance(value, type):
-        from spherelab.kernels.function import Function
+        from spherelab.kernels.custom.function import Function
 
         return Function(value)
     remedy = (

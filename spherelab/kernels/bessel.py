@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from spherelab._types import Numbers
+from spherelab.core.array_types import Numbers
 
 _STEP = 3 / 32
 _NODES = _STEP * np.arange(64)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from spherelab._types import FloatArray, Numbers
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.terms import Parameter, named, parameter
 from spherelab.kernels.base import Family, Proof
 from spherelab.kernels.bessel import bessel_k
-from spherelab.terms import Parameter, named, parameter
 
 RANGE = Parameter("c", "range", (0.02, 5), angle=True)
 # Far higher powers make a step at θ = c so steep that quadrature could miss it.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from spherelab._types import FloatArray
-from spherelab.errors import SpherelabError
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError
 
 OfAngle = Callable[[FloatArray], FloatArray]
 

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 import scipy
 
-from spherelab._types import FloatArray, Numbers
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.terms import Parameter, named, parameter, parameters
 from spherelab.kernels.base import Family, Proof
-from spherelab.terms import Parameter, named, parameter, parameters
 
 SUPPORT = Parameter("c", "support", (0.05, 4.5), step=0.025, angle=True)
 

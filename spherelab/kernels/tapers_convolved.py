@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spherelab import limits
-from spherelab._types import FloatArray, Numbers
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.terms import Parameter, named, parameter
 from spherelab.kernels.base import Proof
 from spherelab.kernels.caps.convolution import Convolution, flattest
 from spherelab.kernels.tapers import SUPPORT, Taper
-from spherelab.terms import Parameter, named, parameter
 
 MODES = 64
 _SUPPORT = replace(SUPPORT, span=(0.05, math.pi), at_most=math.pi)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import LimitError, SpherelabError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import LimitError, SpherelabError
 
 InTime = float | Callable[[Any], Any]
 ByMark = InTime | Sequence[InTime] | FloatArray

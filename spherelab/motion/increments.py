@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import LimitError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import LimitError
 from spherelab.motion.iwasawa import Rows
 from spherelab.motion.jumps import Jumps, Noise
 from spherelab.motion.law import Law

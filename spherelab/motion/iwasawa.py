@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.motion.matrices import diagonal, product, rq
 
 Rows = NDArray[np.intp] | slice

@@ -8,10 +8,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spherelab import limits
-from spherelab._cache import frozen
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import frozen
+from spherelab.core.errors import AccuracyError
 from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, by_mark
 from spherelab.motion.timeline import Timeline, as_schedule
 

@@ -8,9 +8,10 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import LimitError, SpherelabError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import LimitError, SpherelabError
+from spherelab.kernels.spectral import gegenbauer
 from spherelab.motion.coefficients import (
     NOT_NEGATIVE,
     Coefficient,
@@ -20,7 +21,6 @@ from spherelab.motion.coefficients import (
     require_both,
 )
 from spherelab.motion.matrices import diagonal
-from spherelab.spectral import gegenbauer
 
 _VARIANCE_OF_A_STEP, _DRIFT_OF_A_STEP = 0.02, 0.1
 _ROUNDING = 1e-9

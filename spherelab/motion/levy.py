@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits, progress
-from spherelab._cache import cached_property, frozen
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError, LimitError, SpherelabError
+from spherelab.core import limits, progress
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import cached_property, frozen
+from spherelab.core.errors import AccuracyError, LimitError, SpherelabError
+from spherelab.kernels.spectral import gegenbauer
 from spherelab.motion.coefficients import ByMark
 from spherelab.motion.increments import increments, knots_of
 from spherelab.motion.iwasawa import Factors, iwasawa
 from spherelab.motion.jumps import Jumps, draw_jumps
 from spherelab.motion.law import Law
 from spherelab.motion.timeline import as_schedule
-from spherelab.spectral import gegenbauer
 
 _POINTS_AT_ONCE = 2**14
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 
 _TAYLOR = np.array([1 / math.factorial(power) for power in range(12)]).reshape(4, 3)
 _REACH = 0.25

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits
-from spherelab._cache import frozen
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import frozen
+from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.motion.coefficients import (
     ABOVE_MINUS_ONE,
     NOT_NEGATIVE,

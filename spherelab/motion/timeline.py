@@ -8,9 +8,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike, NDArray
 
-from spherelab._cache import cached_property, frozen
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError, SpherelabError
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import cached_property, frozen
+from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.fields.instants import as_instants
 from spherelab.motion.coefficients import Coefficient
 

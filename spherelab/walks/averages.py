@@ -13,9 +13,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import scipy
 
-from spherelab._types import FloatArray, Numbers
-from spherelab.errors import AccuracyError
-from spherelab.walks.table import Columns
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.errors import AccuracyError
+from spherelab.walks.piecewise import Columns
 
 _BLOCK = 2**21
 _LEVELS = range(3, 9)

@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from spherelab._cache import remembered
-from spherelab._types import FloatArray
-from spherelab.errors import SpherelabError
-from spherelab.formulas.tree import ANGULAR, Expr
-from spherelab.formulas.values import finite_factors, of_angle, on_grid
-from spherelab.spectral.panels import gauss_rule, sample
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import remembered
+from spherelab.core.errors import SpherelabError
+from spherelab.core.formulas.tree import ANGULAR, Expr
+from spherelab.core.formulas.values import finite_factors, of_angle, on_grid
+from spherelab.kernels.spectral.panels import gauss_rule, sample
 
 _PROBES = np.array([0, 0.01, 0.1, 0.7, 1.9, 3])
 _ROWS = 256

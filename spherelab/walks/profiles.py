@@ -12,16 +12,16 @@ from functools import partial
 
 import numpy as np
 
-from spherelab._cache import cached_property, remembered
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError, SpherelabError
-from spherelab.formulas import derivatives
-from spherelab.formulas.tree import ONE, Expr, separated
-from spherelab.formulas.values import on_grid
-from spherelab.spectral import gegenbauer
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import cached_property, remembered
+from spherelab.core.errors import AccuracyError, SpherelabError
+from spherelab.core.formulas import derivatives
+from spherelab.core.formulas.tree import ONE, Expr, separated
+from spherelab.core.formulas.values import on_grid
+from spherelab.kernels.spectral import gegenbauer
 from spherelab.walks import lags
 from spherelab.walks.averages import average
-from spherelab.walks.table import TOLERANCE, Columns, Table
+from spherelab.walks.piecewise import TOLERANCE, Columns, Table
 
 AT_ONCE = np.zeros(1)
 

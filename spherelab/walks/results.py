@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab import limits
-from spherelab._cache import cached_property
-from spherelab.errors import AccuracyError, SpherelabError
-from spherelab.fields.models import Isotropic
+from spherelab.core import limits
+from spherelab.core.cache import cached_property
+from spherelab.core.errors import AccuracyError, SpherelabError
+from spherelab.core.terms import Term, number_text
+from spherelab.fields.models.base import Isotropic
 from spherelab.kernels import Kernel, Proof
-from spherelab.terms import Term, number_text
 from spherelab.walks.profiles import AT_ONCE, HalfStep, Integral, Multiple, Profile
 from spherelab.walks.sources import profile_of
 from spherelab.walks.steps import STEPS, Step, target

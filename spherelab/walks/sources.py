@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from spherelab.fields.models import Amplified, Isotropic, Separable
-from spherelab.formulas.tree import ONE
+from spherelab.core.formulas.tree import ONE
+from spherelab.fields.models.base import Amplified, Isotropic, Separable
 from spherelab.kernels import Kernel, probing
-from spherelab.spectral.coefficients import expand
-from spherelab.spectral.quadrature import breaks
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.quadrature import breaks
 from spherelab.walks.profiles import Finite, Multiple, Profile, Sampled, Written
 
 _TERMS = 512

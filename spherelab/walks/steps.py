@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from spherelab import limits
-from spherelab._types import FloatArray
-from spherelab.errors import LimitError, SpherelabError, quoted, suggestion
-from spherelab.spectral.gegenbauer import eigenvalues, sphere_name
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import LimitError, SpherelabError, quoted, suggestion
+from spherelab.kernels.spectral.gegenbauer import eigenvalues, sphere_name
 
 
 class Step(NamedTuple):

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab import limits
-from spherelab._cache import remembered
-from spherelab._types import FloatArray
-from spherelab.errors import (
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import remembered
+from spherelab.core.errors import (
     AccuracyError,
     InvalidKernelError,
     LimitError,
@@ -18,13 +18,18 @@ from spherelab.errors import (
     quoted,
     suggestion,
 )
-from spherelab.fields.models import Isotropic, Model, split
-from spherelab.fields.validity import check, euclidean_dimension, require_stationary, space_name
+from spherelab.fields.models.base import Isotropic, Model, split
+from spherelab.fields.models.validity import (
+    check,
+    euclidean_dimension,
+    require_stationary,
+    space_name,
+)
 from spherelab.kernels import Kernel, require_kernel
-from spherelab.own.spectrum import as_coefficients
-from spherelab.spectral.connection import connect
-from spherelab.spectral.expansion import TOLERANCE
-from spherelab.spectral.gegenbauer import sphere_name
+from spherelab.kernels.custom.spectrum import as_coefficients
+from spherelab.kernels.spectral.connection import connect
+from spherelab.kernels.spectral.expansion import TOLERANCE
+from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.walks.results import Walked
 from spherelab.walks.steps import CORRECTIONS, Step, step_named, target
 from spherelab.walks.walked_kernel import WalkedKernel

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab import limits
-from spherelab._cache import cached_property
-from spherelab._types import FloatArray, Numbers
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.cache import cached_property
 from spherelab.kernels import Kernel, Proof
-from spherelab.spectral.coefficients import expand, power_series_obstacle
-from spherelab.spectral.connection import connect
-from spherelab.spectral.expansion import Expansion
-from spherelab.spectral.panels import EPS
-from spherelab.spectral.validity import theorem
+from spherelab.kernels.spectral.coefficients import expand, power_series_obstacle
+from spherelab.kernels.spectral.connection import connect
+from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.kernels.spectral.panels import EPS
+from spherelab.kernels.spectral.validity import theorem
 from spherelab.walks.profiles import AT_ONCE, Finite, Multiple, Profile
 from spherelab.walks.results import Walked
 from spherelab.walks.steps import multipliers

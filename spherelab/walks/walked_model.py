@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab._types import FloatArray
-from spherelab.errors import AccuracyError
-from spherelab.fields.models import Isotropic
-from spherelab.fields.numerical import Numerical, pointwise
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import AccuracyError
+from spherelab.fields.models.base import Isotropic
+from spherelab.fields.models.numerical import Numerical, pointwise
 from spherelab.kernels import Kernel, Proof
 from spherelab.walks.profiles import AT_ONCE, Profile
 from spherelab.walks.results import Walked

@@ -18,7 +18,7 @@ import xarray as xr
 
 import spherelab as sl
 from spherelab.dashboard.opening import read_link
-from spherelab.lessons.reader import catalogue
+from spherelab.views.lessons.reader import catalogue
 from tests.release import record
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/signatures.json"))

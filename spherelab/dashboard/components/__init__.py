@@ -1,1 +1,1 @@
-"""The browser components. Their JavaScript, shaders and styles are in `spherelab/static`."""
+"""The parts that pages are made of. Their scripts and styles are in `static`."""

@@ -1,11 +1,20 @@
-"""The components' base classes."""
+"""The components' base classes, and the readers of their files in `static`."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from panel.custom import JSComponent
 
+from spherelab.plotting import browser
+
 Listener = Callable[[Mapping[str, Any]], None]
+
+_FILES = Path(__file__).with_name("static")
+static = partial(browser.static, folder=_FILES)
+script = partial(browser.script, folder=_FILES)
+styles = partial(browser.styles, folder=_FILES)
 
 
 class Component(JSComponent):

@@ -6,8 +6,7 @@ import panel as pn
 import param
 from panel.viewable import Children, Viewable
 
-from spherelab.dashboard.components.base import Component
-from spherelab.viz.browser import script, static
+from spherelab.dashboard.components.base import Component, script, static
 
 
 class Deck(Component):

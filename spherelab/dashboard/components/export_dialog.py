@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import param
 
-from spherelab.dashboard.components.base import Messenger
-from spherelab.viz.browser import pack, script, styles
+from spherelab.dashboard.components.base import Messenger, script, styles
+from spherelab.plotting.browser import pack
 
 
 class ExportDialog(Messenger):

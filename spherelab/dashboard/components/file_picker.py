@@ -6,8 +6,7 @@ from typing import Any
 
 import param
 
-from spherelab.dashboard.components.base import Component
-from spherelab.viz.browser import script, styles
+from spherelab.dashboard.components.base import Component, script, styles
 
 
 class FilePicker(Component):

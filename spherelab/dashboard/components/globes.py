@@ -7,9 +7,9 @@ import numpy as np
 import param
 
 from spherelab.dashboard.components.base import Listener, Messenger
-from spherelab.viz import live
-from spherelab.viz.browser import pack, script, styles
-from spherelab.viz.live import Movie
+from spherelab.plotting.browser import pack, script, styles
+from spherelab.plotting.globes import live
+from spherelab.plotting.globes.live import Movie
 
 
 class Globes(Messenger):

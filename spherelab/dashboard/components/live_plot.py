@@ -11,9 +11,9 @@ from bokeh.models.annotations.legends import ColorBar
 
 from spherelab.dashboard import theme
 from spherelab.dashboard.components.text import caption
-from spherelab.viz.formatting import number
-from spherelab.viz.labels import plain
-from spherelab.viz.plot import Look, Plot
+from spherelab.plotting.formatting import number
+from spherelab.plotting.labels import plain
+from spherelab.plotting.plot import Look, Plot
 
 # Only in this mode does it use the document that it is given.
 _RENDERER = hv.Store.renderers["bokeh"].instance(mode="server")

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import param
 
-from spherelab.dashboard.components.base import Listener, Messenger
-from spherelab.viz.browser import script, styles
+from spherelab.dashboard.components.base import Listener, Messenger, script, styles
 
 
 class Toolbar(Messenger):

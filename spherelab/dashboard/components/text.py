@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import param
 
-from spherelab.dashboard.components.base import Component
-from spherelab.viz import colours
-from spherelab.viz.browser import script, styles
+from spherelab.dashboard.components.base import Component, script, styles
+from spherelab.plotting import colours
 
 
 class Fact(NamedTuple):

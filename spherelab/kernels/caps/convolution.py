@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from spherelab._cache import cached_property, remembered
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import cached_property, remembered
 from spherelab.kernels.caps import search
 from spherelab.kernels.caps.modes import Modes, cap_modes
 

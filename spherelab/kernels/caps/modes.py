@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from spherelab._cache import remembered
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import remembered
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ Such P are the vertices of a linear programme, and the search is the simplex met
 
 import numpy as np
 
-from spherelab._types import FloatArray
+from spherelab.core.array_types import FloatArray
 
 
 def eigenvalue(n: FloatArray, d: int) -> FloatArray:

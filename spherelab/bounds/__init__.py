@@ -1,0 +1,1 @@
+"""Bounds on tapers: the least curvature, the Turán constant, and their certificates."""

@@ -1,0 +1,140 @@
+"""Bounds on a_d^c, the least −ψ″(0) of a valid ψ on S^d with ψ(0) = 1 that vanishes from c on."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import scipy
+
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError
+from spherelab.core.terms import ANGLE_REMEDY, number_text
+from spherelab.kernels import FlatTaper, Kernel, SinePower
+from spherelab.kernels.caps.search import degree_of, eigenvalue
+from spherelab.kernels.spectral import gegenbauer
+
+
+@dataclass(frozen=True)
+class CurvatureBounds:
+    """lower_one_zero ≤ a_d^c ≤ upper_cap ≤ upper_bessel."""
+
+    c: float
+    d: int
+    lower_one_zero: float
+    upper_cap: float
+    upper_bessel: float
+
+
+def curvature_bounds(c: float, d: float = 2) -> CurvatureBounds:
+    """Bounds on the least curvature for support `c` in (0, π] on S^d."""
+    c, d = checked_support(c), checked_dimension(d)
+    lower, cap, bessel = bound_curves(np.array([c]), d)
+    return CurvatureBounds(c, d, float(lower[0]), float(cap[0]), float(bessel[0]))
+
+
+def checked_support(c: object) -> float:
+    support = limits.real("c", c)
+    if not 0 < support <= math.pi:
+        raise SpherelabError(
+            f"c (support) must be above 0 and at most π, not {number_text(support)}"
+            + ANGLE_REMEDY * (support > 0)
+        )
+    return support
+
+
+def checked_dimension(d: object) -> int:
+    if (dimension := limits.dimension(d)) == math.inf:
+        raise SpherelabError("d must be finite: no kernel on S^∞ vanishes on an interval")
+    return int(dimension)
+
+
+def flattest_known(c: float, d: int) -> Kernel:
+    """The taper whose curvature is the best upper bound."""
+    # (1 + cos θ)/2 vanishes at π alone, so it has no counterpart for a shorter support.
+    return SinePower(alpha=2) if c == math.pi else FlatTaper(c, d)
+
+
+@dataclass(frozen=True)
+class TwoDegrees:
+    """ψ = (1 − share) W_degree + share W_(degree+1) on S^d."""
+
+    d: int
+    degree: int
+    share: float
+
+    def __call__(self, theta: FloatArray) -> FloatArray:
+        low, high = deque(gegenbauer.rows(self.d, self.degree + 1, theta), maxlen=2)
+        return (1 - self.share) * low + self.share * high
+
+
+def one_zero_kernel(bounds: CurvatureBounds) -> TwoDegrees:
+    """The flattest valid ψ with ψ(c) = 0. Its curvature lies between two neighbouring κ_n."""
+    d, curvature = bounds.d, np.array(bounds.lower_one_zero)
+    n = np.floor(degree_of(d * curvature, d))
+    return TwoDegrees(d, int(n), float((curvature - _kappa(n, d)) * d / (2 * n + d)))
+
+
+def bound_curves(c: FloatArray, d: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The one-zero, cap and Bessel bounds at many supports."""
+    bessel = 4 * _first_bessel_zero(d) ** 2 / (d * c**2)
+    acute = c < math.pi / 2
+    roots = _first_root(np.concatenate([c / 2, c[acute]]), d)
+    # The cap bound equals Bessel's for d = 1 and tends to it as c → 0, so rounding could
+    # put it a few units in the last place above.
+    cap = np.minimum(_kappa(roots[: c.size], d), bessel)
+    lower = 1 / (2 * np.sin(c / 2) ** 2)
+    # The linear programme puts all its mass on the two degrees between which W_n(cos c) first
+    # changes sign. A contiguous relation turns their weighted mean of κ_n into this form.
+    n = np.floor(roots[c.size :])
+    z = np.sin(c[acute] / 2) ** 2
+    value, neighbour = _hypergeometric_pair(n, z, d)
+    lower[acute] = _kappa(n, d) + value / (2 * z * neighbour)
+    return lower, cap, bessel
+
+
+def _kappa(nu: FloatArray, d: int) -> FloatArray:
+    return eigenvalue(nu, d) / d
+
+
+@cache
+def _first_bessel_zero(d: int) -> float:
+    from scipy.optimize import brentq  # Slow to import.
+
+    order = d / 2 - 1
+    high = order + 1
+    while scipy.special.jv(order, high) > 0:
+        high += 1
+    return float(brentq(lambda x: scipy.special.jv(order, x), high - 1, high, xtol=1e-15))
+
+
+def _first_root(radius: FloatArray, d: int) -> FloatArray:
+    """The least ν > 0 with W_ν(cos radius) = 0, for radii up to π/2."""
+    from scipy.optimize.elementwise import find_root  # Slow to import.
+
+    def residual(x: FloatArray, r: FloatArray) -> FloatArray:
+        return _hypergeometric_pair(x / r, np.sin(r / 2) ** 2, d)[0]
+
+    # In x = ν·radius the roots lie about π apart, and the first is below the Bessel zero.
+    steps = np.arange(0, _first_bessel_zero(d) + 4, 2.0)
+    high = steps[np.argmax(residual(steps[:, None], radius) < 0, axis=0)]
+    return np.asarray(find_root(residual, (high - 2, high), args=(radius,)).x / radius)
+
+
+def _hypergeometric_pair(nu: FloatArray, z: FloatArray, d: int) -> tuple[FloatArray, FloatArray]:
+    """W_ν = ₂F₁(a, b; c; z) and ₂F₁(a, b+1; c+1; z), up to one positive factor, for z ≤ ½.
+
+    Here a = −ν, b = ν+d−1 and c = d/2. The power series loses every digit at d = 100,
+    so this runs Gauss's continued fraction from the bottom up.
+    """
+    a, b, c = -nu, nu + d - 1, d / 2
+    even = odd = np.ones(np.broadcast(nu, z).shape)
+    j = np.arange(30 + d // 2, -1, -1).reshape(-1, *[1] * even.ndim)
+    to_odd = (b + j + 1) * (c - a + j + 1) * z / ((c + 2 * j + 1) * (c + 2 * j + 2))
+    to_even = (a + j) * (c - b + j) * z / ((c + 2 * j) * (c + 2 * j + 1))
+    for first, second in zip(to_odd, to_even, strict=True):
+        odd = even - first * odd
+        even = odd - second * even
+    return even, odd

@@ -1,0 +1,129 @@
+"""The commands on tapers and their bounds."""
+
+import dataclasses
+from typing import Annotated
+
+import typer
+
+import spherelab as sl
+from spherelab.bounds.curvature import flattest_known
+from spherelab.cli.arguments import kernel_subject, takes_files
+from spherelab.cli.printing import Json, output_option, print_json, print_results
+from spherelab.cli.progress_bar import working
+from spherelab.io import files, taper_tables
+from spherelab.parsing.text_form import parse_dimension, parse_number
+
+commands = typer.Typer()
+
+Support = Annotated[
+    str | None, typer.Option("--c", "-c", help="The support to bound for: 1, 60deg, 1500km.")
+]
+Dimension = Annotated[
+    str | None, typer.Option("--d", "-d", help="The d of S^d, for the bounds. By default 2.")
+]
+Output = Annotated[str | None, output_option("Write the certificate to a .json file.")]
+Verify = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Check a certificate, and print what it proves.")
+]
+
+
+@commands.command(short_help="Print a curvature, or bounds on the least one.")
+@takes_files
+def curvature(
+    kernel: Annotated[str | None, typer.Argument(help="Print this kernel's curvature.")] = None,
+    c: Support = None,
+    d: Dimension = None,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Add the certified lower bound. Takes seconds.")
+    ] = False,
+    output: Output = None,
+    verify: Verify = None,
+    as_json: Json = False,
+) -> None:
+    """Print bounds on the least curvature for a support, a kernel's own curvature, or both."""
+    if verify is not None:
+        return _verify(verify, as_json, kernel, c, d, output, certify or None)
+    if c is None and (certify or kernel is None):
+        also = "" if certify else ', or a kernel, as in "gaspari_cohn(1)"'
+        raise sl.SpherelabError(f"give a support, as in --c 1{also}")
+    if output is not None and not certify:
+        raise sl.SpherelabError("-o writes a certificate; add --certify")
+    dimension = parse_dimension("2" if d is None else d)
+    results: dict[str, object] = {}
+    if kernel is not None:
+        psi = kernel_subject(kernel)
+        results |= {"kernel": str(psi), "curvature": sl.curvature(psi)}
+    if c is not None:
+        bounds = sl.curvature_bounds(parse_number(c, "c", angle=True), dimension)
+        results |= dataclasses.asdict(bounds)
+        results["upper_flat"] = flattest_known(bounds.c, bounds.d).curvature()
+        if certify:
+            _require_writable(output)
+            with working():
+                certificate = sl.certify_curvature(bounds.c, bounds.d)
+                if output is not None:
+                    sl.save(certificate, output)
+            results["lower_certified"] = certificate.lower
+    print_results(results, as_json)
+
+
+@commands.command(short_help="Print bounds on the Turán constant.")
+def turan(
+    c: Support = None,
+    d: Dimension = None,
+    output: Output = None,
+    verify: Verify = None,
+    as_json: Json = False,
+) -> None:
+    """Print bounds on the largest mean over the sphere of a taper with a given support."""
+    if verify is not None:
+        return _verify(verify, as_json, c, d, output)
+    if c is None:
+        raise sl.SpherelabError("give a support, as in --c 1")
+    support, dimension = parse_number(c, "c", angle=True), parse_dimension("2" if d is None else d)
+    _require_writable(output)
+    with working():
+        bounds = sl.turan_bounds(support, dimension)
+        if output is not None:
+            sl.save(bounds, output)
+    names = ("c", "d", "lower_cap", "lower", "upper", "upper_cap")
+    print_results({name: getattr(bounds, name) for name in names}, as_json)
+
+
+@commands.command(short_help="Write a taper as a look-up table.")
+@takes_files
+def taper(
+    kernel: Annotated[str, typer.Argument(help='In the text form: "cap_taper(half_width=750km)".')],
+    output: Annotated[str, output_option("A .csv file.")],
+    rows: Annotated[
+        int, typer.Option(help="From distance 0 to the support's end.")
+    ] = taper_tables.ROWS,
+    as_json: Json = False,
+) -> None:
+    """Write a taper's values at even steps, in radians, kilometres and half-widths."""
+    psi = kernel_subject(kernel)
+    with working():
+        error = sl.save_taper(psi, output, rows)
+    if as_json:
+        print_json(file=output, kernel=str(psi), interpolation_error=error)
+    else:
+        print(f"{output}: {psi}, {rows:,} rows; linear interpolation errs by about {error:.1e}")
+
+
+def _verify(path: str, as_json: bool, *others: object) -> None:
+    if any(each is not None for each in others):
+        raise sl.SpherelabError("--verify takes c and d from its file; give it with --json at most")
+    with working():
+        proved = sl.verify_certificate(path)
+    if isinstance(proved, sl.Certificate):
+        bound = {"kind": "curvature", "lower_certified": proved.lower}
+    else:
+        bound = {"kind": "turan", "upper": proved.upper}
+    print_results({"status": "verified", "c": proved.c, "d": proved.d, **bound}, as_json)
+
+
+def _require_writable(output: str | None) -> None:
+    """Refuse a name before the solver has spent its seconds."""
+    if output is not None:
+        files.format_of(output, ["json"])
+        files.writable(output)

@@ -1,0 +1,1 @@
+"""What every package uses: errors, limits, progress, caches, threads and declared parameters."""

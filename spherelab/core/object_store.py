@@ -1,0 +1,39 @@
+"""Terms and observations that are too large for a text, or have none, each under a key.
+
+A key is known only to the process that made it. It is a digest, so it tells nothing of the data
+and cannot be guessed.
+"""
+
+import hashlib
+from threading import Lock
+from typing import TypeVar
+from weakref import WeakValueDictionary
+
+from spherelab.core.cache import Shelf
+from spherelab.core.errors import SpherelabError, quoted
+
+LONGEST_TEXT = 800
+"""Numbers that need more characters than this are kept, and not spelled out."""
+
+_T = TypeVar("_T")
+_alive: WeakValueDictionary[str, object] = WeakValueDictionary()
+# A link must outlive the page that made it, or a reload would lose the data.
+_recent = Shelf(256, mib=128)
+_lock = Lock()
+
+
+def key_of(thing: object, content: bytes) -> str:
+    key = "k" + hashlib.sha256(content).hexdigest()[:16]
+    with _lock:
+        _alive[key] = _recent[key] = thing
+    return key
+
+
+def find(key: str, kind: type[_T]) -> _T:
+    with _lock:
+        if isinstance(thing := _alive.get(key), kind):
+            return thing
+    raise SpherelabError(
+        f"{quoted(key)} stands for a file or a Python function that is not loaded here; "
+        "load it again"
+    )

@@ -1,0 +1,56 @@
+"""One visitor's exports: made in a thread, with progress, and cancelled on request."""
+
+import tempfile
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bokeh.document import Document
+
+from spherelab.core.errors import RenderError, SolverError, SpherelabError
+from spherelab.dashboard import thread_pools
+from spherelab.dashboard.components.export_dialog import ExportDialog
+from spherelab.dashboard.jobs import Watched
+from spherelab.plotting.formatting import sentence
+from spherelab.views.base import State
+
+
+class Exporter:
+    def __init__(
+        self, document: Document, on_screen: Callable[[], tuple[State, str | None]]
+    ) -> None:
+        """`on_screen` gives the open view's state, and the gallery's figure if one is open."""
+        self.dialog = ExportDialog(self._on_message, margin=0, align="center")
+        self._on_screen, self._jobs = on_screen, Watched(document, thread_pools.EXPORTS)
+
+    def _on_message(self, message: Mapping[str, Any]) -> None:
+        from spherelab.views import downloads
+
+        request = int(message["request"])
+        state, figure = self._on_screen()
+        self.dialog.file = b""
+        self._jobs.cancel()
+        if message["kind"] == "open":
+            offered = downloads.described(downloads.subjects(state, figure))
+            self.dialog.present(request, offered, state.script())
+        elif message["kind"] == "make":
+            make = partial(downloads.make, downloads.subjects(state, figure), message)
+            show = partial(self.dialog.report, request)
+            self._jobs.submit(partial(_made, make), show, partial(self._finish, request))
+
+    def _finish(self, request: int, job: Future[tuple[str, bytes]]) -> None:
+        try:
+            self.dialog.deliver(request, *job.result())
+        except (SpherelabError, RenderError, SolverError) as error:
+            self.dialog.report(request, sentence(str(error)))
+        except Exception:
+            self.dialog.report(request, "The export failed. The server's log has the cause.")
+            raise
+
+
+def _made(make: Callable[[Path], Path]) -> tuple[str, bytes]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = make(Path(folder))
+        return path.name, path.read_bytes()

@@ -1,0 +1,146 @@
+"""Slider rows: for plain settings, and for every parameter inside a kernel or model."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from spherelab.core.errors import LimitError, SpherelabError, quoted
+from spherelab.core.terms import Parameter, Path, Term, number_text, parameters
+from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.notation import part_title
+from spherelab.kernels import Proof
+from spherelab.kernels.custom.spectrum import Spectrum
+from spherelab.kernels.custom.typed import Constant
+from spherelab.kernels.spectral.gegenbauer import sphere_name
+from spherelab.parsing.options import as_text
+from spherelab.parsing.text_form import parse_number
+from spherelab.plotting.formatting import angle
+from spherelab.walks.results import Walked
+
+ANGLE_HINT = "Type radians, or a unit: 20deg, 1500km"
+
+_MOST_BARS = 33
+
+_Term = TypeVar("_Term", bound=Term)
+
+
+def slider(
+    key: str, label: str, value: float, stops: Iterable[float], marks: str = "", hint: str = ""
+) -> Row:
+    """A row whose thumb rests at the stop nearest to `value`. Any value can still be typed."""
+    values = list(stops)
+    position = min(range(len(values)), key=lambda i: values[i] != value and abs(values[i] - value))
+    texts = [number_text(stop) for stop in values]
+    return Row(key, label, as_text(value), texts, position, marks, hint)
+
+
+def mark(proof: Proof | None) -> str:
+    return "u" if proof is None else "v" if proof.valid else "i"
+
+
+@cache
+def even_stops(first: float, last: float, step: float) -> tuple[float, ...]:
+    return tuple(round(each, 6) + 0.0 for each in np.arange(first, last + step / 2, step).tolist())
+
+
+@cache
+def stops_of(spec: Parameter) -> tuple[float, ...]:
+    low, high = spec.span
+    if spec.step is None:
+        values = {float(f"{value:.2g}") for value in np.geomspace(low, high, 120)}
+        # Round values, such as 1, must be within reach.
+        values |= {m * 10.0**e for m in (1, 2, 5) for e in range(-2, 3) if low <= m * 10**e <= high}
+    else:
+        values = set(even_stops(low, high, spec.step))
+    values = {value for value in values if value <= (spec.at_most or math.inf)}
+    if spec.angle and low < math.pi <= high:
+        values.add(math.pi)
+    return tuple(sorted(map(float, values)))
+
+
+def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None) -> list[Row]:
+    """A slider for each parameter, with its track marked by what `theorem` proves along it."""
+    found = list(_parameters(term))
+    owners = {path[:-1] for path, _, _ in found}
+    rows, nodes = [], dict(term.walk())
+    # The marks come by bisection, which a user's own formula could fool.
+    theorem = None if term.is_own or any(isinstance(n, Walked) for n in nodes.values()) else theorem
+    for path, spec, value in found:
+        label = f"{spec.symbol}, {spec.role}" + (" (rad)" if spec.angle else "")
+        if isinstance(owner := nodes[path[:-1]], Constant):
+            formulas = {each[:-2] for each in owners if isinstance(nodes[each], Constant)}
+            label = f"{part_title(term, path[:-3])}: " * (len(formulas) > 1) + owner.label
+        elif len(owners) > 1:
+            label = f"{part_title(term, path[:-1])}: {label}"
+        stops = stops_of(spec)
+        marks = _marks(term, path, stops, theorem) if theorem else ""
+        hint = f"{angle(value)}. {ANGLE_HINT}" if spec.angle else ""
+        rows.append(slider(_key(path), label, value, stops, marks, hint))
+    if bars := _with_bars(term):
+        numbers = ", ".join(map(number_text, bars[1].b))
+        label = f"b₀, b₁, … on {sphere_name(bars[1].d)}"
+        rows.append(Row("bars", label, numbers, hint="Type more numbers for more bars", bars=True))
+    return rows
+
+
+def _with_bars(term: Term) -> tuple[Path, Spectrum] | None:
+    """The first spectrum that is short enough to be dragged."""
+    found = ((path, part) for path, part in term.walk() if isinstance(part, Spectrum))
+    return next((each for each in found if len(each[1].b) <= _MOST_BARS), None)
+
+
+def with_parameter(term: _Term, key: str, text: str) -> _Term:
+    """`term`, with the parameter of the row `key` read from `text`."""
+    if key == "bars" and (bars := _with_bars(term)):
+        if len(parts := text.strip(", ").split(",")) > _MOST_BARS:
+            raise LimitError(
+                f"there is room for {_MOST_BARS} bars; type a longer spectrum(…) as text"
+            )
+        b = [parse_number(part, f"b_{n}") for n, part in enumerate(parts)]
+        return term.replaced(bars[0], Spectrum(b, bars[1].d))
+    for path, spec, _ in _parameters(term):
+        if _key(path) == key:
+            name = str(getattr(dict(term.walk())[path[:-1]], "label", path[-1]))
+            return term.replaced(path, parse_number(text, name, angle=spec.angle or spec.signed))
+    raise SpherelabError(f"{term} has no parameter {quoted(key)}")
+
+
+def _marks(
+    term: _Term, path: Path, stops: Sequence[float], theorem: Callable[[_Term], Proof | None]
+) -> str:
+    """A mark for each stop, by bisection: a status holds on an interval, a whole number or π."""
+
+    @cache
+    def at(index: int) -> str:
+        try:
+            return mark(theorem(term.replaced(path, stops[index])))
+        except SpherelabError:  # A variance factor can take a product past its limit.
+            return mark(None)
+
+    def after(a: int, b: int) -> str:
+        if at(a) == at(b) or b - a == 1:
+            return at(b) * (b - a)
+        return after(a, (a + b) // 2) + after((a + b) // 2, b)
+
+    last = len(stops) - 1
+    whole = [
+        index for index in range(last + 1) if stops[index].is_integer() or stops[index] == math.pi
+    ]
+    if all(stop.is_integer() for stop in stops):  # Then no whole number is special.
+        whole = []
+    anchors = sorted({0, last, *whole, *(min(index + 1, last) for index in whole)})
+    return at(0) + "".join(after(a, b) for a, b in pairwise(anchors))
+
+
+def _parameters(term: Term) -> Iterator[tuple[Path, Parameter, float]]:
+    for path, owner in term.walk():
+        for name, spec in parameters(type(owner)).items():
+            yield (*path, name), spec, getattr(owner, name)
+
+
+def _key(path: Path) -> str:
+    return "." + ".".join(map(str, path))

@@ -1,0 +1,91 @@
+import { element } from "../../../plotting/static/dom.js";
+
+const FORMATS = {
+  csv: "CSV (the numbers)",
+  nc: "netCDF (CF)",
+  vtkhdf: "VTKHDF (ParaView)",
+  fits: "FITS (HEALPix)",
+};
+const WIDTHS = [
+  ["", "To suit the figure"],
+  ["single", "One column, 85 mm"],
+  ["medium", "One and a half columns, 130 mm"],
+  ["double", "Two columns, 175 mm"],
+];
+const SIZES = ["1280x720", "1920x1080", "2048x2048", "3840x2160", "4096x4096"];
+
+/** Replaces a menu's entries, and keeps its choice if that is still among them. */
+function fill(select, entries) {
+  const chosen = select.value;
+  select.replaceChildren(...entries.map(([value, label]) => new Option(label, value)));
+  if (entries.some(([value]) => value === chosen)) select.value = chosen;
+}
+
+/** The choices of an export. The server says which there are, and checks what is typed. */
+export class ExportForm {
+  constructor() {
+    this.root = element("form");
+    this.controls = {};
+    this.subjects = [];
+    this.add("subject", "What", "select");
+    this.add("product", "As", "select");
+    this.add("format", "Format", "select");
+    fill(this.add("width", "Width", "select"), WIDTHS);
+    const sizes = element("datalist", "", ...SIZES.map((size) => new Option(size)));
+    sizes.id = "sizes";
+    this.root.append(sizes);
+    const size = this.add("size", "Pixels", "input");
+    size.placeholder = "To suit the globes, or width x height";
+    size.setAttribute("list", sizes.id);
+    this.add("count", "Pictures", "input").placeholder = "The usual number";
+    this.add("legend", "Legend and labels", "checkbox").checked = true;
+    this.add("transparent", "Transparent background", "checkbox");
+    this.root.addEventListener("change", () => this.update());
+  }
+
+  add(name, label, kind) {
+    const tick = kind === "checkbox";
+    const control = tick ? element("input") : element(kind, "box");
+    if (tick) control.type = kind;
+    control.ariaLabel = label;
+    this.root.append(element("label", "", ...(tick ? [control, label] : [label, control])));
+    return (this.controls[name] = control);
+  }
+
+  offer(subjects, wanted) {
+    this.subjects = subjects;
+    const { subject } = this.controls;
+    fill(
+      subject,
+      subjects.map(({ key, label }) => [key, label]),
+    );
+    // An open figure of the gallery comes first.
+    if (wanted) subject.value = wanted === "figure" ? subjects[0].key : wanted;
+    if (!subject.value) subject.selectedIndex = 0;
+    this.update();
+  }
+
+  update() {
+    const { subject, product, format, ...options } = this.controls;
+    const { kinds } = this.subjects.find(({ key }) => key === subject.value);
+    fill(
+      product,
+      kinds.map(({ key, label }) => [key, label]),
+    );
+    product.parentNode.hidden = kinds.length === 1;
+    const { formats, fields } = kinds.find(({ key }) => key === product.value);
+    fill(
+      format,
+      formats.map((each) => [each, FORMATS[each] ?? each.toUpperCase()]),
+    );
+    for (const [name, control] of Object.entries(options)) {
+      control.parentNode.hidden = !fields.includes(name) || format.value === "csv";
+    }
+  }
+
+  values() {
+    const text = (control) =>
+      control.type === "checkbox" ? (control.checked ? "on" : "off") : control.value;
+    return Object.fromEntries(Object.entries(this.controls).map(([name, c]) => [name, text(c)]));
+  }
+}

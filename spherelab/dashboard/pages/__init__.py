@@ -1,0 +1,1 @@
+"""The page of each view, which lays out its controls and pictures and keeps them current."""

@@ -1,0 +1,105 @@
+"""The Curvature view: what is known of the least curvature a_d^c."""
+
+import math
+from dataclasses import replace
+
+import panel as pn
+
+from spherelab.dashboard.components import layout, sliders
+from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.text import Fact, Readout
+from spherelab.dashboard.pages.base import View
+from spherelab.dashboard.pages.certifier import Certifier
+from spherelab.io import shipped_certificates
+from spherelab.plotting import colours
+from spherelab.plotting.formatting import angle, bracket, number, outwards, percent
+from spherelab.views.curvature import CurvatureSettings
+from spherelab.views.term_limits import DIMENSIONS
+
+_ASIDE = {"flex": "0 0 calc(95px + 175px * var(--type, 1))"}
+_DEFINITION = (
+    r"\(a_d^c = \inf\,\{-\psi''(0) : \psi \text{ valid on } S^d,\ \psi(0) = 1,\ "
+    r"\psi = 0 \text{ on } [c, \pi]\}\)"
+)
+
+
+class CurvatureView(View[CurvatureSettings]):
+    title = "Curvature"
+    settings = CurvatureSettings
+
+    def build(self) -> None:
+        self._curves = {name: self.live_plot(name) for name in CurvatureSettings.plots}
+        bounds, narrow, *below = (plot.panel for plot in self._curves.values())
+        self._answer, self._ladder = Readout(), Readout()
+        self._certifier = Certifier(self.document, self._certify)
+        lede = "How flat can a taper be? The answer lies between the bounds."
+        readouts = pn.Column(self._answer, self._ladder, styles=_ASIDE)
+        self.main = pn.Column(
+            layout.heading(lede, layout.formula_pane(_DEFINITION)),
+            layout.band(4, bounds, narrow, readouts),
+            layout.band(3, *below),
+            sizing_mode="stretch_both",
+        )
+        self.sidebar = pn.Column(
+            self.inputs(_rows),
+            self.bind_setting(layout.choice({"Log scale": "log", "Times c²": "scaled"}), "scale"),
+            self._certifier.panel,
+            sizing_mode="stretch_width",
+        )
+
+    def edited(self, key: str, text: str) -> CurvatureSettings:
+        # A slider must not set the solver going at every step.
+        return self.state.edited({key: text, "certify": "off"})
+
+    def _certify(self, on: bool) -> None:
+        self.change("c", lambda: replace(self.state, certify=on))
+
+    def draw(self, state: CurvatureSettings, final: bool) -> None:
+        shown = self._certifier.meanwhile(state)
+        plots = {name: shown.plotted(name) for name in shown.plots}
+        for name, plot in plots.items():
+            self._curves[name].show(plot, rescale=final)
+        lower, upper = shown.bracket.lower, shown.bracket.upper
+        answer = "{} ≤ a ≤ {}".format(*bracket(lower, upper)) if lower != upper else f"a = {lower}"
+        width = "exact" if lower == upper else f"{percent(max(upper / lower - 1, 0))} wide"
+        self._answer.display("answer", answer, f"{width.capitalize()}, at c = {angle(state.c)}")
+        self._ladder.display("ladder", facts=_ladder(shown))
+        self._certifier.follow(state)
+
+
+def _ladder(state: CurvatureSettings) -> list[Fact]:
+    """Every curvature and bound, from the top down."""
+    known, bounds, certificate = state.bracket, state.bracket.bounds, state.bracket.certificate
+
+    def common(role: str, name: str, dash: int) -> Fact:
+        doubt = " (invalid)" if state.spectra[role].negative.any() else " (unproved)"
+        curvature = number(state.tapers[role].curvature(), 6)
+        return Fact(name + doubt * (state.d > 3), curvature, colours.GUIDE, dash)
+
+    def bound(name: str, value: float, colour: str = "") -> Fact:
+        return Fact(name, outwards(value, 6, up=name.startswith("Upper")), colour)
+
+    if known.lower == known.antipode > bounds.lower_one_zero:
+        second = bound("Lower, antipode", known.lower)
+    elif certificate:
+        second = bound("Lower, certified", certificate.lower, colours.CERTIFIED_BOUND)
+    else:
+        second = Fact("Lower, certified", "–", colours.CERTIFIED_BOUND)
+    flattest = "flat taper" if state.c < math.pi else "(1 + cos θ)/2"
+    return [
+        common("Wendland", "Wendland C²" + ", τ = 4" * (state.d <= 3), 2),
+        common("Gaspari", "Gaspari–Cohn", 5),
+        bound("Upper, Bessel", bounds.upper_bessel, colours.BESSEL_BOUND),
+        bound("Upper, cap taper", bounds.upper_cap, colours.CAP_BOUND),
+        bound(f"Upper, {flattest}", known.upper, colours.FLAT_BOUND),
+        second,
+        bound("Lower, one zero", bounds.lower_one_zero, colours.LOWER_BOUND),
+    ]
+
+
+def _rows(state: CurvatureSettings) -> list[Row]:
+    supports = shipped_certificates.SUPPORTS
+    return [
+        sliders.slider("c", "c, support (rad)", state.c, supports, hint=sliders.ANGLE_HINT),
+        sliders.slider("d", "d, dimension of the sphere", state.d, DIMENSIONS),
+    ]

@@ -1,0 +1,196 @@
+"""The Fields view: an isotropic field and its anisotropic twin, evolving in time."""
+
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from spherelab.core import limits
+from spherelab.core.errors import RenderError
+from spherelab.dashboard import thread_pools
+from spherelab.dashboard.components import layout, model_menus, notation, sliders
+from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.pages.field_moments import MomentPlots
+from spherelab.dashboard.pages.movie_view import MovieView
+from spherelab.fields.models.base import Anisotropic
+from spherelab.fields.models.constructions import Modulated
+from spherelab.fields.simulation import amplitudes, draw_coefficients
+from spherelab.fields.synthesis import synthesize
+from spherelab.kernels import Kernel, Proof
+from spherelab.kernels.spectral.validity import theorem
+from spherelab.plotting import colours
+from spherelab.plotting.formatting import percent, sentence
+from spherelab.plotting.globes.geometry import LARGEST_PICTURE, Camera, Shot
+from spherelab.plotting.globes.live import Movie
+from spherelab.plotting.globes.renderer import SCREEN
+from spherelab.views.fields import MOST_DEGREE, PAPER, SIDES, FieldSettings, kernel_of
+
+_DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MOST_DEGREE)
+_HINT = "A formula in theta or x, and t1, t2 or the lag t, works too. So do weights in l and m"
+
+
+class FieldsView(MovieView[FieldSettings, Movie]):
+    title = "Fields"
+    settings = FieldSettings
+    subject = ("model", "times", "degree", "grid", "seed")
+
+    def build(self) -> None:
+        self._formula = layout.formula_pane()
+        self.build_globes([side.title() for side in SIDES], margin=(0, 10), min_height=240)
+        self._moments = MomentPlots(self.live_plot)
+        self._rendering = Latest(self.document, thread_pools.PICTURES)
+        lede = "One noise drives both globes. Click a point to see what moves with it."
+        self.main = pn.Column(
+            layout.heading(lede, self._formula),
+            layout.band(7, self.globes),
+            self._moments.panel,
+            sizing_mode="stretch_both",
+        )
+        self.sidebar = self._controls()
+
+    def _controls(self) -> pn.Column:
+        return pn.Column(
+            *map(self._menu, model_menus.MENUS),
+            self.objection("menu"),
+            self.inputs(_model_rows),
+            self.bind_setting(layout.choice({"Live": "live", "PyVista": "pyvista"}), "renderer"),
+            pn.Row(
+                self.bind_setting(layout.toggle("Coastlines"), "coast"),
+                self.bind_setting(layout.toggle("Relief"), "relief"),
+            ),
+            self.button(
+                "Setting of Estrade, Fariñas and Porcu", "model", lambda: self.state.edited(PAPER)
+            ),
+            layout.advanced(
+                self.inputs(_advanced_rows),
+                self.uploader("model", self._with_file),
+            ),
+            sizing_mode="stretch_width",
+        )
+
+    def _menu(self, menu: model_menus.Menu) -> Any:
+        widget = self.bind(
+            layout.menu(menu.label, menu.options),
+            "menu",
+            lambda state: menu.read(state.model) or next(iter(menu.options.values())),
+            lambda name: replace(self.state, model=menu.write(self.state, name)),
+        )
+        self.follow(lambda state: setattr(widget, "visible", menu.read(state.model) is not None))
+        return widget
+
+    def _with_file(self, kernel: Kernel) -> FieldSettings:
+        model = model_menus.with_kernel(self.state, kernel)
+        return self.state.edited({"model": str(model)})
+
+    def edited(self, key: str, text: str) -> FieldSettings:
+        if key.startswith(".") or key == "bars":
+            return replace(self.state, model=sliders.with_parameter(self.state.model, key, text))
+        if key == "times":
+            return self.state.edited({"times": text, "frame": "0"})
+        return super().edited(key, text)
+
+    def draw(self, state: FieldSettings, final: bool) -> None:
+        lost = state.lost
+        self._moments.draw(state, final)
+        self._formula.object = notation.formula(state.model)
+        self.globes.configure(
+            coast=state.coast,
+            relief=state.relief,
+            renderer=state.renderer,
+            point=[SIDES.index(state.point_on), state.point_lon, state.point_lat],
+            colours=[colours.css(colours.ISOTROPIC), colours.ANISOTROPIC],
+            details=[
+                _truncation(share) + "; not proved valid" * (not state.proved) for share in lost
+            ],
+        )
+        if state.renderer == "live":
+            self.globes.notice = ""
+        self.draw_globes(state, final)
+
+    def filming(self, state: FieldSettings, whole: bool) -> Callable[[], Movie]:
+        held = self.globes.movie
+        return partial(film, state, whole=whole, limit=held.limit if held and not whole else None)
+
+    def screen(self, result: Movie) -> None:
+        self.globes.display(result)
+
+    def on_globes(self, message: Mapping[str, Any]) -> None:
+        if message["kind"] == "picture":
+            self._request_picture(message)
+        else:
+            super().on_globes(message)
+
+    def _request_picture(self, message: Mapping[str, Any]) -> None:
+        request, movie, state = int(message["request"]), self.globes.movie, self.state
+        if movie is None:
+            self.globes.deliver(request, None)
+            return
+        camera = Camera(
+            *(limits.real(key, message[key], tiny=True) for key in ("lon", "lat", "zoom"))
+        )
+        width, height = (limits.whole("size", n, 1, LARGEST_PICTURE) for n in message["size"])
+        values = movie.frame(int(message["frame"]))
+        shot = Shot(values, movie.limit, camera, (width, height), state.coast, state.relief)
+        self._rendering.submit(partial(SCREEN.render, shot), partial(self._deliver, request))
+
+    def _deliver(self, request: int, job: Future[bytes]) -> None:
+        png, notice = None, ""
+        try:
+            png = job.result()
+        except RenderError as error:
+            notice = f"{sentence(str(error))} Meanwhile, this is the Live renderer."
+        self.globes.notice = notice if self.state.renderer == "pyvista" else ""
+        self.globes.deliver(request, png)
+
+
+def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Movie:
+    """Both globes from one draw: every frame, or the current one alone."""
+    base, weights, degree = state.model.model, state.model.weights, state.degree
+    times = state.times.array
+    limit = limit or state.colour_limit()
+    isotropic = draw_coefficients(base, times, degree, state.seed)[:, 0]
+    if not whole:
+        isotropic = isotropic[:, state.frame, None]
+    both = np.stack([isotropic, isotropic * amplitudes(weights, degree)], axis=-1)
+    both = both.reshape(len(both), -1)
+    # The page gets 16 bits, so 32 are plenty, once each frame is brought into their range.
+    peaks = np.maximum(abs(both).max(axis=0), np.finfo(float).tiny)
+    both /= peaks
+    single = np.where(abs(both) < 1e-12, 0, both).astype(np.float32)
+    values = synthesize(single, degree, state.grid).reshape(-1, 2, *state.grid)
+    movie = Movie.of(values, times, limit, 0 if whole else state.frame)
+    return replace(movie, scales=movie.scales * peaks.reshape(-1, 2))
+
+
+def _truncation(share: float) -> str:
+    if share == 1:
+        return "variance unbounded as N grows"
+    return f"{percent(share)} of variance truncated"
+
+
+def _theorem(model: Anisotropic) -> Proof | None:
+    kernel, sphere = kernel_of(model), math.inf if isinstance(model.model, Modulated) else 2
+    return theorem(kernel, sphere) if kernel else None
+
+
+def _model_rows(state: FieldSettings) -> list[Row]:
+    return [
+        *sliders.parameter_rows(state.model, _theorem if kernel_of(state.model) else None),
+        sliders.slider("degree", "N, highest degree", state.degree, _DEGREES),
+        Row("model", "As text", str(state.model), hint=_HINT),
+    ]
+
+
+def _advanced_rows(state: FieldSettings) -> list[Row]:
+    return [
+        sliders.slider("ell", "ℓ, degree of the α shown", state.ell, range(33)),
+        sliders.slider("seed", "Seed", state.seed, range(100)),
+        Row("times", "Times: start:stop:count, or a list", str(state.times)),
+        Row("grid", "Grid: latitudes x longitudes", str(state.grid)),
+    ]

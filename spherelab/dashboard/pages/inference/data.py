@@ -1,0 +1,204 @@
+"""Observations, their fit, and the kriged globe with its uncertainty."""
+
+import numpy as np
+import panel as pn
+
+from spherelab.core.array_types import FloatArray
+from spherelab.core.distances import lon_lat
+from spherelab.dashboard.components import layout, notation, sliders
+from spherelab.dashboard.components.globes import Globes
+from spherelab.dashboard.components.text import Fact, Readout
+from spherelab.dashboard.components.work import Work
+from spherelab.dashboard.pages.inference.part import Part, family_title, text_row
+from spherelab.dashboard.pages.inference.upload import ObservationUpload
+from spherelab.inference import trend as trends
+from spherelab.inference.analysis import Analysis
+from spherelab.inference.estimates import Fit
+from spherelab.inference.observations import Observations
+from spherelab.io.observation_files import example
+from spherelab.kernels.spectral.validity_map import named_parameters
+from spherelab.plotting import colours
+from spherelab.plotting.formatting import number, percent, sentence, with_error
+from spherelab.plotting.globes import live
+from spherelab.plotting.plots.kriging_plots import colour_spans
+from spherelab.plotting.plots.validity_plots import title_of
+from spherelab.views.inference import InferenceSettings, unscaled
+
+_LEDE = "Kriging fills the gaps between the sites, and says how sure it is."
+_CREDIT = (
+    "The example: precipitation in 2016 at 800 sites. NOAA Climate Forecast System v2, "
+    "through vega-datasets; public domain."
+)
+_PALETTES = {"mean": colours.FIELD_MAP, "sd": colours.VARIANCE_MAP}
+_BEYOND = 100
+_SYMBOLS = {"variance": "Variance σ²", "nugget": "Nugget", "mean": "Mean"}
+
+
+class DataPart(Part):
+    def build(self) -> None:
+        view = self.view
+        self._formula = layout.formula_pane()
+        self._summary = Readout(styles={"min-height": "3.2em", "flex": "none"})
+        self._globes = Globes(
+            ["Kriged mean", "Standard deviation"], self.on_globe, margin=(0, 10), min_height=220
+        )
+        self._plots = {name: view.live_plot(name) for name in ("covariance", "map")}
+        scrolls = {"width": "19em", "overflow": "auto", "contain": "size", "min-height": "13em"}
+        self._facts = Readout(sizing_mode="stretch_height", styles=scrolls)
+        self._work = Work[Analysis](view.document, lambda: self._show(view.state))
+        self._ranker = Work[tuple[list[Fit], list[str]]](
+            view.document, lambda: self._show(view.state)
+        )
+        self._drawn: object = None
+        self._pictures = pn.Column(
+            layout.band(6, self._globes),
+            layout.band(
+                4,
+                layout.pair(*(plot.panel for plot in self._plots.values()), width=640),
+                self._facts,
+            ),
+            sizing_mode="stretch_both",
+        )
+        heading = layout.heading(_LEDE, self._formula)
+        self.main = pn.Column(heading, self._summary, self._pictures, sizing_mode="stretch_both")
+        self.controls = self._controls()
+
+    def _controls(self) -> pn.Column:
+        view, upload = self.view, ObservationUpload(self.view.document, self._take)
+        view.follow(lambda state: upload.follow(state.data))
+        back = view.button("Use the example", "part", lambda: self._with_data(example()))
+        self._credit, self._ranking = Readout("status", margin=(0, 10, 10, 10)), Readout()
+        view.follow(lambda state: setattr(back, "visible", state.data is not example()))
+        degrees = range(trends.MOST_DEGREE + 1)
+        return pn.Column(
+            upload.panel,
+            self._credit,
+            back,
+            *self.family_menu("Family", "kernel"),
+            view.inputs(
+                lambda s: [sliders.slider("trend", "Degree of the trend", s.trend, degrees)]
+            ),
+            pn.Row(*(view.bind_setting(layout.toggle(label), key) for key, label in _SWITCHES[:2])),
+            pn.Row(*(view.bind_setting(layout.toggle(label), key) for key, label in _SWITCHES[2:])),
+            self._work.panel,
+            self._ranker.panel,
+            self._ranking,
+            layout.advanced(view.inputs(lambda s: [text_row(s, "kernel", "Start the fit from")])),
+            sizing_mode="stretch_width",
+        )
+
+    def _with_data(self, data: Observations) -> InferenceSettings:
+        """The globes turn to sites that lie on one side."""
+        centre, texts = data.sites.points.mean(axis=0), {"data": data.key, "zoom": "1"}
+        if np.linalg.norm(centre) > 0.5:
+            texts |= {k: f"{v:.2f}" for k, v in zip(("lon", "lat"), lon_lat(centre), strict=True)}
+        return self.view.state.edited(texts)
+
+    def _take(self, data: Observations) -> None:
+        self.view.change("part", lambda: self._with_data(data))
+
+    def draw(self, state: InferenceSettings, final: bool) -> None:
+        self._formula.object = notation.formula(unscaled(state.kernel))
+        self._credit.display("status", text=_CREDIT * (state.data is example()))
+        self._work.want(_subject(state), (lambda: state.analysis) if final else None)
+        ranks = (lambda: state.ranking) if final and state.rank else None
+        self._ranker.want(_ranked(state), ranks)
+        self._show(state)
+
+    def _show(self, state: InferenceSettings) -> None:
+        if state.part != "data":
+            return
+        self._globes.place(**state.camera)
+        self._show_ranking(self._ranker.result(_ranked(state)))
+        found = self._work.result(_subject(state))
+        layout.dim(self._pictures, found is None)
+        if found is None:
+            failure = self._work.failure
+            text = failure or f"{len(state.data):,} observations of {state.data.name}."
+            self._summary.display(
+                "invalid" if failure else "undecided", "No fit" if failure else "Fitting", text
+            )
+            self._drawn = None
+        elif self._drawn != (drawn := (id(found), state.dots, state.coast)):
+            self._drawn = drawn
+            self._summary.display(*_summary(found.fit))
+            self._facts.display("table", facts=_facts(found))
+            for name, plot in self._plots.items():
+                plot.show(state.of_data(name, found))
+            self._show_globes(state, found)
+
+    def _show_globes(self, state: InferenceSettings, found: Analysis) -> None:
+        spans, sites = colour_spans(found), state.data.sites
+
+        def level(values: FloatArray, name: str) -> FloatArray:
+            low, high = spans[name]
+            # Far from regional data a trend runs away, and would take all 16 bits of the scale.
+            return np.clip(2 * (values - low) / (high - low) - 1, -_BEYOND, _BEYOND)
+
+        both = np.array([level(getattr(found.globe, name), name) for name in spans])
+        self._globes.display(live.Movie.of(both[None], np.zeros(1), 1))
+        marks = live.sites_message(sites.points, level(sites.means, "mean")) if state.dots else b""
+        self._globes.sites = marks
+        self._globes.configure(
+            coast=state.coast,
+            details=[state.data.name, "of a new observation"],
+            scales=[
+                {"low": low, "high": high, "beyond": _BEYOND, "palette": _PALETTES[name]}
+                for name, (low, high) in spans.items()
+            ],
+        )
+
+    def _show_ranking(self, ranking: tuple[list[Fit], list[str]] | None) -> None:
+        if ranking is None:
+            return self._ranking.display()
+        fits, refusals = ranking
+        facts = [
+            Fact(family_title(f.kernel) + " *" * bool(f.flag), f"{f.aic - fits[0].aic:.1f}")
+            for f in fits
+        ]
+        notes = ["AIC above the best. * An estimate is on a boundary, or did not converge."]
+        self._ranking.display(
+            "status ladder", "", " ".join([*notes, *map(sentence, refusals)]), facts
+        )
+
+
+_SWITCHES = (
+    ("nugget", "Nugget"),
+    ("rank", "Rank by AIC"),
+    ("dots", "Sites"),
+    ("coast", "Coastlines"),
+)
+
+
+def _subject(state: InferenceSettings) -> object:
+    return state.data, unscaled(state.kernel), state.trend, state.nugget
+
+
+def _ranked(state: InferenceSettings) -> object:
+    return state.rank and (state.data, state.trend, state.nugget)
+
+
+def _summary(fit: Fit) -> tuple[str, str, str]:
+    said = [f"{fit.how}; log-likelihood {fit.loglik:,.1f}, AIC {fit.aic:,.1f}".replace(" -", " −")]
+    if fit.kernel.is_own and not fit.kernel.proof(2):
+        said.append("the kernel is not proved valid")
+    # It names its file, since it stays on screen while another is asked about, or refused.
+    data = fit.observations
+    source = "The example" if data is example() else data.source.file or "Your observations"
+    text = " ".join([f"{source}: {said[0]}.", *map(sentence, [*said[1:], *fit.notes])])
+    return ("found", "Fitted", text) if fit.converged else ("invalid", "Not converged", text)
+
+
+def _facts(found: Analysis) -> list[Fact]:
+    fit, known, facts = found.fit, named_parameters(found.fit.kernel), []
+    for name, value in fit.estimates.items():
+        spec, error = known[name][1] if name in known else None, fit.errors[name]
+        label = _SYMBOLS.get(name, name)
+        if spec and spec.symbol:
+            label = f"{title_of(name, spec)}, {spec.role}" + " (rad)" * spec.angle
+        facts.append(Fact(label, with_error(value, error) + ", boundary" * (name in fit.boundary)))
+    return [
+        *facts,
+        Fact("Left-out error, RMS", number(found.validation.rmse, 3)),
+        Fact("95% intervals cover", percent(found.validation.coverage)),
+    ]

@@ -1,0 +1,108 @@
+"""The likelihood of a simulated field, which sharpens as sites are added."""
+
+import numpy as np
+import panel as pn
+
+from spherelab.dashboard.components import layout, notation, sliders
+from spherelab.dashboard.components.globes import Globes
+from spherelab.dashboard.components.text import Fact, Readout, caption
+from spherelab.dashboard.components.work import Work
+from spherelab.dashboard.pages.inference.part import Part, text_row
+from spherelab.inference.surface import MOST_SITES, Surface
+from spherelab.plotting import colours
+from spherelab.plotting.formatting import number
+from spherelab.plotting.globes.live import Movie
+from spherelab.plotting.plots.likelihood_plots import interval
+from spherelab.plotting.scales import colour_limit
+from spherelab.views.inference import PLOTS, InferenceSettings, unscaled
+
+_LEDE = "Add sites. Does the likelihood close in on the truth, or only narrow to a ridge?"
+_SITES = sorted({round(float(f"{n:.2g}")) for n in np.geomspace(10, MOST_SITES, 61)})
+
+
+class LikelihoodPart(Part):
+    def build(self) -> None:
+        view = self.view
+        self._formula = layout.formula_pane()
+        self._plots = {name: view.live_plot(name) for name in PLOTS["likelihood"]}
+        self._work = Work[Surface](view.document, lambda: self._show(view.state))
+        self._caption, self._globe = caption(""), Globes([""], self.on_globe, margin=(0, 6))
+        self._caption.display("caption", "The sites", "and the field's values there")
+        self._facts = Readout(align="center", styles={"max-width": "15em"})
+        globe = pn.Column(self._caption, self._globe, sizing_mode="stretch_both")
+        self._pictures = layout.band(
+            1,
+            self._plots["surface"].panel,
+            pn.Column(
+                layout.band(1, self._plots["profile"].panel),
+                layout.band(1, globe, self._facts),
+                sizing_mode="stretch_both",
+            ),
+        )
+        heading = layout.heading(_LEDE, self._formula)
+        self.main = pn.Column(heading, self._pictures, sizing_mode="stretch_both")
+        over = layout.menu("Likelihood over", {"": "auto"})
+        view.follow(lambda state: layout.offer(over, _options(state), _chosen(state)))
+        view.bind(over, "part", _chosen, lambda name: view.state.edited({"over": name}))
+        self.controls = pn.Column(
+            view.inputs(lambda s: [sliders.slider("sites", "Number of sites", s.sites, _SITES)]),
+            *self.family_menu("True kernel", "kernel"),
+            self.parameter_rows("kernel", lambda state: 2),
+            over,
+            view.inputs(
+                lambda state: [
+                    sliders.slider("seed", "Seed", state.seed, range(100)),
+                    text_row(state, "kernel", "As text"),
+                ]
+            ),
+            self._work.panel,
+            sizing_mode="stretch_width",
+        )
+
+    def draw(self, state: InferenceSettings, final: bool) -> None:
+        self._formula.object = notation.formula(unscaled(state.kernel))
+        self._work.want(_subject(state), (lambda: state.surface) if final else None)
+        self._show(state)
+
+    def _show(self, state: InferenceSettings) -> None:
+        if state.part != "likelihood":
+            return
+        found = self._work.result(_subject(state))
+        layout.dim(self._pictures, found is None)
+        self._globe.place(**state.camera)
+        if found is None:
+            return
+        for name, plot in self._plots.items():
+            plot.show(state.of_surface(name, found))
+        variance, sites = state.kernel.variance, state.sites
+        limit, held = colour_limit(variance), self._globe.movie
+        if held is None or held.limit != limit:
+            self._globe.display(Movie.of(np.zeros((1, 1, 41, 80)), np.zeros(1), limit))
+        levels = np.clip(found.field[:sites] * variance**0.5 / limit, -1, 1)
+        self._globe.configure(
+            marks=np.column_stack([found.points[:sites], levels]).round(3).tolist()
+        )
+        peak, low, high, open_ended = interval(found, sites)
+        best = found.best_variances(sites)[found.profile(sites).argmax()] * variance
+        symbol = found.axis.spec.symbol or found.axis.name
+        facts = [
+            Fact(f"True {symbol}", number(state.parameters[state.parameter], 3)),
+            Fact(f"Estimate of {symbol}", number(peak, 3), colours.NEGATIVE),
+            Fact("95% from", number(low, 3)),
+            Fact("to" + ", at least" * open_ended, number(high, 3)),
+            Fact("True σ²", number(variance, 3)),
+            Fact("Estimate of σ²", number(best, 3), colours.NEGATIVE),
+        ]
+        self._facts.display("table", facts=facts)
+
+
+def _subject(state: InferenceSettings) -> object:
+    return unscaled(state.kernel), state.parameter, state.seed
+
+
+def _options(state: InferenceSettings) -> dict[str, str]:
+    return {f"{name} and the variance": name for name in state.parameters} or {"": "auto"}
+
+
+def _chosen(state: InferenceSettings) -> str:
+    return state.parameter if state.parameters else "auto"

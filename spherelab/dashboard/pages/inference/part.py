@@ -1,0 +1,89 @@
+"""What the parts of the Inference view share: the controls of a kernel."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewable
+
+from spherelab.dashboard.components import layout, sliders
+from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.menus import OTHER, options
+from spherelab.dashboard.pages.base import View
+from spherelab.kernels import Chordal, Family, Kernel, Scaled
+from spherelab.kernels.spectral.validity import theorem
+from spherelab.views.inference import InferenceSettings, unscaled
+
+_FAMILIES = options(Family) | {"Matérn of the chord": "chordal(matern)", "As in the text": OTHER}
+_HINT = "Any valid kernel, such as chordal(matern(nu=1.5)) or exp(-(theta/c)^a)"
+
+
+def family_of(kernel: Kernel) -> str:
+    """Its entry in the menu."""
+    plain = unscaled(kernel)
+    name = f"chordal({plain.kernel.name})" if isinstance(plain, Chordal) else plain.name
+    return name if name in _FAMILIES.values() else OTHER
+
+
+def family_title(kernel: Kernel) -> str:
+    return next(title for title, name in _FAMILIES.items() if name == family_of(kernel))
+
+
+def edited(state: InferenceSettings, key: str, text: str) -> InferenceSettings:
+    """A parameter's row has the key of its kernel in front."""
+    which = next((each for each in ("kernel", "other") if key.startswith(each)), None)
+    if which and which != key:
+        moved = sliders.with_parameter(getattr(state, which), key.removeprefix(which), text)
+        changes: dict[str, Any] = {which: moved}
+        return replace(state, **changes)
+    return state.edited({key: text} | ({"over": "auto"} if key == "kernel" else {}))
+
+
+class Part(ABC):
+    main: Viewable
+    controls: pn.Column
+
+    def __init__(self, view: View[InferenceSettings]) -> None:
+        self.view, self.on_globe = view, partial(view.take_pose, "part")
+        self.build()
+
+    @abstractmethod
+    def build(self) -> None: ...
+
+    @abstractmethod
+    def draw(self, state: InferenceSettings, final: bool) -> None: ...
+
+    def family_menu(self, label: str, key: str) -> list[Viewable]:
+        """Another family keeps the variance."""
+
+        def chosen(name: str) -> InferenceSettings:
+            state = self.view.state
+            kernel = getattr(state, key)
+            factor = kernel.factor if isinstance(kernel, Scaled) else 1.0
+            return state if name == OTHER else edited(state, key, f"{factor!r}*{name}")
+
+        problem = f"{type(self).__name__} {key}"
+        menu = layout.menu(label, _FAMILIES)
+        self.view.bind(menu, problem, lambda state: family_of(getattr(state, key)), chosen)
+        return [menu, self.view.objection(problem)]
+
+    def parameter_rows(self, key: str, sphere: Callable[[InferenceSettings], int]) -> Viewable:
+        def rows(state: InferenceSettings) -> list[Row]:
+            found = sliders.parameter_rows(getattr(state, key), lambda k: theorem(k, sphere(state)))
+            # Under the family's menu, its name need not stand in every label.
+            single = family_of(getattr(state, key)) != OTHER
+            return [
+                replace(
+                    row, key=key + row.key, label=row.label.split(": ")[-1] if single else row.label
+                )
+                for row in found
+            ]
+
+        return self.view.inputs(rows)
+
+
+def text_row(state: InferenceSettings, key: str, label: str) -> Row:
+    return Row(key, label, str(getattr(state, key)), hint=_HINT)

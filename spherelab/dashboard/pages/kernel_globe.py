@@ -1,0 +1,87 @@
+"""The Kernels view's globe: a sample of a kernel, or a witness against it."""
+
+from concurrent.futures import Future
+from functools import partial
+
+import numpy as np
+import panel as pn
+from bokeh.document import Document
+
+from spherelab.core.errors import InvalidKernelError
+from spherelab.dashboard.components.base import Listener
+from spherelab.dashboard.components.globes import Globes
+from spherelab.dashboard.components.text import caption
+from spherelab.dashboard.jobs import Latest
+from spherelab.kernels.spectral.validity import theorem
+from spherelab.kernels.spectral.witness import Witness
+from spherelab.plotting.formatting import number, percent
+from spherelab.plotting.globes.live import Movie
+from spherelab.plotting.scales import colour_limit, round_up
+from spherelab.views.kernels import SAMPLE_DEGREE, SAMPLE_GRID, KernelSettings
+
+_INVALID = "No sample: the kernel is invalid on S²."
+
+
+class KernelGlobe:
+    def __init__(self, document: Document, listen: Listener) -> None:
+        self._caption, self._globe = caption("sample"), Globes([""], listen, margin=(0, 6))
+        self.panel = pn.Column(self._caption, self._globe, sizing_mode="stretch_both")
+        self._sampler = Latest(document)
+        self._drawn: object = None
+        self._witness: Witness | None = None
+
+    def draw(self, state: KernelSettings, final: bool) -> None:
+        self._globe.place(**state.camera)
+        notice = _no_sample(state)
+        if self._drawn == (key := (state.kernel, notice, state.seed, final)):
+            return
+        self._drawn, shows_sample, self._witness = key, self._witness is None, None
+        if notice:
+            self._sampler.cancel()
+            self._label("", notice)
+            return
+        held = self._globe.movie if shows_sample else None
+        limit = held.limit if held and not final else colour_limit(state.kernel.variance)
+        self._sampler.submit(partial(_sample, state, limit), self._show_sample)
+
+    def _show_sample(self, job: Future[tuple[Movie, str]]) -> None:
+        try:
+            movie, detail = job.result()
+        except InvalidKernelError:  # Above the degree that is on the page.
+            self._label("", _INVALID)
+        else:
+            self._globe.display(movie)
+            self._label(detail, "")
+
+    def _label(self, detail: str, notice: str) -> None:
+        self._caption.display("caption", "A sample on S²", detail)
+        self._globe.configure(hidden=bool(notice))
+        self._globe.notice, self._caption.subject = notice, "" if notice else "sample"
+
+    def show_witness(self, state: KernelSettings, witness: Witness | None) -> None:
+        """The points on a blank globe, coloured by their weights."""
+        if witness is None or witness is self._witness:
+            return
+        self._witness, limit = witness, round_up(abs(witness.weights).max())
+        marks = np.column_stack([witness.points, witness.weights / limit]).round(4).tolist()
+        self._globe.display(Movie.of(np.zeros((1, 1, *SAMPLE_GRID)), np.zeros(1), limit))
+        self._globe.configure(marks=marks)
+        detail = f"{len(marks)} points; eigenvalue {number(witness.eigenvalue)}"
+        self._caption.display("caption", "A witness on S²", detail)
+        self._globe.notice, self._caption.subject = "", "witness" * bool(state.attachments())
+
+
+def _no_sample(state: KernelSettings) -> str:
+    """Why the kernel has no sample on S². Empty if it has one."""
+    if state.globe_titles():
+        return ""
+    if theorem(state.kernel, 2) or state.on_s2.status == "invalid":
+        return _INVALID
+    return "No sample: the kernel is not proved valid on S²."
+
+
+def _sample(state: KernelSettings, limit: float) -> tuple[Movie, str]:
+    (field,) = state.globes().fields.values()
+    lost = f"{percent(field.attrs['variance_lost'])} of the variance lost"
+    first = "unproved" if "validity" in field.attrs else f"degree {SAMPLE_DEGREE}"
+    return Movie.of(field.read(0, 0)[None, None], np.zeros(1), limit), f"{first}; {lost}"

@@ -1,0 +1,198 @@
+"""The Kernels view: a kernel, its coefficients, its verdict, and a sample or a witness."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import panel as pn
+
+from spherelab.dashboard.components import layout, notation, sliders
+from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.menus import FAMILIES, family_name, with_family
+from spherelab.dashboard.components.text import Fact, Readout, lines
+from spherelab.dashboard.pages.base import View
+from spherelab.dashboard.pages.findings import Finder, Findings, repair_of, spheres
+from spherelab.dashboard.pages.kernel_globe import KernelGlobe
+from spherelab.dashboard.pages.validity_map import ValidityMap, map_options
+from spherelab.kernels import Chordal, Kernel
+from spherelab.kernels.spectral.gegenbauer import sphere_name
+from spherelab.kernels.spectral.validity import theorem
+from spherelab.kernels.spectral.validity_map import named_parameters
+from spherelab.parsing.options import as_text
+from spherelab.plotting import colours
+from spherelab.plotting.formatting import number, outwards, percent, sentence
+from spherelab.views.kernels import MOST_DEGREE, SLOPES, KernelSettings
+from spherelab.views.term_limits import SPHERES, read_kernel
+
+_DEGREES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, MOST_DEGREE)
+
+
+class KernelsView(View[KernelSettings]):
+    title = "Kernels"
+    settings = KernelSettings
+
+    def build(self) -> None:
+        self._verdict = Readout(styles=lines(4.45))
+        self._formula = layout.formula_pane()
+        self._curves = {name: self.live_plot(name) for name in KernelSettings.plots}
+        psi, decay, captured = (plot.panel for plot in self._curves.values())
+        self._map = ValidityMap(self.document, self.live_plot("map"), captured)
+        self._facts = Readout(sizing_mode="stretch_height", styles={"width": "19.2em"})
+        self._globe = KernelGlobe(self.document, partial(self.take_pose, "kernel"))
+        self._finder = Finder(self.document, self._show_findings)
+        self._repairs = {
+            method: self.button(title, "kernel", partial(self._repaired, method))
+            for method, title in _REPAIRS.items()
+        }
+        for button in self._repairs.values():
+            button.visible = False
+        lede = "A kernel is valid on a sphere exactly when none of its coefficients is negative."
+        self.main = pn.Column(
+            layout.heading(lede, self._formula),
+            self._verdict,
+            layout.band(6, psi, decay),
+            layout.band(5, captured, self._map.panel, self._facts, self._globe.panel),
+            sizing_mode="stretch_both",
+        )
+        self.sidebar = self._controls()
+
+    def _controls(self) -> pn.Column:
+        family = self.bind(
+            layout.menu("Family", FAMILIES),
+            "kernel",
+            lambda state: family_name(state.kernel),
+            lambda name: self._with_kernel(with_family(self.state.kernel, name)),
+        )
+        chordal = self.bind(
+            layout.toggle("Chordal distance"),
+            "kernel",
+            lambda state: isinstance(state.kernel, Chordal),
+            self._with_chordal,
+        )
+        pin = self.button("Pin curve", "kernel", lambda: self._pinned)
+        unpin = self.button("Unpin", "kernel", lambda: replace(self.state, pin=None))
+        self.follow(lambda state: setattr(unpin, "disabled", state.pin is None))
+        maps = layout.menu("Validity map", {"None": "none"})
+        self.follow(lambda state: layout.offer(maps, map_options(state), as_text(state.map)))
+        self.follow(lambda state: setattr(maps, "disabled", len(maps.options) < 2))
+        self.bind(maps, "kernel", lambda state: as_text(state.map), self._with_map)
+        scales = {"Linear": "linear", "Log": "log", "Log-log": "loglog"}
+        return pn.Column(
+            family,
+            self.inputs(_kernel_rows),
+            chordal,
+            self.inputs(lambda state: [Row("kernel", "As text", str(state.kernel), hint=_HINT)]),
+            self.bind_setting(layout.choice(scales), "scale"),
+            layout.buttons(pin, unpin),
+            maps,
+            *self._repairs.values(),  # They come late, so they must not push those above about.
+            self.uploader("kernel", self._with_file),
+            layout.advanced(
+                self.bind_setting(layout.menu("Reference slope", SLOPES), "slope"),
+                self.inputs(
+                    lambda state: [
+                        sliders.slider("degree", "N, highest degree", state.degree, _DEGREES),
+                        sliders.slider("seed", "Seed", state.seed, range(100)),
+                    ]
+                ),
+            ),
+            sizing_mode="stretch_width",
+        )
+
+    @property
+    def _pinned(self) -> KernelSettings:
+        return replace(self.state, pin=self.state.kernel, pin_d=self.state.d)
+
+    def _with_kernel(self, kernel: Kernel, state: KernelSettings | None = None) -> KernelSettings:
+        """A map whose parameters are gone moves on to the new kernel's first two."""
+        state, names = state or self.state, list(named_parameters(kernel))
+        pair = state.map
+        if pair and not set(pair.split(",")) <= set(names):
+            pair = ",".join(names[:2]) if len(names) > 1 else None
+        return replace(state, kernel=kernel, map=pair)
+
+    def _with_text(self, text: str, state: KernelSettings | None = None) -> KernelSettings:
+        return self._with_kernel(read_kernel(text, "kernel"), state)
+
+    def _with_map(self, text: str) -> KernelSettings:
+        return self.state.edited({"map": text})
+
+    def _with_chordal(self, chordal: bool) -> KernelSettings:
+        kernel = self.state.kernel
+        plain = kernel.kernel if isinstance(kernel, Chordal) else kernel
+        return self._with_text(str(Chordal(plain) if chordal else plain))
+
+    def _repaired(self, method: str) -> KernelSettings:
+        """The original stays behind as the pinned curve."""
+        return self._with_text(str(repair_of(self.state, method).kernel), self._pinned)
+
+    def _with_file(self, kernel: Kernel) -> KernelSettings:
+        degree = min(max(kernel.last_degree or self.state.degree, 8), MOST_DEGREE)
+        return replace(self._with_text(str(kernel)), degree=degree)
+
+    def edited(self, key: str, text: str) -> KernelSettings:
+        if key.startswith(".") or key == "bars":
+            return replace(self.state, kernel=sliders.with_parameter(self.state.kernel, key, text))
+        return self._with_text(text) if key == "kernel" else super().edited(key, text)
+
+    def draw(self, state: KernelSettings, final: bool) -> None:
+        plots = {name: state.plotted(name) for name in self._curves}
+        self._formula.object = notation.formula(state.kernel)
+        for name, plot in plots.items():
+            self._curves[name].show(plot, rescale=final)
+        self._map.draw(state, final)
+        self._globe.draw(state, final)
+        self._finder.ask(state, final)
+
+    def _show_findings(self, state: KernelSettings, findings: Findings | None) -> None:
+        """`findings` follow a moment after the rest, and are None until then."""
+        verdict = state.verdict
+        headline = f"{verdict.status.capitalize()} on {sphere_name(state.d)}"
+        text = [sentence(verdict.reason), _STRICTNESS[verdict.strict]]
+        if findings and findings.evidence:
+            text.append(sentence(findings.evidence))
+        self._verdict.display(verdict.status, headline, " ".join(filter(None, text)))
+        self._facts.display("table", facts=_facts(state, findings))
+        if findings:
+            self._globe.show_witness(state, findings.witness)
+            for method, button in self._repairs.items():
+                found = findings.repairs.get(method)
+                gap = f", within {outwards(found.distance, 2, up=True)}" if found else ""
+                button.param.update(visible=bool(found), label=_REPAIRS[method] + gap)
+
+
+_HINT = "A formula such as exp(-(theta/c)^2), or 0.7*askey(c=60deg, tau=2) + 0.3*cosine()"
+_REPAIRS = {"nearest": "Nearest valid kernel", "chordal": "Chordal version"}
+_STRICTNESS = {
+    True: "It is strictly positive definite.",
+    False: "It is not strictly positive definite.",
+    None: "",
+}
+
+
+def _kernel_rows(state: KernelSettings) -> list[Row]:
+    marks = "".join(map(sliders.mark, state.theorems))
+    return [
+        *sliders.parameter_rows(state.kernel, lambda kernel: theorem(kernel, state.d)),
+        sliders.slider("d", "d, dimension of the sphere", state.d, SPHERES, marks),
+    ]
+
+
+def _facts(state: KernelSettings, findings: Findings | None) -> list[Fact]:
+    kernel, shares, slope = state.kernel, state.shares, state.reference_slope
+    enough = np.flatnonzero(shares >= 0.99)
+    known = np.flatnonzero(np.isfinite(shares))
+    last = int(known[-1]) if known.size else shares.size - 1
+    negative = state.expansion.first_negative
+    first_negative = str(negative) if negative is not None else "none seen" if known.size else "–"
+    needed = str(enough[0]) if enough.size else f"> {last}"
+    return [
+        Fact("Variance ψ(0)", number(kernel.variance)),
+        Fact("Curvature −ψ″(0)", number(kernel.curvature())),
+        Fact("Constant term b₀", number(shares[0] * kernel.variance)),
+        Fact(f"Captured by N = {last}", percent(shares[last]) if negative is None else "–"),
+        Fact("99% needs degree", needed if known.size and negative is None else "–"),
+        Fact("First negative degree", first_negative, colours.NEGATIVE),
+        *spheres(state, findings),
+        Fact("Reference slope", "–" if slope is None else number(slope), colours.GUIDE),
+    ]

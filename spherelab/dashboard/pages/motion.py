@@ -1,0 +1,170 @@
+"""The Motion view: a cloud of points that a Lévy process on SL(3, R) moves over the globe."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import panel as pn
+
+from spherelab.core.array_types import FloatArray
+from spherelab.dashboard.components import layout, sliders
+from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.sliders import even_stops
+from spherelab.dashboard.components.text import Fact, Readout
+from spherelab.dashboard.pages.movie_view import MovieView
+from spherelab.plotting import colours
+from spherelab.plotting.formatting import angle, number, subscript
+from spherelab.plotting.globes.live import Movie
+from spherelab.plotting.globes.tracks import Tracks
+from spherelab.plotting.plot import curve
+from spherelab.views import motion
+from spherelab.views.motion import DEGREE, FRAMES, MotionSettings
+
+_LEDE = "As the cloud spreads about its centre +, its coefficients decay."
+_FORMULA = (
+    r"$\mathrm{E}\,P_\ell(\cos\theta_t) = \exp\left(-\tfrac12\ell(\ell+1)\sigma^2 t"
+    r" - \lambda t\left[1 - \tfrac{\sin(\ell s+s/2)}{(2\ell+1)\sin(s/2)}\right]\right)$"
+)
+_ORIGIN = "A point is the last row of K in L = NAK, a random product of 3 × 3 matrices."
+_PATHS = (12, 20, 50, 100, 200, 500, 1000, 2000, motion.MOST_PATHS)
+_STRETCH = "At 0 every increment is a rotation. The law of one point does not depend on it"
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """What the page says of the sample, by frame."""
+
+    coefficients: FloatArray
+    jumped: FloatArray
+    log_scale: FloatArray
+
+
+class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
+    title = "Motion"
+    settings = MotionSettings
+    subject = (
+        *("drift", "diffusion", "rate", "size", "stretch"),
+        *("duration", "paths", "trails", "seed"),
+    )
+
+    def build(self) -> None:
+        self.build_globes([""], margin=(0, 10), min_height=300, styles={"flex": "6 1 230px"})
+        self._curves = {name: self.live_plot(name) for name in self.settings.plots}
+        self._facts = Readout()
+        self._made: tuple[object, Tracks, Cloud] | None = None
+        unknown = np.full((FRAMES, DEGREE + 1), np.nan)
+        self._cloud = Cloud(unknown, unknown[:, 0], unknown[:, 0])
+        plots = pn.Column(
+            *(plot.panel for plot in self._curves.values()),
+            sizing_mode="stretch_both",
+            styles={"flex": "5 1 200px", "min-height": "calc(400px * var(--type, 1))"},
+        )
+        self.main = pn.Column(
+            layout.heading(_LEDE, layout.formula_pane(_FORMULA)),
+            layout.band(1, self.globes, plots),
+            sizing_mode="stretch_both",
+        )
+        self.sidebar = pn.Column(
+            self.inputs(_rows),
+            self._facts,
+            *self.door("Open its density in Kernels", MotionSettings.as_kernel),
+            Readout("status", text=_ORIGIN, margin=(6, 10)),
+            layout.advanced(
+                self.inputs(_advanced_rows), self.bind_setting(layout.toggle("Coastlines"), "coast")
+            ),
+            sizing_mode="stretch_width",
+        )
+
+    def draw(self, state: MotionSettings, final: bool) -> None:
+        self._draw_numbers(state, final)
+        self.globes.configure(coast=state.coast)
+        self.draw_globes(state, final)
+
+    def _draw_numbers(self, state: MotionSettings, final: bool) -> None:
+        """The dots belong to the globe's cloud, which follows the lines a moment later."""
+        cloud = self._cloud
+        decay, spectrum = (state.plot_with(name, cloud.coefficients) for name in self._curves)
+        if state.play:  # The browser plays on its own, so what is of one instant falls behind.
+            decay = replace(decay, layers=(curve([], [], "Cursor"), *decay.layers[1:]))
+            spectrum = replace(spectrum, note="pause to update")
+        for place, plot in zip(self._curves.values(), (decay, spectrum), strict=True):
+            place.show(plot, rescale=final)
+        self._facts.display("table", facts=_facts(state, cloud))
+        for panel in (self._curves["spectrum"].panel, self._facts):
+            layout.dim(panel, state.play)
+
+    def filming(self, state: MotionSettings, whole: bool) -> Callable[[], tuple[Movie, Cloud]]:
+        subject, held = self._subject(state), self._made
+        if held and held[0] == subject:  # A drag's last step has made it already.
+            return partial(cut, state, *held[1:], whole=whole)
+
+        def work() -> tuple[Movie, Cloud]:
+            made = self._made = subject, *shoot(state)
+            return cut(state, *made[1:], whole=whole)
+
+        return work
+
+    def screen(self, result: tuple[Movie, Cloud]) -> None:
+        movie, self._cloud = result
+        self.globes.display(movie)
+        self._draw_numbers(self.state, final=False)
+
+
+def shoot(state: MotionSettings) -> tuple[Tracks, Cloud]:
+    process = state.process()
+    jumped = process.jumps.counts.any(axis=2).mean(axis=0)
+    cloud = Cloud(process.coefficients(DEGREE), jumped, process.log_A[..., -1].mean(axis=0))
+    return state.tracks(process), cloud
+
+
+def cut(state: MotionSettings, tracks: Tracks, cloud: Cloud, *, whole: bool) -> tuple[Movie, Cloud]:
+    return Movie.of_tracks([tracks], None if whole else state.frame), cloud
+
+
+def _facts(state: MotionSettings, cloud: Cloud) -> list[Fact]:
+    frame, now = state.frame, state.now
+    seen, exact = cloud.coefficients[frame], state.exact[frame]
+    jumped = 100 * cloud.jumped[frame], -100 * math.expm1(-state.rate * now)
+    scale = cloud.log_scale[frame], 2 * state.stretch * state.diffusion**2 * now
+    return [
+        Fact(f"At t = {number(now, 3)}", "cloud (exact)"),
+        *(
+            Fact(f"Mean of P{subscript(ell)}", _both(seen[ell], exact[ell], 3), colour)
+            for ell, colour in colours.DEGREES.items()
+        ),
+        Fact("Have jumped, %", _both(*jumped, 1), colours.JUMPED),
+        Fact("Mean of log A₃₃", _both(*scale, 3)),
+    ]
+
+
+def _both(seen: float, exact: float, places: int) -> str:
+    texts = ("–" if math.isnan(each) else f"{each:z.{places}f}" for each in (seen, exact))
+    return "{} ({})".format(*texts).replace("-", "−")
+
+
+def _rows(state: MotionSettings) -> list[Row]:
+    drifts = even_stops(-motion.MOST_DRIFT, motion.MOST_DRIFT, 0.05)
+    rates = [*even_stops(0, 1.95, 0.05), *even_stops(2, motion.MOST_RATE, 0.25)]
+    sizes, hint = (
+        [*even_stops(0, 3.1, 0.05), math.pi],
+        f"A turn about a random axis by {angle(state.size)}. {sliders.ANGLE_HINT}",
+    )
+    return [
+        sliders.slider("drift", "Drift, east (rad/time)", state.drift, drifts),
+        sliders.slider("diffusion", "σ, diffusion", state.diffusion, even_stops(0, 1, 0.01)),
+        sliders.slider("rate", "λ, jump rate", state.rate, rates),
+        sliders.slider("size", "s, jump size (rad)", state.size, sizes, hint=hint),
+    ]
+
+
+def _advanced_rows(state: MotionSettings) -> list[Row]:
+    shares, durations = even_stops(0, 1, 0.05), even_stops(0.25, motion.LONGEST, 0.25)
+    return [
+        sliders.slider("stretch", "Share that stretches", state.stretch, shares, hint=_STRETCH),
+        sliders.slider("duration", "Duration", state.duration, durations),
+        sliders.slider("paths", "Points in the cloud", state.paths, _PATHS),
+        sliders.slider("trails", "Paths drawn", state.trails, range(motion.MOST_TRAILS + 1)),
+        sliders.slider("seed", "Seed", state.seed, range(100)),
+    ]

@@ -1,0 +1,95 @@
+"""A view whose globes play a movie, which is made in a thread and can be cancelled."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar, Generic, TypeVar
+
+from spherelab.core.errors import SpherelabError
+from spherelab.dashboard import thread_pools
+from spherelab.dashboard.components.globes import Globes
+from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.pages.base import View
+from spherelab.views.fields import FieldSettings
+from spherelab.views.motion import MotionSettings
+
+S = TypeVar("S", FieldSettings, MotionSettings)
+R = TypeVar("R")
+_POSE = ("lon", "lat", "zoom", "frame", "play")
+
+
+class MovieView(View[S], Generic[S, R]):
+    """`R` is what the thread makes."""
+
+    subject: ClassVar[tuple[str, ...]]
+    """The settings that decide what is in the movie."""
+
+    def build_globes(self, titles: list[str], **layout: Any) -> None:
+        self.globes = Globes(titles, self.on_globes, **layout)
+        self._filming = Latest(self.document)
+        self._wanted: tuple[object, bool] = (None, False)
+        # The last whole movie with its settings, and the one that Cancel goes back to.
+        self._filmed: tuple[S, R | None] = (self.state, None)
+        self._on_cancel: tuple[S, R | None] = self._filmed
+
+    @abstractmethod
+    def filming(self, state: S, whole: bool) -> Callable[[], R]:
+        """The work for every frame, or for the current one alone."""
+
+    @abstractmethod
+    def screen(self, result: R) -> None: ...
+
+    def draw_globes(self, state: S, final: bool) -> None:
+        self.globes.clock_problem = ""
+        self.globes.place(**{key: getattr(state, key) for key in _POSE})
+        if (wanted := (self._subject(state), final)) != self._wanted:
+            if self._wanted[1]:  # A stale movie is of no use. A stale frame keeps a drag alive.
+                self._filming.cancel()
+            self._wanted = wanted
+            self.globes.busy, self._on_cancel = final, self._filmed
+            arrive, pool = (
+                partial(self._arrive, state, final),
+                thread_pools.MOVIES if final else None,
+            )
+            self._filming.submit(self.filming(state, final), arrive, pool)
+
+    def _subject(self, state: S) -> dict[str, Any]:
+        return {key: getattr(state, key) for key in self.subject}
+
+    def _arrive(self, state: S, whole: bool, job: Future[R]) -> None:
+        if not self._filming.has_newer:
+            self.globes.busy = False
+        self.screen(job.result())
+        if whole:
+            self._filmed = state, job.result()
+
+    def on_globes(self, message: Mapping[str, Any]) -> None:
+        match message["kind"]:
+            case "pose" | "point":
+                texts = {key: str(value) for key, value in message.items() if key != "kind"}
+                self.change("pose", lambda: self.state.edited(texts))
+            case "time":
+                self._go_to(str(message["text"]))
+            case "cancel":
+                self._cancel()
+
+    def _cancel(self) -> None:
+        self._filming.cancel()
+        # The movie may have been finished and sent since the visitor last saw the page.
+        before, result = self._filmed = self._on_cancel
+        self._wanted = (self._subject(before), result is not None)
+        frame = min(self.state.frame, before.frames - 1)
+        self.change("model", lambda: replace(self.state, frame=frame, **self._subject(before)))
+        if result is not None:
+            self.globes.busy = False
+            self.screen(result)
+
+    def _go_to(self, time: str) -> None:
+        try:
+            frame = self.state.times.nearest(time)
+        except SpherelabError as error:
+            self.globes.clock_problem = str(error)
+        else:
+            self.change("pose", lambda: replace(self.state, frame=frame, play=False))

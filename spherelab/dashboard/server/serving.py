@@ -1,0 +1,106 @@
+"""Serving the dashboard."""
+
+import asyncio
+import errno
+import gc
+import signal
+import socket
+import sys
+import webbrowser
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from tornado.websocket import WebSocketClosedError
+
+from spherelab.core.errors import SpherelabError, quoted
+from spherelab.dashboard import thread_pools
+from spherelab.dashboard.server import access
+
+DEFAULT_PORT = 5006
+LOOPBACK = "127.0.0.1"
+SESSION_GRACE = 40  # seconds
+
+
+def free_port(port: int | None, address: str = LOOPBACK) -> int:
+    """`port` if it is free, with 0 for any. None prefers the default, and settles for any."""
+    try:
+        wanted = address, DEFAULT_PORT if port is None else port
+        with socket.create_server(wanted) as listener:
+            return int(listener.getsockname()[1])
+    except OSError as error:
+        if port is None:
+            return free_port(0, address)
+        if error.errno == errno.EADDRNOTAVAIL:
+            raise SpherelabError(
+                f"{quoted(address)} is not an address of this machine; 0.0.0.0 stands for them all"
+            ) from None
+        cause = "is in use" if error.errno == errno.EADDRINUSE else f"is closed ({error.strerror})"
+        raise SpherelabError(f"port {port} {cause}; choose another with --port") from None
+
+
+def report_unless_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A tab closed during an update is no fault, though Panel lets the failed write escape."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
+
+
+def serve(
+    port: int | None,
+    open_browser: bool,
+    announce: Callable[[str], None],
+    lesson_folder: str | None = None,
+    address: str = LOOPBACK,
+    origins: Sequence[str] = (),
+    password: str | None = None,
+) -> None:
+    """Serve until interrupted. `announce` gets the address once it answers."""
+    host = access.host_of(address)
+    if address == access.EVERYWHERE:
+        access.require_names(origins)
+    port = free_port(port, address)
+    allowed = access.origins(address, port, origins)
+    login = access.login(password)
+
+    # What is loaded now stays for good, so the collector need never look through it.
+    gc.disable()
+    import panel as pn
+
+    from spherelab.core.threads import blas
+    from spherelab.dashboard.server.sessions import application
+    from spherelab.views.lessons.reader import catalogue
+
+    lessons = catalogue(lesson_folder)
+    # The matrices here are small, and idle BLAS threads spin on the cores that the browser needs.
+    blas().limit(limits=1)
+    gc.freeze()
+    gc.enable()
+    # The event loop waits this long for a busy thread, each time that it has touched a socket.
+    sys.setswitchinterval(0.001)
+    server = pn.serve(
+        application(lessons),
+        port=port,
+        address=address,
+        websocket_origin=allowed,
+        # A page that waits its turn among thirty must not be dropped, and then built again.
+        unused_session_lifetime_milliseconds=1000 * SESSION_GRACE,
+        check_unused_sessions_milliseconds=5000,
+        show=False,
+        start=False,
+        verbose=False,
+        **login,
+    )
+    # Bokeh sends a message in many small writes. Without this, the second waits 40 ms for the
+    # first to be acknowledged. Connections inherit it.
+    for listener in server._http._sockets.values():
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if origins:
+        access.refuse_other_hosts(server._tornado, allowed)
+    server.io_loop.asyncio_loop.set_exception_handler(report_unless_tab_closed)
+    server.start()
+    url = f"http://{host}:{port}/"
+    announce(url)
+    if open_browser:
+        server.io_loop.run_in_executor(None, webbrowser.open, url)
+    server.io_loop.start()
+    thread_pools.CLOSING.set()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # A second Ctrl-C waits for nothing.

@@ -1,1 +1,0 @@
-"""From plots and fields to finished files: `viz` draws them, and `io` keeps them."""

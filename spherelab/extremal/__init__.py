@@ -1,1 +1,0 @@
-"""How flat a kernel of given support can be."""

@@ -1,0 +1,12 @@
+"""Models of fields in space and time: their covariances, weights and validity."""
+
+from spherelab.fields.models.base import (
+    Amplified,
+    Anisotropic,
+    Isotropic,
+    Model,
+    Separable,
+    anisotropic,
+)
+
+__all__ = ["Amplified", "Anisotropic", "Isotropic", "Model", "Separable", "anisotropic"]

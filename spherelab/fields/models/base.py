@@ -1,0 +1,324 @@
+"""Isotropic space-time models k(θ, t₁, t₂) = Σ α_ℓ(t₁, t₂) P_ℓ(cos θ), and anisotropic ones."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from numbers import Real
+from typing import ClassVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import InvalidKernelError, SpherelabError, quoted
+from spherelab.core.formulas.tree import Expr
+from spherelab.core.terms import Term, named, number_text, parameter
+from spherelab.fields.models import quadrature
+from spherelab.fields.models.roots import covariance_roots
+from spherelab.fields.models.time_kernels import TimeKernel
+from spherelab.fields.models.weights import PaperWeights, Weights
+from spherelab.kernels import Kernel, Proof, require_kernel
+from spherelab.kernels.algebra import VARIANCE, as_factor
+from spherelab.kernels.base import as_angles
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.degree_moment import degree_moment
+from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.kernels.spectral.panels import EPS
+from spherelab.kernels.spectral.validity import require_valid, theorem
+
+_STACK = 2**16
+"""The entries whose roots are found at once. Short calls would fight over the interpreter."""
+Mapper = Callable[..., Iterator[FloatArray]]
+MODULATED = Proof(
+    True,
+    "it is f(g cos θ), where f is a power series with no negative term and g a covariance in time "
+    "with |g| ≤ 1, hence valid on every sphere",
+)
+
+
+@dataclass(frozen=True)
+class Model(Term, ABC):
+    """A Gaussian field on S² × time. A positive number times a model scales its variance."""
+
+    __array_ufunc__: ClassVar[None] = None
+
+    @abstractmethod
+    def scaled(self, factor: float) -> "Model": ...
+
+    def __mul__(self, other: float) -> "Model":
+        if not isinstance(other, float | Real):
+            return NotImplemented
+        return self.scaled(other)
+
+    def __rmul__(self, other: float) -> "Model":
+        return self.__mul__(other)
+
+
+@dataclass(frozen=True)
+class Isotropic(Model):
+    """A model whose covariance depends on the two places through θ alone."""
+
+    @abstractmethod
+    def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        """k(θ, t₁, t₂), whether or not it is valid."""
+
+    def __call__(self, theta: ArrayLike, t1: ArrayLike = 0, t2: ArrayLike = 0) -> FloatArray:
+        """k(θ, t₁, t₂), for θ in radians. For a stationary model, `t1` alone is the lag."""
+        arrays = as_angles(theta), limits.finite_array("t1", t1), limits.finite_array("t2", t2)
+        try:
+            return self.covariance(*np.broadcast_arrays(*arrays))[()]
+        except ValueError as error:
+            if isinstance(error, SpherelabError):
+                raise
+            raise SpherelabError("the shapes of theta, t1 and t2 do not broadcast") from None
+
+    def on_grid(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        """k, with a row for each angle and a column for each pair of times."""
+        return self.covariance(theta[:, None], t1, t2)
+
+    @abstractmethod
+    def proof(self, d: float, k: int) -> Proof | None:
+        """The theorem that settles validity on S^d × R^k, if there is one."""
+
+    @property
+    @abstractmethod
+    def stationary(self) -> bool:
+        """Whether k depends on the times through |t₁ − t₂| alone."""
+
+    @property
+    def expression(self) -> Expr | None:
+        """k as a formula, if it has one: in θ, x and the lag t, if it is stationary."""
+        return None
+
+    def section(self, time: float) -> Kernel | None:
+        """A kernel that is valid wherever k(θ, time, time) is, and has its kinks."""
+        return None
+
+    def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
+        """The Schoenberg functions on S^d, a row for each degree and a column for each pair."""
+        return quadrature.expansion(self, d, t1, t2, degree)
+
+    @abstractmethod
+    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
+        """The Schoenberg functions α_0(t₁, t₂) … α_degree(t₁, t₂)."""
+
+    @abstractmethod
+    def degree_moment(self, t: FloatArray) -> FloatArray:
+        """Σ ℓ α_ℓ(t, t), over all degrees."""
+
+    def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
+        """For each degree, a matrix A with A Aᵀ = α_ℓ(times, times). `mapper` may be a pool's."""
+        # The matrices are symmetric, so half their entries save half the time and memory.
+        rows, columns = np.triu_indices(times.size)
+        entry = np.empty((times.size, times.size), np.intp)
+        entry[rows, columns] = entry[columns, rows] = np.arange(rows.size)
+        halves = self.functions(times[rows], times[columns], degree)
+        stacks = iter(lambda: list(islice(halves, max(1, _STACK // entry.size))), [])
+        found = mapper(lambda stack: covariance_roots(np.take(stack, entry, axis=1)), stacks)
+        return chain.from_iterable(found)
+
+    def last_felt(self, times: FloatArray, gains: FloatArray) -> int:
+        """The degree above which all the variance, with degree ℓ's times `gains[ℓ]`, is so small
+        at every instant that it would vanish in a sample's rounding.
+        """
+        variances = gains[:, None] * np.array(list(self.functions(times, times, gains.size - 1)))
+        tails = np.cumsum(variances[::-1], axis=0)[::-1]
+        return int((tails[1:] > (EPS / 100) ** 2 * tails[0]).any(axis=1).sum())
+
+    def scaled(self, factor: float) -> "Isotropic":
+        return Amplified(self, factor)
+
+
+@dataclass(frozen=True)
+class Separable(Isotropic):
+    """k = ψ(θ) g(t₁, t₂). Without a time kernel the field stands still."""
+
+    kernel: Kernel
+    time: TimeKernel | None = None
+
+    def __str__(self) -> str:
+        return f"{as_factor(self.kernel)}*{self.time.as_part()}" if self.time else str(self.kernel)
+
+    def __mul__(self, other: "Kernel | float") -> "Model":
+        if isinstance(other, Kernel):
+            return Separable(self.kernel * other, self.time)
+        return super().__mul__(other)
+
+    def scaled(self, factor: float) -> Isotropic:
+        return Separable(factor * self.kernel, self.time)
+
+    def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        return self.kernel(theta) * self._in_time(t1, t2)
+
+    def proof(self, d: float, k: int) -> Proof | None:
+        proof = theorem(self.kernel, d)
+        if not proof or not proof.valid or (self.time and not self.time.definite(k)):
+            return None
+        return Proof(
+            True, "it is a product of a kernel and a covariance in time, both proved valid"
+        )
+
+    @property
+    def stationary(self) -> bool:
+        return self.time is None or self.time.stationary
+
+    @property
+    def expression(self) -> Expr | None:
+        return (inner := self.kernel.expression) and inner * (
+            self.time.expression if self.time else 1
+        )
+
+    def section(self, time: float) -> Kernel:
+        return self.kernel
+
+    def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
+        return outer(expand(self.kernel, d, degree), self._in_time(t1, t2))
+
+    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
+        in_time = self._in_time(t1, t2)
+        return (b * in_time for b in spectrum_to_sample(self.kernel, degree))
+
+    def degree_moment(self, t: FloatArray) -> FloatArray:
+        return degree_moment(self.kernel) * self._in_time(t, t)
+
+    def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
+        spectrum = spectrum_to_sample(self.kernel, degree)
+        if self.time:
+            (root,) = covariance_roots(self.time.values(times[:, None], times)[None])
+        else:
+            root = np.ones((times.size, 1))
+        return (math.sqrt(b) * root for b in spectrum)
+
+    def _in_time(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        return self.time.values(t1, t2) if self.time else np.ones(np.broadcast(t1, t2).shape)
+
+
+def outer(in_space: Expansion, in_time: FloatArray) -> Expansion:
+    """Each coefficient times a row of numbers."""
+    error = (in_space.error + in_space.slack * (in_space.b < 0) + 4 * EPS * abs(in_space.b))[
+        :, None
+    ]
+    with np.errstate(invalid="ignore"):
+        return Expansion(
+            in_space.b[:, None] * in_time, np.where(in_time == 0, 0, error * abs(in_time))
+        )
+
+
+def spectrum_to_sample(kernel: Kernel, degree: int) -> FloatArray:
+    """b_0 … b_degree on S². A square root magnifies rounding from 1e-14 to 1e-7, hence the care."""
+    proved = require_valid(kernel).status == "valid"
+    spectrum, top = np.empty(0), 64
+    # Each octave has its own rule, so that no coefficient depends on `degree` in any digit.
+    while spectrum.size <= degree:
+        expansion = expand(kernel, 2, top)
+        if not proved and (n := expansion.first_negative) is not None:
+            raise InvalidKernelError(f"{kernel} is invalid on S²: b_{n} is negative")
+        # None is measurably negative. Taking off the error keeps noise out, continuously.
+        signal = np.maximum(expansion.b - expansion.error, 0)
+        spectrum, top = np.concatenate([spectrum, signal[spectrum.size :]]), 2 * top
+    return spectrum[: degree + 1]
+
+
+@dataclass(frozen=True)
+class Amplified(Isotropic):
+    """σ² k."""
+
+    model: Isotropic
+    factor: float = parameter(1.0, VARIANCE)
+
+    def __str__(self) -> str:
+        return f"{number_text(self.factor)}*{self.model.as_part()}"
+
+    def scaled(self, factor: float) -> Isotropic:
+        return Amplified(self.model, VARIANCE.checked("σ²", factor) * self.factor)
+
+    def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        return self.factor * self.model.covariance(theta, t1, t2)
+
+    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
+        return (self.factor * alpha for alpha in self.model.functions(t1, t2, degree))
+
+    def degree_moment(self, t: FloatArray) -> FloatArray:
+        return self.factor * self.model.degree_moment(t)
+
+    def on_grid(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        return self.factor * self.model.on_grid(theta, t1, t2)
+
+    def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
+        return (math.sqrt(self.factor) * root for root in self.model.roots(times, degree, mapper))
+
+    def last_felt(self, times: FloatArray, gains: FloatArray) -> int:
+        return self.model.last_felt(times, gains)
+
+    def proof(self, d: float, k: int) -> Proof | None:
+        return self.model.proof(d, k)
+
+    @property
+    def stationary(self) -> bool:
+        return self.model.stationary
+
+    @property
+    def expression(self) -> Expr | None:
+        return (inner := self.model.expression) and inner * self.factor
+
+    def section(self, time: float) -> Kernel | None:
+        return self.model.section(time)
+
+    def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
+        unit = self.model.expansion(d, t1, t2, degree)
+        return Expansion(self.factor * unit.b, self.factor * unit.error)
+
+
+@named("anisotropic", "Anisotropic")
+@dataclass(frozen=True)
+class Anisotropic(Model):
+    """An isotropic model with the variance of each harmonic multiplied by w_ℓm."""
+
+    model: Isotropic
+    weights: Weights = field(default_factory=PaperWeights)
+
+    def __post_init__(self) -> None:
+        base, weights = split(self.model)
+        if weights:
+            raise SpherelabError(f"{self.model} is anisotropic already; change its weights")
+        if not isinstance(self.weights, Weights):
+            raise SpherelabError(
+                "anisotropic: weights must be paper(), zonal(), sectoral() or a formula in l and m"
+            )
+        object.__setattr__(self, "model", base)
+
+    def __str__(self) -> str:
+        weights = "" if self.weights == PaperWeights() else f", weights={self.weights}"
+        return f"anisotropic({self.model}{weights})"
+
+    def scaled(self, factor: float) -> "Anisotropic":
+        return Anisotropic(self.model.scaled(factor), self.weights)
+
+
+def anisotropic(model: Kernel | Model, weights: Weights | None = None) -> Model:
+    """Break the isotropy of a kernel or model with `weights`, by default those of the paper."""
+    # The constructor checks the model, and wraps a plain kernel.
+    return Anisotropic(cast(Isotropic, model), PaperWeights() if weights is None else weights)
+
+
+def split(model: object) -> tuple[Isotropic, Weights | None]:
+    """The isotropic model behind a kernel or model, and its weights if it has any."""
+    if isinstance(model, Kernel):
+        return Separable(model), None
+    if isinstance(model, Isotropic):
+        return model, None
+    if isinstance(model, Anisotropic):
+        return model.model, model.weights
+    if isinstance(model, Term):
+        raise SpherelabError(f"{model} is not a kernel or a model; try poisson(lam=2)")
+    if callable(model) and not isinstance(model, type):
+        return Separable(require_kernel(model)), None
+    remedy = "pass it through parse() first" if isinstance(model, str) else "try Poisson(lam=2)"
+    raise SpherelabError(f"{quoted(model)} is not a kernel or a model; {remedy}")
+
+
+def stands_still(model: Isotropic) -> bool:
+    return isinstance(model, Separable) and model.time is None

@@ -1,0 +1,191 @@
+"""Typed formulas as models, as covariances in time, and as weights."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import cached_property, cached_table, remembered
+from spherelab.core.errors import SpherelabError
+from spherelab.core.formulas import writing
+from spherelab.core.formulas.functions import evaluate
+from spherelab.core.formulas.tree import (
+    ANGULAR,
+    LAG,
+    TEMPORAL,
+    Expr,
+    name,
+    node,
+    rewritten,
+    substituted,
+)
+from spherelab.core.formulas.values import finite_factors, of_angle, on_grid
+from spherelab.core.terms import number_text
+from spherelab.fields.harmonics import degrees_and_orders
+from spherelab.fields.models.numerical import Numerical, pointwise
+from spherelab.fields.models.time_kernels import TimeKernel
+from spherelab.fields.models.weights import Weights
+from spherelab.kernels import Kernel, Proof, probing
+from spherelab.kernels.custom.formula import Formula
+from spherelab.kernels.custom.proof_rules import Space, is_definite
+from spherelab.kernels.custom.typed import Typed
+
+_T1, _T2 = name("t1"), name("t2")
+_PROBES = np.array([0.137, 0.59, 1.73, -0.83])
+
+
+@dataclass(frozen=True)
+class _InTime(Typed):
+    """A formula in the times t1 and t2, or in the lag t = |t1 − t2|."""
+
+    variables = ANGULAR | TEMPORAL
+
+    def __post_init__(self) -> None:
+        t1, t2 = _PROBES[:, None], _PROBES
+        at = {"theta": np.array([[[0.3]], [[1.9]]]), "t1": t1, "t2": t2, "t": abs(t1 - t2)}
+        values = evaluate(self.bound, at)
+        with np.errstate(all="ignore"):
+            gaps = abs(values - values.transpose(0, 2, 1))
+            if (gaps > 1e-9 * abs(values[np.isfinite(values)]).max(initial=0)).any():
+                raise SpherelabError(
+                    f"{writing.text(self.body)} changes when t1 and t2 swap, which an isotropic "
+                    "covariance cannot; use abs(t1 - t2), or t for short"
+                )
+
+    @cached_property
+    def expression(self) -> Expr:
+        # The formula is symmetric, so t1 may as well be the later time.
+        plainer = {node("-", _T1, _T2): LAG, node("-", _T2, _T1): -LAG}
+        plainer |= {node("abs", LAG): LAG, node("abs", -LAG): LAG}
+        lagged = rewritten(self.bound, lambda part: plainer.get(part, part))
+        return self.bound if lagged.names & {"t1", "t2"} else lagged
+
+    def _values(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        times = {"t": abs(t1 - t2)}
+        if self.expression.names & {"t1", "t2"}:
+            times |= {"t1": t1, "t2": t2}
+        with np.errstate(all="ignore"):
+            values = on_grid(self.expression, theta, times)
+        if (bad := ~(abs(values) < 1e100)).any():
+            row, column = np.unravel_index(bad.argmax(), bad.shape)
+            angle = f"θ = {probing.angle_text(theta[row])}, " * bool(self.bound.names & ANGULAR)
+            when = ", ".join(f"{key} = {each[column]:g}" for key, each in list(times.items())[-2:])
+            raise SpherelabError(f"{writing.text(self.body)} is not finite at {angle}{when}")
+        return values
+
+    def _proved(self, d: float, k: int) -> bool:
+        return _is_definite(self.bound, Space(d, k))
+
+
+_is_definite = remembered(256)(is_definite)
+
+
+@dataclass(frozen=True)
+class FormulaTime(_InTime, TimeKernel):
+    title = "Time"
+
+    def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        first, second = np.broadcast_arrays(t1, t2)
+        return self._values(np.zeros(1), first.ravel(), second.ravel()).reshape(first.shape)
+
+    def definite(self, k: int) -> bool:
+        return self._proved(1, k)
+
+
+@dataclass(frozen=True)
+class FormulaModel(_InTime, Numerical):
+    def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        return pointwise(self, theta, t1, t2)
+
+    def on_grid(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        return self._values(theta, t1, t2)
+
+    def proof(self, d: float, k: int) -> Proof | None:
+        reason = (
+            "it is built from valid kernels in space and time by sums, products and completely "
+            "monotone functions"
+        )
+        return Proof(True, reason) if self._proved(math.inf, k) or self._proved(d, k) else None
+
+    @property
+    def stationary(self) -> bool:
+        return not self.expression.names & {"t1", "t2"}
+
+    def section(self, time: float) -> Kernel | None:
+        return _section(self.expression, 0 if self.stationary else time)
+
+
+@remembered(64)
+def _section(formula: Expr, time: float) -> Kernel | None:
+    in_space, in_time, mixed = finite_factors(formula)
+    when = {"t": 0.0, "t1": time, "t2": time}
+    factor = on_grid(in_time, np.zeros(1), {key: np.array([t]) for key, t in when.items()})
+    at_once = in_space * substituted(mixed, when) * float(factor[0, 0])
+    # A 0/0 in time, or an instant without variance, leaves it to the matrices to judge.
+    if np.isnan(evaluate(at_once, {"theta": np.array([1e-3, 0.73])})).all():
+        return None
+    if -math.inf < of_angle(at_once, np.zeros(())) < 1e-50:
+        return None
+    try:
+        return Formula(at_once)
+    except SpherelabError as error:
+        raise SpherelabError(f"at t = {number_text(time)}, {error}") from None
+
+
+@dataclass(frozen=True)
+class FormulaWeights(Typed, Weights):
+    """w_ℓm as a formula in l and m."""
+
+    name = "weights"
+    title = "Weights"
+    variables = frozenset({"l", "m"})
+
+    def __post_init__(self) -> None:
+        self.table(2)
+
+    def table(self, degree: int) -> FloatArray:
+        return _table(self, degree)
+
+    def means(self, degree: int) -> FloatArray:
+        ell, _ = degrees_and_orders(degree)
+        return np.bincount(ell, self.table(degree)) / (2 * np.arange(degree + 1) + 1)
+
+
+@dataclass(frozen=True)
+class NormalisedWeights(FormulaWeights):
+    """The same, divided by its mean over m, so that each degree keeps its power."""
+
+    name = "normalised"
+
+    def __str__(self) -> str:
+        return self.as_part()
+
+    def table(self, degree: int) -> FloatArray:
+        (ell, _), raw = degrees_and_orders(degree), _table(self, degree)
+        if not (sums := np.bincount(ell, raw)).all():
+            raise SpherelabError(f"{self} is 0 at every m of l = {sums.argmin()}, so has no mean")
+        return np.asarray(raw * (2 * ell + 1) / sums[ell])
+
+
+def _table(weights: FormulaWeights, degree: int) -> FloatArray:
+    return (_remembered if degree <= 1024 else _computed)(weights, degree)
+
+
+def _computed(weights: FormulaWeights, degree: int) -> FloatArray:
+    ell, m = degrees_and_orders(degree)
+    values = np.array(
+        evaluate(weights.bound, {"l": ell.astype(float), "m": m.astype(float)}), float
+    )
+    if np.isnan(values[0]):  # A function of m/l, at its only m, which is 0.
+        values[0] = evaluate(weights.bound, {"l": np.float64(1e-100), "m": np.float64(0)})
+    if (bad := ~((values >= 0) & (values < 1e100))).any():
+        at = int(bad.argmax())
+        raise SpherelabError(
+            f"the weight {writing.text(weights.body)} is {values[at]:g} at l = {ell[at]}, "
+            f"m = {m[at]}; it must be finite, and 0 or more"
+        )
+    return values
+
+
+_remembered = cached_table(_computed)

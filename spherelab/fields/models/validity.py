@@ -1,0 +1,252 @@
+"""Verdicts and coefficients of kernels and models alike.
+
+A model is valid on S^d × R^k exactly when each of its Schoenberg functions is positive definite
+in time (Berg and Porcu 2017).
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import remembered
+from spherelab.core.errors import AccuracyError, InvalidKernelError, SpherelabError
+from spherelab.fields.instants import Pairs, as_instants
+from spherelab.fields.models.base import Amplified, Anisotropic, Isotropic, Model, Separable
+from spherelab.fields.models.numerical import octave
+from spherelab.fields.models.quadrature import deviations
+from spherelab.kernels import Kernel, Proof
+from spherelab.kernels.custom.spectrum import Spectrum
+from spherelab.kernels.spectral import coefficients, validity
+from spherelab.kernels.spectral.evidence import LABEL
+from spherelab.kernels.spectral.expansion import TOLERANCE
+from spherelab.kernels.spectral.gegenbauer import harmonic_counts, sphere_name
+from spherelab.kernels.spectral.panels import EPS
+from spherelab.kernels.spectral.verdict import Status, Verdict
+from spherelab.kernels.spectral.witness import Witness
+
+MODEL_DEGREE = 64
+_STEPS = (0.03, 0.125, 0.5, 2)
+_LATTICE_SIDES = {1: 24, 2: 7, 3: 5, 4: 3}
+_PROBES = np.array([0, 0.5, 2])
+
+Instants = tuple[float, ...] | None
+
+
+def space_name(d: float, k: int | None) -> str:
+    """S², S² × R, S² × R³."""
+    if not k:
+        return sphere_name(d)
+    return f"{sphere_name(d)} × R{sphere_name(k)[1:] if k > 1 else ''}"
+
+
+def schoenberg(
+    kernel: Kernel | Model, d: float = 2, degree: int = 256, *, times: ArrayLike | None = None
+) -> FloatArray:
+    """The coefficients b_0 … b_degree of ψ(θ) = Σ b_n W_n(cos θ) on S^d.
+
+    W_n is the Gegenbauer polynomial with W_n(1) = 1, or xⁿ for `d=math.inf`. A model needs `times`,
+    and gives its Schoenberg functions α_n(t_i, t_j), with shape (degree + 1, time, time).
+    Errors are typically below 1e-12 ψ(0). Where one may pass 1e-8, this raises `AccuracyError`.
+    """
+    if not isinstance(kernel, Model):
+        _require_no_time(times is not None)
+        return coefficients.schoenberg(kernel, d, degree)
+    model, d = _isotropic(kernel), limits.dimension(d)
+    degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    if times is None:
+        raise SpherelabError(f"{model} is not a kernel of θ alone; give times, such as [0.2, 0.6]")
+    t = as_instants(times)
+    limits.require_memory(3 * (degree + 1) * t.size**2, "use fewer instants or a lower degree")
+    pairs = Pairs.of(t[:, None], t, model.stationary)
+    found = model.expansion(d, pairs.t1, pairs.t2, degree)
+    scale = np.maximum(deviations(model, t).max() ** 2, abs(found.b).max(axis=1))
+    if (lost := found.error.max(axis=1) > TOLERANCE * scale).any():
+        raise AccuracyError(
+            f"α_{lost.argmax()} of {model} on {sphere_name(d)} cannot be computed to "
+            f"{TOLERANCE:g}; ask for a lower degree or dimension"
+        )
+    return found.b[:, pairs.index]
+
+
+def check(
+    kernel: Kernel | Model,
+    d: float = 2,
+    degree: int | None = None,
+    *,
+    times: ArrayLike | None = None,
+    k: int | None = None,
+) -> Verdict:
+    """Judge a kernel on S^d by the known theorems, then by its coefficients up to `degree`.
+
+    A model is judged on S^d × R^k, by its Schoenberg functions at `times`, or else on lattices of
+    several spacings. `degree` is 1,024 for a kernel and 64 for a model, unless it is given.
+    """
+    if not isinstance(kernel, Model):
+        _require_no_time(times is not None or k is not None)
+        return validity.check(kernel, d, 1024 if degree is None else degree)
+    model, d = _isotropic(kernel), limits.dimension(d)
+    top = MODEL_DEGREE if degree is None else degree
+    case = _Case(
+        model,
+        limits.whole("degree", top, 0, limits.COEFFICIENT_DEGREE),
+        None if times is None else tuple(as_instants(times).tolist()),
+        euclidean_dimension(model, k),
+    )
+    if case.k > 1 and times is not None:
+        raise SpherelabError("times lie on a line; leave them out for k above 1")
+    return case.verdict(d).about(case, d)
+
+
+def euclidean_dimension(model: Isotropic, k: object) -> int:
+    if (whole := limits.whole("k", 1 if k is None else k, 1, limits.DIMENSION)) > 1:
+        require_stationary(model)
+    return whole
+
+
+def require_stationary(model: Isotropic) -> None:
+    if not model.stationary:
+        raise SpherelabError(
+            f"{model} depends on both times and not only on the lag t, so it lives on no "
+            "S^d × R^k; try exp(x)*exp(-t^2)"
+        )
+
+
+def _require_no_time(given: bool) -> None:
+    if given:
+        raise SpherelabError("times and k go with a model; a kernel of θ alone has neither")
+
+
+def _isotropic(model: Model) -> Isotropic:
+    if isinstance(model, Anisotropic):
+        raise SpherelabError(
+            f"weights break the isotropy that this needs, and never validity; use {model.model}"
+        )
+    assert isinstance(model, Isotropic)
+    return model
+
+
+class _Case(NamedTuple):
+    model: Isotropic
+    degree: int
+    times: Instants
+    k: int
+
+    def proof(self, d: float) -> Proof | None:
+        return self.model.proof(d, self.k)
+
+    def status(self, d: float) -> Status:
+        return self.verdict(d).status
+
+    def witness(self, d: int) -> Witness | None:
+        section = self._section()
+        return validity.check(section, d, self.degree).witness if section else None
+
+    def evidence(self, d: float) -> tuple[str, ...]:
+        return (f"{LABEL}: {self._seen()}",)
+
+    def _section(self) -> Kernel | None:
+        return self.model.section(self.times[0] if self.times else 1.0 - self.model.stationary)
+
+    def _seen(self) -> str:
+        where = f"the {len(self.times)} instants given" if self.times else "the instants tried"
+        return (
+            f"no Schoenberg function up to degree {self.degree} is measurably indefinite at {where}"
+        )
+
+    def verdict(self, d: float) -> Verdict:
+        if (proof := self.proof(d)) and proof.valid:
+            return Verdict("valid", proof.reason)
+        section = self._section()
+        if section and (found := validity.check(section, d, self.degree)).status == "invalid":
+            return Verdict("invalid", f"at equal times, {found.reason}", found.degree)
+        # What fails on a finite sphere fails on S^∞.
+        for lower in [d] if d < math.inf else [2, 4, 10]:
+            failures = _failures(self.model, lower, self.degree, self.times, self.k)
+            if failure := min(failures, default=None):
+                n, value, where = failure
+                reason = (
+                    f"α_{n} on {sphere_name(lower)} is not positive definite in time: {where}, "
+                    f"its matrix has the eigenvalue {value:.3g}"
+                )
+                return Verdict("invalid", reason, n if lower == d else None)
+        return Verdict("undecided", f"no theorem could be applied to it, and {self._seen()}")
+
+
+def _layouts(model: Isotropic, times: Instants, k: int) -> Iterator[tuple[Pairs, FloatArray, str]]:
+    """Pairs of times, the instants themselves, and a description."""
+    if times is not None:
+        t = np.array(times)
+        yield Pairs.of(t[:, None], t, model.stationary), t, f"at the {t.size} instants given"
+        return
+    side = _LATTICE_SIDES.get(k, 2)
+    points = np.indices([side] * min(k, 7)).reshape(min(k, 7), -1).T
+    distances = np.sqrt(((points[:, None] - points) ** 2).sum(axis=-1))
+    for step in _STEPS:
+        where = f"at {len(points)} {'instants' if k == 1 else 'lattice points'} {step:g} apart"
+        if model.stationary:
+            yield Pairs.of(step * distances, np.zeros(()), True), np.zeros(len(points)), where
+        else:
+            t = step * np.arange(1.0, side + 1)
+            yield Pairs.of(t[:, None], t, False), t, where
+
+
+@remembered(64, mib=8)
+def _failures(
+    model: Isotropic, d: float, degree: int, times: Instants, k: int
+) -> list[tuple[int, float, str]]:
+    """For each layout, the first degree with a negative eigenvalue, and that eigenvalue."""
+    found = []
+    for pairs, instants, where in _layouts(model, times, k):
+        expansion = model.expansion(d, pairs.t1, pairs.t2, octave(degree) if d == 2 else degree)
+        scale = deviations(model, instants)
+        scale, blur = np.outer(scale, scale), _rounding_in_time(model, pairs)
+        counts = harmonic_counts(int(d), degree)
+        for n in range(degree + 1):
+            matrix = expansion.b[n][pairs.index]
+            error = (expansion.error[n] + math.sqrt(counts[n]) * blur)[pairs.index]
+            tolerance = ((error + 32 * EPS * abs(matrix)) / scale).sum(axis=1).max()
+            if np.linalg.eigvalsh(matrix / scale)[0] < -tolerance:
+                found.append((n, float(np.linalg.eigvalsh(matrix)[0]), where))
+                break
+    return found
+
+
+def _rounding_in_time(model: Isotropic, pairs: Pairs) -> FloatArray | float:
+    """A typed formula can cancel, or magnify the rounding of the times themselves."""
+    if not model.is_own:
+        return 0.0
+    stretches = 1 - 1e-6 * math.e * np.arange(6)
+    values = [model.on_grid(_PROBES, pairs.t1 * s, pairs.t2 * s) for s in stretches]
+    left = abs(np.diff(values, 5, axis=0)[0]).max(axis=0) / 4
+    return np.asarray(left + np.percentile(left, 90))
+
+
+def require_model(model: Isotropic, times: FloatArray, degree: int) -> bool:
+    """Refuse a model that may not be sampled on S², and say whether it is proved valid.
+
+    As with kernels, a user's own passes unless it is refuted, here at the very instants asked for.
+    """
+    if isinstance(model, Amplified):
+        return require_model(model.model, times, degree)
+    if (proof := model.proof(2, 1)) and proof.valid:
+        return True
+    subject = model
+    if isinstance(model, Separable):
+        validity.require_valid(model.kernel)
+        if model.time is None or model.time.definite(1):
+            return False
+        subject, degree = Separable(Spectrum([1]), model.time), 0
+    verdict = check(subject, 2, degree, times=times if times.size else [0])
+    if verdict.status == "invalid":
+        raise InvalidKernelError(f"{model} is invalid on S² × R: {verdict.reason}")
+    if not model.is_own:
+        raise InvalidKernelError(
+            f"{model} is not known to be valid on S² × R; choose a kernel in its valid range, "
+            "which for modulated() must hold on every sphere"
+        )
+    return False

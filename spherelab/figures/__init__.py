@@ -1,1 +1,0 @@
-"""Figures by name: those of the papers, and the plots of any view."""

@@ -1,1 +1,0 @@
-"""Observations from a table, as people save one. docs/observations.md lists the forms."""

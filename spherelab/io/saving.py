@@ -1,0 +1,17 @@
+"""The formats that hold a field's values."""
+
+from spherelab.fields.frames import Frames
+from spherelab.io import csv_files, files, healpix, netcdf, vtkhdf
+
+WRITERS = {
+    "nc": netcdf.write,
+    "vtkhdf": vtkhdf.write,
+    "fits": healpix.write,
+    "csv": csv_files.write_field,
+}
+
+
+def save(field: Frames, where: files.Where) -> None:
+    write = WRITERS[files.format_of(where, WRITERS)]
+    with files.whole(where) as draft:
+        write(field, draft)

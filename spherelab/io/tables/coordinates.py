@@ -1,0 +1,121 @@
+"""Longitudes and latitudes in degrees, from their own column and those beside it."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError, quoted
+from spherelab.io.tables import cells, names
+from spherelab.io.tables.cells import Cell
+from spherelab.io.tables.columns import Missing, doubt, is_placeholder, mostly, read_column
+from spherelab.io.tables.table import Table
+
+LETTERS = {"lon": "EW", "lat": "NS"}
+_NOUNS = {"lon": "longitude", "lat": "latitude"}
+
+
+def lettered(table: Table, axis: str) -> list[int]:
+    """The columns whose angles carry a hemisphere letter of that axis."""
+    letters = LETTERS[axis]
+    pattern = re.compile(rf"[{letters}]\s*\d.*|\d.*[{letters}]", re.IGNORECASE)
+    return _columns(table, lambda cell: pattern.fullmatch(str(cell)) and cells.is_numeric(cell))
+
+
+def _columns(table: Table, test: Callable[[Cell], object]) -> list[int]:
+    return [index for index in range(len(table.names)) if mostly(test, table.column(index))]
+
+
+def _described(table: Table, index: int) -> str:
+    return f"{table.names[index]} {table.units[index]}" if index < len(table.names) else ""
+
+
+def subdivisions(table: Table, east: int, north: int) -> dict[str, list[int]]:
+    """The columns of minutes and seconds after each coordinate's whole degrees.
+
+    Both must have them. A lone `min` is more likely a least temperature.
+    """
+    found: dict[str, list[int]] = {"lon": [], "lat": []}
+    for axis, index in (("lon", east), ("lat", north)):
+        whole = mostly(
+            lambda cell: re.fullmatch(r"[-+−]?\d+(\.0)?", str(cell)), table.column(index)
+        )
+        for unit in ("min", "sec") if whole else ():
+            after = index + len(found[axis]) + 1
+            if names.subdivision(_described(table, after)) != unit:
+                break
+            found[axis].append(after)
+    return found if all(found.values()) else {"lon": [], "lat": []}
+
+
+def _hemisphere(table: Table, first: int, last: int, axis: str) -> int | None:
+    """A column of letters that is named for it, or stands beside the angle under a bare name."""
+    letters = LETTERS[axis] + "O" * (axis == "lon")
+    for index in _columns(table, lambda cell: (names.direction(str(cell)) or "?") in letters):
+        name = _described(table, index).strip()
+        beside = index in (first - 1, last + 1)
+        if re.search(rf"(?i){axis}|hemi|^[{letters}]\W?[{letters}]$", name) or (
+            beside and re.fullmatch(r"(?i)\w?|dir|direction|ref|side", name)
+        ):
+            return index
+        if beside:
+            table.notes.append(f"{quoted(name)} is not taken as the {_NOUNS[axis]}'s hemisphere")
+    return None
+
+
+def places(table: Table, east: int, north: int, missing: Missing) -> tuple[FloatArray, FloatArray]:
+    """The longitudes and latitudes that begin in the columns `east` and `north`."""
+    finer = subdivisions(table, east, north)
+    lon = _coordinate(table, east, "lon", missing, finer["lon"])
+    return lon, _coordinate(table, north, "lat", missing, finer["lat"])
+
+
+def _coordinate(
+    table: Table, index: int, axis: str, missing: Missing, finer: Sequence[int]
+) -> FloatArray:
+    """`finer` are the columns of its minutes and seconds."""
+    letters, noun, column = LETTERS[axis], _NOUNS[axis], table.column(index)
+    side = _hemisphere(table, index, index + len(finer), axis)
+    if others := [*finer, *([] if side is None else [side])]:
+        listed = " and ".join(str(each + 1) for each in others)
+        table.notes.append(f"the {noun} goes on in column{'s' * (len(others) > 1)} {listed}")
+        column = [
+            "" if any(map(missing, parts)) else " ".join(map(_spelled, parts))
+            for parts in zip(column, *map(table.column, others), strict=True)
+        ]
+    values = read_column(table, column, lambda cell: cells.angle(cell, letters), missing, noun)
+    if side is None and index not in lettered(table, axis):
+        values = _turned(table, index, axis, values)
+    if names.in_radians(_described(table, index)):
+        table.notes.append(f"by its name, the {noun} is in radians")
+        values = np.degrees(values)
+    if axis == "lat" and (beyond := abs(values) > 90).any():
+        row = int(beyond.argmax())
+        fault = f"{table.place(row)}: the latitude {values[row]:g} is beyond 90"
+        if is_placeholder(values[row]):
+            raise doubt(fault, f"{values[row]:.15g}")
+        raise SpherelabError(f"{fault}; are the columns swapped?")
+    return values
+
+
+def _spelled(part: Cell) -> str:
+    return names.direction(part) or part if isinstance(part, str) else f"{part:.15g}"
+
+
+def _turned(table: Table, index: int, axis: str, values: FloatArray) -> FloatArray:
+    """With east and north positive, if the column's name counts the other way."""
+    plus, minus = tuple(LETTERS[axis])
+    said, name = names.directions(_described(table, index)), quoted(table.names[index])
+    if "O" in said and not said & {plus, minus}:
+        raise SpherelabError(f"the column {name} {cells.AMBIGUOUS_O}")
+    if minus not in said or plus in said:
+        return values
+    towards = "west" if axis == "lon" else "south"
+    if not (values > 0).any():
+        raise SpherelabError(
+            f"the column {name} says {towards}, and its numbers are negative too; "
+            f"if they lie in the {towards}, name it just {axis}"
+        )
+    table.notes.append(f"by its name, the {_NOUNS[axis]} counts {towards}wards")
+    return -values

@@ -1,0 +1,110 @@
+"""The sheets of an .xlsx workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from typing import Any
+
+from spherelab.core import limits
+from spherelab.core.errors import LimitError, SpherelabError, quoted
+from spherelab.io.prompts import QuestionError
+from spherelab.io.tables.cells import Cell, tidied
+from spherelab.io.tables.rows import COMMENT, MOST_CELLS, PEEK, Row, Sheet, bounded
+
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+
+
+def sheets(data: bytes) -> list[Sheet]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(each.file_size for each in archive.infolist()) > 8 * limits.UPLOAD:
+                raise LimitError(f"it unpacks to more than {8 * limits.UPLOAD:,} bytes, the limit")
+        formulas = _sheets(data, computed=False)
+        if not any(_is_formula(c) for sheet in formulas for row in sheet.rows for c in row.cells):
+            return formulas
+        return [*map(_merged, formulas, _sheets(data, computed=True))]
+    except SpherelabError:
+        raise
+    except Exception as error:  # Each way of being damaged has its own kind.
+        raise SpherelabError(
+            "it is an archive, but no whole .xlsx workbook; save the table as .xlsx or CSV"
+        ) from error
+
+
+def _sheets(data: bytes, computed: bool) -> list[Sheet]:
+    import openpyxl  # Slow to import.
+
+    def rows(page: Any) -> Iterator[Row]:
+        page.reset_dimensions()  # Some programs write a size that leaves rows out.
+        for number, values in enumerate(page.iter_rows(values_only=True), 1):
+            cells = [*map(_cell, values)]
+            if any(cell != "" for cell in cells):
+                # Beside numbers, #12 is a label.
+                row = Row(number, cells)
+                yield row._replace(comment=bool(COMMENT.match(str(cells[0]))) and not row.is_data)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # Of styles that it cannot keep.
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+        return [
+            Sheet(_filled_down(bounded(rows(page)), page), None, name=page.title)
+            for page in book.worksheets
+        ]
+
+
+def _filled_down(rows: list[Row], page: Any) -> list[Row]:
+    """A cell that is merged down several rows holds for each of them."""
+    from openpyxl.utils import range_boundaries
+
+    with page._get_source() as source:  # A sheet that is read row by row does not list them.
+        merges = _MERGE.findall(source.read())
+    numbers, budget = [row.number for row in rows], MOST_CELLS
+    for merge in merges:
+        left, top, _, bottom = (each or 0 for each in range_boundaries(merge.decode()))
+        spanned = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        if (budget := budget - len(spanned) * left) < 0:
+            raise LimitError(f"its merged cells are past the limit of {MOST_CELLS:,}")
+        if spanned and spanned[0].number == top and len(spanned[0].cells) >= left:
+            for row in spanned[1:]:
+                row.cells.extend([""] * (left - len(row.cells)))
+                row.cells[left - 1] = spanned[0].cells[left - 1]
+    return rows
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    # A time such as 12:30:00 must not pass for degrees and minutes.
+    dated = hasattr(value, "isoformat") or hasattr(value, "total_seconds")
+    return "" if value is None else f"the date or time {value}" if dated else tidied(str(value))
+
+
+def _is_formula(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.startswith("=")
+
+
+def _merged(written: Sheet, computed: Sheet) -> Sheet:
+    """Each formula's stored result. One that has none stays text, and is never computed."""
+    results = {row.number: row.cells for row in computed.rows}
+    for row in written.rows:
+        for index, result in enumerate(results.get(row.number, [])):
+            if result != "":
+                row.cells[index] = result
+    return written
+
+
+def chosen(sheets: list[Sheet], wanted: str | None) -> Sheet:
+    titles = {sheet.name: sheet for sheet in sheets}
+    if wanted is not None:
+        if str(wanted) not in titles:
+            raise SpherelabError(f"it has no sheet {quoted(wanted)}, only {quoted([*titles])}")
+        return titles[str(wanted)]
+    filled = [sheet for sheet in sheets if any(row.is_data for row in sheet.rows[:PEEK])]
+    likely = [s for s in filled if any(row.names_axes for row in s.rows[:PEEK])] or filled
+    if len(likely) > 1:
+        choices = {sheet.name: f"{len(sheet.rows):,} rows" for sheet in likely}
+        raise QuestionError("Several sheets hold a table.", "sheet", choices)
+    return (likely or [Sheet([], None)])[0]

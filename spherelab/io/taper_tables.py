@@ -1,0 +1,41 @@
+"""A taper as a look-up table, for codes that cannot call Python."""
+
+import math
+
+import numpy as np
+
+from spherelab.core import limits
+from spherelab.core.errors import SpherelabError
+from spherelab.io import csv_files, files
+from spherelab.kernels import Kernel, require_kernel
+from spherelab.kernels.spectral.validity import require_valid, warn_of_undecided
+from spherelab.parsing.text_form import EARTH_RADIUS_KM
+
+ROWS, MOST_ROWS = 1_001, 1_000_001
+
+
+def save(taper: Kernel, where: files.Where, rows: int = ROWS) -> float:
+    """Write ψ at even steps from 0 to c. Returns the largest error of linear interpolation."""
+    files.format_of(where, ["csv"])
+    rows = limits.whole("rows", rows, 2, MOST_ROWS)
+    taper = require_kernel(taper)
+    if (c := taper.support) > math.pi:
+        raise SpherelabError(
+            f"{taper} does not vanish by θ = π, so it is no taper; try cap_taper()"
+        )
+    if require_valid(taper).status != "valid":
+        warn_of_undecided(taper)
+    share = np.linspace(0, 1, rows)
+    psi = taper(c * share)
+    between = np.linspace(0, 1, 4 * (rows - 1) + 1)
+    error = float(abs(np.interp(between, share, psi) - taper(c * between)).max())
+    origin = {
+        "model": str(taper),
+        "half_width": c / 2,
+        "earth_radius_km": EARTH_RADIUS_KM,
+        "interpolation_error": error,
+    }
+    distances = {"theta": c * share, "km": EARTH_RADIUS_KM * c * share, "half_widths": 2 * share}
+    with files.whole(where) as draft:
+        csv_files.write([distances | {"psi": psi}], draft, origin)
+    return error

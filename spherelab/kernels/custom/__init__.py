@@ -1,0 +1,1 @@
+"""Kernels that users bring: formulas, functions, spectra and tables, and their repairs."""

@@ -1,0 +1,126 @@
+"""Valid kernels to take the place of an invalid one."""
+
+import math
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.cache import cached_property
+from spherelab.core.errors import AccuracyError, SpherelabError, quoted, suggestion
+from spherelab.core.terms import named
+from spherelab.kernels import Chordal, Kernel, Proof, require_kernel
+from spherelab.kernels.custom.spectrum import Spectrum
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.gegenbauer import sphere_name
+from spherelab.kernels.spectral.panels import gauss_rule
+from spherelab.kernels.spectral.quadrature import breaks, edges_for
+from spherelab.kernels.spectral.validity import check
+from spherelab.kernels.spectral.verdict import Verdict
+
+METHODS = ("nearest", "chordal")
+DEGREE = 256
+
+
+@named("nearest", "Nearest valid kernel")
+@dataclass(frozen=True)
+class Nearest(Kernel):
+    """Σ max(b_n, 0) W_n up to `degree`: the nearest valid kernel of that degree in L²(S^d)."""
+
+    kernel: Kernel
+    d: int = 2
+    degree: int = cast(int, None)
+
+    own = True
+    latex = r"\psi(\theta) = \sum_{n \le N} \max(b_n, 0)\, W_n(\cos\theta)"
+
+    def __post_init__(self) -> None:
+        if self.d == math.inf:
+            raise SpherelabError("nearest: S^∞ has no measure of distance; use a finite d")
+        kernel = require_kernel(self.kernel)
+        usual = min(max(DEGREE, kernel.last_degree or 0), limits.COEFFICIENT_DEGREE)
+        top = usual if self.degree is None else self.degree
+        degree = limits.whole("nearest: degree", top, 0, limits.COEFFICIENT_DEGREE)
+        vars(self).update(kernel=kernel, d=limits.dimension(self.d), degree=degree)
+
+    def __str__(self) -> str:
+        return f"nearest({self.kernel}, d={self.d}, degree={self.degree})"
+
+    @cached_property
+    def series(self) -> Spectrum:
+        expansion = expand(self.kernel, self.d, self.degree)
+        if not (accurate := expansion.accurate(self.kernel.variance)).all():
+            raise AccuracyError(
+                f"nearest: b_{accurate.argmin()} on {sphere_name(self.d)} is lost in rounding; "
+                "use a lower degree"
+            )
+        return Spectrum(np.where(expansion.positive, expansion.b, 0), self.d)
+
+    def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
+        return self.series.formula(z, anchor)
+
+    def known_coefficients(self, d: float, degree: int) -> tuple[FloatArray, FloatArray]:
+        return self.series.known_coefficients(d, degree)
+
+    def proof(self, d: float) -> Proof | None:
+        return self.series.proof(d)
+
+    def curvature(self) -> float:
+        return self.series.curvature()
+
+    @property
+    def roughness(self) -> float:
+        return math.inf
+
+    @property
+    def variance(self) -> float:
+        return self.series.variance
+
+    @property
+    def continues(self) -> bool:
+        return False
+
+    @property
+    def noise(self) -> float:
+        return self.series.noise
+
+    @property
+    def last_degree(self) -> int:
+        return self.series.last_degree
+
+
+@dataclass(frozen=True)
+class Repair:
+    """A kernel in place of another, and its own verdict.
+
+    `distance` is the largest gap between the two, and `rms` the root mean square over the sphere.
+    """
+
+    kernel: Kernel
+    verdict: Verdict
+    distance: float
+    rms: float
+
+
+def repair(
+    kernel: Kernel, method: str = "nearest", d: int = 2, degree: int | None = None
+) -> Repair:
+    """The nearest valid kernel up to `degree` on S^d, or with "chordal" the chordal version.
+
+    The first is always valid. The second keeps the shape, and is valid if the formula is so in
+    R^(d+1): see its verdict. `degree` is by default 256, or a longer spectrum's own.
+    """
+    kernel = require_kernel(kernel)
+    if method not in METHODS:
+        remedy = suggestion(str(method), METHODS)
+        raise SpherelabError(f"there is no repair {quoted(method)}; {remedy}")
+    nearest = Nearest(kernel, d, cast(int, degree))
+    mended = nearest if method == "nearest" else Chordal(kernel)
+    corners = sorted({*breaks(kernel), *breaks(mended), math.pi})
+    theta, weights = gauss_rule(edges_for(corners, nearest.d, nearest.degree, finest=1e-9))
+    theta, weights = np.append(theta, corners), np.append(weights, np.zeros(len(corners)))
+    gaps, measure = mended(theta) - kernel(theta), weights * np.sin(theta) ** (nearest.d - 1)
+    rms = math.sqrt(measure @ gaps**2 / measure.sum())
+    return Repair(mended, check(mended, d, nearest.degree), float(abs(gaps).max()), rms)

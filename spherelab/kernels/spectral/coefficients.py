@@ -1,0 +1,103 @@
+"""Schoenberg coefficients, each by the most accurate method at hand."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import AccuracyError
+from spherelab.kernels import ConvolvedTaper, Kernel, Scaled, SinePower, Sum, require_kernel
+from spherelab.kernels.spectral import contour, quadrature
+from spherelab.kernels.spectral.cap_spectrum import cap_spectrum
+from spherelab.kernels.spectral.closed_forms import closed_form
+from spherelab.kernels.spectral.expansion import TOLERANCE, Expansion
+from spherelab.kernels.spectral.gegenbauer import harmonic_counts, sphere_name
+from spherelab.kernels.spectral.panels import EPS
+
+
+def schoenberg(kernel: Kernel, d: float = 2, degree: int = 256) -> FloatArray:
+    """The coefficients b_0 … b_degree of ψ(θ) = Σ b_n W_n(cos θ) on S^d.
+
+    W_n is the Gegenbauer polynomial with W_n(1) = 1, or xⁿ for `d=math.inf`.
+    Errors are typically below 1e-12 ψ(0). Where one may pass 1e-8, this raises `AccuracyError`.
+    """
+    kernel = require_kernel(kernel)
+    expansion = expand(kernel, d, degree)
+    if not (accurate := expansion.accurate(kernel.variance)).all():
+        first = int(accurate.argmin())
+        remedy = f"ask for degree {first - 1} or less, or" if first else "ask for"
+        raise AccuracyError(
+            f"b_{first} of {kernel} on {sphere_name(d)} cannot be computed to {TOLERANCE:g} in "
+            f"double precision; {remedy} a lower dimension"
+        )
+    return expansion.b
+
+
+def expand(kernel: Kernel, d: float, degree: int) -> Expansion:
+    """The coefficients with their errors, however large those are."""
+    d = limits.dimension(d)
+    degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    if d == math.inf and (obstacle := power_series_obstacle(kernel)):
+        raise AccuracyError(f"{kernel} has no coefficients on S^∞: {obstacle}; use a finite d")
+    expansion = _expand(kernel, d, degree)
+    if not kernel.uncertainty or d == math.inf:
+        return expansion
+    slack = kernel.uncertainty * kernel.variance * np.sqrt(harmonic_counts(int(d), degree))
+    return replace(expansion, slack=slack)
+
+
+def power_series_obstacle(kernel: Kernel) -> str | None:
+    """Why ψ cannot be expanded in powers of cos θ, if it cannot."""
+    if kernel.known_coefficients(math.inf, 0) is not None:
+        return None
+    if isinstance(kernel, Scaled):
+        return power_series_obstacle(kernel.kernel)
+    if isinstance(kernel, Sum):
+        return next(filter(None, map(power_series_obstacle, kernel.parts)), None)
+    if kernel.kinks and kernel.kinks[0] < math.pi:
+        return f"it is not analytic at θ = {kernel.kinks[0]:.4g}, so not a power series in cos θ"
+    if not kernel.continues:
+        if kernel.is_own:
+            return "it is not known to be analytic at all complex angles with |cos θ| ≤ 1"
+        return "it is singular at or near complex angles with |cos θ| ≤ 1"
+    return None
+
+
+def _expand(kernel: Kernel, d: float, degree: int) -> Expansion:
+    if isinstance(kernel, Scaled):
+        unit = _expand(kernel.kernel, d, degree)
+        return Expansion(kernel.factor * unit.b, kernel.factor * unit.error)
+    if isinstance(kernel, Sum):
+        parts = [_expand(part, d, degree) for part in kernel.parts]
+        return Expansion(np.sum([p.b for p in parts], 0), np.sum([p.error for p in parts], 0))
+    if (known := kernel.known_coefficients(d, degree)) is not None:
+        return Expansion(*known)
+    if isinstance(kernel, ConvolvedTaper) and kernel.d == d:
+        return cap_spectrum(kernel.convolution, degree)
+    if (b := closed_form(kernel, d, degree)) is not None:
+        error = EPS * (1024 + 8 * np.arange(degree + 1)) * abs(b)
+        error[0] += 64 * EPS * isinstance(kernel, SinePower)  # Its b_0 is a difference from 1.
+        return Expansion(b, error)
+    if d == math.inf:
+        return contour.power_series(kernel, degree)
+    expansion = quadrature.on_real_axis(kernel, int(d), degree)
+    if d > 2 and not expansion.accurate(kernel.variance, 1e-11).all() and kernel.continues:
+        return expansion.best_with(contour.on_arches(kernel, int(d), degree))
+    return expansion
+
+
+def curvature(kernel: Kernel) -> float:
+    """−ψ″(0), or infinity where ψ is not twice differentiable at the origin."""
+    return float(require_kernel(kernel).curvature())
+
+
+def decay_rate(kernel: Kernel, d: float) -> float | None:
+    """The p in b_n ~ n^p that the roughness at the origin sets, or None if ψ is smooth there.
+
+    A kink elsewhere can only slow the decay.
+    """
+    if kernel.roughness == math.inf:
+        return None
+    return -1 - (kernel.roughness / 2 if d == math.inf else kernel.roughness)

@@ -1,0 +1,146 @@
+"""The three-valued verdict. Coefficients can refute validity, but only a theorem proves it."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+from spherelab.core import limits
+from spherelab.core.cache import remembered
+from spherelab.core.errors import InvalidKernelError
+from spherelab.core.formulas.smoothness import obstruction
+from spherelab.core.terms import Term
+from spherelab.kernels import Family, Kernel, Proof, require_kernel
+from spherelab.kernels.spectral.coefficients import expand, power_series_obstacle
+from spherelab.kernels.spectral.evidence import evidence
+from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.kernels.spectral.gegenbauer import sphere_name
+from spherelab.kernels.spectral.verdict import Status, Verdict
+from spherelab.kernels.spectral.witness import Witness, find_witness
+
+
+class _Case(NamedTuple):
+    kernel: Kernel
+    degree: int
+
+    def proof(self, d: float) -> Proof | None:
+        return theorem(self.kernel, d)
+
+    def status(self, d: float) -> Status:
+        return status_of(self.kernel, d, self.degree)
+
+    def witness(self, d: int) -> Witness | None:
+        return find_witness(self.kernel, d)
+
+    def evidence(self, d: float) -> tuple[str, ...]:
+        return evidence(self.kernel, d, self.degree)
+
+
+def check(kernel: Kernel, d: float = 2, degree: int = 1024) -> Verdict:
+    """Judge `kernel` on S^d by the known theorems, then by its coefficients up to `degree`."""
+    d = limits.dimension(d)
+    degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    kernel = require_kernel(kernel)
+    return _check(kernel, d, degree).about(_Case(kernel, degree), d)
+
+
+def status_of(kernel: Kernel, d: float, degree: int) -> Status:
+    """The verdict's status alone, which a theorem settles without any coefficient."""
+    if proof := theorem(kernel, d):
+        return "valid" if proof.valid else "invalid"
+    return _check(kernel, d, degree).status
+
+
+def _check(kernel: Kernel, d: float, degree: int) -> Verdict:
+    proof = theorem(kernel, d)
+    if proof and proof.valid:
+        return Verdict("valid", proof.reason)
+    if d < math.inf or not (obstacle := power_series_obstacle(kernel)):
+        return judge(kernel, d, expand(kernel, d, degree))
+    if proof := proof or _refutation(kernel):
+        return Verdict("invalid", proof.reason)
+    # A kernel that is valid on S^∞ is valid on every sphere.
+    for lower in (limits.DIMENSION, 10, 2):
+        if (finite := _check(kernel, lower, degree)).status == "invalid":
+            return Verdict("invalid", finite.reason)
+    return Verdict(
+        "undecided", f"no known theorem covers it, and it has no coefficients: {obstacle}"
+    )
+
+
+def judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
+    """The verdict on a kernel whose coefficients on S^d are at hand."""
+    return _judge(kernel, d, expansion).about(_Case(kernel, expansion.b.size - 1), d)
+
+
+def _judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
+    proof = theorem(kernel, d)
+    if proof and (proof.valid or proof.degree is not None):
+        return Verdict("valid" if proof.valid else "invalid", proof.reason, proof.degree)
+    if (n := expansion.first_negative) is not None:
+        witness = f"b_{n} = {expansion.b[n]:.3g} is negative on {sphere_name(d)}"
+        return Verdict("invalid", f"{proof.reason}; {witness}" if proof else witness, n)
+    accurate = expansion.accurate(kernel.variance)
+    last = (accurate.size if accurate.all() else int(accurate.argmin())) - 1
+    seen = (
+        f"no coefficient up to degree {last} is measurably negative on {sphere_name(d)}"
+        if last >= 0
+        else f"its coefficients on {sphere_name(d)} are lost in rounding"
+    )
+    if proof := proof or _refutation(kernel):
+        return Verdict("invalid", f"{proof.reason}, though {seen}")
+    if kernel.is_own:
+        return Verdict("undecided", f"no theorem could be applied to it, and {seen}")
+    return Verdict("undecided", f"no known theorem covers these parameters, and {seen}")
+
+
+def theorem(kernel: Kernel, d: float) -> Proof | None:
+    """What is proved of `kernel` on S^d, without computing any coefficient."""
+    if proof := kernel.proof(d):
+        return proof
+    if kernel.is_own:  # Its curvature and support may be estimates.
+        return None
+    if kernel.curvature() == 0:
+        # −ψ″(0) = Σ κ_n b_n, with κ_n > 0 for n ≥ 1.
+        return Proof(False, "it has no curvature at the origin, which only a constant may lack")
+    return no_power_series(kernel, d)
+
+
+def no_power_series(kernel: Kernel, d: float) -> Proof | None:
+    if d == math.inf and kernel.support < math.pi:
+        return Proof(
+            False,
+            "a kernel that is valid on every sphere is a power series in cos θ, which cannot "
+            "vanish on an interval (Schoenberg's theorem)",
+        )
+    return None
+
+
+def _refutation(kernel: Kernel) -> Proof | None:
+    """Theorem 8 on the whole formula. It is too slow to be asked at every stop of a slider."""
+    whole = None if isinstance(kernel, Family) and kernel.roughness <= 1 else kernel.expression
+    reason = obstruction(whole) if whole else None
+    return Proof(False, reason) if reason else None
+
+
+@remembered(64, mib=16)
+def require_valid(kernel: Kernel, d: int = 2) -> Verdict:
+    """Refuse a kernel that is not proved valid on S^d.
+
+    A user's own has no range to keep to, and may never be provable. It passes unless refuted.
+    """
+    verdict = check(kernel, d)
+    if verdict.status == "valid" or (verdict.status == "undecided" and kernel.is_own):
+        return verdict
+    state = "invalid" if verdict.status == "invalid" else "not known to be valid"
+    remedy = "wrap it in nearest()" if kernel.is_own else "choose parameters in its valid range"
+    if kernel.euclidean(d + 1):
+        remedy += ", or wrap it in chordal()"
+    raise InvalidKernelError(f"{kernel} is {state} on {sphere_name(d)}: {verdict.reason}; {remedy}")
+
+
+def warn_of_undecided(term: Term | str) -> None:
+    warnings.warn(
+        f"{term} is not proved valid on S²; it is used because nothing refutes it, and any "
+        "coefficient that is negative within its error counts as 0",
+        stacklevel=3,
+    )

@@ -1,0 +1,90 @@
+"""Verdicts over two parameters."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spherelab.core import limits, progress
+from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.errors import LimitError, SpherelabError, quoted, suggestion
+from spherelab.core.terms import Parameter, Path, Term, parameters
+from spherelab.kernels import Kernel, require_kernel
+from spherelab.kernels.custom.typed import Constant
+from spherelab.kernels.spectral.validity import status_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MOST_CELLS = 250_000
+DEGREE = 128
+UNDEFINED = "undefined"
+
+
+def named_parameters(term: Term) -> dict[str, tuple[Path, Parameter, float]]:
+    """Each parameter under its name. One that comes again is `c_2`, `c_3` and so on."""
+    found: dict[str, tuple[Path, Parameter, float]] = {}
+    for path, owner in term.walk():
+        for field, spec in parameters(type(owner)).items():
+            base = owner.label if isinstance(owner, Constant) else field
+            names = (base, *(f"{base}_{n}" for n in range(2, len(found) + 3)))
+            key = next(each for each in names if each not in found)
+            found[key] = (*path, field), spec, getattr(owner, field)
+    return found
+
+
+def paths_of(kernel: Kernel, names: Sequence[str]) -> list[Path]:
+    known = named_parameters(kernel)
+    if len(set(names)) != 2 or len(names) != 2:
+        raise SpherelabError(f"a map needs two parameters; this kernel has {_listed(known)}")
+    for each in names:
+        if each not in known:
+            remedy = suggestion(str(each), known)
+            raise SpherelabError(f"{kernel} has no parameter {quoted(each)}; {remedy}")
+    return [known[each][0] for each in names]
+
+
+def _listed(names: Mapping[str, object]) -> str:
+    return ", ".join(names) or "none"
+
+
+def statuses(kernel: Kernel, axes: Mapping[str, FloatArray], d: float, degree: int) -> Numbers:
+    """A status for each pair of values, with the first parameter down the rows."""
+    paths, (first, second) = paths_of(kernel, list(axes)), axes.values()
+
+    def at(values: tuple[float, ...]) -> str:
+        changes = list(zip(paths, values, strict=True))
+        # With only one of the two values in place, a formula may not be finite.
+        for (path, value), last in (changes, changes[::-1]):
+            with suppress(SpherelabError):
+                return status_of(kernel.replaced(path, value).replaced(*last), d, degree)
+        return UNDEFINED
+
+    cells = progress.steps("Mapping", product(first, second), first.size * second.size)
+    return np.array([at(cell) for cell in cells]).reshape(first.size, second.size)
+
+
+def validity_map(
+    kernel: Kernel, axes: Mapping[str, ArrayLike], d: float = 2, degree: int = DEGREE
+) -> "xr.DataArray":
+    """The status that `check` gives at each pair of values, as in {"c": [1, 2], "tau": [1, 2]}.
+
+    Where the values make no kernel, the status is "undefined".
+    """
+    import xarray as xr  # Slow to import.
+
+    kernel, d = require_kernel(kernel), limits.dimension(d)
+    degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    if not isinstance(axes, Mapping):
+        raise SpherelabError('give the axes as a dict, such as {"c": [1, 2], "tau": [1, 2]}')
+    paths_of(kernel, list(axes))
+    values = {key: limits.finite_array(key, each) for key, each in axes.items()}
+    if any(each.ndim != 1 or not each.size for each in values.values()):
+        raise SpherelabError("each axis must be a flat list of at least one number")
+    if (cells := np.prod([each.size for each in values.values()])) > MOST_CELLS:
+        raise LimitError(f"{cells:,} cells are past the limit of {MOST_CELLS:,}")
+    attrs = {"model": str(kernel), "d": d, "degree": degree}
+    return xr.DataArray(statuses(kernel, values, d, degree), values, list(values), "status", attrs)

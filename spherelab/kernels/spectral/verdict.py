@@ -1,0 +1,107 @@
+"""What `check` answers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Protocol, Self
+
+from spherelab.core import limits
+from spherelab.core.cache import cached_property
+from spherelab.kernels import Proof
+from spherelab.kernels.spectral.witness import Witness
+
+Status = Literal["valid", "invalid", "undecided"]
+
+
+class Case(Protocol):
+    """A kernel or model under judgement, as far as a verdict has to look into it later."""
+
+    def proof(self, d: float) -> Proof | None: ...
+
+    def status(self, d: float) -> Status: ...
+
+    def witness(self, d: int) -> Witness | None: ...
+
+    def evidence(self, d: float) -> tuple[str, ...]: ...
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a kernel is positive definite on one sphere, and why.
+
+    `degree` is the first degree whose coefficient is negative beyond its error, or None.
+    The other findings take longer, and are worked out when first asked for.
+    """
+
+    status: Status
+    reason: str
+    degree: int | None = None
+
+    def about(self, case: Case, d: float) -> Self:
+        vars(self).update(_case=case, _d=d)
+        return self
+
+    @property
+    def _subject(self) -> tuple[Case, float]:
+        if "_case" not in vars(self):
+            raise AttributeError("only a verdict from check() has further findings")
+        return vars(self)["_case"], vars(self)["_d"]
+
+    @property
+    def strict(self) -> bool | None:
+        """Whether a valid kernel's matrices at distinct points are all invertible, if known."""
+        case, d = self._subject
+        proof = case.proof(d) if self.status == "valid" else None
+        return proof.strict if proof else None
+
+    @cached_property
+    def largest_d(self) -> float:
+        """The highest sphere on which it is proved valid: 0 for none, infinity for all."""
+        case, _ = self._subject
+
+        def unproved(d: float) -> bool:
+            return not ((proof := case.proof(d)) and proof.valid)
+
+        return _first(unproved, 1, limits.DIMENSION + 1) - 1 if unproved(math.inf) else math.inf
+
+    @cached_property
+    def invalid_from(self) -> float | None:
+        """The lowest sphere on which it is shown invalid, as it then is on all higher ones."""
+        case, d = self._subject
+        if self.largest_d == math.inf:
+            return None
+
+        def refuted(each: float) -> bool:
+            return self.status == "invalid" if each == d else case.status(each) == "invalid"
+
+        low = int(self.largest_d) + 1
+        tries = {min(low + step, limits.DIMENSION) for step in (0, 1, 3, 7, 20, 100)}
+        for high in sorted(tries | {int(d)} if low <= d < math.inf else tries):
+            if refuted(high):
+                return _first(refuted, low, high)
+            low = high + 1
+        return math.inf if refuted(math.inf) else None
+
+    @cached_property
+    def witness(self) -> Witness | None:
+        """For an invalid kernel, points with a negative eigenvalue, if any are found."""
+        case, d = self._subject
+        if self.status != "invalid":
+            return None
+        # Points on a lower sphere serve on all higher ones, and can be drawn.
+        lowest = d if d <= 2 else max(self.invalid_from or d, 2)
+        return case.witness(int(min(lowest, limits.DIMENSION)))
+
+    @cached_property
+    def evidence(self) -> tuple[str, ...]:
+        """For an undecided kernel, the criteria that it meets on a grid. None is a proof."""
+        case, d = self._subject
+        return case.evidence(d) if self.status == "undecided" else ()
+
+
+def _first(holds: Callable[[float], bool], low: int, high: int) -> int:
+    """The least d from `low` on at which `holds`, which it does from `high` on."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle + 1, high)
+    return high

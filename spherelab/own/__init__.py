@@ -1,1 +1,0 @@
-"""Kernels that users bring: formulas, spectra and tables, and their repairs."""

@@ -1,0 +1,145 @@
+"""What the calls of the text form build."""
+
+import dataclasses
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import Any
+
+from spherelab.core import object_store
+from spherelab.core.errors import SpherelabError, quoted, suggestion
+from spherelab.core.formulas.functions import constant
+from spherelab.core.formulas.grammar import Call
+from spherelab.core.formulas.tree import ANGULAR, TEMPORAL, Expr, fold, name, number, substituted
+from spherelab.core.terms import NAMED, Term, parameters
+from spherelab.fields.models import constructions, poisson  # noqa: F401  They declare their names.
+from spherelab.fields.models.typed import FormulaWeights, NormalisedWeights
+from spherelab.kernels import Taper
+from spherelab.kernels.custom import repairs  # noqa: F401  So does the nearest kernel.
+from spherelab.kernels.custom.spectrum import Spectrum
+from spherelab.kernels.custom.typed import Typed
+from spherelab.parsing.arithmetic import Names, Number, Value, as_number, describe, operate
+from spherelab.walks.walk import walked
+
+_HALF_WIDTH = "half_width"
+_ELL = dict.fromkeys(("ell", "ℓ"), name("l"))
+
+Named = dict[str, Value]
+
+
+def interpret(tree: Expr, names: Names) -> Value:
+    def step(part: Expr, args: list[Value]) -> Value:
+        if part.op == "term":
+            return _call(part.value, args, names)
+        if part.op == "angle":
+            return Number(part.value, number(part.value), angle=True)
+        if not args:
+            return part if part.op == "name" else Number(constant(part), part)
+        return operate(part.op, args, names)
+
+    return fold(tree, step)[tree]
+
+
+def _call(call: Call, args: list[Value], names: Names) -> Term:
+    plain = [arg for key, arg in zip(call.keys, args, strict=True) if not key]
+    named: Named = {}
+    for key, arg in list(zip(call.keys, args, strict=True))[len(plain) :]:
+        if key in named:
+            raise SpherelabError(f"{call.name}: {key} is given twice")
+        named[key] = arg
+    return _SPECIAL.get(call.name, _declared)(call.name, plain, named, names)
+
+
+def _require_keys(word: str, named: Named, known: Collection[str]) -> None:
+    for key in named:
+        if key not in known:
+            raise SpherelabError(f"{word} has no parameter {quoted(key)}; {suggestion(key, known)}")
+
+
+def _declared(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
+    """A term whose dataclass fields are its arguments."""
+    kind = NAMED[word]
+    fields = dataclasses.fields(kind)
+    keys, specs = [field.name for field in fields], dict(parameters(kind))
+    if issubclass(kind, Taper):
+        specs[_HALF_WIDTH] = specs["c"]
+    _require_keys(word, named, dict.fromkeys([*keys, *specs]))
+    if len(plain) > len(keys):
+        raise SpherelabError(f"expected ')' after {len(keys)} values in {word}(), not {len(plain)}")
+    if twice := [key for key in keys[: len(plain)] if key in named]:
+        raise SpherelabError(f"{word}: {twice[0]} is given twice")
+    arguments: dict[str, Any] = {}
+    for key, value in [*zip(keys, plain, strict=False), *named.items()]:
+        if key in specs:
+            arguments[key] = as_number(value, f"{word}: {key}", specs[key].angle)
+        elif isinstance(value, Number):
+            arguments[key] = value.value
+        elif key == "weights" and isinstance(value, Expr):
+            arguments[key] = _typed(FormulaWeights, key, [value], {}, names)
+        else:
+            arguments[key] = names.term(value)
+    for field in fields:
+        required = field.default is field.default_factory is dataclasses.MISSING
+        if required and field.name not in arguments:
+            raise SpherelabError(f"{word} needs a {field.name}: {word}(exponential(c=0.5))")
+    if issubclass(kind, Taper) and _HALF_WIDTH in arguments:
+        if "c" in arguments:
+            raise SpherelabError(f"{word}: give c or {_HALF_WIDTH}, not both; c is twice it")
+        return kind.from_half_width(**arguments)
+    return kind(**arguments)
+
+
+def _typed(
+    kind: type[Typed] | None, word: str, plain: Sequence[Value], named: Named, names: Names
+) -> Term:
+    if len(plain) != 1 or isinstance(body := plain[0], Term):
+        example = "exp(-s*abs(m)/l), s=2" if kind else "exp(-theta/c), c=0.5"
+        raise SpherelabError(f"{word} takes one formula, then its values: {word}({example})")
+    if kind and isinstance(body, Expr):
+        if foreign := body.names & (ANGULAR | TEMPORAL):
+            raise SpherelabError(f"weights are a formula in l and m, and cannot use {min(foreign)}")
+        body = substituted(body, _ELL)
+    return names.term(body, kind, {key: as_number(v, key, True) for key, v in named.items()})
+
+
+def _word(value: Value, what: str) -> str:
+    if not isinstance(value, Expr) or value.op != "name":
+        raise SpherelabError(f"{what} must be a word, not {describe(value)}")
+    return str(value.value)
+
+
+def _kept(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
+    if plain or list(named) != ["data"]:
+        raise SpherelabError(f"{word}() comes from a file or from Python, and cannot be typed")
+    return object_store.find(_word(named["data"], f"{word}: data"), Term)
+
+
+def _spectrum(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
+    if "data" in named:
+        return _kept(word, plain, named, names)
+    _require_keys(word, named, ["d"])
+    b = [as_number(value, f"{word}: b_{n}", False) for n, value in enumerate(plain)]
+    return Spectrum(b, as_number(named["d"], "d", False) if named else 2)
+
+
+def _walk(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
+    _require_keys(word, named, ["d", "k", "correction"])
+    if len(plain) < 2 or isinstance(plain[0], Number):
+        raise SpherelabError("walk needs a kernel and a step: walk(wendland_c2(), descente, d=2)")
+    options: dict[str, Any] = {
+        key: _word(value, key) if key == "correction" else as_number(value, key, False)
+        for key, value in named.items()
+    }
+    return walked(names.term(plain[0]), [_word(each, "a step") for each in plain[1:]], **options)
+
+
+_SPECIAL: dict[str, Callable[[str, Sequence[Value], Named, Names], Term]] = {
+    "formula": partial(_typed, None),
+    "weights": partial(_typed, FormulaWeights),
+    "normalised": partial(_typed, NormalisedWeights),
+    "normalized": partial(_typed, NormalisedWeights),
+    "spectrum": _spectrum,
+    "table": _kept,
+    "function": _kept,
+    "walk": _walk,
+}
+CALLS = (*NAMED, *_SPECIAL)

@@ -1,0 +1,1 @@
+"""From plots and fields to finished pictures, movies and web pages."""

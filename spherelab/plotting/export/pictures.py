@@ -1,0 +1,137 @@
+"""A field as a still, a sheet, a map, a movie or a page."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL.PngImagePlugin import PngInfo
+
+from spherelab.core import limits, progress
+from spherelab.core.errors import SpherelabError
+from spherelab.fields.frames import Frames
+from spherelab.io import files, provenance, video
+from spherelab.plotting.export import sheets, web_page
+from spherelab.plotting.export.field_sheets import contact_sheet, mollweide_sheet
+from spherelab.plotting.export.render_options import (
+    FORMATS,
+    as_size,
+    product_of,
+    require_applicable,
+    staged,
+)
+from spherelab.plotting.globes import stills
+from spherelab.plotting.globes.staging import Staging
+from spherelab.plotting.sheet import Sheet
+
+_HEIGHTS = {"png": 1080, "mp4": 720, "gif": 480}
+_MOST_ON_A_SHEET = 24
+_TIMES_ON_A_SHEET, _AZIMUTHS_ON_A_SHEET, STEPS_IN_A_TURN = 8, 4, 120
+# As on the Live globe's clock.
+_FASTEST, _SHORTEST_LOOP = 24, 2.6
+
+
+def render(
+    fields: Mapping[str, Frames], where: files.Where, layout: str, options: Mapping[str, Any]
+) -> None:
+    format = files.format_of(where, FORMATS)
+    product = product_of(format, layout, max((field.count for field in fields.values()), default=1))
+    require_applicable(product, options)
+    with files.whole(where) as draft:
+        staging = staged(fields, product, options)
+        origin = origin_of(staging, layout, options)
+        if product == "page":
+            with draft.open("w", encoding="utf-8") as file:
+                file.writelines(web_page.parts(staging, origin))
+        elif product == "still":
+            _still(staging, draft, origin, options)
+        elif product.endswith("movie"):
+            _movie(staging, draft, format, product, origin, options)
+        else:
+            finish = {key: options[key] for key in ("width", "transparent") if key in options}
+            sheets.write(sheet_of(staging, product, options), draft, format, origin, **finish)
+
+
+def origin_of(staging: Staging, layout: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """How the last field was drawn, the models of any others, and the arguments of `render`."""
+    origins = {title: _of_field(field, staging) for title, field in staging.fields.items()}
+    used = {
+        key: np.asarray(value).tolist() for key, value in sorted(options.items()) if key != "limit"
+    }
+    origin = [*origins.values()][-1] | {"render": {"layout": layout, **used}}
+    if not staging.tracks:
+        origin["render"]["limit"], origin["grid"] = staging.limit, list(staging.grid)
+    return origin | {"fields": origins} if len(origins) > 1 else origin
+
+
+def _of_field(field: Frames, staging: Staging) -> dict[str, Any]:
+    origin = provenance.of_field(field.attrs)
+    if field.members is not None:
+        origin["member"] = field.members[staging.member]
+    if field.times is not None:
+        origin["time"] = field.times[staging.frame]
+    return origin
+
+
+def sheet_of(staging: Staging, product: str, options: Mapping[str, Any]) -> Sheet:
+    if product == "map":
+        return mollweide_sheet(staging)
+    if product == "sheet of azimuths":
+        count = limits.whole(
+            "count", options.get("count", _AZIMUTHS_ON_A_SHEET), 1, _MOST_ON_A_SHEET
+        )
+        return contact_sheet(staging.turned(count), by_azimuth=True)
+    if product == "sheet of times":
+        usual = min(staging.count, _TIMES_ON_A_SHEET)
+        count = limits.whole("count", options.get("count", usual), 1, _MOST_ON_A_SHEET)
+        if count > staging.count:
+            raise SpherelabError(f"count is {count}, but the field has only {staging.count} times")
+        frames = np.linspace(0, staging.count - 1, count).round().astype(int)
+        return contact_sheet([staging.at(frame) for frame in frames])
+    return contact_sheet([staging])
+
+
+def _size(staging: Staging, format: str, options: Mapping[str, Any]) -> stills.Size:
+    natural = stills.natural_size(
+        len(staging.fields), _HEIGHTS[format], options.get("legend", True)
+    )
+    return as_size(options["size"]) if "size" in options else (min(natural[0], 4096), natural[1])
+
+
+def _still(
+    staging: Staging, path: Path, origin: provenance.Provenance, options: Mapping[str, Any]
+) -> None:
+    legend, clear = options.get("legend", True), options.get("transparent", False)
+    text = PngInfo()
+    text.add_text("Software", provenance.SOFTWARE)
+    text.add_text("Description", provenance.as_json(origin))
+    size = _size(staging, "png", options)
+    progress.report("Rendering", 0, 1)
+    stills.still(staging, size, legend=legend, clear=clear).save(path, "PNG", pnginfo=text)
+    progress.report("Rendering", 1, 1)
+
+
+def _movie(
+    staging: Staging,
+    path: Path,
+    format: str,
+    product: str,
+    origin: provenance.Provenance,
+    options: Mapping[str, Any],
+) -> None:
+    size, legend = _size(staging, format, options), options.get("legend", True)
+    if format == "mp4" and (size[0] % 2 or size[1] % 2):
+        raise SpherelabError(f"an MP4's width and height must be even, not {size[0]}x{size[1]}")
+    if product == "movie":
+        views = [staging.at(frame) for frame in range(staging.count)]
+    else:
+        count = limits.whole("count", options.get("count", STEPS_IN_A_TURN), 2, limits.INSTANTS)
+        views = staging.turned(count)
+    usual = min(_FASTEST, round(len(views) / _SHORTEST_LOOP))
+    fps = limits.between("fps", options.get("fps", usual), 0.1, 50 if format == "gif" else 120)
+    pictures = (
+        np.asarray(stills.still(view, size, legend=legend, clear=False, moving=True))
+        for view in progress.steps("Rendering", views, len(views))
+    )
+    write = video.write_gif if format == "gif" else video.write_mp4
+    write(pictures, path, size, fps, origin)

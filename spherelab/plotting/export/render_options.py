@@ -1,0 +1,127 @@
+"""The options of `render`: which apply to which product, and their checks."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from spherelab.core import limits, progress
+from spherelab.core.errors import SpherelabError, quoted
+from spherelab.fields.frames import Frames
+from spherelab.fields.grid import Grid
+from spherelab.parsing import options
+from spherelab.plotting.export import sheets
+from spherelab.plotting.globes import geometry
+from spherelab.plotting.globes.staging import Staging
+from spherelab.plotting.globes.tracks import Tracks
+from spherelab.plotting.scales import round_up
+
+MOVIES = ("mp4", "gif")
+FORMATS = (*sheets.PICTURES, *MOVIES, "html")
+LAYOUTS = ("globe", "times", "azimuths", "mollweide")
+
+_MOST_FIELDS = 4
+_SMALLEST_PICTURE = 16
+_ANY = {"member", "limit", "lon", "coast"}
+_GLOBE = _ANY | {"lat", "zoom", "relief"}
+_PRINT = {"width", "transparent"}
+_PIXELS = {"size", "legend"}
+
+PRODUCTS = {
+    "still": _GLOBE | _PIXELS | {"frame", "transparent"},
+    "printed globe": _GLOBE | _PRINT | {"frame"},
+    "sheet of times": _GLOBE | _PRINT | {"count"},
+    "sheet of azimuths": _GLOBE | _PRINT | {"frame", "count"},
+    "map": _ANY | _PRINT | {"frame"},
+    "movie": _GLOBE | _PIXELS | {"fps"},
+    "turning movie": _GLOBE | _PIXELS | {"fps", "frame", "count"},
+    "page": _GLOBE | {"frame"},
+}
+"""What can be made of a field, and the options that each takes."""
+
+
+def product_of(format: str, layout: str, frames: int) -> str:
+    layout = options.one_of(*LAYOUTS)(str(layout), "layout")
+    if format in MOVIES and layout in ("globe", "azimuths"):
+        # A field that stands still makes a movie by turning.
+        return "turning movie" if layout == "azimuths" or frames == 1 else "movie"
+    if layout == "globe":
+        return {"png": "still", "html": "page"}.get(format, "printed globe")
+    if format not in sheets.PICTURES:
+        raise SpherelabError(f"the layout {layout} needs a .png, .pdf or .svg file")
+    return "map" if layout == "mollweide" else f"sheet of {layout}"
+
+
+def require_applicable(product: str, options: Mapping[str, Any]) -> None:
+    for key, value in options.items():
+        if key not in PRODUCTS[product]:
+            takes = ", ".join(sorted(PRODUCTS[product]))
+            raise SpherelabError(f"{key} does not apply to a {product}, which takes {takes}")
+        switch = key in ("coast", "relief", "legend", "transparent")
+        if switch and not isinstance(value, bool | np.bool_):
+            raise SpherelabError(f"{key} must be True or False, not {quoted(value)}")
+
+
+def as_size(size: Any) -> tuple[int, int]:
+    if isinstance(size, str):
+        sides = options.sides(size, "the size as width x height, as in 1920x1080")
+        size = [options.whole(1, 10**9)(side, "size") for side in sides]
+    try:
+        width, height = size
+    except (TypeError, ValueError):
+        raise SpherelabError(f"size must be a pair (width, height), not {quoted(size)}") from None
+    span = _SMALLEST_PICTURE, geometry.LARGEST_PICTURE
+    return limits.whole("the width in pixels", width, *span), limits.whole(
+        "the height in pixels", height, *span
+    )
+
+
+def staged(fields: Mapping[str, Frames], product: str, options: Mapping[str, Any]) -> Staging:
+    moving = [isinstance(field, Tracks) for field in fields.values()]
+    if any(moving) and not all(moving):
+        raise SpherelabError("a field and a process cannot stand side by side")
+    if any(moving) and (unfit := sorted(options.keys() & {"limit", "member", "relief"})):
+        raise SpherelabError(f"{unfit[0]} applies to a field, and not to a process")
+    first, grid = _alike(fields)
+    if isinstance(first, Tracks):
+        options = {**first.usual, **options}
+    member = _index("member", options, len(first.members or [0]))
+    frame = _index("frame", options, first.count)
+    camera = geometry.Camera(
+        limits.between("lon", options.get("lon", 0 if product == "map" else 20), -360, 360),
+        limits.between("lat", options.get("lat", 20), -90, 90),
+        limits.between("zoom", options.get("zoom", 1), *geometry.ZOOMS),
+    )
+    if "limit" in options:
+        limit = limits.between("limit", options["limit"], 1e-300, limits.MAGNITUDE)
+    else:
+        # One limit serves all frames, so that a still matches its movie.
+        frames = progress.steps("Scaling the colours", range(first.count), first.count)
+        peaks = (abs(field.read(member, at)).max() for at in frames for field in fields.values())
+        limit = round_up(float(max(peaks)))
+    coast, relief = (bool(options.get(key)) for key in ("coast", "relief"))
+    return Staging(fields, grid, member, frame, limit, camera, coast, relief)
+
+
+def _index(name: str, options: Mapping[str, Any], count: int) -> int:
+    index = limits.whole(name, options.get(name, 0), 0, limits.SEED)
+    if index >= count:
+        raise SpherelabError(f"{name} {index} is past the last one, which is {count - 1}")
+    return index
+
+
+def _alike(fields: Mapping[str, Frames]) -> tuple[Frames, Grid]:
+    if not 1 <= len(fields) <= _MOST_FIELDS:
+        raise SpherelabError(f"give from 1 to {_MOST_FIELDS} fields, not {len(fields)}")
+    first = next(iter(fields.values()))
+    for field in fields.values():
+        if not isinstance(field.places, Grid):
+            raise SpherelabError("only a field on a latitude-longitude grid can be pictured")
+        same_times = np.array_equal(np.asarray(field.times), np.asarray(first.times))
+        same_members = len(field.members or [0]) == len(first.members or [0])
+        if isinstance(field, Tracks) and not same_times:
+            raise SpherelabError("processes side by side must share their times")
+        if field.places != first.places or not (same_times and same_members):
+            raise SpherelabError("fields side by side must share their grid, times and members")
+    assert isinstance(first.places, Grid)
+    return first, first.places

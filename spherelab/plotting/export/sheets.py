@@ -1,0 +1,66 @@
+"""Sheets as PDF, SVG, PNG or CSV."""
+
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from spherelab.core import limits
+from spherelab.core.errors import SpherelabError, quoted
+from spherelab.io import csv_files, provenance
+from spherelab.plotting.sheet import DPI, MILLIMETRE, STYLE, Sheet
+
+PICTURES = ("pdf", "svg", "png")
+FORMATS = (*PICTURES, "csv")
+WIDTHS = {"single": 85, "medium": 130, "double": 175}
+"""Journals' column widths, in millimetres."""
+
+_WIDTH_RANGE = (60, 300)
+# Matplotlib's settings are global.
+_DRAWING = Lock()
+
+
+def millimetres(width: object) -> float:
+    if isinstance(width, str):
+        try:
+            width = WIDTHS.get(width) or float(width.removesuffix("mm"))
+        except ValueError:
+            raise SpherelabError(
+                f"width must be {', '.join(WIDTHS)} or a number of millimetres, not {quoted(width)}"
+            ) from None
+    return limits.between("width, in millimetres,", width, *_WIDTH_RANGE)
+
+
+def write(
+    sheet: Sheet,
+    path: Path,
+    format: str,
+    origin: provenance.Provenance,
+    *,
+    width: object = None,
+    transparent: bool = False,
+    dpi: int = DPI,
+) -> None:
+    if format == "csv":
+        if not sheet.tables:
+            raise SpherelabError("this figure has no single table; for a CSV, choose one plot")
+        csv_files.write(sheet.tables, path, origin)
+        return
+    inches = millimetres(sheet.width if width is None else width) * MILLIMETRE
+    draw = sheet.plan(inches, dpi)
+    with _DRAWING, matplotlib.style.context(STYLE, after_reset=True):
+        figure = Figure((inches, inches), dpi, layout="constrained")
+        draw(figure)
+        metadata = _metadata(format, provenance.as_json(origin))
+        figure.savefig(path, format=format, metadata=metadata, transparent=transparent)
+
+
+def _metadata(format: str, origin: str) -> dict[str, Any]:
+    """No date is written, so the same figure gives the same bytes."""
+    if format == "pdf":
+        return {"Creator": provenance.SOFTWARE, "Subject": origin, "CreationDate": None}
+    if format == "svg":
+        return {"Creator": provenance.SOFTWARE, "Description": origin, "Date": None}
+    return {"Software": provenance.SOFTWARE, "Description": origin}

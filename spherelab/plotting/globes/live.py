@@ -1,0 +1,117 @@
+"""The messages that the Live globe draws from, on the dashboard and in an exported page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spherelab.core.array_types import FloatArray
+from spherelab.fields.grid import Grid
+from spherelab.plotting import colours
+from spherelab.plotting.browser import pack, static
+from spherelab.plotting.globes import geometry
+from spherelab.plotting.globes.tracks import GRID, Layer, Tracks
+
+CONSTANTS = {
+    "vertex": static("globe.vert"),
+    "fragment": static("globe.frag"),
+    "palette": colours.FIELD_MAP,
+    "ink": colours.INK,
+    "relief": geometry.RELIEF,
+    "margin": geometry.MARGIN,
+    "light": list(geometry.LIGHT),
+    "ambient": geometry.AMBIENT,
+    "diffuse": geometry.DIFFUSE,
+    "bare": {"palette": [colours.BARE_GLOBE], "shading": list(geometry.BARE_SHADING)},
+    "penSide": geometry.PEN_SIDE,
+    "farSide": geometry.FAR_SIDE,
+}
+_LEVELS = 2**15 - 1
+
+
+@dataclass(frozen=True)
+class Movie:
+    """Consecutive frames, from `first` on, of a field known at `times`.
+
+    Each frame of each globe has its own scale, so 16 bits keep four digits of a faint one too.
+    """
+
+    levels: NDArray[np.int16]
+    """Shape (frame, globe, lat, lon)."""
+    scales: FloatArray
+    times: FloatArray
+    first: int
+    limit: float
+    layers: Sequence[Sequence[Layer]] = ()
+    """What is drawn on each globe, if the globes are bare and so have no levels."""
+
+    @classmethod
+    def of(
+        cls, values: NDArray[np.floating], times: FloatArray, limit: float, first: int = 0
+    ) -> "Movie":
+        peaks = np.maximum(values.max(axis=(2, 3)), -values.min(axis=(2, 3)))
+        scales = np.where(peaks > 0, peaks, 1) / _LEVELS
+        levels = np.empty(values.shape, np.int16)
+        for frame, scale in enumerate(scales):
+            levels[frame] = np.rint(values[frame] / scale[:, None, None])
+        return cls(levels, scales, times, first, limit)
+
+    @classmethod
+    def of_tracks(cls, globes: Sequence[Tracks], frame: int | None = None) -> "Movie":
+        """Every frame, or that one alone."""
+        times, layers = np.asarray(globes[0].times), [tracks.layers for tracks in globes]
+        if frame is not None:
+            layers = [[layer.only(frame) for layer in each] for each in layers]
+        scales = np.zeros((times.size if frame is None else 1, len(globes)))
+        return cls(
+            np.empty((0, len(globes), *GRID), np.int16), scales, times, frame or 0, 1, layers
+        )
+
+    def frame(self, index: int) -> FloatArray:
+        """The values of the held frame that is nearest to `index`."""
+        held = min(max(index - self.first, 0), len(self.levels) - 1)
+        return np.asarray(self.levels[held] * self.scales[held, :, None, None])
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(*self.levels.shape[2:])
+
+    def message(self) -> bytes:
+        header = {
+            **self.grid._asdict(),
+            "times": self.times.tolist(),
+            "scales": self.scales.tolist(),
+            "first": self.first,
+            "limit": self.limit,
+        }
+        if not self.layers:
+            return pack(header, levels=self.levels)
+        layers, points, offset = [], [], 0
+        for index, each in enumerate(self.layers):
+            for layer in each:
+                style = {key: value for key, value in vars(layer.marks).items() if key != "points"}
+                layers.append(
+                    {"globe": index, "offset": offset, "spans": layer.spans.tolist()} | style
+                )
+                points.append(np.rint(_LEVELS * layer.marks.points).astype(np.int16))
+                offset += len(points[-1])
+        return pack(header | {"layers": layers}, levels=self.levels, marks=np.concatenate(points))
+
+
+def mesh_message(grid: Grid) -> bytes:
+    points, triangles = grid.mesh()
+    return pack(
+        grid._asdict(), points=points.astype(np.float32), triangles=triangles.astype(np.uint32)
+    )
+
+
+def sites_message(points: FloatArray, levels: FloatArray) -> bytes:
+    """Unit vectors, and their values in units of the first globe's colour bar."""
+    return pack({}, points=points.astype(np.float32), levels=levels.astype(np.float32))
+
+
+def shores_message() -> bytes:
+    outlines = geometry.coastlines()
+    points = np.concatenate(outlines).astype(np.float32)
+    return pack({"lengths": [len(outline) for outline in outlines]}, points=points)

@@ -1,0 +1,74 @@
+"""The exact moments that go beside a field's globes."""
+
+import holoviews as hv
+import numpy as np
+
+from spherelab.core.array_types import FloatArray
+from spherelab.fields.grid import Grid
+from spherelab.plotting.plot import Axes, Limits, Plot, curve, dots
+from spherelab.plotting.scales import round_up
+
+_LONGITUDES = ((-120, "120°W"), (0, "0°"), (120, "120°E"))
+_LATITUDES = ((-60, "60°S"), (0, "0°"), (60, "60°N"))
+
+
+def cell_centres(span: Limits, cells: int) -> FloatArray:
+    edges = np.linspace(*span, cells + 1)
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def schoenberg_plot(span: Limits, alpha: FloatArray) -> Plot:
+    """α_ℓ(t₁, t₂), given at the centres of equal cells over `span` in both times."""
+    bounds = (span[0], span[0], span[1], span[1])
+    top, signed = round_up(abs(alpha).max()), bool(alpha.min() < -1e-6 * alpha.max())
+    image = hv.Image(alpha[::-1], bounds=bounds, group="Correlation" if signed else "Schoenberg")
+    t = cell_centres(span, len(alpha))
+    axes = Axes("time $t_1$", "time $t_2$", clabel="Schoenberg function")
+    table = {"t1": t, "t2": t[:, None], "alpha": alpha}
+    return Plot((image,), axes, span, span, (-top if signed else 0, top), table=table)
+
+
+def variance_plot(
+    times: FloatArray, isotropic: FloatArray, anisotropic: FloatArray, now: float
+) -> Plot:
+    """Both fields' variance, averaged over the sphere, against time."""
+    top = 1.05 * round_up(max(isotropic.max(), anisotropic.max()))
+    layers = (
+        curve(times, isotropic, "Isotropic"),
+        curve(times, anisotropic, "Anisotropic"),
+        curve([now, now], [0, 100 * top], "Cursor"),
+    )
+    return Plot(
+        layers,
+        Axes("time $t$", "mean variance"),
+        (times[0], times[-1]),
+        (0, top),
+        names={"Isotropic": "isotropic", "Anisotropic": "anisotropic"},
+        table={"time": times, "isotropic": isotropic, "anisotropic": anisotropic},
+    )
+
+
+def variance_map_plot(variance: FloatArray) -> Plot:
+    """A variance on a grid."""
+    return map_plot(variance, "Variance", (0, round_up(variance.max())))
+
+
+def correlation_map_plot(correlation: FloatArray, point: tuple[float, float]) -> Plot:
+    """The correlation with the value at `point`, (lon, lat), on a grid."""
+    return map_plot(correlation, "Correlation", (-1, 1), dots([point[0]], [point[1]], "Point"))
+
+
+def map_plot(values: FloatArray, role: str, clim: Limits, *marks: hv.Element) -> Plot:
+    grid, name = Grid(*values.shape), role.lower()
+    # The ticks carry the units, which leaves the room to the map.
+    axes = Axes("", "", xticks=_LONGITUDES, yticks=_LATITUDES, clabel=name)
+    table = {"lon": grid.lon, "lat": grid.lat[:, None], name: values}
+    return Plot((_map_image(values, role), *marks), axes, (-180, 180), (-90, 90), clim, table=table)
+
+
+def _map_image(values: FloatArray, role: str) -> hv.Image:
+    grid = Grid(*values.shape)
+    east, north = 180 + 180 / grid.nlon, 90 + 90 / (grid.nlat - 1)
+    # The column at −180 is repeated at 180, and each cell is centred on its grid point.
+    closed = np.hstack([values, values[:, :1]])
+    return hv.Image(closed[::-1], bounds=(-east, -north, east, north), group=role)

@@ -1,0 +1,46 @@
+"""Globes as plots, for print: values with a colour bar of any range, sites and coasts."""
+
+import holoviews as hv
+import numpy as np
+
+from spherelab.core.array_types import FloatArray
+from spherelab.core.distances import lon_lat
+from spherelab.fields.grid import interpolate
+from spherelab.plotting.globes.geometry import Camera, coastlines
+from spherelab.plotting.plot import Axes, Limits, Plot, curve, dots
+
+_PIXELS = 900
+
+
+def _seen(points: FloatArray, camera: Camera) -> tuple[FloatArray, FloatArray]:
+    """NaN on the far side."""
+    x, y, towards = (points @ axis for axis in camera.axes())
+    return np.where(towards < 0, np.nan, x), y
+
+
+def shores() -> FloatArray:
+    """All outlines as one line, broken by NaN."""
+    return np.concatenate([np.vstack([each, [[np.nan] * 3]]) for each in coastlines()])
+
+
+def sites_plot(sites: FloatArray, camera: Camera, coast: bool = False) -> Plot:
+    turn, reach = np.linspace(0, 2 * np.pi, 361), 1.02 / camera.zoom
+    layers = (
+        *([curve(*_seen(shores(), camera), "Coast")] if coast else []),
+        dots(*_seen(sites, camera), "Sites"),
+        curve(np.cos(turn), np.sin(turn), "Coast"),
+    )
+    return Plot(layers, Axes("", "", bare=True), (-reach, reach), (-reach, reach))
+
+
+def under(plot: Plot, values: FloatArray, camera: Camera, role: str, clim: Limits) -> Plot:
+    """A `sites_plot`, over values on a grid."""
+    reach = plot.xlim[1]
+    steps = reach * (2 * np.arange(_PIXELS) + 1 - _PIXELS) / _PIXELS
+    x, y = np.meshgrid(steps, steps[::-1])
+    inside, pixels = x**2 + y**2 <= 1, np.full(x.shape, np.nan)
+    x, y = x[inside], y[inside]
+    points = np.column_stack([x, y, np.sqrt(1 - (x**2 + y**2))]) @ np.array(camera.axes())
+    pixels[inside] = interpolate(values, *lon_lat(points))
+    image = hv.Image(pixels, bounds=(-reach, -reach, reach, reach), group=role)
+    return Plot((image, *plot.layers), plot.axes, plot.xlim, plot.ylim, clim)

@@ -1,1 +1,0 @@
-"""Each view's state, and the plots, fields and script that follow from it. No page is needed."""

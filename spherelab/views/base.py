@@ -1,0 +1,157 @@
+"""What the state of any view offers to the page, and to an export."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Self
+from urllib.parse import quote, urlencode
+
+from spherelab.core.terms import Term
+from spherelab.core.version import __version__
+from spherelab.fields.frames import Frames
+from spherelab.kernels.custom.spectrum import Spectrum
+from spherelab.kernels.custom.tabulated import Tabulated
+from spherelab.parsing.options import between
+from spherelab.plotting.globes.geometry import ZOOMS
+from spherelab.plotting.plot import Plot
+from spherelab.views.settings import Settings, setting
+
+_LINE = 88
+
+
+@dataclass(frozen=True)
+class Globes:
+    """Fields side by side, as they are on screen. `options` are arguments of `render`."""
+
+    fields: Mapping[str, Frames]
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file that is neither a plot nor a field."""
+
+    label: str
+    format: str
+    write: Callable[[Path], object]
+
+
+@dataclass(frozen=True)
+class State(Settings, ABC):
+    view: ClassVar[str]
+    plots: ClassVar[Mapping[str, str]]
+    """The name of each plot, and what a menu calls it."""
+    main_plot: ClassVar[str] = "all"
+    """What a figure of the view shows, unless it is told."""
+    globe_values: ClassVar[bool] = True
+    """Whether its globes show fields, whose values can be saved."""
+
+    @abstractmethod
+    def plot(self, name: str) -> Plot: ...
+
+    @abstractmethod
+    def origin(self) -> dict[str, Any]:
+        """The model's text and the seed, where the view has them."""
+
+    @abstractmethod
+    def computation(self) -> list[str]:
+        """Lines of Python that give the view's numbers, and draw its globes."""
+
+    def plotted(self, name: str) -> Plot:
+        """`plot`, made once."""
+        made: dict[str, Plot] = vars(self).setdefault("_plotted", {})
+        return made.get(name) or made.setdefault(name, self.plot(name))
+
+    def prepared(self, final: bool = True) -> Self:
+        """This state, with all computed that its view draws at once. `final` is off in a drag."""
+        return self
+
+    @property
+    def frames(self) -> int:
+        return 1
+
+    def globe_titles(self) -> tuple[str, ...]:
+        return ()
+
+    def globes(self, nside: int | None = None) -> Globes:
+        """The fields on screen, or with `nside` the same ones on HEALPix pixels."""
+        return Globes({}, {})
+
+    def attachments(self) -> Mapping[str, Attachment]:
+        return {}
+
+    def link(self) -> str:
+        return query({"view": self.view, **self.texts()})
+
+    def _data(self) -> Iterator[str]:
+        """The numbers that are too many for the text form, and that it names by a key."""
+        terms = [value for value in vars(self).values() if isinstance(value, Term)]
+        parts = dict.fromkeys(part for term in terms for _, part in term.walk())
+        for part in parts:
+            if isinstance(part, Spectrum | Tabulated) and "data=" in (text := str(part)):
+                columns = [part.b] if isinstance(part, Spectrum) else [part.theta, part.psi]
+                lists = [source("\n".join(["[", *_filled(map(repr, c)), "]"])) for c in columns]
+                sphere = [source(f"float('{part.d}')")] if isinstance(part, Spectrum) else []
+                yield call(f"data = sl.{type(part).__name__}", *lists, *sphere)
+                yield f"assert str(data) == {text!r}"
+
+    def arguments(self) -> dict[str, object]:
+        """The settings, as the script passes them."""
+        return {key: _Source(_literal(text)) for key, text in self.texts().items()}
+
+    def script(self) -> str:
+        """A script that rebuilds the view."""
+        figure = call("sl.figure", self.view, f"{self.view}.pdf", **self.arguments())
+        body = "\n".join([*self._data(), *self.computation(), figure])
+        numpy = "import numpy as np\n" if "np." in body else ""
+        return f"{numpy}import spherelab as sl  # version {__version__}\n\n{body}\n"
+
+
+@dataclass(frozen=True)
+class GlobeState(State):
+    lon: float = setting("20", between(-180, 180))
+    lat: float = setting("20", between(-90, 90))
+    zoom: float = setting("1", between(*ZOOMS))
+
+    @property
+    def camera(self) -> dict[str, float]:
+        return {"lon": self.lon, "lat": self.lat, "zoom": self.zoom}
+
+
+def query(texts: Mapping[str, str]) -> str:
+    return urlencode(texts, safe=",:*=", quote_via=quote)
+
+
+class _Source(str):
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def source(text: str) -> object:
+    """An argument of `call` that is Python already."""
+    return _Source(text)
+
+
+def call(head: str, *values: object, **named: object) -> str:
+    """`head(…)`, on as few lines as hold it."""
+    parts = [*map(repr, values), *(f"{key}={value!r}" for key, value in named.items())]
+    if len(line := f"{head}({', '.join(parts)})") <= _LINE:
+        return line
+    return "\n".join([f"{head}(", *_filled(parts), ")"])
+
+
+def _filled(parts: Iterable[str]) -> list[str]:
+    lines: list[str] = []
+    for part in parts:
+        if lines and len(lines[-1]) + len(part) + 2 <= _LINE:
+            lines[-1] += f" {part},"
+        else:
+            lines.append(f"    {part},")
+    return lines
+
+
+def _literal(text: str) -> str:
+    """A setting as a number where it is one, and else as a string."""
+    return text if re.fullmatch(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?", text) else repr(text)

@@ -1,0 +1,142 @@
+"""The state of the Curvature view."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from spherelab.bounds.bracket import Bracket
+from spherelab.bounds.certificates import Certificate
+from spherelab.bounds.certify import certifiable, certify_curvature
+from spherelab.bounds.curvature import checked_support, curvature_bounds, flattest_known
+from spherelab.core import limits
+from spherelab.core.cache import cached_property, remembered
+from spherelab.io import certificates, shipped_certificates, taper_tables
+from spherelab.kernels import CapTaper, GaspariCohn, WendlandC2
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.parsing import options
+from spherelab.parsing.text_form import parse_number
+from spherelab.plotting import labels
+from spherelab.plotting.formatting import number
+from spherelab.plotting.plot import Plot
+from spherelab.plotting.plots import taper_plots
+from spherelab.plotting.plots.curvature_plots import bounds_plot, narrow_plot
+from spherelab.views.base import Attachment, State, call, source
+from spherelab.views.settings import setting
+
+_certified = remembered(256, mib=8)(certify_curvature)
+
+
+def _support(text: str, name: str) -> float:
+    return checked_support(parse_number(text, name, angle=True))
+
+
+@dataclass(frozen=True)
+class CurvatureSettings(State):
+    d: int = setting("2", options.whole(1, limits.DIMENSION))
+    c: float = setting("1", _support)
+    scale: str = setting("log", options.one_of("log", "scaled"))
+    certify: bool = setting("off", options.switch, in_every_link=False)
+
+    view = "curvature"
+    plots: ClassVar = {
+        "bounds": "Least curvature",
+        "narrow": "The narrow band",
+        "one_zero": "One-zero kernel",
+        "tapers": "Tapers",
+        "spectra": "Their coefficients",
+    }
+    main_plot = "bounds"
+
+    def __post_init__(self) -> None:
+        if self.certify:
+            certifiable(self.c, self.d)
+
+    @property
+    def on_grid(self) -> bool:
+        return self.d in shipped_certificates.DIMENSIONS and self.c in shipped_certificates.SUPPORTS
+
+    @property
+    def solves(self) -> bool:
+        """Whether `bracket` needs the solver, and so some seconds."""
+        return self.certify and not self.on_grid
+
+    @cached_property
+    def bracket(self) -> Bracket:
+        certificate = _certified(self.c, self.d) if self.solves else self._shipped
+        return Bracket(curvature_bounds(self.c, self.d), certificate)
+
+    @property
+    def _shipped(self) -> Certificate | None:
+        return grid.covering(self.c) if (grid := shipped_certificates.grid(self.d)) else None
+
+    @property
+    def _certified_support(self) -> float | None:
+        """That of the bracket's certificate, known without the solver."""
+        return self.c if self.solves else self._shipped.c if self._shipped else None
+
+    @cached_property
+    def tapers(self) -> taper_plots.Tapers:
+        c, d = self.c, self.d
+        common = {"Wendland": WendlandC2(c), "Gaspari": GaspariCohn(c)}
+        return {**common, "Cap": CapTaper(c, d), "Flat": flattest_known(c, d)}
+
+    @cached_property
+    def spectra(self) -> Mapping[str, Expansion]:
+        degree = taper_plots.spectra_degree(self.c, self.d)
+        return {role: expand(taper, self.d, degree) for role, taper in self.tapers.items()}
+
+    def prepared(self, final: bool = True) -> Self:
+        for name in () if self.solves else self.plots:  # The solver has its own progress bar.
+            self.plotted(name)
+        return self
+
+    def plot(self, name: str) -> Plot:
+        title = self.plots[name]
+        if name == "bounds":
+            plot = bounds_plot(self.bracket, self.scale == "scaled")
+            title += f" on {labels.sphere(self.d)}"
+        elif name == "narrow":
+            plot = narrow_plot(self.bracket)
+        elif name == "one_zero":
+            plot = taper_plots.one_zero_plot(self.bracket.bounds)
+        elif name == "tapers":
+            plot = taper_plots.tapers_plot(self.tapers, self.c)
+            title += f" with $c$ = {number(self.c)}"
+        else:
+            plot = taper_plots.spectra_plot(self.spectra, self.c)
+        return replace(plot, title=title)
+
+    def attachments(self) -> Mapping[str, Attachment]:
+        found = {}
+        if c := self._certified_support:
+            label = f"Certificate, for c = {number(c, 7)}"
+            found["certificate"] = Attachment(label, "json", self._write_certificate)
+        # At c = π the flattest taper is (1 + cos θ)/2, which needs no table.
+        roles = ["Cap", "Flat"] if self.c < math.pi else ["Cap"]
+        # A table must be valid on S².
+        for role in roles if self.d > 1 else []:
+            write = partial(taper_tables.save, self.tapers[role])
+            label = f"{role} taper, as a look-up table"
+            found[f"{role.lower()}-taper"] = Attachment(label, "csv", write)
+        return found
+
+    def _write_certificate(self, path: Path) -> None:
+        assert isinstance(self.bracket.certificate, Certificate)
+        certificates.save(self.bracket.certificate, path)
+
+    def origin(self) -> dict[str, Any]:
+        return {}
+
+    def computation(self) -> list[str]:
+        lines = [
+            call("bounds = sl.curvature_bounds", c=self.c, d=self.d),
+            call("taper = sl.parse", str(self.tapers["Flat"])),
+            call("upper = sl.curvature", source("taper")),
+        ]
+        if c := self._certified_support:
+            lines.append(call("lower = sl.certify_curvature", c=c, d=self.d) + ".lower")
+        return [*lines, ""]

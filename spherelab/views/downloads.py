@@ -1,0 +1,158 @@
+"""What a view offers for download, and the making of each file."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from spherelab.core.errors import LimitError
+from spherelab.fields import hires
+from spherelab.io import saving
+from spherelab.parsing import options as readers
+from spherelab.plotting.export import pictures, render_options, sheets
+from spherelab.views import figure
+from spherelab.views.base import Attachment, State
+from spherelab.views.gallery import GALLERY
+
+_MOST_STEPS = 360
+_MOST_PIXELS = 1_100_000_000
+"""In all the frames of a movie: enough for the longest one in 4K."""
+_READERS: dict[str, readers.Reader[Any]] = {
+    "width": readers.one_of(*sheets.WIDTHS),
+    "size": lambda text, _: render_options.as_size(text),
+    "count": readers.whole(1, _MOST_STEPS),
+    "legend": readers.switch,
+    "transparent": readers.switch,
+}
+# Each product's name in the menu, its layout and its formats.
+_PICTURES = {
+    "still": ("Still", "globe", ("png",)),
+    "printed globe": ("Still for print", "globe", ("pdf", "svg")),
+    "sheet of times": ("Contact sheet over times", "times", sheets.PICTURES),
+    "sheet of azimuths": ("Contact sheet over azimuths", "azimuths", sheets.PICTURES),
+    "map": ("Mollweide map", "mollweide", sheets.PICTURES),
+    "movie": ("Movie over time", "globe", render_options.MOVIES),
+    "turning movie": ("Movie of one turn", "azimuths", render_options.MOVIES),
+    "page": ("Web page that works offline", "globe", ("html",)),
+}
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    formats: tuple[str, ...]
+    fields: tuple[str, ...]
+    """The options that the form shows."""
+    write: Callable[[Path, dict[str, Any]], None]
+
+
+@dataclass(frozen=True)
+class Subject:
+    label: str
+    kinds: Mapping[str, Kind]
+
+
+def subjects(state: State, figure: str | None) -> dict[str, Subject]:
+    """All that can be had of `state`, and of the gallery's `figure` if one is open."""
+    found = {}
+    if figure:
+        formats = sheets.FORMATS if GALLERY[figure].tabular else sheets.PICTURES
+        found[figure] = _figure(GALLERY[figure].source, formats, figure, None)
+    titles = state.globe_titles()
+    if len(titles) > 1:
+        found["globes"] = Subject("Both globes", dict(_of_globes(state, titles)))
+    for name, label in state.plots.items():
+        found[name] = _figure(label, sheets.FORMATS, state.link(), name)
+    if len(state.plots) > 1:
+        found["plots"] = _figure("All plots on one sheet", sheets.PICTURES, state.link(), "all")
+    for name, attachment in state.attachments().items():
+        found[name] = _attached(attachment)
+    for title in titles:
+        found[title.lower()] = Subject(f"{title} globe", dict(_of_globes(state, (title,))))
+    return found
+
+
+def described(found: Mapping[str, Subject]) -> list[dict[str, Any]]:
+    """The subjects, for the browser's form."""
+
+    def kinds(subject: Subject) -> list[dict[str, Any]]:
+        return [
+            {"key": key, "label": kind.label, "formats": kind.formats, "fields": kind.fields}
+            for key, kind in subject.kinds.items()
+        ]
+
+    return [{"key": key, "label": each.label, "kinds": kinds(each)} for key, each in found.items()]
+
+
+def make(found: Mapping[str, Subject], order: Mapping[str, Any], folder: Path) -> Path:
+    """The file that the browser's form asks for. Its name comes from our own lists alone."""
+    key = readers.one_of(*found)(str(order.get("subject")), "the subject")
+    kinds = found[key].kinds
+    name = readers.one_of(*kinds)(str(order.get("product")), "the kind")
+    format = readers.one_of(*kinds[name].formats)(str(order.get("format")), "the format")
+    texts = {field: str(order.get(field, "")).strip() for field in kinds[name].fields}
+    chosen = {field: _READERS[field](text, field) for field, text in texts.items() if text}
+    stem = key if len(kinds) == 1 else f"{key}-{name.replace(' ', '-')}"
+    path = folder / f"spherelab-{stem}.{format}"
+    kinds[name].write(path, {} if format == "csv" else chosen)
+    return path
+
+
+def _figure(label: str, formats: tuple[str, ...], name: str, plot: str | None) -> Subject:
+    def write(path: Path, chosen: dict[str, Any]) -> None:
+        figure.figure(name, path, plot, chosen.get("width"))
+
+    return Subject(label, {"figure": Kind("Figure", formats, ("width",), write)})
+
+
+def _attached(attachment: Attachment) -> Subject:
+    def write(path: Path, _: dict[str, Any]) -> None:
+        attachment.write(path)
+
+    return Subject(attachment.label, {"file": Kind("File", (attachment.format,), (), write)})
+
+
+def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, Kind]]:
+    for product, (label, layout, formats) in _PICTURES.items():
+        if state.frames > 1 or product not in ("movie", "sheet of times"):
+            fields = tuple(key for key in _READERS if key in render_options.PRODUCTS[product])
+            write = partial(_picture, state, titles, product, layout)
+            yield product, Kind(label, formats, fields, write)
+    if len(titles) == 1 and state.globe_values:
+        formats = ("nc", "vtkhdf", *["fits"] * (hires.installed() and hires.installed("astropy")))
+        yield "values", Kind("Values", formats, (), partial(_values, state, titles[0]))
+
+
+def _picture(
+    state: State,
+    titles: tuple[str, ...],
+    product: str,
+    layout: str,
+    path: Path,
+    chosen: dict[str, Any],
+) -> None:
+    if "movie" in product and "size" in chosen:
+        frames = (
+            state.frames if product == "movie" else chosen.get("count", pictures.STEPS_IN_A_TURN)
+        )
+        if frames * math.prod(chosen["size"]) > _MOST_PIXELS:
+            raise LimitError(
+                f"{frames} frames of this size are past the dashboard's limit of {_MOST_PIXELS:,} "
+                "pixels; make it smaller, or use Copy as Python"
+            )
+    globes = state.globes()
+    fields = {title if len(titles) > 1 else "": globes.fields[title] for title in titles}
+    seen = {
+        key: value
+        for key, value in globes.options.items()
+        if key in render_options.PRODUCTS[product]
+    }
+    pictures.render(fields, path, layout, seen | chosen)
+
+
+def _values(state: State, title: str, path: Path, _: dict[str, Any]) -> None:
+    # Enough pixels for the dashboard's highest degree.
+    nside = 64 if path.suffix == ".fits" else None
+    saving.save(state.globes(nside).fields[title], path)

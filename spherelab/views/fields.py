@@ -1,0 +1,218 @@
+"""The state of the Fields view, and its limits."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from spherelab.core import limits
+from spherelab.core.cache import cached_property
+from spherelab.core.errors import LimitError, SpherelabError
+from spherelab.fields import moments
+from spherelab.fields.grid import Grid
+from spherelab.fields.models.base import Amplified, Anisotropic, Isotropic, Separable, split
+from spherelab.fields.models.constructions import Decorrelating, Modulated
+from spherelab.fields.models.validity import require_model
+from spherelab.fields.models.weights import PaperWeights
+from spherelab.fields.simulation import Sample
+from spherelab.kernels import Kernel
+from spherelab.parsing import options
+from spherelab.parsing.options import Times
+from spherelab.plotting.formatting import number
+from spherelab.plotting.plot import Limits, Plot
+from spherelab.plotting.plots import field_plots
+from spherelab.plotting.scales import colour_limit
+from spherelab.views.base import Globes, GlobeState, call, source
+from spherelab.views.settings import setting
+from spherelab.views.term_limits import read_term
+
+MOST_DEGREE = 128
+MOST_FRAMES = 128
+MOST_LATITUDES, MOST_LONGITUDES = 257, 512
+MOST_VALUES = 4_500_000
+"""Frames times grid points, for one globe."""
+
+SIDES = ("isotropic", "anisotropic")
+"""The two globes, from the left."""
+
+PAPER = {
+    "model": "anisotropic(poisson(lam=2))",
+    "times": "0.1,0.3,0.5,0.7",
+    "degree": "10",
+    "grid": "200x200",
+    "frame": "0",
+    "ell": "1",
+    "play": "off",
+}
+"""The setting of Estrade, Fariñas and Porcu (2017), §4.2."""
+
+_MAP_GRID = Grid(91, 180)
+_CELLS = 64
+
+
+class GridSize(Grid):
+    def __str__(self) -> str:
+        return f"{self.nlat}x{self.nlon}"
+
+
+def _grid(text: str, name: str) -> GridSize:
+    return GridSize(*options.grid(text, (5, 8), (MOST_LATITUDES, MOST_LONGITUDES)))
+
+
+def _model(text: str, name: str) -> Anisotropic:
+    """The right-hand globe's model. One typed without weights gets the paper's."""
+    base, weights = split(read_term(text, name))
+    return Anisotropic(base, weights or PaperWeights())
+
+
+def base_of(model: Anisotropic) -> Isotropic:
+    """The model without its weights and its variance factor."""
+    return model.model.model if isinstance(model.model, Amplified) else model.model
+
+
+def kernel_of(model: Anisotropic) -> Kernel | None:
+    """The kernel in space, if the model is made of one."""
+    base = base_of(model)
+    return base.kernel if isinstance(base, Separable | Modulated | Decorrelating) else None
+
+
+@dataclass(frozen=True)
+class FieldSettings(GlobeState):
+    model: Anisotropic = setting("anisotropic(poisson(lam=16), weights=zonal(strength=4))", _model)
+    times: Times = setting("0:0.35:48", options.times(MOST_FRAMES, 1e6))
+    degree: int = setting("32", options.whole(1, MOST_DEGREE))
+    grid: GridSize = setting("81x160", _grid)
+    seed: int = setting("1", options.whole(0, limits.SEED))
+    frame: int = setting("0", options.whole(0, MOST_FRAMES - 1))
+    play: bool = setting("off", options.switch)
+    renderer: str = setting("live", options.one_of("live", "pyvista"))
+    coast: bool = setting("off", options.switch)
+    relief: bool = setting("off", options.switch)
+    ell: int = setting("1", options.whole(0, MOST_DEGREE))
+    point_lon: float = setting("20", options.between(-180, 180))
+    point_lat: float = setting("20", options.between(-90, 90))
+    point_on: str = setting("anisotropic", options.one_of(*SIDES))
+
+    view = "fields"
+    plots: ClassVar = {
+        "alpha": "Schoenberg function",
+        "variance": "Variance against time",
+        "variance-map": "Variance map",
+        "correlation": "Correlation map",
+    }
+
+    def __post_init__(self) -> None:
+        frames = self.frames
+        if self.frame >= frames:
+            raise SpherelabError(f"frame {self.frame} is past the last one, which is {frames - 1}")
+        if (size := frames * self.grid.points) > MOST_VALUES:
+            raise LimitError(
+                f"{frames} frames of {self.grid} make {size:,} values, past the dashboard's limit "
+                f"of {MOST_VALUES:,}; use fewer frames or a coarser grid"
+            )
+        self.proved  # noqa: B018  It refuses a model that may not be sampled.
+
+    @cached_property
+    def proved(self) -> bool:
+        return require_model(self.model.model, self.times.array, self.degree)
+
+    @property
+    def frames(self) -> int:
+        return len(self.times.instants)
+
+    @property
+    def now(self) -> float:
+        return self.times.instants[self.frame]
+
+    @property
+    def span(self) -> Limits:
+        first, last = self.times.instants[0], self.times.instants[-1]
+        return (first, last) if last - first > 1e-6 else (first - 0.5, first + 0.5)
+
+    def colour_limit(self) -> float:
+        """From the model and not the sample, and one for all frames, so that fading shows."""
+        base, times = self.model.model, self.times.array
+        sides = (None, self.model.weights)
+        return colour_limit(
+            max(moments.mean_variance(base, w, times, self.degree).max() for w in sides)
+        )
+
+    @cached_property
+    def lost(self) -> list[float]:
+        """The largest share of each globe's variance that truncation removes."""
+        base, times, sides = self.model.model, self.times.array, (None, self.model.weights)
+        return [float(moments.variance_lost(base, w, times, self.degree).max()) for w in sides]
+
+    def prepared(self, final: bool = True) -> Self:
+        for name in self.plots if final else ["variance"]:
+            self.plotted(name)
+        _ = self.lost
+        return self
+
+    def plot(self, name: str) -> Plot:
+        """An exact moment of the truncated fields."""
+        base, weights, degree, now = self.model.model, self.model.weights, self.degree, self.now
+        if name == "alpha":
+            t = field_plots.cell_centres(self.span, _CELLS)
+            alpha = deque(base.functions(t[:, None], t, self.ell), maxlen=1)[0]
+            plot = field_plots.schoenberg_plot(self.span, alpha)
+            return replace(plot, title=f"$α_{{{self.ell}}}(t_1, t_2)$", note=self.plots[name])
+        if name == "variance":
+            t = np.linspace(*self.span, _CELLS + 1)
+            plain, weighted = (moments.mean_variance(base, w, t, degree) for w in (None, weights))
+            plot = field_plots.variance_plot(t, plain, weighted, now)
+            return replace(plot, title=self.plots[name])
+        when = f"$t$ = {number(now, 3)}"
+        if name == "variance-map":
+            variance = moments.variances_on_grid(base, weights, np.array([now]), degree, _MAP_GRID)
+            plot = field_plots.variance_map_plot(variance[0])
+            return replace(plot, title="Variance", note=f"anisotropic, {when}")
+        point = (self.point_lon, self.point_lat)
+        clicked = weights if self.point_on == "anisotropic" else None
+        correlation = moments.correlations_on_grid(base, clicked, point, now, degree, _MAP_GRID)
+        plot = field_plots.correlation_map_plot(correlation, point)
+        return replace(plot, title="Correlation with +", note=f"{self.point_on}, {when}")
+
+    def origin(self) -> dict[str, Any]:
+        return {"model": str(self.model), "degree": self.degree, "seed": self.seed}
+
+    def globe_titles(self) -> tuple[str, ...]:
+        return tuple(side.title() for side in SIDES)
+
+    def globes(self, nside: int | None = None) -> Globes:
+        where = {"nside": nside} if nside else {"grid": self.grid}
+        fields = {
+            title: Sample.of(model, self.times.array, self.degree, seed=self.seed, **where).frames()
+            for title, model in zip(
+                self.globe_titles(), (self.model.model, self.model), strict=True
+            )
+        }
+        return Globes(fields, self._picture())
+
+    def _picture(self) -> dict[str, Any]:
+        surface = {"coast": self.coast, "relief": self.relief}
+        return {"frame": self.frame, **self.camera, "limit": self.colour_limit(), **surface}
+
+    def computation(self) -> list[str]:
+        instants = self.times.instants
+        times = repr(list(instants))
+        if ":" in self.times.text:
+            times = call("np.linspace", instants[0], instants[-1], len(instants))
+        draw = {"degree": self.degree, "grid": tuple(self.grid), "seed": self.seed}
+        models = zip(SIDES, (self.model.model, self.model), strict=True)
+        globes = source("{'Isotropic': isotropic, 'Anisotropic': anisotropic}")
+        return [
+            f"times = {times}",
+            *(
+                call(
+                    f"{side} = sl.simulate",
+                    source(f"sl.parse({str(model)!r})"),
+                    source("times"),
+                    **draw,
+                )
+                for side, model in models
+            ),
+            "",
+            call("sl.render", globes, "fields.html", **self._picture()),
+        ]

@@ -1,0 +1,229 @@
+"""The state of the Inference view: data and their fit, two kernels, or a simulated likelihood."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from spherelab.core import limits, object_store
+from spherelab.core.cache import cached_property, remembered
+from spherelab.core.errors import SpherelabError, quoted, suggestion
+from spherelab.inference import trend as trends
+from spherelab.inference.analysis import GRID, Analysis
+from spherelab.inference.equivalence import Equivalence, equivalence
+from spherelab.inference.estimates import Fit
+from spherelab.inference.fitting import RANKED, Fitter
+from spherelab.inference.observations import Observations
+from spherelab.inference.problem import with_brackets
+from spherelab.inference.surface import MOST_SITES, Surface, surface
+from spherelab.io import csv_files, predictions
+from spherelab.io.observation_files import example
+from spherelab.kernels import Kernel, Scaled
+from spherelab.kernels.spectral.validity import require_valid
+from spherelab.kernels.spectral.validity_map import named_parameters
+from spherelab.parsing import options
+from spherelab.plotting import labels
+from spherelab.plotting.formatting import rounded
+from spherelab.plotting.globes.geometry import Camera
+from spherelab.plotting.plot import Plot
+from spherelab.plotting.plots import equivalence_plots, kriging_plots, likelihood_plots
+from spherelab.views.base import Attachment, GlobeState, call, source
+from spherelab.views.settings import setting
+from spherelab.views.term_limits import read_kernel, require_at_most
+
+MOST_OBSERVATIONS, MOST_DEGREE = 50_000, 1024
+PLOTS = {
+    "data": {
+        "mean": "Kriged mean",
+        "sd": "Standard deviation",
+        "covariance": "Covariance",
+        "map": "Kriged map",
+    },
+    "compare": {
+        "covariances": "The two covariances",
+        "ratio": "Ratio of their coefficients",
+        "sums": "Distance between the measures",
+        "affinity": "Hellinger affinity",
+    },
+    "likelihood": {"surface": "Log-likelihood", "profile": "Along the ridge"},
+}
+
+
+def _observations(text: str, name: str) -> Observations:
+    data = example() if text == "example" else object_store.find(text, Observations)
+    require_at_most(len(data), MOST_OBSERVATIONS, "observations")
+    return data
+
+
+def _kernel(text: str, name: str) -> Kernel:
+    return read_kernel(with_brackets(text), name)
+
+
+def unscaled(kernel: Kernel) -> Kernel:
+    return kernel.kernel if isinstance(kernel, Scaled) else kernel
+
+
+@dataclass(frozen=True)
+class InferenceSettings(GlobeState):
+    part: str = setting("data", options.one_of(*PLOTS))
+    kernel: Kernel = setting("1*exponential(c=0.5)", _kernel)
+    data: Observations = setting("example", _observations)
+    trend: int = setting("0", options.whole(0, trends.MOST_DEGREE))
+    nugget: bool = setting("on", options.switch)
+    rank: bool = setting("off", options.switch)
+    dots: bool = setting("on", options.switch)
+    coast: bool = setting("on", options.switch)
+    other: Kernel = setting("2*exponential(c=1)", _kernel)
+    d: int = setting("2", options.whole(1, limits.DIMENSION))
+    degree: int = setting("128", options.whole(2, MOST_DEGREE))
+    sites: int = setting("100", options.whole(10, MOST_SITES))
+    over: str = setting("auto", lambda text, name: text)
+    seed: int = setting("1", options.whole(0, limits.SEED))
+
+    view = "inference"
+    plots: ClassVar = PLOTS["data"]
+
+    def __post_init__(self) -> None:
+        vars(self)["plots"] = PLOTS[self.part]
+        for kernel in (self.kernel, self.other) if self.part == "compare" else (self.kernel,):
+            require_valid(kernel, self.d if self.part == "compare" else 2)
+        if self.over != "auto" and self.over not in self.parameters:
+            remedy = suggestion(self.over, ["auto", *self.parameters])
+            raise SpherelabError(f"the kernel has no parameter {quoted(self.over)}; {remedy}")
+        if self.part == "likelihood" and not self.parameters:
+            raise SpherelabError(f"{self.kernel} has no parameter to draw a likelihood over")
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Those that a likelihood can be drawn over."""
+        known = named_parameters(unscaled(self.kernel)).items()
+        return {name: value for name, (_, spec, value) in known if value and not spec.whole}
+
+    @property
+    def parameter(self) -> str:
+        return next(iter(self.parameters)) if self.over == "auto" else self.over
+
+    @property
+    def analysis(self) -> Analysis:
+        return _analysis(self.data, unscaled(self.kernel), self.trend, self.nugget)
+
+    @property
+    def ranking(self) -> tuple[list[Fit], list[str]]:
+        return _ranking(self.data, self.trend, self.nugget)
+
+    @cached_property
+    def comparison(self) -> Equivalence:
+        return equivalence(self.kernel, self.other, self.d, self.degree)
+
+    @property
+    def surface(self) -> Surface:
+        return _surface(unscaled(self.kernel), self.parameter, self.seed)
+
+    def prepared(self, final: bool = True) -> Self:
+        for name in self.plots if self.part == "compare" else ():
+            self.plotted(name)
+        return self
+
+    def plot(self, name: str) -> Plot:
+        if self.part == "data":
+            return self.of_data(name, self.analysis)
+        return self._of_two(name) if self.part == "compare" else self.of_surface(name, self.surface)
+
+    def of_data(self, name: str, analysis: Analysis) -> Plot:
+        if name == "covariance":
+            plot = kriging_plots.covariance_plot(analysis)
+        elif name == "map":
+            plot = kriging_plots.mean_map(analysis, self.dots, self.coast)
+        else:
+            camera = Camera(**self.camera)
+            plot = kriging_plots.globe_plot(analysis, name, camera, self.dots, self.coast)
+        return replace(plot, title=self.plots[name])
+
+    def _of_two(self, name: str) -> Plot:
+        title, found = self.plots[name], self.comparison
+        if name == "covariances":
+            plot = equivalence_plots.covariances_plot(self.kernel, self.other)
+            names = {"Kernel": rounded(str(self.kernel)), "Other": rounded(str(self.other))}
+            return replace(plot, title=title, names=names)
+        draw = equivalence_plots.BY_DEGREE[name]
+        title += f" on {labels.sphere(self.d)}" * (name == "ratio")
+        lost = f"lost in rounding from $n = {found.degree + 1}$" * (found.degree < self.degree)
+        return replace(draw(found, self.degree), title=title, warning=lost)
+
+    def of_surface(self, name: str, found: Surface) -> Plot:
+        value = self.parameters[self.parameter]
+        if name == "surface":
+            variance = self.kernel.variance
+            plot = likelihood_plots.surface_plot(found, self.sites, value, variance)
+            note = f"{self.sites} sites; + is the truth"
+        else:
+            plot = likelihood_plots.profile_plot(found, self.sites, value)
+            note = "pink: ¼ of the sites; dashes: 95%"
+        return replace(plot, title=self.plots[name], note=note)
+
+    def origin(self) -> dict[str, Any]:
+        if self.part == "data":
+            return predictions.origin(self.analysis.fit)
+        more = {"second": str(self.other)} if self.part == "compare" else {"seed": self.seed}
+        return {"model": str(self.kernel), **more}
+
+    def attachments(self) -> dict[str, Attachment]:
+        if self.part != "data":
+            return {}
+        return {
+            "kriged": Attachment("Kriged grid, as a table", "csv", partial(self._save, "region")),
+            "kriged-grid": Attachment(
+                "Kriged grid, as netCDF", "nc", partial(self._save, "region")
+            ),
+            "cross-validation": Attachment(
+                "Cross-validation", "csv", partial(self._save, "validation")
+            ),
+            "estimates": Attachment("Estimates and standard errors", "csv", self._save_estimates),
+        }
+
+    def _save(self, name: str, path: Path) -> None:
+        predictions.save(self.analysis.fit, getattr(self.analysis, name), path)
+
+    def _save_estimates(self, path: Path) -> None:
+        fits = self.ranking[0] if self.rank else [self.analysis.fit]
+        csv_files.write(map(predictions.estimates, fits), path, self.origin())
+
+    def arguments(self) -> dict[str, object]:
+        return super().arguments() | {"data": source("data") if self.part == "data" else "example"}
+
+    def computation(self) -> list[str]:
+        kernel, data = source("kernel"), source("data")
+        lines = [call("kernel = sl.parse", str(self.kernel))]
+        if self.part == "compare":
+            lines.append(call("other = sl.parse", str(self.other)))
+            both = kernel, source("other")
+            lines.append(call("verdict = sl.equivalence", *both, d=self.d, degree=self.degree))
+        elif self.part == "data":
+            read, model = self.data.source, {"trend": self.trend, "fixed": _fixed(self.nugget)}
+            lines += [
+                "data = sl.example_observations()"
+                if self.data is example()
+                else call("data = sl.read_observations", read.file, **read.options),
+                call("fit = sl.fit", data, kernel, **model),
+                call("kriged = sl.krige", source("fit"), grid=GRID),
+                "validation = sl.cross_validate(fit)",
+                *[call("ranking = sl.rank_families", data, **model)] * self.rank,
+            ]
+        return lines
+
+
+def _fixed(nugget: bool) -> dict[str, float]:
+    return {} if nugget else {"nugget": 0}
+
+
+@remembered(64, mib=128)
+def _analysis(data: Observations, kernel: Kernel, trend: int, nugget: bool) -> Analysis:
+    return Analysis.of(Fitter(data, trend)(kernel, _fixed(nugget)))
+
+
+@remembered(32, mib=64)
+def _ranking(data: Observations, trend: int, nugget: bool) -> tuple[list[Fit], list[str]]:
+    return Fitter(data, trend).ranked(RANKED, _fixed(nugget))
+
+
+_surface = remembered(32, mib=64)(surface)

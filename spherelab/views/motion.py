@@ -1,0 +1,164 @@
+"""The state of the Motion view, and its limits."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from spherelab.core import limits
+from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import cached_property
+from spherelab.core.errors import LimitError, SpherelabError
+from spherelab.io import trajectories
+from spherelab.kernels.custom.spectrum import Spectrum
+from spherelab.motion.law import Law
+from spherelab.motion.levy import LevyProcess, levy_process
+from spherelab.parsing import options
+from spherelab.parsing.options import Times
+from spherelab.parsing.text_form import parse_number
+from spherelab.plotting.formatting import number
+from spherelab.plotting.globes.tracks import Tracks, tracks_of
+from spherelab.plotting.plot import Plot
+from spherelab.plotting.plots import motion_plots
+from spherelab.views.base import Attachment, Globes, GlobeState, call, source
+from spherelab.views.kernels import MOST_DEGREE, KernelSettings
+from spherelab.views.settings import setting
+
+FRAMES, DEGREE = 97, 32
+MOST_DRIFT, MOST_RATE, MOST_PATHS, MOST_TRAILS, LONGEST = 3, 10, 4000, 12, 4
+_NEGLIGIBLE = 1e-6
+"""A density's series ends where diffusion has left this much of a coefficient."""
+_START = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
+"""Its last row is longitude 0 on the equator."""
+
+
+def _size(text: str, name: str) -> float:
+    return limits.between(f"{name}, in radians,", parse_number(text, name, angle=True), 0, math.pi)
+
+
+@dataclass(frozen=True)
+class MotionSettings(GlobeState):
+    drift: float = setting("0.5", options.between(-MOST_DRIFT, MOST_DRIFT))
+    diffusion: float = setting("0.12", options.between(0, 1))
+    rate: float = setting("0.5", options.between(0, MOST_RATE))
+    size: float = setting("0.6", _size)
+    stretch: float = setting("0.5", options.between(0, 1))
+    duration: float = setting("2", options.between(0.01, LONGEST))
+    paths: int = setting("1000", options.whole(MOST_TRAILS, MOST_PATHS))
+    trails: int = setting("4", options.whole(0, MOST_TRAILS))
+    seed: int = setting("1", options.whole(0, limits.SEED))
+    frame: int = setting("84", options.whole(0, FRAMES - 1))
+    play: bool = setting("off", options.switch)
+    coast: bool = setting("off", options.switch)
+    lon: float = setting("35", options.between(-180, 180))
+    lat: float = setting("10", options.between(-90, 90))
+
+    view = "motion"
+    plots: ClassVar = {"decay": "Legendre coefficients", "spectrum": "Coefficients by degree"}
+    globe_values = False
+
+    @property
+    def frames(self) -> int:
+        return FRAMES
+
+    @cached_property
+    def times(self) -> Times:
+        return options.times(FRAMES, LONGEST)(f"0:{self.duration}:{FRAMES}", "times")
+
+    @property
+    def now(self) -> float:
+        return self.times.instants[self.frame]
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        """The drift turns the globe's points eastwards."""
+        drift = [[0, self.drift, 0], [-self.drift, 0, 0], [0, 0, 0]]
+        noise = {"diffusion": self.diffusion, "stretch": self.stretch}
+        return {"drift": drift, **noise, "rates": self.rate, "sizes": self.size, "start": _START}
+
+    @cached_property
+    def law(self) -> Law:
+        return Law.of(3, **self._arguments)
+
+    def process(self) -> LevyProcess:
+        return levy_process(self.times.array, **self._arguments, paths=self.paths, seed=self.seed)
+
+    def tracks(self, process: LevyProcess) -> Tracks:
+        return tracks_of(process, self.trails)
+
+    @cached_property
+    def exact(self) -> FloatArray:
+        return self._exact_at(self.times.array, 2 * DEGREE)
+
+    def _exact_at(self, times: FloatArray, degree: int) -> FloatArray:
+        return self.law.exact_coefficients(times, self.rate * times[:, None], degree)
+
+    @cached_property
+    def _seen(self) -> FloatArray:
+        return self.process().coefficients(DEGREE)
+
+    def plot(self, name: str) -> Plot:
+        return self.plot_with(name, self._seen)
+
+    def plot_with(self, name: str, seen: FloatArray) -> Plot:
+        """`seen` has the cloud's coefficients."""
+        if name == "decay":
+            plot = motion_plots.decay_plot(self.times.array, self.exact, seen, self.now)
+            return replace(plot, title=self.plots[name], note="ℓ = 1, 2, 4, 8; dots: cloud")
+        plot = motion_plots.spectrum_plot(self.exact[self.frame], seen[self.frame], self.paths)
+        title = f"By degree, at $t$ = {number(self.now, 3)}"
+        return replace(plot, title=title, note="with a 95% band")
+
+    def as_kernel(self) -> KernelSettings:
+        """The exact density about the centre, as a kernel with ψ(0) = 1."""
+        if not (spread := self.diffusion**2 * self.now):
+            remedy = "move the clock on" if self.diffusion else "add diffusion"
+            raise SpherelabError(f"some of the cloud is at one point, and has no density; {remedy}")
+        degree = math.ceil(min(math.sqrt(-2 * math.log(_NEGLIGIBLE) / spread), 2 * MOST_DEGREE))
+        if degree > MOST_DEGREE:
+            raise LimitError(
+                f"so narrow a cloud needs more than degree {MOST_DEGREE:,}; "
+                "move the clock on, or add diffusion"
+            )
+        (means,) = self._exact_at(np.array([self.now]), degree)
+        b = (2 * np.arange(degree + 1) + 1) * means
+        kernel = Spectrum([float(f"{each:.6g}") for each in b / b.sum()])
+        return KernelSettings(kernel=kernel, degree=max(degree, 8), scale="log", slope="off")
+
+    def origin(self) -> dict[str, Any]:
+        return {"model": str(self.law), "paths": self.paths, "seed": self.seed}
+
+    def globe_titles(self) -> tuple[str, ...]:
+        return ("Cloud",)
+
+    def globes(self, nside: int | None = None) -> Globes:
+        return Globes({"Cloud": self.tracks(self.process())}, self._picture())
+
+    def _picture(self) -> dict[str, Any]:
+        return {"frame": self.frame, **self.camera, "coast": self.coast}
+
+    def attachments(self) -> dict[str, Attachment]:
+        return {
+            "paths": Attachment("Paths, as a table", "csv", self._save_paths),
+            "jumps": Attachment("Jumps, as a table", "csv", self._save_jumps),
+        }
+
+    def _save_paths(self, path: Path) -> None:
+        trajectories.save(self.process(), path)
+
+    def _save_jumps(self, path: Path) -> None:
+        trajectories.save_jumps(self.process(), path)
+
+    def computation(self) -> list[str]:
+        draw = self._arguments | {"paths": self.paths, "seed": self.seed}
+        return [
+            call("times = np.linspace", 0, self.duration, FRAMES),
+            call("process = sl.levy_process", source("times"), **draw),
+            f"cloud, exact = process.coefficients({DEGREE}), process.exact_coefficients({DEGREE})",
+            "",
+            call(
+                "sl.render", source("process"), "motion.html", trails=self.trails, **self._picture()
+            ),
+        ]

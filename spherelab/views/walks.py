@@ -1,0 +1,168 @@
+"""The state of the Walks view."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from spherelab.core import limits
+from spherelab.core.cache import cached_property
+from spherelab.core.errors import AccuracyError, SpherelabError
+from spherelab.fields.models.base import Isotropic, Model
+from spherelab.fields.models.validity import check
+from spherelab.kernels import Family, Kernel
+from spherelab.kernels.spectral.coefficients import expand
+from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.kernels.spectral.verdict import Verdict
+from spherelab.parsing import options
+from spherelab.plotting.plot import Plot
+from spherelab.plotting.plots import walk_plots
+from spherelab.plotting.plots.kernel_plots import Scale
+from spherelab.views.base import State, call, source
+from spherelab.views.settings import setting
+from spherelab.views.term_limits import read_dimension, read_term, require_short_walk
+from spherelab.walks.steps import CORRECTIONS, Step, step_named
+from spherelab.walks.walk import Walk, ladder
+
+MOST_DEGREE = 256
+_PLOTS = {"function": "The function", "coefficients": "Coefficients", "ladder": "The ladder"}
+OF_A_KERNEL = {"factors": "Factors by degree"}
+OF_A_MODEL = {"before": "Before, in θ and t", "after": "After, in θ and t"}
+
+
+def _subject(text: str, name: str) -> Kernel | Isotropic:
+    term = read_term(text, name)
+    assert isinstance(term, Kernel | Model)
+    return next(ladder(term, [], 2)).kernel
+
+
+def _steps(text: str, name: str) -> str:
+    names = [step_named(each).name for each in text.replace(",", " ").split()]
+    require_short_walk(names)
+    return ",".join(names) or "none"
+
+
+class Climb(NamedTuple):
+    """The start and each step that could be taken, and why the next could not."""
+
+    rungs: list[Walk]
+    refusal: str
+
+
+@dataclass(frozen=True)
+class WalkSettings(State):
+    kernel: Kernel | Isotropic = setting("wendland_c2(c=1.5, tau=4)", _subject)
+    d: float = setting("2", read_dimension)
+    k: int = setting("3", options.whole(1, limits.DIMENSION))
+    steps: str = setting("descente", lambda text, name: _steps(text * (text != "none"), name))
+    correction: str = setting("auto", options.one_of(*CORRECTIONS))
+    degree: int = setting("48", options.whole(2, MOST_DEGREE))
+    scale: Scale = setting("log", options.one_of("linear", "log", "loglog"))
+    lags: float = setting("2", options.between(1e-3, 1e3))
+
+    view = "walks"
+    plots: ClassVar = _PLOTS | OF_A_KERNEL
+
+    def __post_init__(self) -> None:
+        if self.has_lag:
+            vars(self)["plots"] = _PLOTS | OF_A_MODEL
+
+    @property
+    def has_lag(self) -> bool:
+        return isinstance(self.kernel, Isotropic)
+
+    @property
+    def names(self) -> list[str]:
+        return [] if self.steps == "none" else self.steps.split(",")
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        return {"k": self.k if self.has_lag else None, "correction": self.correction}
+
+    @cached_property
+    def climb(self) -> Climb:
+        rungs: list[Walk] = []
+        try:
+            for rung in ladder(self.kernel, self.names, self.d, **self._options):
+                # A step counts as taken once its result can be drawn.
+                rung.kernel(walk_plots.ANGLES)
+                rungs.append(rung)
+        except SpherelabError as error:
+            if not rungs:
+                raise
+            return Climb(rungs, str(error))
+        return Climb(rungs, "")
+
+    @property
+    def taken(self) -> list[str]:
+        return self.names[: len(self.climb.rungs) - 1]
+
+    @property
+    def last_step(self) -> Step | None:
+        return step_named(self.taken[-1]) if self.taken else None
+
+    @property
+    def before(self) -> Walk:
+        return self.climb.rungs[-2:][0]
+
+    @property
+    def after(self) -> Walk:
+        return self.climb.rungs[-1]
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        end = self.after
+        return check(end.kernel, end.d, min(self.degree, 16) if end.k else self.degree, k=end.k)
+
+    def _expansion(self, rung: Walk) -> Expansion:
+        """Of the kernel, or of the model at lag 0, scaled to 1 at the origin."""
+        term, zero = rung.kernel, np.zeros(1)
+        try:
+            if isinstance(term, Kernel):
+                found = expand(term, rung.d, self.degree)
+            else:
+                found = term.expansion(rung.d, zero, zero, self.degree)
+        except AccuracyError:
+            return Expansion(np.zeros(self.degree + 1), np.full(self.degree + 1, math.inf))
+        unit = walk_plots.unit(rung)
+        return Expansion(found.b.ravel() / unit, found.error.ravel() / unit, found.slack / unit)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether the walk is a family's and has a formula, so that a drag can wait for it."""
+        return self.names in ([], ["descente"]) and isinstance(self.kernel, Family)
+
+    def prepared(self, final: bool = True) -> Self:
+        if self.is_quick and not final:
+            _ = self.verdict, self.plotted("function"), self.plotted("coefficients")
+        return self
+
+    def plot(self, name: str) -> Plot:
+        rungs, title = self.climb.rungs, self.plots[name]
+        if name == "function":
+            plot = walk_plots.function_plot(rungs)
+        elif name == "coefficients":
+            shown = [(rung, self._expansion(rung)) for rung in rungs[-2:]]
+            plot = walk_plots.coefficients_plot(shown, self.scale)
+        elif name == "ladder":
+            plot = walk_plots.ladder_plot(rungs, [step_named(each) for each in self.taken])
+            plot = replace(plot, warning="the next step is refused" * bool(self.climb.refusal))
+        elif name == "factors":
+            plot = walk_plots.factors_plot(self.last_step, self.before.d, self.degree)
+        else:
+            rung = self.before if name == "before" else self.after
+            plot, title = walk_plots.heat_map(rung, self.lags), name.capitalize()
+        return replace(plot, title=title)
+
+    def origin(self) -> dict[str, Any]:
+        return {"model": str(self.kernel)}
+
+    def computation(self) -> list[str]:
+        d = source("float('inf')") if self.d == math.inf else self.d
+        options = {key: value for key, value in self._options.items() if value}
+        return [
+            call("kernel = sl.parse", str(self.kernel)),
+            call("walk = sl.walk", source("kernel"), self.taken, d=d, **options),
+            "verdict = sl.check(walk.kernel, d=walk.d, k=walk.k)",
+        ]

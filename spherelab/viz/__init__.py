@@ -1,1 +1,0 @@
-"""From results to pictures: HoloViews plots, and the globe's mesh and PyVista scene."""
