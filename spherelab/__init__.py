@@ -1,5 +1,6 @@
 """Covariance functions on spheres. The names in `__all__` are the public interface."""
 
+from spherelab import _old_paths
 from spherelab.bounds.certificates import Certificate, TuranBounds
 from spherelab.bounds.certify import certify_curvature, turan_bounds
 from spherelab.bounds.curvature import CurvatureBounds, curvature_bounds
@@ -90,4 +91,5 @@ __all__ = [
     "walk", "walk_coefficients",
 ]  # fmt: skip
 
+_old_paths.register()
 ipython.register()
