@@ -12,7 +12,7 @@ import psutil
 from benchmarks.result import Result
 from spherelab.dashboard.server.serving import SESSION_GRACE
 from tests.browser import Server
-from tests.pupil import Pupil
+from tests.websocket_client import WebSocketClient
 
 VISITORS, SECONDS = 30, 120
 PAUSE = (2, 6)  # seconds between one visitor's moves
@@ -43,45 +43,49 @@ class Lesson:
 
     async def hold(self, seconds: float, visitors: int = VISITORS) -> None:
         start, seats = time.monotonic(), [_SEATS[n % len(_SEATS)] for n in range(visitors)]
-        pupils = await asyncio.gather(*(Pupil(self.server.url).open(**s[0]) for s in seats))
+        clients = await asyncio.gather(
+            *(WebSocketClient(self.server.url).open(**s[0]) for s in seats)
+        )
         self.arrival, end = time.monotonic() - start, time.monotonic() + seconds
-        moves = [self._move(pupils[n], *seats[n][1:3], n, end) for n in range(visitors)]
+        moves = [self._move(clients[n], *seats[n][1:3], n, end) for n in range(visitors)]
         await asyncio.gather(self._watch(end), *moves)
-        for pupil in pupils:
-            self.faults += len(pupil.faults)
-            await pupil.close()
+        for client in clients:
+            self.faults += len(client.faults)
+            await client.close()
 
     async def _watch(self, end: float) -> None:
         while time.monotonic() < end:
             self.peak = max(self.peak, self.memory())
             await asyncio.sleep(0.25)
 
-    async def _move(self, pupil: Pupil, key: str, setting: str, seed: int, end: float) -> None:
-        chance, row = random.Random(seed), pupil.row(key)
+    async def _move(
+        self, client: WebSocketClient, key: str, setting: str, seed: int, end: float
+    ) -> None:
+        chance, row = random.Random(seed), client.row(key)
         stops, last = row["stops"].split(), row["position"]
         near = range(max(last - 20, 0), min(last + 20, len(stops)))
         while time.monotonic() + (pause := chance.uniform(*PAUSE)) < end:
             await asyncio.sleep(pause)
-            last, before = chance.choice([n for n in near if n != last]), pupil.link
-            seen, start = pupil.frames, time.perf_counter()
-            self.waits.append(await pupil.step(key, stops[last]))
-            if pupil.having("mesh"):
-                await pupil.until(lambda seen=seen: pupil.frames > seen)
+            last, before = chance.choice([n for n in near if n != last]), client.link
+            seen, start = client.frames, time.perf_counter()
+            self.waits.append(await client.step(key, stops[last]))
+            if client.having("mesh"):
+                await client.until(lambda seen=seen: client.frames > seen)
                 self.frames.append(time.perf_counter() - start)
-            await pupil.edit(key, stops[last])  # Letting go asks for the movie, and all else.
-            moved = {name for name, text in pupil.link.items() if before[name] != text}
-            self.strays += moved != {setting} or stops[last] not in pupil.link[setting]
+            await client.edit(key, stops[last])  # Letting go asks for the movie, and all else.
+            moved = {name for name, text in client.link.items() if before[name] != text}
+            self.strays += moved != {setting} or stops[last] not in client.link[setting]
 
 
 async def _hog(url: str, link: dict[str, str], key: str, texts: list[str]) -> None:
     """Asks for the dashboard's heaviest work, over and over."""
-    pupil = await Pupil(url).open(**link)
+    client = await WebSocketClient(url).open(**link)
     try:
         for text in itertools.cycle(texts):
-            await pupil.edit(key, text)
+            await client.edit(key, text)
             await asyncio.sleep(3)
     finally:
-        await pupil.close()
+        await client.close()
 
 
 async def _beside_hogs(lesson: Lesson) -> None:

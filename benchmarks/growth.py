@@ -9,7 +9,7 @@ import numpy as np
 import spherelab as sl
 from benchmarks.result import Result
 from benchmarks.timing import in_turns
-from spherelab.core.cache import drop_tables
+from spherelab.core.cache import clear_table_cache
 from spherelab.core.distances import lon_lat
 from spherelab.inference.nested import random_sites
 
@@ -63,7 +63,7 @@ _CASES = [
 
 
 def _peak(work: Work) -> float:
-    drop_tables()
+    clear_table_cache()
     tracemalloc.start()
     work()
     most = tracemalloc.get_traced_memory()[1]

@@ -13,8 +13,8 @@ import numpy as np
 import spherelab as sl
 from benchmarks.result import Result
 from benchmarks.timing import compile_as_pip_does, in_turns
-from spherelab.core import threads as _threads
-from spherelab.core.cache import drop_tables
+from spherelab.core import threads
+from spherelab.core.cache import clear_table_cache
 from spherelab.fields import hires, synthesis
 from spherelab.fields.grid import Grid
 from spherelab.fields.simulation import Sample
@@ -39,7 +39,7 @@ def _beside_synfast(degree: int, lam: float) -> Iterator[Result]:
     nside, grid = degree // 2, (degree, 3 * degree)
     assert grid[0] * grid[1] == healpy.nside2npix(nside)
     model, zero = sl.Poisson(lam), np.zeros(())
-    alpha = np.array(list(model.functions(zero, zero, degree)))
+    alpha = np.array(list(model.schoenberg_functions(zero, zero, degree)))
     spectrum = 4 * np.pi * alpha / (2 * np.arange(degree + 1) + 1)
     ours, theirs = in_turns(
         # New instants and a new seed each time: only the Legendre table stays warm.
@@ -69,8 +69,8 @@ def _beside_ducc0(degree: int, grid: Grid, precision: type, target: float) -> It
         return maps
 
     def transforms_alone(_: int) -> None:
-        with _threads.cores(True) as threads:
-            synthesis.along_parallels(spectrum, np.empty_like(values), threads)
+        with threads.borrow_blas_threads(True) as workers:
+            synthesis.along_parallels(spectrum, np.empty_like(values), workers)
 
     values = synthesis.synthesize(real, degree, grid)
     spectrum = synthesis.along_meridians(real, degree, grid, 1)
@@ -101,7 +101,7 @@ def _beside_gstools() -> Iterator[Result]:
     field = gstools.SRF(gstools.Exponential(latlon=True, len_scale=0.3))
     ours, cold, theirs = in_turns(
         lambda n: sl.simulate(kernel, degree=99, grid=grid, seed=n),
-        lambda n: drop_tables() or sl.simulate(kernel, degree=99, grid=grid, seed=n),
+        lambda n: clear_table_cache() or sl.simulate(kernel, degree=99, grid=grid, seed=n),
         lambda n: field.structured((grid.lat, grid.lon), seed=n),
         rounds=3,
         calls=5,

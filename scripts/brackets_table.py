@@ -5,7 +5,7 @@ from pathlib import Path
 from scripts.families_table import with_table
 from spherelab import curvature_bounds
 from spherelab.io import shipped_certificates
-from spherelab.plotting.formatting import outwards
+from spherelab.plotting.formatting import format_bound
 
 PAGE = Path(__file__).parent.parent / "docs" / "bounds.md"
 SUPPORTS = (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.7, 3)
@@ -21,9 +21,9 @@ def updated(page: str) -> str:
             at, bounds = shipped_certificates.SUPPORTS.index(c), curvature_bounds(c, d)
             lower, upper = grid.lowers[at], grid.uppers[at]
             cells = [
-                *(outwards(each, 5, up=False) for each in (bounds.lower_one_zero, lower)),
-                *(outwards(each, 5, up=True) for each in (upper, bounds.upper_cap)),
-                outwards(bounds.upper_bessel, 5, up=True),
+                *(format_bound(each, 5, up=False) for each in (bounds.lower_one_zero, lower)),
+                *(format_bound(each, 5, up=True) for each in (upper, bounds.upper_cap)),
+                format_bound(bounds.upper_bessel, 5, up=True),
                 f"{upper / lower - 1:.2%}",
                 f"{lower / bounds.upper_cap:.1%}",
             ]

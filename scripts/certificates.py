@@ -27,7 +27,7 @@ def rebuild(d: int, supports: Sequence[float], folder: Path) -> None:
     with ProcessPoolExecutor() as workers:
         found = list(workers.map(partial(_certified, d=d), supports))
     uppers = [flattest_known(c, d).curvature() for c in supports]
-    shipped_certificates.write(d, shipped_certificates.Grid(found, uppers), folder)
+    shipped_certificates.write(d, shipped_certificates.CertificateGrid(found, uppers), folder)
 
 
 if __name__ == "__main__":

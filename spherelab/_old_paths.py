@@ -43,7 +43,11 @@ _PACKAGES = {
     "own": "kernels.custom",
     "spectral": "kernels.spectral",
 }
-_RENAMED: dict[str, str] = {}
+_RENAMED = {
+    "fields.validity._Case": "_ModelCase",
+    "spectral.validity._Case": "_KernelCase",
+    "walks.table.Table": "PiecewisePolynomial",
+}
 
 
 class _MovedModule(ModuleType):

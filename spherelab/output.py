@@ -10,18 +10,18 @@ from spherelab.bounds.certificates import Certificate, TuranBounds
 from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
 from spherelab.inference.observations import Observations
-from spherelab.io.files import Where
+from spherelab.io.files import FilePath
 from spherelab.kernels import Kernel
 from spherelab.motion.levy import LevyProcess
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    Pictured = xr.DataArray | LevyProcess | Where
+    Pictured = xr.DataArray | LevyProcess | FilePath
 
 
 def read_kernel(
-    path: Where,
+    path: FilePath,
     *,
     holds: str | None = None,
     column: str | int | None = None,
@@ -44,7 +44,7 @@ def read_kernel(
 
 
 def read_observations(
-    path: Where,
+    path: FilePath,
     value: str | int | None = None,
     *,
     lon: str | int | None = None,
@@ -81,7 +81,7 @@ def example_observations() -> Observations:
 
 
 def study(
-    folder: Where | None = None,
+    folder: FilePath | None = None,
     *,
     sites: Sequence[int] | None = None,
     replicates: int | None = None,
@@ -99,7 +99,7 @@ def study(
     return study_folder.run(folder, scheduler, sites=sites, replicates=replicates, seed=seed)
 
 
-def save(field: "xr.DataArray | LevyProcess | Certificate | TuranBounds", path: Where) -> None:
+def save(field: "xr.DataArray | LevyProcess | Certificate | TuranBounds", path: FilePath) -> None:
     """Write a field's values, whole or not at all. The ending of `path` picks the format.
 
     `.nc` is CF netCDF, `.vtkhdf` a time series for ParaView, `.fits` a HEALPix map, and `.csv`
@@ -122,7 +122,7 @@ def save(field: "xr.DataArray | LevyProcess | Certificate | TuranBounds", path: 
     saving.save(frames_of(field), path)
 
 
-def save_taper(taper: Kernel, path: Where, rows: int = 1001) -> float:
+def save_taper(taper: Kernel, path: FilePath, rows: int = 1001) -> float:
     """Write a taper to `.csv` at even steps, as a look-up table for an assimilation code.
 
     Returns the largest error of linear interpolation in the table.
@@ -132,7 +132,9 @@ def save_taper(taper: Kernel, path: Where, rows: int = 1001) -> float:
     return taper_tables.save(taper, path, rows)
 
 
-def verify_certificate(certificate: Certificate | TuranBounds | Where) -> Certificate | TuranBounds:
+def verify_certificate(
+    certificate: Certificate | TuranBounds | FilePath,
+) -> Certificate | TuranBounds:
     """Check a certificate, or the file of one, for every degree, in floating point.
 
     Returns the certificate, or raises `CertificateError` if it does not prove its bound.
@@ -148,7 +150,7 @@ def verify_certificate(certificate: Certificate | TuranBounds | Where) -> Certif
 
 def render(
     field: "Pictured | Mapping[str, Pictured]",
-    path: Where,
+    path: FilePath,
     *,
     layout: str = "globe",
     frame: int | None = None,
@@ -194,7 +196,7 @@ def render(
             elif trails is not None:
                 raise SpherelabError("trails applies to a process, and not to a field")
             elif isinstance(each, str | os.PathLike):
-                fields[str(title)] = stack.enter_context(netcdf.opened(each))
+                fields[str(title)] = stack.enter_context(netcdf.open_field(each))
             else:
                 fields[str(title)] = frames_of(each)
         pictures.render(fields, path, layout, options)
@@ -202,7 +204,7 @@ def render(
 
 def figure(
     name: str,
-    path: Where,
+    path: FilePath,
     /,
     *,
     plot: str | None = None,
@@ -220,7 +222,7 @@ def figure(
     drawing.figure(name, path, plot, width, settings)
 
 
-def page(view: str | None = None, *, lessons: Where | None = None, **settings: object) -> Any:
+def page(view: str | None = None, *, lessons: FilePath | None = None, **settings: object) -> Any:
     """The dashboard, for a script that `panel serve` runs: `sl.page("fields").servable()`.
 
     With a `view`, that one stands alone, and opens with `settings` unless a link has others.

@@ -206,7 +206,7 @@ def test_a_wrong_or_unfinished_solution_is_an_error_too(monkeypatch):
     monkeypatch.setattr(linear_programme, "solve", lambda p: (s := solve(p))._replace(w=1.01 * s.w))
     with pytest.raises(sl.SolverError, match="the verifier rejected"):
         sl.certify_curvature(3.1)
-    monkeypatch.setattr(linear_programme, "_MOST_ROUNDS", 2)
+    monkeypatch.setattr(linear_programme, "_MAX_ROUNDS", 2)
     with pytest.raises(sl.SolverError, match="did not settle"):
         sl.certify_curvature(3.1)
 

@@ -142,7 +142,10 @@ def test_coefficients_rebuild_the_kernel_and_its_curvature(delta, tau, d):
     if d == math.inf:
         table, kappa = np.cos(theta) ** n[:, None], n
     else:
-        table, kappa = np.array(list(gegenbauer.rows(d, 700, theta))), n * (n + d - 1) / d
+        table, kappa = (
+            np.array(list(gegenbauer.iter_polynomials(d, 700, theta))),
+            n * (n + d - 1) / d,
+        )
     np.testing.assert_allclose(b @ table, kernel(theta), atol=1e-9)
     assert b @ kappa == pytest.approx(sl.curvature(kernel), rel=1e-4)
 
@@ -152,7 +155,9 @@ def test_gegenbauer_rows_match_scipy(d):
     theta, n = np.linspace(0, math.pi, 11), np.arange(60)[:, None]
     expected = special.eval_gegenbauer(n, (d - 1) / 2, np.cos(theta))
     expected /= special.eval_gegenbauer(n, (d - 1) / 2, 1.0)
-    np.testing.assert_allclose(list(gegenbauer.rows(d, 59, theta)), expected, atol=1e-13)
+    np.testing.assert_allclose(
+        list(gegenbauer.iter_polynomials(d, 59, theta)), expected, atol=1e-13
+    )
 
 
 def test_closed_forms_go_below_the_noise_of_quadrature():

@@ -103,7 +103,10 @@ def test_values_and_coefficients_agree_within_the_declared_noise(c, d, modes):
     taper = sl.FlatTaper(c, d, modes)
     b = sl.schoenberg(taper, d, 20_000)
     theta = np.append(c * SHARES[2:-1], [(c + math.pi) / 2] * (c < 3))
-    series = sum(each * row for each, row in zip(b, gegenbauer.rows(d, 20_000, theta), strict=True))
+    series = sum(
+        each * row
+        for each, row in zip(b, gegenbauer.iter_polynomials(d, 20_000, theta), strict=True)
+    )
     assert b.min() >= 0
     np.testing.assert_allclose(taper(theta), series, rtol=0, atol=taper.noise)
 

@@ -17,7 +17,7 @@ from spherelab.dashboard.app import VIEWS
 from spherelab.dashboard.components import notation, sliders
 from spherelab.dashboard.components.live_plot import LivePlot, columns
 from spherelab.dashboard.opening import read_link
-from spherelab.dashboard.pages.fields import film
+from spherelab.dashboard.pages.fields import compute_movie
 from spherelab.kernels.spectral.coefficients import decay_rate, expand
 from spherelab.kernels.spectral.validity import theorem
 from spherelab.plotting import formatting
@@ -113,7 +113,7 @@ def test_extreme_kernels_are_drawn(views, text):
         views["kernels"].show(KernelSettings().edited({"kernel": text, "scale": scale}))
     state = FieldSettings().edited({"model": text, "times": "0,1", "grid": "9x16"})
     views["fields"].show(state)
-    assert np.isfinite(film(state, whole=True).frame(0)).all()
+    assert np.isfinite(compute_movie(state, whole=True).frame(0)).all()
 
 
 @example(sl.GaspariCohn(), False, math.inf)
@@ -133,7 +133,7 @@ def test_the_frame_shown_in_a_drag_is_a_frame_of_the_simulated_movie():
         for model in (state.model.model, state.model)
     ]
     for whole in (True, False):
-        np.testing.assert_allclose(film(state, whole=whole).frame(17), expected, atol=1e-4)
+        np.testing.assert_allclose(compute_movie(state, whole=whole).frame(17), expected, atol=1e-4)
 
 
 def test_a_plot_leaves_the_current_document_alone():

@@ -15,7 +15,7 @@ from spherelab.dashboard.server.serving import free_port
 from tests.browser import PATIENCE, Server
 from tests.conftest import require
 from tests.pages import ALL_FIGURES, ROOT, TEXT, blocks, commands
-from tests.pupil import Pupil, play
+from tests.websocket_client import WebSocketClient, run_async
 
 _QUIET_CLUSTER = {"host": "127.0.0.1", "dashboard_address": None}
 SERVERS = [words for name in TEXT for words in commands(name) if "serve" in words]
@@ -54,10 +54,10 @@ def started(words):
 
 
 async def moved(url, **options):
-    pupil = await Pupil(url).open(**options)
-    await pupil.step(".c", "2")
-    await pupil.close()
-    return pupil.row(".c")["text"]
+    client = await WebSocketClient(url).open(**options)
+    await client.step(".c", "2")
+    await client.close()
+    return client.row(".c")["text"]
 
 
 @pytest.mark.parametrize("words", [w for w in SERVERS if "--port" not in w], ids=" ".join)
@@ -69,7 +69,7 @@ def test_servers_serve(words):
             assert 'name="password"' in urlopen(server.url).read().decode()
         else:
             origin = f"http://{words[-1]}" if "--allow-websocket-origin" in words else None
-            assert play(moved(server.url.replace("fields", "kernels"), origin=origin)) == "2"
+            assert run_async(moved(server.url.replace("fields", "kernels"), origin=origin)) == "2"
 
 
 def test_the_proxy_passes_a_visit_on(tmp_path):
@@ -89,6 +89,6 @@ def test_the_proxy_passes_a_visit_on(tmp_path):
                     with suppress(URLError), urlopen(url + "static/js/bokeh-gl.min.js"):
                         break
                     time.sleep(0.05)
-                assert play(moved(url, origin=f"https://{words[-1]}")) == "2"
+                assert run_async(moved(url, origin=f"https://{words[-1]}")) == "2"
             finally:
                 proxy.terminate()

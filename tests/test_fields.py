@@ -7,7 +7,7 @@ from scipy import special
 import spherelab as sl
 from spherelab.fields import moments
 from spherelab.fields.grid import Grid
-from spherelab.fields.models.base import split
+from spherelab.fields.models.base import split_weights
 from spherelab.fields.simulation import draw_coefficients
 from tests.test_synthesis import scipy_harmonics
 
@@ -59,13 +59,15 @@ def test_poisson_functions_match_scipy(lam):
     expected = (
         (2 * ell + 1) * np.sqrt(np.pi / (2 * x)) * special.ive(ell + 0.5, x) * np.exp(x - lam)
     )
-    result = list(sl.Poisson(lam).functions(t, t, 200))
+    result = list(sl.Poisson(lam).schoenberg_functions(t, t, 200))
     np.testing.assert_allclose(result, expected, rtol=1e-11, atol=1e-280)
 
 
 def test_time_roots_keep_instants_of_tiny_variance_accurate():
     model, t = sl.Poisson(200), np.linspace(0, 2, 40)
-    for root, alpha in zip(model.roots(t, 20), model.functions(t[:, None], t, 20), strict=True):
+    for root, alpha in zip(
+        model.roots(t, 20), model.schoenberg_functions(t[:, None], t, 20), strict=True
+    ):
         deviations = np.sqrt(np.diag(alpha))
         assert abs((root @ root.T - alpha) / np.outer(deviations, deviations)).max() < 1e-12
 
@@ -130,7 +132,7 @@ def test_variance_and_correlation_maps_agree_with_the_covariance(text):
     np.testing.assert_allclose(sl.variance_map(model, [0.4], degree=9, grid=grid)[0], variance)
     expected = sl.covariance(model, point, everywhere, degree=9)
     expected /= np.sqrt(variance * sl.covariance(model, point, point, degree=9))
-    result = moments.correlations_on_grid(*split(model), point[:2], 0.4, 9, grid)
+    result = moments.correlations_on_grid(*split_weights(model), point[:2], 0.4, 9, grid)
     np.testing.assert_allclose(result, expected, atol=1e-13)
 
 

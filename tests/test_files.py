@@ -72,12 +72,12 @@ def test_any_simulated_field_comes_back_whole_from_netcdf(tmp_path, arguments):
     with xr.open_dataarray(tmp_path / "f.nc", engine="netcdf4") as stored:
         xr.testing.assert_equal(stored, field)
         assert {key: stored.attrs[key] for key in field.attrs} == field.attrs
-    with netcdf.opened(tmp_path / "f.nc") as frames:
+    with netcdf.open_field(tmp_path / "f.nc") as frames:
         np.testing.assert_array_equal(values_of(frames).ravel(), field.values.ravel())
 
 
 def test_a_stored_file_of_format_1_opens_and_is_drawn_again_from_its_attributes():
-    with netcdf.opened(Path(__file__).parent / "reference" / "field-format-1.nc") as frames:
+    with netcdf.open_field(Path(__file__).parent / "reference" / "field-format-1.nc") as frames:
         said = frames.attrs
         again = sl.simulate(
             sl.parse(said["model"]),
@@ -174,7 +174,7 @@ def test_axes_may_come_in_any_order_direction_and_range(dims, rows, start, renam
 def test_files_that_other_tools_have_saved_are_read(tmp_path, options, tolerance):
     dataset = SMALL.expand_dims("level", 1).to_dataset(name="sst").assign(crs=0)
     dataset.to_netcdf(tmp_path / "f.nc", engine="netcdf4", **options)
-    with netcdf.opened(tmp_path / "f.nc") as frames:
+    with netcdf.open_field(tmp_path / "f.nc") as frames:
         np.testing.assert_allclose(values_of(frames), SMALL, atol=tolerance, rtol=0)
 
 
@@ -240,9 +240,9 @@ def test_a_replaced_file_keeps_its_link_and_its_permissions(tmp_path):
     target, link = tmp_path / "target", tmp_path / "link"
     target.touch(0o640)
     link.symlink_to(target)
-    with files.whole(link) as draft:
+    with files.atomic_write(link) as draft:
         draft.write_text("new")
     assert (link.is_symlink(), target.read_text()) == (True, "new")
     assert stat.S_IMODE(target.stat().st_mode) == 0o640
-    with pytest.raises(sl.SpherelabError, match="it is a folder"), files.whole(tmp_path):
+    with pytest.raises(sl.SpherelabError, match="it is a folder"), files.atomic_write(tmp_path):
         pass

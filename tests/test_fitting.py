@@ -13,7 +13,7 @@ from spherelab.fields.grid import great_circle
 from spherelab.inference import fitting, scoring
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.neighbours import coarse_to_fine, nearest_earlier
-from spherelab.inference.observations import places
+from spherelab.inference.observations import site_vectors
 from spherelab.inference.problem import as_kernel
 from spherelab.inference.ranges import Region, axes_of
 from spherelab.kernels.spectral.validity_map import named_parameters
@@ -122,7 +122,7 @@ def test_vecchia_is_the_product_of_its_conditional_densities():
 
 def test_earlier_neighbours_are_the_nearest_even_in_a_tight_cluster():
     lon, lat = dense.scattered(900, 3)
-    points = places(*(np.concatenate([x[:300], x[300:] * 1e-6]) for x in (lon, lat)))
+    points = site_vectors(*(np.concatenate([x[:300], x[300:] * 1e-6]) for x in (lon, lat)))
     order = coarse_to_fine(points)
     assert sorted(order) == list(range(900))
     angles = angle_matrix(points[order], points[order])
@@ -213,7 +213,7 @@ def test_a_fit_that_runs_into_rounding_does_not_claim_to_have_converged():
 
 
 def test_a_failure_to_converge_is_said(monkeypatch):
-    monkeypatch.setattr(scoring, "MOST_STEPS", 1)
+    monkeypatch.setattr(scoring, "MAX_STEPS", 1)
     with pytest.warns(UserWarning, match="did not converge"):
         fit = sl.fit(DATA, "cauchy")
     assert (fit.converged, math.isnan(fit.errors["c"])) == (False, True)
@@ -259,7 +259,7 @@ def test_the_table_of_cubics_is_the_kernel(text):
 
 @given(st.floats(-1e4, 1e4), st.floats(-90, 90))
 def test_the_distance_to_itself_and_to_the_antipode_is_never_nan(lon, lat):
-    points = places(np.array([lon, lon + 180]), np.array([lat, -lat]))
+    points = site_vectors(np.array([lon, lon + 180]), np.array([lat, -lat]))
     for angles in (angle_matrix(points, points), great_circle(points[:, None], points)):
         np.testing.assert_allclose(angles, [[0, math.pi], [math.pi, 0]], rtol=1e-11, atol=0)
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.core.formulas.derivatives import SLOPES, in_x
+from spherelab.core.formulas.derivatives import SLOPES, derivative_in_x
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.grammar import formula
 from spherelab.core.terms import named_kinds
@@ -165,7 +165,7 @@ def test_any_jumble_gives_a_term_or_a_clear_error(text):
     assert sl.parse(str(term)) == term
 
 
-@given(strategies.instances(*(kind for kind in named_kinds(Family) if kind.spelled)))
+@given(strategies.instances(*(kind for kind in named_kinds(Family) if kind.formula_text)))
 def test_each_family_is_the_formula_that_it_spells(family):
     typed = Formula(family.expression)
     np.testing.assert_allclose(typed(ANGLES), family(ANGLES), rtol=0, atol=2e-11)
@@ -177,7 +177,7 @@ def test_each_family_is_the_formula_that_it_spells(family):
 @pytest.mark.parametrize("name", SLOPES)
 def test_each_rule_of_differentiation_matches_mpmath(name):
     order = [1.5] if name.startswith("bessel") else []
-    slope = in_x(formula(f"{name}({'1.5, ' * len(order)}0.2 + x^2/2)"))
+    slope = derivative_in_x(formula(f"{name}({'1.5, ' * len(order)}0.2 + x^2/2)"))
     for theta in (0.3, 1.2, 2.5):
         expected = mp.diff(lambda x: getattr(mp, name)(*order, 0.2 + x**2 / 2), math.cos(theta))
         assert evaluate(slope, {"theta": theta}) == pytest.approx(float(expected), rel=1e-12)

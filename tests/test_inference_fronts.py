@@ -157,7 +157,9 @@ def test_a_printed_globe_shows_each_value_in_its_place():
     points = grid.mesh()[0].reshape(*grid, 3)
     for axis, along in zip(camera.axes(), (lambda a: a[450], lambda a: a[:, 450]), strict=False):
         outline = orthographic.sites_plot(np.array([axis]), camera)
-        image = orthographic.under(outline, points @ axis, camera, "Kriged", (-1, 1)).layers[0]
+        image = orthographic.sites_over_values(
+            outline, points @ axis, camera, "Kriged", (-1, 1)
+        ).layers[0]
         values = along(image.dimension_values(2, flat=False))[50:-50]
         np.testing.assert_allclose(values, np.linspace(-1.02, 1.02, 900)[50:-50], atol=3e-3)
 

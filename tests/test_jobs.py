@@ -11,7 +11,7 @@ from panel.io.state import state
 import spherelab as sl
 from spherelab.core import progress
 from spherelab.dashboard import thread_pools
-from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.jobs import JobRunner
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def test_a_cancelled_simulation_stops_and_the_next_job_runs(document):
         ended.append(sl.levy_process([1, 2]))
 
     with ThreadPoolExecutor(1) as pool:
-        jobs = Latest(document, pool)
+        jobs = JobRunner(document, pool)
         jobs.submit(simulation, results.append)
         turn(document)
         started.wait()
@@ -58,7 +58,7 @@ def test_a_thread_leaves_the_document_to_the_event_loop(document):
     handed, results = [], []
     document.session_context.session._loop.add_callback = handed.append
     with ThreadPoolExecutor(1) as pool:
-        Latest(document, pool).submit(int, results.append)
+        JobRunner(document, pool).submit(int, results.append)
         turn(document)
     assert (document.session_callbacks, len(handed)) == ([], 1)
     handed.pop()()
@@ -77,7 +77,7 @@ def test_work_ends_when_the_server_stops(document, monkeypatch):
         reached.append("after")
 
     with ThreadPoolExecutor(1) as pool:
-        Latest(document, pool).submit(work, id)
+        JobRunner(document, pool).submit(work, id)
         turn(document)
     assert reached == ["before"]
 
@@ -86,7 +86,7 @@ def test_work_ends_when_the_server_stops(document, monkeypatch):
 def test_a_result_waits_for_a_page_that_is_loading_but_not_for_one_yet_to_come(document, connected):
     document.session_context.session.connection_count, results = connected, []
     with ThreadPoolExecutor(1) as pool:
-        Latest(document, pool).submit(int, results.append)
+        JobRunner(document, pool).submit(int, results.append)
         for _ in range(2):
             turn(document, pool)
     assert len(results) == 1 - connected

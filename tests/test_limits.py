@@ -9,7 +9,7 @@ import pytest
 
 from spherelab.core import limits
 from tests.browser import Server
-from tests.pupil import Pupil, play
+from tests.websocket_client import WebSocketClient, run_async
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these caps")
 
@@ -106,20 +106,22 @@ LINKS = [
 def test_the_dashboard_refuses_past_each_limit_from_a_link_a_box_and_a_file():
     async def visit(url):
         for link, refusals in LINKS:
-            pupil = await Pupil(url).open(**link)
-            assert [text for text in refusals if text not in pupil.texts] == []
+            client = await WebSocketClient(url).open(**link)
+            assert [text for text in refusals if text not in client.texts] == []
             if "data" not in link:
-                await pupil.close()
-        await pupil.edit("kernel", "cosine() + " * 10**5)
-        assert "limit of 2,000" in pupil.texts
-        (picker,) = pupil.having("most_bytes")
+                await client.close()
+        await client.edit("kernel", "cosine() + " * 10**5)
+        assert "limit of 2,000" in client.texts
+        (picker,) = client.having("max_bytes")
         for piece in range(11):
-            pupil.tell(picker, kind="piece", piece=piece, data=b64encode(bytes(5_000_000)).decode())
-        pupil.tell(picker, kind="end", name="big.csv", size=limits.UPLOAD + 5_000_000)
-        await pupil.until(lambda: "limit of 50,000,000 bytes" in pupil.texts)
-        await pupil.close()
+            client.tell(
+                picker, kind="piece", piece=piece, data=b64encode(bytes(5_000_000)).decode()
+            )
+        client.tell(picker, kind="end", name="big.csv", size=limits.UPLOAD + 5_000_000)
+        await client.until(lambda: "limit of 50,000,000 bytes" in client.texts)
+        await client.close()
 
     start = capped(1500, 90) + "from spherelab.cli import main; main()"
     with Server([sys.executable, "-c", start], ONE_THREAD) as server:
-        play(visit(server.url))
+        run_async(visit(server.url))
         assert server.errors() == ""

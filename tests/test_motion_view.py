@@ -13,9 +13,9 @@ from playwright.sync_api import expect
 from scipy import integrate, special
 
 import spherelab as sl
-from spherelab.dashboard.pages.motion import MotionView, cut, shoot
+from spherelab.dashboard.pages.motion import MotionView, movie_of_tracks, simulate_tracks
 from spherelab.plotting import colours
-from spherelab.plotting.export.render_options import staged
+from spherelab.plotting.export.render_options import stage_fields
 from spherelab.plotting.globes.tracks import tracks_of
 from spherelab.plotting.plot import Look
 from spherelab.views import downloads
@@ -103,7 +103,7 @@ def test_the_script_and_the_tables_have_the_views_numbers(tmp_path, monkeypatch)
     np.testing.assert_allclose(decay.cloud_4, names["cloud"][:, 4])
     np.testing.assert_allclose(decay.exact_8, names["exact"][:, 8])
     np.testing.assert_allclose(spectrum.cloud, names["cloud"][50])
-    np.testing.assert_array_equal(shoot(SMALL)[1].coefficients, names["cloud"])
+    np.testing.assert_array_equal(simulate_tracks(SMALL)[1].coefficients, names["cloud"])
     paths, jumps = table("paths", "file"), table("jumps", "file")
     points = bumps.vector(paths.lon, paths.lat)
     np.testing.assert_allclose(points, process.points.reshape(-1, 3), atol=1e-14)
@@ -143,7 +143,7 @@ def test_the_band_is_the_standard_error_under_the_density_that_kernels_gets():
 def test_the_facts_exact_values_are_the_means_of_a_large_cloud():
     view = MotionView(Document(), lambda: None, Look())
     view.show(state := MotionSettings(paths=4000, diffusion=0.5, stretch=0.8, duration=1))
-    view.screen(cut(state, *shoot(state), whole=False))
+    view.show_movie(movie_of_tracks(state, *simulate_tracks(state), whole=False))
     for label, value, _ in view._facts.content["facts"][1:]:
         seen, exact = map(float, value.replace("−", "-").rstrip(")").split(" ("))
         assert seen == pytest.approx(exact, abs=3 if "%" in label else 0.03)
@@ -163,7 +163,7 @@ def test_a_picture_starts_its_paths_at_time_zero_and_by_default_faces_the_last_c
     tracks = tracks_of(sl.levy_process([0.5, 1], drift=drift, paths=2))
     (path,) = (layer for layer in tracks.layers if layer.marks.label == "path")
     assert (path.at(0).points == [0, 0, 1]).all(axis=1).sum() == 2
-    staging = staged({"": tracks}, "still", {"lon": 5})
+    staging = stage_fields({"": tracks}, "still", {"lon": 5})
     assert (staging.frame, staging.camera.lon, staging.camera.lat) == (1, 5, 32.7)
 
 

@@ -7,7 +7,7 @@ from bokeh.document import Document
 import spherelab as sl
 from spherelab.dashboard.app import VIEWS
 from spherelab.dashboard.components import model_menus, notation, sliders
-from spherelab.dashboard.pages.fields import film
+from spherelab.dashboard.pages.fields import compute_movie
 from spherelab.plotting.plot import Look
 from spherelab.views.fields import FieldSettings
 from spherelab.views.kernels import KernelSettings
@@ -49,8 +49,8 @@ def test_every_choice_of_every_fields_menu_is_simulated():
         for name in set(menu.options.values()) - {"other", "flat_taper"}:
             chosen = state.edited({"model": str(menu.write(state, name))})
             assert menu.read(chosen.model) == name
-            assert film(chosen, whole=True).frame(3).std() > 0
-            if chosen.model.is_own or menu.label == "Construction":
+            assert compute_movie(chosen, whole=True).frame(3).std() > 0
+            if chosen.model.has_custom_part or menu.label == "Construction":
                 view.show(chosen)
 
 

@@ -24,7 +24,7 @@ from spherelab.dashboard.server.serving import free_port
 from spherelab.views import inference
 from spherelab.views.kernels import KernelSettings
 from tests.browser import Server
-from tests.pupil import PATIENCE, Pupil, play
+from tests.websocket_client import PATIENCE, WebSocketClient, run_async
 
 
 def test_visitors_who_arrive_together_at_a_new_server_each_keep_their_own_state():
@@ -32,15 +32,15 @@ def test_visitors_who_arrive_together_at_a_new_server_each_keep_their_own_state(
     supports = [f"1.{n + 1}" for n in range(5)]
 
     async def lesson(url):
-        pupils = await asyncio.gather(*(Pupil(url).open(seed=n) for n in range(5)))
-        pairs = list(zip(pupils, supports, strict=True))
-        await asyncio.gather(*(pupil.step(".c", c) for pupil, c in pairs))
-        await asyncio.gather(*(pupil.edit(".c", c) for pupil, c in pairs))
-        await asyncio.gather(*(pupil.close() for pupil in pupils))
-        return [(pupil.link["kernel"], pupil.link["seed"], pupil.faults) for pupil in pupils]
+        clients = await asyncio.gather(*(WebSocketClient(url).open(seed=n) for n in range(5)))
+        pairs = list(zip(clients, supports, strict=True))
+        await asyncio.gather(*(client.step(".c", c) for client, c in pairs))
+        await asyncio.gather(*(client.edit(".c", c) for client, c in pairs))
+        await asyncio.gather(*(client.close() for client in clients))
+        return [(client.link["kernel"], client.link["seed"], client.faults) for client in clients]
 
     with Server() as server:
-        seen = play(lesson(server.url))
+        seen = run_async(lesson(server.url))
         assert server.errors() == ""
     assert seen == [(f"askey(c={c}, tau=2)", str(n), []) for n, c in enumerate(supports)]
 
@@ -78,20 +78,22 @@ def served(scene, **options):
         finally:
             server.stop()
 
-    play(run())
+    run_async(run())
 
 
 def test_one_visitors_link_edit_movie_or_fit_holds_up_nobody_else(monkeypatch):
     link = Gate(monkeypatch, KernelSettings, "plot", lambda state, _: state.seed == 7)
     edit = Gate(monkeypatch, KernelSettings, "plot", lambda state, _: state.seed == 8)
-    movie = Gate(monkeypatch, fields, "film", lambda state: state.seed == 1)
+    movie = Gate(monkeypatch, fields, "compute_movie", lambda state: state.seed == 1)
     fit = Gate(monkeypatch, inference, "_analysis", lambda *_: True)
 
     async def scene(url):
-        other, typist = await Pupil(url).open(), await Pupil(url).open()
-        opening = asyncio.ensure_future(Pupil(url).open(seed=7))
+        other, typist = await WebSocketClient(url).open(), await WebSocketClient(url).open()
+        opening = asyncio.ensure_future(WebSocketClient(url).open(seed=7))
         typing = asyncio.ensure_future(typist.edit("seed", "8"))
-        viewer, fitter = [await Pupil(url).open(view=view) for view in ("fields", "inference")]
+        viewer, fitter = [
+            await WebSocketClient(url).open(view=view) for view in ("fields", "inference")
+        ]
         for gate in (link, edit, movie, fit):
             await gate.reached()
         frames = other.frames
@@ -109,8 +111,8 @@ def test_one_visitors_link_edit_movie_or_fit_holds_up_nobody_else(monkeypatch):
         await fitter.until(lambda: "Fitted" in fitter.texts)
         assert ([state.seed for (state,) in movie.calls], viewer.frames) == ([1, 4], 1)
         assert (typist.link["seed"], (await opening).link["seed"]) == ("8", "7")
-        for pupil in (other, typist, viewer, fitter, await opening):
-            await pupil.close()
+        for client in (other, typist, viewer, fitter, await opening):
+            await client.close()
 
     served(scene)
 
@@ -125,13 +127,13 @@ def test_a_visitor_who_leaves_takes_the_page_and_the_last_one_the_tables(monkeyp
         "__init__",
         lambda page, *rest: pages.append(weakref.ref(page)) or build(page, *rest),
     )
-    monkeypatch.setattr(sessions, "_QUIET", 0.1)
+    monkeypatch.setattr(sessions, "_CLEANUP_DELAY", 0.1)
 
     async def scene(url):
-        pupil = await Pupil(url).open(view="fields")
-        await pupil.until(lambda: pupil.frames)
+        client = await WebSocketClient(url).open(view="fields")
+        await client.until(lambda: client.frames)
         assert cache._tables.currsize > 0
-        await pupil.close()
+        await client.close()
         async with asyncio.timeout(PATIENCE):
             while pages[0]() or cache._tables.currsize:
                 await asyncio.sleep(0.5)
@@ -141,8 +143,8 @@ def test_a_visitor_who_leaves_takes_the_page_and_the_last_one_the_tables(monkeyp
 
 
 @given(st.lists(st.integers(0, 1_500_000), max_size=40))
-def test_a_shelf_never_keeps_more_than_its_bytes_or_its_entries(sizes):
-    shelf, arrays = cache.Shelf(5, mib=1), weakref.WeakSet()
+def test_a_cache_never_keeps_more_than_its_bytes_or_its_entries(sizes):
+    held, arrays = cache.SizedLRUCache(5, mib=1), weakref.WeakSet()
 
     class Holder:
         def __init__(self, size):
@@ -150,16 +152,16 @@ def test_a_shelf_never_keeps_more_than_its_bytes_or_its_entries(sizes):
             arrays.add(self)
 
     for number, size in enumerate(sizes):
-        shelf[number] = [{"deep": Holder(size)}]
+        held[number] = [{"deep": Holder(size)}]
         assert sum(each.size for each in arrays) <= 2**20
         assert len(arrays) <= 5
         if size < 10**6:
-            assert shelf[number][0]["deep"].size == size
+            assert held[number][0]["deep"].size == size
 
 
 def test_a_result_is_remembered_and_a_failure_is_not():
     calls = []
-    inverse = cache.remembered(2)(lambda x: calls.append(x) or 1 / x)
+    inverse = cache.memoize(2)(lambda x: calls.append(x) or 1 / x)
     assert [inverse(x) for x in (1, 2, 1, 4, 1, 2)] == [1, 0.5, 1, 0.25, 1, 0.5]
     for _ in range(2):
         with pytest.raises(ZeroDivisionError):
@@ -175,16 +177,16 @@ def test_a_function_keeps_its_key_whatever_data_stand_behind_it():
             return np.exp(-theta)
 
     (lab := Lab()).data = np.zeros(20_000_000)
-    assert cache.weight(sl.Function(lab.psi)) < 10_000
+    assert cache.retained_bytes(sl.Function(lab.psi)) < 10_000
     text = str(sl.Function(lab.psi))
     gc.collect()
     assert sl.parse(text)(1.0) == pytest.approx(np.exp(-1))
 
 
 def test_observations_and_spectra_weigh_at_least_their_numbers():
-    assert cache.weight(sl.Spectrum(1 / np.arange(1.0, 5001))) > 8 * 5000
+    assert cache.retained_bytes(sl.Spectrum(1 / np.arange(1.0, 5001))) > 8 * 5000
     data = sl.example_observations()
-    assert cache.weight([data]) > data.lon.nbytes + data.lat.nbytes + data.value.nbytes
+    assert cache.retained_bytes([data]) > data.lon.nbytes + data.lat.nbytes + data.value.nbytes
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere loopback has one address")
@@ -207,17 +209,17 @@ def test_a_server_for_a_class_asks_for_its_password_and_knows_its_names(tmp_path
         cookies = [each.split(";")[0] for each in right.headers.get_list("Set-Cookie")]
         headers = {"Cookie": "; ".join(cookies)}
         for origin in (None, "http://lab.example", f"http://lab.example:{urlsplit(url).port}"):
-            await (await Pupil(url).open(headers, origin, view="walks")).close()
+            await (await WebSocketClient(url).open(headers, origin, view="walks")).close()
         with pytest.raises(Exception, match="403") as refusal:
-            await Pupil(url).open(headers | {"Host": "elsewhere.example"})
+            await WebSocketClient(url).open(headers | {"Host": "elsewhere.example"})
         assert b"does not go by the name elsewhere.example" in refusal.value.response.body
         await AsyncHTTPClient().fetch(url + "login", headers={"Host": "LAB.example:8080"})
         with pytest.raises(Exception, match="403"):
-            await Pupil(url).open(headers, "http://elsewhere.example", view="walks")
+            await WebSocketClient(url).open(headers, "http://elsewhere.example", view="walks")
 
     with Server(options=[*options, "--basic-auth", str(users)]) as server:
         assert server.url.startswith("http://127.0.0.2:")
-        play(visit(server.url))
+        run_async(visit(server.url))
 
 
 @pytest.mark.parametrize(

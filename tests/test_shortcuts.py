@@ -16,7 +16,7 @@ import spherelab as sl
 from spherelab.core import limits, threads
 from spherelab.fields.grid import Grid
 from spherelab.fields.models import roots
-from spherelab.fields.models.base import split
+from spherelab.fields.models.base import split_weights
 from spherelab.fields.simulation import amplitudes, draw_coefficients
 from spherelab.fields.synthesis import along_parallels, synthesize
 
@@ -32,7 +32,9 @@ def symmetric_root(matrix):
 @given(st.floats(0.2, 200), st.integers(24, 90), st.floats(0.01, 5))
 def test_low_rank_roots_are_the_symmetric_roots(lam, count, span):
     model, t = sl.Poisson(lam), np.linspace(0, span, count)
-    for root, alpha in zip(model.roots(t, 6), model.functions(t[:, None], t, 6), strict=True):
+    for root, alpha in zip(
+        model.roots(t, 6), model.schoenberg_functions(t[:, None], t, 6), strict=True
+    ):
         scale = np.sqrt(alpha.diagonal())[:, None]
         np.testing.assert_allclose(
             root @ root.T / scale / scale.T, alpha / scale / scale.T, 0, 1e-12
@@ -64,7 +66,7 @@ def test_smooth_matrices_are_factored_and_rough_or_indefinite_ones_are_not():
 )
 def test_degrees_are_skipped_only_where_they_would_be_lost_in_rounding(text, skips):
     model, grid, degree = sl.parse(text), Grid(9, 14), 70
-    base, weights = split(model)
+    base, weights = split_weights(model)
     whole = draw_coefficients(base, TIMES, degree, seed=3)[:, 0]
     whole = synthesize(whole * (amplitudes(weights, degree) if weights else 1), degree, grid)
     field = sl.simulate(model, TIMES, degree=degree, grid=grid, seed=3)
@@ -72,7 +74,7 @@ def test_degrees_are_skipped_only_where_they_would_be_lost_in_rounding(text, ski
     np.testing.assert_allclose(field / scale, whole / scale, 0, 1e-14)
     assert field.attrs["degree"] == degree
     gains = weights.means(degree) if weights else np.ones(degree + 1)
-    assert (base.last_felt(TIMES, gains) < 64) == skips
+    assert (base.effective_degree(TIMES, gains) < 64) == skips
 
 
 def sample(_=None):
@@ -80,9 +82,9 @@ def sample(_=None):
 
 
 def test_threads_change_no_digit_and_survive_a_fork(monkeypatch):
-    with threads.single_threaded():
+    with threads.single_threaded_blas():
         alone = sample()
-        monkeypatch.setattr(threads, "cores", lambda _: nullcontext(3))
+        monkeypatch.setattr(threads, "borrow_blas_threads", lambda _: nullcontext(3))
         np.testing.assert_array_equal(sample(), alone)
         if sys.platform == "linux":
             with multiprocessing.get_context("fork").Pool(1) as pool:
@@ -91,10 +93,10 @@ def test_threads_change_no_digit_and_survive_a_fork(monkeypatch):
 
 def test_blas_gets_its_threads_back_when_the_last_user_leaves():
     def counts():
-        return {each["num_threads"] for each in threads.blas().info()}
+        return {each["num_threads"] for each in threads.blas_controller().info()}
 
-    with threads.blas().limit(limits=2):
-        first, second = threads.cores(True), threads.cores(True)
+    with threads.blas_controller().limit(limits=2):
+        first, second = threads.borrow_blas_threads(True), threads.borrow_blas_threads(True)
         assert (first.__enter__(), second.__enter__()) == (2, 1)
         first.__exit__(None, None, None)
         assert counts() == {1}
@@ -104,7 +106,7 @@ def test_blas_gets_its_threads_back_when_the_last_user_leaves():
 
 def test_an_error_in_any_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        threads.each(lambda n: 1 / (n - 7), range(20), 3)
+        threads.for_each(lambda n: 1 / (n - 7), range(20), 3)
 
 
 def test_after_ctrl_c_the_other_threads_take_no_more_work():
@@ -118,7 +120,7 @@ def test_after_ctrl_c_the_other_threads_take_no_more_work():
         done.append(time.sleep(0.01))
 
     with pytest.raises(KeyboardInterrupt):
-        threads.each(work, range(1000), 2)
+        threads.for_each(work, range(1000), 2)
     assert len(done) < 500
 
 

@@ -13,8 +13,7 @@ import spherelab as sl
 from spherelab.core import progress
 from spherelab.core.distances import lon_lat
 from spherelab.dashboard.server.serving import free_port
-from spherelab.inference import study as runners
-from spherelab.inference import study_design
+from spherelab.inference import study, study_design
 from spherelab.inference.nested import random_sites
 from spherelab.inference.surface import NOISE, surface
 from spherelab.io.study_folder import shipped_summary
@@ -53,7 +52,7 @@ def test_a_real_dask_cluster_gives_the_same_numbers(small):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
-    monkeypatch.setattr(runners, "_PATIENCE", 0.3)
+    monkeypatch.setattr(study, "_TIMEOUT", 0.3)
     with pytest.raises(sl.SpherelabError, match="does not answer"):
         sl.study(scheduler=f"tcp://127.0.0.1:{free_port(0)}", **SMALL)
 

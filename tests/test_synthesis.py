@@ -67,7 +67,7 @@ def test_single_precision_and_threads_give_the_direct_sum_too(grid, monkeypatch)
     a = np.random.default_rng(0).standard_normal((31**2, 5))
     direct = np.tensordot(a, scipy_harmonics(30, grid.lon, grid.lat[:, None]), (0, 0))
     alone = synthesis.synthesize(a, 30, grid)
-    monkeypatch.setattr(threads, "cores", lambda _: nullcontext(3))
+    monkeypatch.setattr(threads, "borrow_blas_threads", lambda _: nullcontext(3))
     np.testing.assert_array_equal(synthesis.synthesize(a, 30, grid), alone)
     single = synthesis.synthesize(a.astype(np.float32), 30, grid)
     assert single.dtype == np.float32

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, field, fields
 
-from spherelab.bounds.curvature import checked_dimension, checked_support
+from spherelab.bounds.curvature import as_finite_dimension, as_support
 from spherelab.bounds.turan import cap_share, convolution_bound
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property
 from spherelab.core.errors import LimitError, SpherelabError
 
-MOST_ANGLES = 2_000
+MAX_ANGLES = 2_000
 
 
 def certifiable_dimension(d: object) -> int:
-    if (dimension := checked_dimension(d)) < 2:
+    if (dimension := as_finite_dimension(d)) < 2:
         raise SpherelabError(
             "a certificate needs d ≥ 2: on the circle W_n does not decay, so no tail is bounded"
         )
@@ -21,7 +21,7 @@ def certifiable_dimension(d: object) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Weights:
+class CertificateWeights:
     """Building one checks its form. Only `verify_certificate` checks its claim."""
 
     c: float
@@ -29,25 +29,25 @@ class Weights:
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
-            "c": checked_support(self.c),
+            "c": as_support(self.c),
             "d": certifiable_dimension(self.d),
         }
         bound, *lists = (each.name for each in fields(self)[2:])
-        checked[bound] = limits.real(bound, getattr(self, bound), tiny=True)
+        checked[bound] = limits.as_real(bound, getattr(self, bound), tiny=True)
         arrays = {name: limits.finite_array(name, getattr(self, name)).copy() for name in lists}
         for name, array in arrays.items():
             if array.ndim != 1 or array.size != arrays["theta"].size:
                 raise SpherelabError(f"{name} must be a flat list with one number for each angle")
-            if array.size > MOST_ANGLES:
-                raise LimitError(f"{array.size:,} angles are past the limit of {MOST_ANGLES:,}")
-            limits.real(name, abs(array).max(initial=0), tiny=True)
+            if array.size > MAX_ANGLES:
+                raise LimitError(f"{array.size:,} angles are past the limit of {MAX_ANGLES:,}")
+            limits.as_real(name, abs(array).max(initial=0), tiny=True)
             array.setflags(write=False)
         for name, value in (checked | arrays).items():
             object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True, eq=False)
-class Certificate(Weights):
+class Certificate(CertificateWeights):
     """a_d^c ≥ `lower`, because κ_n + Σ_j (u_j + κ_n w_j) W_n(cos θ_j) ≥ `lower` for every n."""
 
     lower: float
@@ -57,7 +57,7 @@ class Certificate(Weights):
 
 
 @dataclass(frozen=True, eq=False)
-class TuranBounds(Weights):
+class TuranBounds(CertificateWeights):
     """`lower_cap` ≤ `lower` ≤ T ≤ `upper`, where T is the largest b_0 of a taper with support c.
 
     The last holds because `upper` + Σ_j u_j W_n(cos θ_j) ≥ [n = 0] for every n.

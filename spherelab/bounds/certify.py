@@ -7,7 +7,7 @@ import numpy as np
 
 from spherelab.bounds import linear_programme, verifier
 from spherelab.bounds.certificates import Certificate, TuranBounds, certifiable_dimension
-from spherelab.bounds.curvature import checked_support, curvature_bounds
+from spherelab.bounds.curvature import as_support, curvature_bounds
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import CertificateError, LimitError, SolverError
@@ -33,7 +33,7 @@ def certify_curvature(c: float, d: float = 2) -> Certificate:
         )
         base, reach = eigenvalue(n, d) / (d * scale), min(math.pi, _REACH * c)
         a, theta, u, w = linear_programme.solve(
-            linear_programme.Problem(c, d, reach, 80, base, n**0, plain=True)
+            linear_programme.LinearProgramme(c, d, reach, 80, base, n**0, plain=True)
         )
         a, u = a * scale, u * scale
     return Certificate(c, d, _proved(c, d, theta, u, w, a), theta, u, w)
@@ -51,16 +51,16 @@ def turan_bounds(c: float, d: float = 2) -> TuranBounds:
         ones = np.ones(linear_programme.table_degree(c, d) + 1)
         # Here the weights must cover all of [c, π], more finely than c.
         count, first = min(max(80, int(40 / c)), 240), np.eye(1, ones.size)[0]
-        problem = linear_programme.Problem(c, d, math.pi, count, ones, first, plain=False)
+        problem = linear_programme.LinearProgramme(c, d, math.pi, count, ones, first, plain=False)
         a, theta, _, w = linear_programme.solve(problem)
     return TuranBounds(c, d, -_proved(c, d, theta, w / a, None, -1 / a), theta, w / a)
 
 
 def certifiable(c: object, d: object) -> tuple[float, int]:
-    support, dimension = checked_support(c), certifiable_dimension(d)
-    if support < limits.LEAST_CERTIFIED_SUPPORT:
+    support, dimension = as_support(c), certifiable_dimension(d)
+    if support < limits.MIN_CERTIFIED_SUPPORT:
         raise LimitError(
-            f"the support {support:g} is below the limit of {limits.LEAST_CERTIFIED_SUPPORT:g} "
+            f"the support {support:g} is below the limit of {limits.MIN_CERTIFIED_SUPPORT:g} "
             "for a certificate, whose degrees grow as 1/c"
         )
     return support, dimension

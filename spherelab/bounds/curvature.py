@@ -30,13 +30,13 @@ class CurvatureBounds:
 
 def curvature_bounds(c: float, d: float = 2) -> CurvatureBounds:
     """Bounds on the least curvature for support `c` in (0, π] on S^d."""
-    c, d = checked_support(c), checked_dimension(d)
+    c, d = as_support(c), as_finite_dimension(d)
     lower, cap, bessel = bound_curves(np.array([c]), d)
     return CurvatureBounds(c, d, float(lower[0]), float(cap[0]), float(bessel[0]))
 
 
-def checked_support(c: object) -> float:
-    support = limits.real("c", c)
+def as_support(c: object) -> float:
+    support = limits.as_real("c", c)
     if not 0 < support <= math.pi:
         raise SpherelabError(
             f"c (support) must be above 0 and at most π, not {number_text(support)}"
@@ -45,8 +45,8 @@ def checked_support(c: object) -> float:
     return support
 
 
-def checked_dimension(d: object) -> int:
-    if (dimension := limits.dimension(d)) == math.inf:
+def as_finite_dimension(d: object) -> int:
+    if (dimension := limits.as_dimension(d)) == math.inf:
         raise SpherelabError("d must be finite: no kernel on S^∞ vanishes on an interval")
     return int(dimension)
 
@@ -66,7 +66,7 @@ class TwoDegrees:
     share: float
 
     def __call__(self, theta: FloatArray) -> FloatArray:
-        low, high = deque(gegenbauer.rows(self.d, self.degree + 1, theta), maxlen=2)
+        low, high = deque(gegenbauer.iter_polynomials(self.d, self.degree + 1, theta), maxlen=2)
         return (1 - self.share) * low + self.share * high
 
 

@@ -22,7 +22,7 @@ from spherelab.core.errors import SolverError
 Indices = NDArray[np.intp]
 
 _POOL, _NEW_ANGLES, _NEW_DEGREES = 1_200, 30, 100
-_GROWING_ROUNDS, _PRUNING_ROUNDS, _MOST_ROUNDS = 12, 18, 80
+_GROWING_ROUNDS, _PRUNING_ROUNDS, _MAX_ROUNDS = 12, 18, 80
 _SLACK = 1e-5
 """Kept in each row, as a share of its size, to cover the solver's own tolerance."""
 _UNIT, _LARGEST = 100, 1e4
@@ -31,7 +31,7 @@ _OPTIONS: Any = {"presolve": False, "simplex_dual_edge_weight_strategy": "devex"
 
 
 @dataclass(frozen=True)
-class Problem:
+class LinearProgramme:
     """`base` and `target` run to the last degree of the table, and are of order 1 at first."""
 
     c: float
@@ -61,7 +61,7 @@ def table_degree(c: float, d: int) -> int:
     return int(2 ** round(math.log2(wanted)))
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: LinearProgramme) -> Solution:
     c, d, base, target = problem.c, problem.d, problem.base, problem.target
     last, size = base.size - 1, np.maximum(base + 1, problem.target)
     # Not evenly spaced, or all the W_n would fall into step again at some high degree.
@@ -74,10 +74,12 @@ def solve(problem: Problem) -> Solution:
     degrees = degrees[degrees <= last]
     table: dict[int, FloatArray] = {}
 
-    for done in range(_MOST_ROUNDS):
+    for done in range(_MAX_ROUNDS):
         progress.report("Solving", min(done, _PRUNING_ROUNDS + 3), _PRUNING_ROUNDS + 4)
         columns = np.append(plain, angles).tolist()
-        table = {j: table[j] if j in table else _waves(d, last, pool[j]) for j in columns}
+        table = {
+            j: table[j] if j in table else _gegenbauer_table(d, last, pool[j]) for j in columns
+        }
         waves = [table[j] for j in columns]
         a, weights, duals = _restricted(problem, size, degrees, pool[columns], waves, plain.size)
         u, w = np.split(weights, [plain.size])
@@ -85,7 +87,7 @@ def solve(problem: Problem) -> Solution:
         surplus /= size
         failing = np.setdiff1d(_peaks(_SLACK / 2 - surplus), degrees, assume_unique=True)
         if done >= _GROWING_ROUNDS and not failing.size:
-            return _gathered(a, pool, (plain, u), (angles, w))
+            return _merge_angles(a, pool, (plain, u), (angles, w))
         # Prices mean more when a round has passed since the last new angles.
         if done < _GROWING_ROUNDS and done % 2:
             priced = (duals > 0) & (degrees < 2_000 / c)
@@ -96,11 +98,11 @@ def solve(problem: Problem) -> Solution:
         if done < _PRUNING_ROUNDS:
             degrees = degrees[surplus[degrees] < 0.3]
         degrees = np.union1d(degrees, failing[:_NEW_DEGREES])
-    raise SolverError(f"the exchange of degrees did not settle in {_MOST_ROUNDS} rounds")
+    raise SolverError(f"the exchange of degrees did not settle in {_MAX_ROUNDS} rounds")
 
 
 def _restricted(
-    problem: Problem,
+    problem: LinearProgramme,
     size: FloatArray,
     degrees: Indices,
     theta: FloatArray,
@@ -135,7 +137,7 @@ def _restricted(
     raise SolverError(f"HiGHS did not solve the linear programme: {result.message}")
 
 
-def _waves(d: int, degree: int, theta: float) -> FloatArray:
+def _gegenbauer_table(d: int, degree: int, theta: float) -> FloatArray:
     """W_0(cos θ) … W_degree(cos θ), by the recurrence that is scaled to a unit diagonal."""
     n = np.arange(degree + 1.0)
     bands = np.ones((3, degree + 1), order="F")
@@ -151,7 +153,7 @@ def _combined(weights: FloatArray, waves: list[FloatArray]) -> FloatArray:
 def _prices(d: int, degrees: Indices, b: FloatArray, pool: FloatArray) -> FloatArray:
     """|Σ b_n W_n| at each angle, beside the size of W_n there."""
     last = int(degrees.max(initial=1))
-    sums = np.array([b @ _waves(d, last, theta)[degrees] for theta in pool])
+    sums = np.array([b @ _gegenbauer_table(d, last, theta)[degrees] for theta in pool])
     return np.asarray(abs(sums) * (np.sin(pool) + pool[0] / 10) ** (min(d - 1, 4) / 2))
 
 
@@ -162,7 +164,7 @@ def _peaks(values: FloatArray) -> Indices:
     return found[np.argsort(-values[found])]
 
 
-def _gathered(a: float, pool: FloatArray, *weights: tuple[Indices, FloatArray]) -> Solution:
+def _merge_angles(a: float, pool: FloatArray, *weights: tuple[Indices, FloatArray]) -> Solution:
     """One list of angles for u and w together."""
     dense = np.zeros((2, pool.size))
     for row, (where, values) in zip(dense, weights, strict=True):

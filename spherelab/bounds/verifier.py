@@ -37,7 +37,7 @@ def least_value(
         values = kappa * (1 - 16 * EPS) if slope else -1.0 * (n == 0)
         values -= (16 + theta.size) * EPS
         tail_u = tail_w = 0.0
-        for j in progress.steps(f"Checking to degree {last:,}", range(theta.size), theta.size):
+        for j in progress.track(f"Checking to degree {last:,}", range(theta.size), theta.size):
             wave, sine = _gegenbauer(d, n, theta[j]), math.sin(theta[j])
             error = EPS * (16 * n * np.minimum(n, 1 / sine) + 16 + theta.size)
             values += (u[j] + kappa * w[j]) * wave - (abs(u[j]) + kappa * abs(w[j])) * error

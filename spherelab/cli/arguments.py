@@ -61,11 +61,11 @@ def with_options(
     return with_answers
 
 
-def subject(text: str) -> Any:
-    return subjects(text)[0]
+def read_term_argument(text: str) -> Any:
+    return read_term_arguments(text)[0]
 
 
-def subjects(*texts: str) -> list[Any]:
+def read_term_arguments(*texts: str) -> list[Any]:
     """A text that parses is never taken for the name of a file."""
     answers, terms, from_file = Answers(**_answers.get()), [], False
     for text in texts:
@@ -82,8 +82,8 @@ def subjects(*texts: str) -> list[Any]:
     return terms
 
 
-def kernel_subject(text: str) -> Kernel:
-    return require_kernel(subject(text))
+def read_kernel_argument(text: str) -> Kernel:
+    return require_kernel(read_term_argument(text))
 
 
 def point(text: str) -> tuple[float, float]:
@@ -93,7 +93,7 @@ def point(text: str) -> tuple[float, float]:
     return parse_number(lon, "lon"), parse_number(lat, "lat")
 
 
-def answered(read: Callable[[_Answers], _T], answers: _Answers) -> _T:
+def read_with_prompts(read: Callable[[_Answers], _T], answers: _Answers) -> _T:
     """What `read` gives, once a person at a terminal has answered its questions."""
     while True:
         try:
@@ -110,13 +110,13 @@ def _answer(error: QuestionError, earlier: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _read(path: str, answers: Answers) -> Kernel:
-    reading = answered(lambda given: kernel_files.read(path, given), answers)
+    reading = read_with_prompts(lambda given: kernel_files.read(path, given), answers)
     print("; ".join(filter(None, [f"read {reading.summary}", reading.warning])), file=sys.stderr)
     return reading.kernel
 
 
 def _ask(error: QuestionError) -> Any:
-    refusal = SpherelabError(error.worded(f"--{error.option} {{}}"))
+    refusal = SpherelabError(error.with_remedies(f"--{error.option} {{}}"))
     if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
         raise refusal
     listed = (f"  {key}: {text}" for key, text in error.choices.items())

@@ -7,9 +7,9 @@ import typer
 
 import spherelab as sl
 from spherelab.bounds.curvature import flattest_known
-from spherelab.cli.arguments import kernel_subject, takes_files
+from spherelab.cli.arguments import read_kernel_argument, takes_files
 from spherelab.cli.printing import Json, output_option, print_json, print_results
-from spherelab.cli.progress_bar import working
+from spherelab.cli.progress_bar import show_progress
 from spherelab.io import files, taper_tables
 from spherelab.parsing.text_form import parse_dimension, parse_number
 
@@ -51,7 +51,7 @@ def curvature(
     dimension = parse_dimension("2" if d is None else d)
     results: dict[str, object] = {}
     if kernel is not None:
-        psi = kernel_subject(kernel)
+        psi = read_kernel_argument(kernel)
         results |= {"kernel": str(psi), "curvature": sl.curvature(psi)}
     if c is not None:
         bounds = sl.curvature_bounds(parse_number(c, "c", angle=True), dimension)
@@ -59,7 +59,7 @@ def curvature(
         results["upper_flat"] = flattest_known(bounds.c, bounds.d).curvature()
         if certify:
             _require_writable(output)
-            with working():
+            with show_progress():
                 certificate = sl.certify_curvature(bounds.c, bounds.d)
                 if output is not None:
                     sl.save(certificate, output)
@@ -82,7 +82,7 @@ def turan(
         raise sl.SpherelabError("give a support, as in --c 1")
     support, dimension = parse_number(c, "c", angle=True), parse_dimension("2" if d is None else d)
     _require_writable(output)
-    with working():
+    with show_progress():
         bounds = sl.turan_bounds(support, dimension)
         if output is not None:
             sl.save(bounds, output)
@@ -101,8 +101,8 @@ def taper(
     as_json: Json = False,
 ) -> None:
     """Write a taper's values at even steps, in radians, kilometres and half-widths."""
-    psi = kernel_subject(kernel)
-    with working():
+    psi = read_kernel_argument(kernel)
+    with show_progress():
         error = sl.save_taper(psi, output, rows)
     if as_json:
         print_json(file=output, kernel=str(psi), interpolation_error=error)
@@ -113,7 +113,7 @@ def taper(
 def _verify(path: str, as_json: bool, *others: object) -> None:
     if any(each is not None for each in others):
         raise sl.SpherelabError("--verify takes c and d from its file; give it with --json at most")
-    with working():
+    with show_progress():
         proved = sl.verify_certificate(path)
     if isinstance(proved, sl.Certificate):
         bound = {"kind": "curvature", "lower_certified": proved.lower}
@@ -126,4 +126,4 @@ def _require_writable(output: str | None) -> None:
     """Refuse a name before the solver has spent its seconds."""
     if output is not None:
         files.format_of(output, ["json"])
-        files.writable(output)
+        files.require_writable(output)

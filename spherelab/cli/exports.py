@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 import spherelab as sl
-from spherelab.cli.arguments import point, subject, takes_files
+from spherelab.cli.arguments import point, read_term_argument, takes_files
 from spherelab.cli.printing import Json, option, output_option, print_json
-from spherelab.cli.progress_bar import working
+from spherelab.cli.progress_bar import show_progress
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.fields.grid import MOST_LINES
-from spherelab.fields.models.base import split, stands_still
+from spherelab.fields.grid import MAX_LINES
+from spherelab.fields.models.base import is_static, split_weights
 from spherelab.fields.simulation import Sample
 from spherelab.io import files, provenance, saving
 from spherelab.kernels.spectral.validity import warn_of_undecided
@@ -42,14 +42,14 @@ def simulate(
 ) -> None:
     """Draw a Gaussian field on the sphere, and save its values."""
     files.format_of(output, saving.WRITERS)
-    parsed = subject(model)
-    if times is None and not stands_still(split(parsed)[0]):
+    parsed = read_term_argument(model)
+    if times is None and not is_static(split_weights(parsed)[0]):
         raise SpherelabError(f"{parsed} changes with time; give times, as in --times 0.2,0.6")
     sample = Sample.of(
         parsed,
         options.instants(times),
         degree,
-        grid=None if grid is None else options.grid(grid, (2, 1), (MOST_LINES, MOST_LINES)),
+        grid=None if grid is None else options.grid(grid, (2, 1), (MAX_LINES, MAX_LINES)),
         seed=seed,
         members=members,
         points=list(zip(*map(point, at), strict=True)) if at else None,
@@ -57,7 +57,7 @@ def simulate(
     )
     if not sample.request.proved:
         warn_of_undecided(sample.request.text)
-    with working():
+    with show_progress():
         field = sample.frames()
         saving.save(field, output)
     about = provenance.of_field(field.attrs)
@@ -90,7 +90,7 @@ def render(
     as_json: Json = False,
 ) -> None:
     """Make a still, a contact sheet, a Mollweide map, a movie or a web page of a field."""
-    with working():
+    with show_progress():
         sl.render(
             field,
             output,
@@ -157,7 +157,7 @@ def figure(
     else:
         wanted = {name: output}
     for key, path in wanted.items():
-        with working():
+        with show_progress():
             sl.figure(key, path, plot=plot, width=width)
         if not as_json:
             print(path, flush=True)
@@ -169,4 +169,4 @@ def _folder(name: str) -> Path:
     folder = files.as_path(name)
     if folder.suffix.lower() in (".pdf", ".svg", ".png") and not folder.is_dir():
         raise SpherelabError(f"--all fills a folder, not {quoted(name)}; see also --format")
-    return files.folder(name)
+    return files.make_folder(name)

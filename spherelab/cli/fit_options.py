@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from typing import Any, TextIO
 
-from spherelab.cli.arguments import answered, with_options
-from spherelab.cli.progress_bar import working
+from spherelab.cli.arguments import read_with_prompts, with_options
+from spherelab.cli.progress_bar import show_progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.inference.estimates import Fit
@@ -17,7 +17,7 @@ from spherelab.inference.observations import Observations
 from spherelab.io import observation_files
 from spherelab.kernels.spectral.validity import require_valid, warn_of_undecided
 from spherelab.parsing.text_form import parse_number
-from spherelab.plotting.formatting import rounded, with_error
+from spherelab.plotting.formatting import round_numbers_in, with_error
 
 _OPTIONS = {
     "trend": (int | None, "The highest degree of the harmonics in the mean: 0 to 4."),
@@ -46,7 +46,9 @@ def observations(file: str) -> Observations:
     path = observation_files.EXAMPLE if file == "example" and not os.path.isfile(file) else file
     if path != file:
         choices = choices._replace(value=choices.value or observation_files.EXAMPLE_VALUE)
-    data = answered(lambda given: observation_files.read(path, given), choices).observations
+    data = read_with_prompts(
+        lambda given: observation_files.read(path, given), choices
+    ).observations
     _note([f"read {len(data):,} observations of {quoted(data.name)}", *data.notes])
     return data
 
@@ -72,7 +74,7 @@ def fits(data: Observations, families: Iterable[str]) -> list[Fit]:
         angle = name.partition("_")[0] == "c"
         fixed[name] = parse_number(number, name, angle=angle)
     fitter = Fitter(data, given["trend"] or 0, given["method"] or "auto", given["neighbours"])
-    with working():
+    with show_progress():
         found, refusals = fitter.ranked(families, fixed)
     _note(refusals)
     if require_valid(found[0].kernel).status != "valid":
@@ -94,7 +96,7 @@ def fit_record(fit: Fit) -> dict[str, Any]:
 
 
 def print_fit(fit: Fit, file: TextIO) -> None:
-    lines = [("kernel", rounded(str(fit.kernel))), ("method", fit.how)]
+    lines = [("kernel", round_numbers_in(str(fit.kernel))), ("method", fit.how)]
     lines += [(name, with_error(each, fit.errors[name])) for name, each in fit.estimates.items()]
     lines += [("loglik", f"{fit.loglik:.2f}"), ("aic", f"{fit.aic:.2f}")]
     for name, text in [*lines, *(("note", note) for note in fit.notes)]:

@@ -9,7 +9,7 @@ import numpy as np
 import typer
 
 import spherelab as sl
-from spherelab.cli.arguments import point, subjects, takes_files
+from spherelab.cli.arguments import point, read_term_arguments, takes_files
 from spherelab.cli.fit_options import (
     fit_record,
     fits,
@@ -20,19 +20,19 @@ from spherelab.cli.fit_options import (
 )
 from spherelab.cli.kernels import Degree
 from spherelab.cli.printing import Json, option, output_option, print_json
-from spherelab.cli.progress_bar import working
+from spherelab.cli.progress_bar import show_progress
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.fields.grid import MOST_LINES
+from spherelab.fields.grid import MAX_LINES
 from spherelab.inference import fitting
 from spherelab.inference.equivalence import DEGREE
-from spherelab.inference.problem import with_brackets
+from spherelab.inference.problem import complete_family_names
 from spherelab.inference.study_design import summary
 from spherelab.io import csv_files, files, predictions
 from spherelab.kernels import require_kernel
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.parsing import options
 from spherelab.parsing.text_form import parse_dimension
-from spherelab.plotting.formatting import rounded
+from spherelab.plotting.formatting import round_numbers_in
 
 commands = typer.Typer()
 
@@ -43,7 +43,7 @@ _FAMILY = 'A family, or a text form to start from: "chordal(matern)".'
 
 
 def _require_new(output: str, *inputs: str | None) -> None:
-    target = files.writable(output)
+    target = files.require_writable(output)
     for each in filter(None, inputs):
         if target.exists() and os.path.exists(each) and target.samefile(each):
             raise SpherelabError(f"{quoted(output)} is read by this command; write to another file")
@@ -61,17 +61,19 @@ def compare(
 ) -> None:
     """Say whether fields with two covariances can be told apart from one realisation."""
     texts = [
-        each if os.path.exists(each) or re.search(r"\.[a-z]+$", each) else with_brackets(each)
+        each
+        if os.path.exists(each) or re.search(r"\.[a-z]+$", each)
+        else complete_family_names(each)
         for each in (kernel, other)
     ]
-    kernels, dimension = [*map(require_kernel, subjects(*texts))], parse_dimension(d)
+    kernels, dimension = [*map(require_kernel, read_term_arguments(*texts))], parse_dimension(d)
     found = sl.equivalence(kernels[0], kernels[1], dimension, degree)
     about = {"first": str(kernels[0]), "second": str(kernels[1]), "d": dimension}
     about |= {"status": found.status, "reason": found.reason}
     if output:
         files.format_of(output, ["csv"])
         _require_new(output, kernel, other)
-        with files.whole(output) as draft:
+        with files.atomic_write(output) as draft:
             csv_files.write([found.table], draft, about)
     if as_json:
         return print_json(**about, **{key: each.tolist() for key, each in found.table.items()})
@@ -103,7 +105,9 @@ def fit(
     if len(found) > 1:
         print(f"\n{'ΔAIC':>9}  kernel")
         for each in found:
-            print(f"{each.aic - found[0].aic:>9.1f}  {rounded(str(each.kernel))}{each.flag}")
+            print(
+                f"{each.aic - found[0].aic:>9.1f}  {round_numbers_in(str(each.kernel))}{each.flag}"
+            )
 
 
 @commands.command(short_help="Fit a covariance, and predict at points or on a grid.")
@@ -130,14 +134,14 @@ def krige(
         _require_new(output, file, points)
     where: dict[str, Any] = {}
     if grid is not None:
-        where["grid"] = options.grid(grid, (2, 1), (MOST_LINES, MOST_LINES))
+        where["grid"] = options.grid(grid, (2, 1), (MAX_LINES, MAX_LINES))
     elif not cross_validate:
         lon, lat = points_in(points) if points else zip(*map(point, at or ()), strict=True)
         where = {"lon": np.array(lon), "lat": np.array(lat)}
     (found,) = fits(observations(file), [family])
     if not as_json:
         print_fit(found, sys.stderr)
-    with working():
+    with show_progress():
         result = sl.krige(found, **where) if where else sl.cross_validate(found)
         if output:
             predictions.save(found, result, output)
@@ -170,9 +174,9 @@ def study(
     from spherelab.plotting.export import sheets
     from spherelab.views.study_figures import variances
 
-    read = options.whole(1, 10**9)
+    read = options.integer(1, 10**9)
     sizes = None if sites is None else [read(each, "sites") for each in sites.split(",")]
-    with working():
+    with show_progress():
         try:
             result = sl.study(
                 output, sites=sizes, replicates=replicates, seed=seed, scheduler=scheduler
@@ -181,7 +185,7 @@ def study(
             print(f"stopped; the same command resumes from {quoted(output)}", file=sys.stderr)
             raise
         table = summary(result)
-        with files.whole(files.as_path(output) / "variances.pdf") as draft:
+        with files.atomic_write(files.as_path(output) / "variances.pdf") as draft:
             sheets.write(variances(table), draft, "pdf", result.attrs)
     flat = dict(
         zip(table, (a.ravel().tolist() for a in np.broadcast_arrays(*table.values())), strict=True)

@@ -8,16 +8,16 @@ import numpy as np
 import typer
 
 import spherelab as sl
-from spherelab.cli.arguments import kernel_subject, subject, takes_files
+from spherelab.cli.arguments import read_kernel_argument, read_term_argument, takes_files
 from spherelab.cli.printing import Json, output_option, print_json, print_results
-from spherelab.cli.progress_bar import working
+from spherelab.cli.progress_bar import show_progress
 from spherelab.fields.models.validity import space_name
 from spherelab.io import csv_files, files
 from spherelab.kernels.custom.repairs import METHODS
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.parsing import options
 from spherelab.parsing.text_form import parse_dimension
-from spherelab.plotting.formatting import reach
+from spherelab.plotting.formatting import validity_range_text
 from spherelab.walks.steps import STEPS
 
 commands = typer.Typer()
@@ -43,7 +43,7 @@ def coefficients(
     as_json: Json = False,
 ) -> None:
     """Print a kernel's Schoenberg coefficients, or a model's Schoenberg functions, as CSV."""
-    psi, dimension, t = subject(kernel), parse_dimension(d), options.instants(times)
+    psi, dimension, t = read_term_argument(kernel), parse_dimension(d), options.instants(times)
     b = sl.schoenberg(psi, dimension, degree, times=t)
     if as_json:
         values = {"b": b.tolist()} if t is None else {"times": t.tolist(), "alpha": b.tolist()}
@@ -68,10 +68,10 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Say whether a kernel or model is valid, invalid or undecided on a sphere, and why."""
-    psi, dimension = subject(kernel), parse_dimension(d)
-    with working():
+    psi, dimension = read_term_argument(kernel), parse_dimension(d)
+    with show_progress():
         verdict = sl.check(psi, dimension, degree, times=options.instants(times), k=k)
-        witness, spheres = verdict.witness, reach(verdict)
+        witness, spheres = verdict.witness, validity_range_text(verdict)
     if as_json:
         found = witness and {
             "eigenvalue": witness.eigenvalue,
@@ -102,7 +102,7 @@ def repair(
     as_json: Json = False,
 ) -> None:
     """Print the nearest valid kernel and the chordal version, each with its distance."""
-    psi, dimension = kernel_subject(kernel), parse_dimension(d)
+    psi, dimension = read_kernel_argument(kernel), parse_dimension(d)
     repairs = {method: sl.repair(psi, method, dimension, degree) for method in METHODS}  # type: ignore[arg-type]
     found = {
         method: {
@@ -140,13 +140,13 @@ def walk(
     as_json: Json = False,
 ) -> None:
     """Walk a kernel from S^d, or a model in θ and t from S^d × R^k, and print where it ends."""
-    before, start = subject(kernel), parse_dimension(d)
+    before, start = read_term_argument(kernel), parse_dimension(d)
     if output is not None:
         files.format_of(output, ["csv"])
     if lags is not None and (output is None or not isinstance(before, sl.Model)):
         raise sl.SpherelabError("--lags goes with -o and a model in θ and t")
     goal = None if to is None else parse_dimension(to)
-    with working():
+    with show_progress():
         done = sl.walk(
             before,
             ",".join(steps).split(","),
@@ -158,8 +158,8 @@ def walk(
         )
         verdict = sl.check(done.kernel, done.d, k=done.k)
         b = {
-            "before": _at_once(before, start, degree),
-            "after": _at_once(done.kernel, done.d, degree),
+            "before": _coefficients_at_lag_zero(before, start, degree),
+            "after": _coefficients_at_lag_zero(done.kernel, done.d, degree),
         }
         if output is not None:
             _save(before, done, output, lags)
@@ -175,7 +175,7 @@ def walk(
         print(f"{n:<5}" + "".join(f"{'–' if v is None else format(v, '.9g'):>16}" for v in pair))
 
 
-def _at_once(term: Any, d: float, degree: int) -> list[float | None]:
+def _coefficients_at_lag_zero(term: Any, d: float, degree: int) -> list[float | None]:
     """The coefficients, or a model's at lag 0. Where they are not to be had, None."""
     try:
         b = sl.schoenberg(
@@ -192,5 +192,5 @@ def _save(before: Any, done: sl.Walk, output: str, lags: str | None) -> None:
         at = {"theta": at["theta"][:, None], "t": options.instants(lags or _LAGS)}
     after: Any = done.kernel
     table = at | {"before": before(*at.values()), "after": after(*at.values())}
-    with files.whole(output) as draft:
+    with files.atomic_write(output) as draft:
         csv_files.write([table], draft, {"model": str(done.kernel), "target": done.target})

@@ -35,7 +35,7 @@ class _Display:
             return
         if not sys.stderr.isatty():
             self._due = now + _LOG_EVERY
-            print(progress.counted(stage, done, total), file=sys.stderr, flush=True)
+            print(progress.progress_text(stage, done, total), file=sys.stderr, flush=True)
             return
         if not self._stage:
             self._stack.enter_context(self._bar)
@@ -46,7 +46,7 @@ class _Display:
 
 
 @contextmanager
-def working() -> Iterator[None]:
+def show_progress() -> Iterator[None]:
     """Shows progress, and turns a signal into an exit that removes unfinished files."""
     received: list[int] = []
 

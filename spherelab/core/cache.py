@@ -26,14 +26,14 @@ _tables: LRUCache[Any, Any] = LRUCache(CAPACITY, getsizeof=lambda table: table.n
 _lock = Lock()
 
 
-class Weightless:
+class UserCode:
     """It stands for the user's own code, whose data are theirs and may be of any size."""
 
 
-_CODE = (type, ModuleType, FunctionType, BuiltinFunctionType, Weightless)
+_CODE = (type, ModuleType, FunctionType, BuiltinFunctionType, UserCode)
 
 
-def weight(thing: object) -> int:
+def retained_bytes(thing: object) -> int:
     """The bytes that `thing` keeps alive, apart from code."""
     seen, total, waiting = set(), 0, [thing]
     while waiting:
@@ -49,7 +49,7 @@ def weight(thing: object) -> int:
     return total
 
 
-class Shelf:
+class SizedLRUCache:
     """The most recently used values: at most `entries` of them, in at most `mib` MiB.
 
     A value is weighed with its key, once, as it comes in. One heavier than the whole is not kept.
@@ -67,28 +67,28 @@ class Shelf:
         with self._lock:
             if key in self._held and self._held[key][0] is value:
                 return  # Looking it up has made it the most recent.
-        size = max(weight((key, value)), self._least)
+        size = max(retained_bytes((key, value)), self._least)
         with self._lock:
             if size <= self._held.maxsize:
                 self._held[key] = value, size
 
 
-def remembered(
+def memoize(
     entries: int, mib: int = 4, key: Callable[..., Hashable] = hashkey
 ) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
-    """`functools.lru_cache`, on a `Shelf`."""
+    """`functools.lru_cache`, in a `SizedLRUCache`."""
 
     def decorate(compute: Callable[_P, _T]) -> Callable[_P, _T]:
-        shelf = Shelf(entries, mib)
+        cache = SizedLRUCache(entries, mib)
 
         @wraps(compute)
         def recall(*args: _P.args, **kwargs: _P.kwargs) -> _T:
             name = key(*args, **kwargs)
             try:
-                return cast(_T, shelf[name])
+                return cast(_T, cache[name])
             except KeyError:
                 pass  # Outside this block, an error of `compute` has no KeyError chained to it.
-            value = shelf[name] = compute(*args, **kwargs)
+            value = cache[name] = compute(*args, **kwargs)
             return value
 
         return recall
@@ -96,12 +96,12 @@ def remembered(
     return decorate
 
 
-def drop_tables() -> None:
+def clear_table_cache() -> None:
     with _lock:
         _tables.clear()
 
 
-def frozen(array: _Array) -> _Array:
+def read_only(array: _Array) -> _Array:
     """Made read-only, as an array must be that is shared, or goes into later answers."""
     array.flags.writeable = False
     return array
@@ -111,7 +111,7 @@ def cached_table(build: Callable[_P, FloatArray]) -> Callable[_P, FloatArray]:
     """Keep the arrays that `build` returns. They are shared, hence read-only."""
 
     def built(*args: _P.args, **kwargs: _P.kwargs) -> FloatArray:
-        return frozen(build(*args, **kwargs))
+        return read_only(build(*args, **kwargs))
 
     remember = cached(_tables, key=partial(hashkey, build), lock=_lock)
     return cast(Callable[_P, FloatArray], remember(built))

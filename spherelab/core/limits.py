@@ -17,7 +17,7 @@ COEFFICIENT_DEGREE = 20_000
 FIELD_DEGREE = 1_024
 HIRES_DEGREE = 4_096
 DIMENSION = 100
-LEAST_CERTIFIED_SUPPORT = 0.001
+MIN_CERTIFIED_SUPPORT = 0.001
 INSTANTS = 2_000
 OBSERVATIONS = 200_000
 PATHS = 10_000_000
@@ -31,7 +31,7 @@ MAGNITUDE = 1e50
 """Nonzero parameters lie within this factor of 1, so their powers stay in floating-point range."""
 
 
-def real(name: str, value: object, *, tiny: bool = False) -> float:
+def as_real(name: str, value: object, *, tiny: bool = False) -> float:
     """`value` as a finite float. With `tiny`, it may come as close to 0 as it likes."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
@@ -51,18 +51,18 @@ def real(name: str, value: object, *, tiny: bool = False) -> float:
     return number
 
 
-def between(name: str, value: object, least: float, most: float) -> float:
-    number = real(name, value, tiny=True)
+def as_real_between(name: str, value: object, least: float, most: float) -> float:
+    number = as_real(name, value, tiny=True)
     if not least <= number <= most:
         raise SpherelabError(f"{name} must lie from {least:g} to {most:g}, not {number:g}")
     return number
 
 
-def whole(name: str, value: object, least: int, most: int) -> int:
+def as_integer(name: str, value: object, least: int, most: int) -> int:
     """`value` as an integer from `least` to `most`. A float such as 2.0 counts as whole."""
     if isinstance(value, Integral) and not isinstance(value, bool):
         number = int(value)
-    elif (exact := real(name, value)).is_integer():
+    elif (exact := as_real(name, value)).is_integer():
         number = int(exact)
     else:
         raise SpherelabError(f"{name} must be a whole number, not {exact}")
@@ -73,16 +73,16 @@ def whole(name: str, value: object, least: int, most: int) -> int:
     return number
 
 
-def seed(value: object) -> int:
+def as_seed(value: object) -> int:
     """A checked seed, or a fresh one for None."""
-    return secrets.randbits(63) if value is None else whole("seed", value, 0, SEED)
+    return secrets.randbits(63) if value is None else as_integer("seed", value, 0, SEED)
 
 
-def dimension(d: object) -> float:
+def as_dimension(d: object) -> float:
     """The d of S^d: a whole number up to the limit, or infinity."""
     if isinstance(d, Real) and d == math.inf:
         return math.inf
-    return whole("d", d, 1, DIMENSION)
+    return as_integer("d", d, 1, DIMENSION)
 
 
 def size_of(values: object) -> int:

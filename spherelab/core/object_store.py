@@ -9,7 +9,7 @@ from threading import Lock
 from typing import TypeVar
 from weakref import WeakValueDictionary
 
-from spherelab.core.cache import Shelf
+from spherelab.core.cache import SizedLRUCache
 from spherelab.core.errors import SpherelabError, quoted
 
 LONGEST_TEXT = 800
@@ -18,18 +18,18 @@ LONGEST_TEXT = 800
 _T = TypeVar("_T")
 _alive: WeakValueDictionary[str, object] = WeakValueDictionary()
 # A link must outlive the page that made it, or a reload would lose the data.
-_recent = Shelf(256, mib=128)
+_recent = SizedLRUCache(256, mib=128)
 _lock = Lock()
 
 
-def key_of(thing: object, content: bytes) -> str:
+def store(thing: object, content: bytes) -> str:
     key = "k" + hashlib.sha256(content).hexdigest()[:16]
     with _lock:
         _alive[key] = _recent[key] = thing
     return key
 
 
-def find(key: str, kind: type[_T]) -> _T:
+def look_up(key: str, kind: type[_T]) -> _T:
     with _lock:
         if isinstance(thing := _alive.get(key), kind):
             return thing

@@ -30,7 +30,7 @@ def report(stage: str, done: int, total: int) -> None:
         listener(stage, done, total)
 
 
-def counted(stage: str, done: int, total: int) -> str:
+def progress_text(stage: str, done: int, total: int) -> str:
     return f"{stage}: {done} of {total}" if total else f"{stage} {done}"
 
 
@@ -42,7 +42,7 @@ def as_step(stage: str, done: int, total: int) -> Iterator[None]:
         yield
 
 
-def steps(stage: str, items: Iterable[_T], total: int) -> Iterator[_T]:
+def track(stage: str, items: Iterable[_T], total: int) -> Iterator[_T]:
     """`items`, each counted as one step of `stage`."""
     report(stage, 0, total)
     for done, item in enumerate(items, 1):

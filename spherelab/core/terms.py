@@ -35,7 +35,7 @@ class Parameter:
     signed: bool = False
 
     def checked(self, name: str, value: object) -> float:
-        number = limits.real(name, value, tiny=self.zero)
+        number = limits.as_real(name, value, tiny=self.zero)
         if self.signed:
             return number + 0.0
         if number < 0 or (number == 0 and not self.zero):
@@ -71,7 +71,7 @@ class Term:
     name: ClassVar[str] = ""
     title: ClassVar[str] = ""
     latex: ClassVar[str] = ""
-    own: ClassVar[bool] = False
+    custom: ClassVar[bool] = False
     """Whether a user supplied it, so that it has no known range of validity."""
 
     def __post_init__(self) -> None:
@@ -88,20 +88,20 @@ class Term:
         return str(self)
 
     @property
-    def is_own(self) -> bool:
+    def has_custom_part(self) -> bool:
         """Whether any part of it is a user's own."""
-        return any(term.own for _, term in self.walk())
+        return any(term.custom for _, term in self.iter_terms())
 
-    def walk(self, path: Path = ()) -> Iterator[tuple[Path, "Term"]]:
+    def iter_terms(self, path: Path = ()) -> Iterator[tuple[Path, "Term"]]:
         """This term and all those inside it, in reading order."""
         yield path, self
         for field in dataclasses.fields(self):
             value = getattr(self, field.name)
             if isinstance(value, Term):
-                yield from value.walk((*path, field.name))
+                yield from value.iter_terms((*path, field.name))
             elif isinstance(value, tuple) and value and isinstance(value[0], Term):
                 for index, item in enumerate(value):
-                    yield from item.walk((*path, field.name, index))
+                    yield from item.iter_terms((*path, field.name, index))
 
     def replaced(self, path: Path, value: object) -> Self:
         """A copy with the parameter or term at `path` set to `value`."""

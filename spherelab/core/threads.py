@@ -13,7 +13,7 @@ _T = TypeVar("_T")
 
 
 @cache
-def blas() -> Any:
+def blas_controller() -> Any:
     """The control of all BLAS libraries' threads."""
     import scipy.linalg  # noqa: F401  # Its BLAS can be limited only once it is loaded.
     from threadpoolctl import ThreadpoolController
@@ -31,9 +31,9 @@ class _SingleThreaded:
     def __call__(self) -> Iterator[int]:
         """Gives the number of threads that BLAS had, which is 1 for all but the first user."""
         with self._lock:
-            count = min((each["num_threads"] for each in blas().info()), default=1)
+            count = min((each["num_threads"] for each in blas_controller().info()), default=1)
             if not self._users:
-                self._limit.enter_context(blas().limit(limits=1))
+                self._limit.enter_context(blas_controller().limit(limits=1))
             self._users += 1
         try:
             yield count
@@ -44,18 +44,18 @@ class _SingleThreaded:
                     self._limit.close()
 
 
-single_threaded = _SingleThreaded()
+single_threaded_blas = _SingleThreaded()
 
 
-def cores(wanted: bool) -> AbstractContextManager[int]:
+def borrow_blas_threads(wanted: bool) -> AbstractContextManager[int]:
     """Take over BLAS's threads, which only get in each other's way on small matrices.
 
     So `OMP_NUM_THREADS` and threadpoolctl govern ours too.
     """
-    return single_threaded() if wanted else nullcontext(1)
+    return single_threaded_blas() if wanted else nullcontext(1)
 
 
-def pool(threads: int) -> ThreadPoolExecutor:
+def array_pool(threads: int) -> ThreadPoolExecutor:
     """Kept, since a new thread starts on its parent's core. A forked process needs its own."""
     return _pool(threads, os.getpid())
 
@@ -65,7 +65,7 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="spherelab-arrays")
 
 
-def each(work: Callable[[_T], object], items: Iterable[_T], threads: int) -> None:
+def for_each(work: Callable[[_T], object], items: Iterable[_T], threads: int) -> None:
     """Call `work` on all items, in any order. They are taken from `items` only as needed."""
     source, turn, failed = iter(items), Lock(), Event()
 
@@ -81,7 +81,7 @@ def each(work: Callable[[_T], object], items: Iterable[_T], threads: int) -> Non
             failed.set()
             raise
 
-    others = [pool(threads).submit(drain) for _ in range(threads - 1)]
+    others = [array_pool(threads).submit(drain) for _ in range(threads - 1)]
     try:
         drain()
     finally:

@@ -16,7 +16,7 @@ from spherelab.dashboard.components.deck import Deck
 from spherelab.dashboard.components.exporter import Exporter
 from spherelab.dashboard.components.page_controls import Guide, Toolbar
 from spherelab.dashboard.components.text import AddressBar, Readout
-from spherelab.dashboard.opening import Opening, read_link
+from spherelab.dashboard.opening import PageRequest, read_link
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.curvature import CurvatureView
 from spherelab.dashboard.pages.fields import FieldsView
@@ -24,17 +24,17 @@ from spherelab.dashboard.pages.inference.view import InferenceView
 from spherelab.dashboard.pages.kernels import KernelsView
 from spherelab.dashboard.pages.motion import MotionView
 from spherelab.dashboard.pages.walks import WalksView
-from spherelab.io.files import Where
+from spherelab.io.files import FilePath
 from spherelab.parsing.options import as_texts
 from spherelab.plotting.plot import Look
-from spherelab.views.base import State, query
+from spherelab.views.base import State, encode_query
 from spherelab.views.lessons.reader import Lesson, catalogue
 
 VIEWS: dict[str, type[View[Any]]] = {
     view.settings.view: view
     for view in (KernelsView, CurvatureView, FieldsView, WalksView, InferenceView, MotionView)
 }
-_MOST_PROBLEMS = 4
+_MAX_PROBLEMS = 4
 _DISCONNECTED = (
     "The server has stopped answering. Start it again, then reload: the link keeps your view."
 )
@@ -44,7 +44,7 @@ class Explorer:
     """A view is built when first opened, and only hidden while another is shown."""
 
     def __init__(
-        self, document: Document, opening: Opening, lessons: Mapping[str, Lesson], alone: bool
+        self, document: Document, opening: PageRequest, lessons: Mapping[str, Lesson], alone: bool
     ) -> None:
         """`alone` leaves out the tabs and menus, which lead to other views."""
         self._document, self._lessons, self._alone = document, lessons, alone
@@ -57,7 +57,7 @@ class Explorer:
         self._main = Deck(len(VIEWS), min_height=600, margin=(0, 4, 6, 4))
         menus = {} if alone else tour.menus(lessons)
         self._toolbar = Toolbar(self._on_toolbar, menus=menus, margin=0, align="center")
-        self._toolbar.param.watch(lambda _: self._dress(), "narrow")
+        self._toolbar.param.watch(lambda _: self._apply_look(), "narrow")
         document.on_event("document_ready", lambda _: setattr(self._toolbar, "listening", True))
         exporter = Exporter(document, self._on_screen)
         items, active = [view.title for view in VIEWS.values()], self._index(opening.state.view)
@@ -85,7 +85,9 @@ class Explorer:
         if self._stop:
             self._stop.explain(self._guide)
         if opening.problems:
-            self._object(opening.problems)  # The address keeps the link as it came, to be mended.
+            self._show_link_problems(
+                opening.problems
+            )  # The address keeps the link as it came, to be mended.
         else:
             self._settled()
 
@@ -93,9 +95,9 @@ class Explorer:
     def _look(self) -> Look:
         return self._settings.look(self._toolbar.narrow)
 
-    def _object(self, problems: list[str]) -> None:
-        more = len(problems) - _MOST_PROBLEMS
-        text = " · ".join(problems[:_MOST_PROBLEMS] + [f"and {more} more like these"] * (more > 0))
+    def _show_link_problems(self, problems: list[str]) -> None:
+        more = len(problems) - _MAX_PROBLEMS
+        text = " · ".join(problems[:_MAX_PROBLEMS] + [f"and {more} more like these"] * (more > 0))
         self._banner.display("invalid", "Part of this link was not used", text)
         self._banner.visible = True
 
@@ -116,7 +118,7 @@ class Explorer:
             else:
                 self._settings = self._settings.edited({key: text})
                 self._settled()
-                self._dress()
+                self._apply_look()
 
     def _on_guide(self, message: Mapping[str, Any]) -> None:
         texts = self._stop.texts() if self._stop and message["kind"] != "close" else {}
@@ -138,7 +140,7 @@ class Explorer:
         self._open(state.view, state)
         self._tabs.active = self._index(state.view)
 
-    def _dress(self) -> None:
+    def _apply_look(self) -> None:
         self._toolbar.look = vars(self._look)
         self.page.param.update(theme.of_page(self._look))
         self._current.restyle(self._look)
@@ -164,19 +166,21 @@ class Explorer:
 
     def _settled(self) -> None:
         around = self._settings.texts() | (self._stop.texts() if self._stop else {})
-        self._address.query = f"{self._current.state.link()}&{query(around)}"
+        self._address.query = f"{self._current.state.link()}&{encode_query(around)}"
         self._banner.visible = False
 
 
-def create_page(lessons: Mapping[str, Lesson], opening: Opening, alone: bool = False) -> Page:
+def create_page(lessons: Mapping[str, Lesson], opening: PageRequest, alone: bool = False) -> Page:
     """The page for the session that Panel is opening."""
     pn.extension("mathjax", disconnect_notification=_DISCONNECTED)
     page = Explorer(curdoc(), opening, lessons, alone).page
-    curdoc().theme = theme.OWN_LETTERING
+    curdoc().theme = theme.AXIS_THEME
     return page
 
 
-def embedded_page(view: str | None, lessons: Where | None, settings: Mapping[str, object]) -> Page:
+def embedded_page(
+    view: str | None, lessons: FilePath | None, settings: Mapping[str, object]
+) -> Page:
     thread_pools.import_in_turns()
     if view is None:
         if settings:

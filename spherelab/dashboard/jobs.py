@@ -18,7 +18,9 @@ _T = TypeVar("_T")
 _REPORT_EVERY = 0.25  # seconds
 
 
-def in_turn(document: Document, work: Callable[[], _T], done: Callable[[Future[_T]], None]) -> None:
+def run_in_order(
+    document: Document, work: Callable[[], _T], done: Callable[[Future[_T]], None]
+) -> None:
     """Do `work` in a thread, and then `done`, before anything else that this visitor asks for.
 
     Bokeh holds a session's lock until a callback has ended, so only the other visitors go on.
@@ -37,7 +39,7 @@ def in_turn(document: Document, work: Callable[[], _T], done: Callable[[Future[_
         done(job)
 
 
-class Latest:
+class JobRunner:
     """Runs one job at a time in a thread. A job still waiting gives way to a newer one."""
 
     def __init__(self, document: Document, pool: Executor = thread_pools.FRAMES) -> None:
@@ -77,17 +79,17 @@ class Latest:
 
     def _run(self, work: Callable[[], _T]) -> _T:
         def listen(*_: object) -> None:
-            if self._discard or _is_over(self._document):
-                raise _UnwantedError
+            if self._discard or _has_closed(self._document):
+                raise _CancelledError
 
         listen()  # It may have waited long for its thread.
         with progress.reporting(listen):
             return work()
 
     def _return(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
-        _hand_back(self._document, partial(self._when_heard, done, future))
+        _schedule_on_loop(self._document, partial(self._when_page_is_ready, done, future))
 
-    def _when_heard(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
+    def _when_page_is_ready(self, done: Callable[[Future[Any]], None], future: Future[Any]) -> None:
         """Panel drops the changes made after a browser has connected, until its page has loaded."""
         finish = partial(self._finish, done, future)
         session = getattr(self._document.session_context, "session", None)
@@ -106,7 +108,7 @@ class Latest:
             self._start()
 
 
-def _hand_back(document: Document, callback: Callable[[], None]) -> None:
+def _schedule_on_loop(document: Document, callback: Callable[[], None]) -> None:
     """From a thread, have `callback` run on the event loop, unless the visitor has left.
 
     Only the loop may add it to the document. Added while the loop is sending the changes that it
@@ -121,19 +123,19 @@ def _hand_back(document: Document, callback: Callable[[], None]) -> None:
         session._loop.add_callback(add)
 
 
-def _is_over(document: Document) -> bool:
+def _has_closed(document: Document) -> bool:
     return document.session_context is None or thread_pools.CLOSING.is_set()
 
 
-class _UnwantedError(Exception):
+class _CancelledError(Exception):
     """The visitor has cancelled, asked for something else, or left."""
 
 
-class Watched:
+class ProgressJobRunner:
     """Long jobs, one at a time. Each shows its progress, and stops once it is not wanted."""
 
     def __init__(self, document: Document, pool: Executor) -> None:
-        self._document, self._jobs = document, Latest(document, pool)
+        self._document, self._jobs = document, JobRunner(document, pool)
         self._wanted: object = None
 
     def submit(
@@ -148,16 +150,16 @@ class Watched:
         reported = 0.0
 
         def require_wanted() -> None:
-            if self._wanted is not ticket or _is_over(self._document):
-                raise _UnwantedError
+            if self._wanted is not ticket or _has_closed(self._document):
+                raise _CancelledError
 
         def listen(stage: str, steps: int, total: int) -> None:
             nonlocal reported
             require_wanted()
             if (now := time.monotonic()) > reported + _REPORT_EVERY:
-                reported, text = now, progress.counted(stage, steps, total)
+                reported, text = now, progress.progress_text(stage, steps, total)
                 share = steps / (total or steps + 4)
-                _hand_back(self._document, partial(pass_on, text, share))
+                _schedule_on_loop(self._document, partial(pass_on, text, share))
 
         def pass_on(text: str, share: float) -> None:
             if self._wanted is ticket:

@@ -24,7 +24,7 @@ class PageSettings(Settings):
 
 
 @dataclass(frozen=True)
-class Opening:
+class PageRequest:
     state: State
     page: PageSettings
     stop: Stop | None
@@ -35,9 +35,9 @@ def read_link(
     arguments: Mapping[str, Sequence[bytes]],
     lessons: Mapping[str, Lesson],
     alone: Mapping[str, str] | None = None,
-) -> Opening:
+) -> PageRequest:
     """`alone` has the settings of a view that stands alone, which the link may change."""
-    query, problems = links.distinct(
+    query, problems = links.unique_settings(
         (key, value.decode(errors="replace"))
         for key, values in arguments.items()
         for value in values
@@ -68,4 +68,4 @@ def read_link(
         view = links.view_of(query)
     query.pop("view", None)
     state, refused = links.STATES[view].from_link(query)
-    return Opening(state, page, stop, problems + refused)
+    return PageRequest(state, page, stop, problems + refused)

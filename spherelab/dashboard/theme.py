@@ -38,7 +38,7 @@ TEMPLATE = (
     '{% extends "base.html" %}{% block custom_css %}'
     f"<style>{static('loading.css')}</style>{{% endblock %}}"
 )
-OWN_LETTERING = Theme(json={"attrs": {"Axis": {}, "ColorBar": {}}})
+AXIS_THEME = Theme(json={"attrs": {"Axis": {}, "ColorBar": {}}})
 """The Material page leaves these to `of_labels`. It sizes text in em, which Bokeh fixes at 13px."""
 
 

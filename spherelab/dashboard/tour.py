@@ -58,7 +58,7 @@ def stop_of(texts: Mapping[str, str], lessons: Mapping[str, Lesson]) -> Stop | N
         raise SpherelabError("give a lesson or a figure, not both")
     if "lesson" in texts:
         name = options.one_of(*lessons)(texts["lesson"], "lesson")
-        step = options.whole(1, len(lessons[name].steps))(texts.get("step", "1"), "step")
+        step = options.integer(1, len(lessons[name].steps))(texts.get("step", "1"), "step")
         return LessonStop(name, lessons[name], step)
     if "step" in texts:
         raise SpherelabError("a step needs its lesson")

@@ -35,5 +35,5 @@ class Frames:
     def each(self, stage: str) -> Iterator[tuple[int, int, FloatArray]]:
         """Every member and frame with its values, reported as the progress of `stage`."""
         order = product(range(len(self.members or [0])), range(self.count))
-        for member, frame in progress.steps(stage, order, self.total):
+        for member, frame in progress.track(stage, order, self.total):
             yield member, frame, self.read(member, frame)

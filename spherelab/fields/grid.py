@@ -9,7 +9,7 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
 
-MOST_LINES = 100_000
+MAX_LINES = 100_000
 
 
 class Grid(NamedTuple):
@@ -55,8 +55,8 @@ def as_grid(grid: Any, degree: int) -> Grid:
             f"grid must be a pair (latitudes, longitudes), not {quoted(grid)}"
         ) from None
     return Grid(
-        limits.whole("the number of latitudes", nlat, 2, MOST_LINES),
-        limits.whole("the number of longitudes", nlon, 1, MOST_LINES),
+        limits.as_integer("the number of latitudes", nlat, 2, MAX_LINES),
+        limits.as_integer("the number of longitudes", nlon, 1, MAX_LINES),
     )
 
 

@@ -13,7 +13,7 @@ from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.fields.grid import Grid, as_grid, as_latitudes, great_circle, unit_vectors
 from spherelab.fields.harmonics import degrees_and_orders, harmonics_at
 from spherelab.fields.instants import as_times
-from spherelab.fields.models.base import Isotropic, Model, split, stands_still
+from spherelab.fields.models.base import Isotropic, Model, is_static, split_weights
 from spherelab.fields.models.validity import require_model
 from spherelab.fields.models.weights import Weights
 from spherelab.fields.request import Request
@@ -40,7 +40,7 @@ def covariance(
     Entries may be arrays, and broadcast. A plain kernel needs no `t`. With a `degree`, this is
     the covariance of the truncated field that `simulate` draws. Without, it is the whole model's.
     """
-    base, weights = split(model)
+    base, weights = split_weights(model)
     entries = [*_as_point(first, base), *_as_point(second, base)]
     try:
         shape = np.broadcast_shapes(*(entry.shape for entry in entries))
@@ -50,14 +50,18 @@ def covariance(
     limits.require_memory(24 * math.prod(shape), "ask for fewer pairs of points at a time")
     lon1, lat1, t1, lon2, lat2, t2 = (np.broadcast_to(entry, shape).ravel() for entry in entries)
     if degree is not None:
-        degree = limits.whole("degree", degree, 0, limits.FIELD_DEGREE)
+        degree = limits.as_integer("degree", degree, 0, limits.FIELD_DEGREE)
     instants = np.union1d(t1, t2)
     require_model(base, instants[:: math.ceil(instants.size / 24) or 1], degree or 64)
     if weights is None:
         theta = great_circle(unit_vectors(lon1, lat1), unit_vectors(lon2, lat2))
         if degree is None:
             return base.covariance(theta, t1, t2).reshape(shape)[()]
-        terms = zip(base.functions(t1, t2, degree), gegenbauer.rows(2, degree, theta), strict=True)
+        terms = zip(
+            base.schoenberg_functions(t1, t2, degree),
+            gegenbauer.iter_polynomials(2, degree, theta),
+            strict=True,
+        )
         return np.asarray(sum(alpha * row for alpha, row in terms)).reshape(shape)[()]
     if degree is None:
         degree = _converged_degree(base, weights, instants)
@@ -105,7 +109,9 @@ def harmonic_covariances(
     """φ_ℓm(t₁, t₂) = w_ℓm 4π α_ℓ(t₁, t₂)/(2ℓ+1), with shape (index, pair of times)."""
     ell, _ = degrees_and_orders(degree)
     factors = 4 * math.pi / (2 * ell + 1) * (weights.table(degree) if weights else 1)
-    return np.asarray(factors[:, None] * np.array(list(base.functions(t1, t2, degree)))[ell])
+    return np.asarray(
+        factors[:, None] * np.array(list(base.schoenberg_functions(t1, t2, degree)))[ell]
+    )
 
 
 def variances_on_grid(
@@ -139,7 +145,7 @@ def mean_variance(
 ) -> FloatArray:
     """The truncated field's variance at each time, averaged over the sphere."""
     means = weights.means(degree) if weights else np.ones(degree + 1)
-    terms = zip(means, base.functions(times, times, degree), strict=True)
+    terms = zip(means, base.schoenberg_functions(times, times, degree), strict=True)
     return np.asarray(sum(mean * alpha for mean, alpha in terms))
 
 
@@ -151,7 +157,7 @@ def variance_lost(
     It is 1 where weights that grow with ℓ make the whole variance infinite.
     """
     whole = base.covariance(np.zeros(()), times, times)
-    if weights and weights.own:
+    if weights and weights.custom:
         whole = _weighted_whole(base, weights, times, max(degree, _FARTHEST), whole)
     elif weights:
         whole = weights.level * whole
@@ -168,7 +174,7 @@ def _weighted_whole(
     base: Isotropic, weights: Weights, times: FloatArray, top: int, whole: FloatArray
 ) -> FloatArray:
     """Typed weights follow no known law, so each later octave shrinks as the last one did."""
-    plain = np.array(list(base.functions(times, times, top)))
+    plain = np.array(list(base.schoenberg_functions(times, times, top)))
     weighted, rest = (weights.means(top) * plain.T).T, whole - plain.sum(axis=0)
     with np.errstate(all="ignore"):
         tails = []
@@ -184,7 +190,7 @@ def _converged_degree(base: Isotropic, weights: Weights, times: FloatArray) -> i
     """A degree beyond which the series adds only rounding."""
     for degree in (16, 32, 64, 128, 256, 512):
         if (
-            variance_lost(base, weights if weights.own else None, times, degree).max(initial=0)
+            variance_lost(base, weights if weights.custom else None, times, degree).max(initial=0)
             < 1e-12
         ):
             return degree * 3 // 2
@@ -199,6 +205,6 @@ def _as_point(point: Sequence[ArrayLike], base: Isotropic) -> list[FloatArray]:
         lon, lat, *time = point
     except (TypeError, ValueError):
         raise SpherelabError("a point must be (lon, lat, t), with angles in degrees") from None
-    if len(time) > 1 or not (time or stands_still(base)):
+    if len(time) > 1 or not (time or is_static(base)):
         raise SpherelabError(f"a point of {base} must be (lon, lat, t), with angles in degrees")
     return [limits.finite_array("lon", lon), as_latitudes(lat), as_times(time[0] if time else 0)]

@@ -10,7 +10,7 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError
 from spherelab.fields.grid import Grid, as_grid, as_latitudes
 
-_MOST_NSIDE = 8192
+_MAX_NSIDE = 8192
 _NORTH, _EAST = {"units": "degrees_north"}, {"units": "degrees_east"}
 
 
@@ -43,7 +43,7 @@ def as_places(grid: Any, points: Any, nside: Any, degree: int) -> Places:
     if sum(each is not None for each in (grid, points, nside)) > 1:
         raise SpherelabError("give only one of a grid, points and an nside")
     if nside is not None:
-        side = limits.whole("nside", nside, 1, _MOST_NSIDE)
+        side = limits.as_integer("nside", nside, 1, _MAX_NSIDE)
         if side & (side - 1):
             raise SpherelabError(f"nside must be a power of 2, not {side}")
         return Healpix(side)

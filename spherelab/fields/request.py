@@ -12,7 +12,7 @@ from spherelab.core.errors import SpherelabError
 from spherelab.core.terms import Term
 from spherelab.core.version import __version__
 from spherelab.fields.instants import as_instants
-from spherelab.fields.models.base import Isotropic, split, stands_still
+from spherelab.fields.models.base import Isotropic, is_static, split_weights
 from spherelab.fields.models.validity import require_model
 from spherelab.fields.models.weights import Weights
 from spherelab.fields.places import Places, coordinates, sizes
@@ -37,9 +37,9 @@ class Request:
     def of(
         cls, model: object, times: ArrayLike | None, degree: int, most: int = limits.FIELD_DEGREE
     ) -> "Request":
-        base, weights = split(model)
-        degree = limits.whole("degree", degree, 0, most)
-        if times is None and not stands_still(base):
+        base, weights = split_weights(model)
+        degree = limits.as_integer("degree", degree, 0, most)
+        if times is None and not is_static(base):
             raise SpherelabError(f"{model} changes with time; give times, such as [0.2, 0.6]")
         instants = as_instants(0 if times is None else times)
         proved = require_model(base, instants, degree)

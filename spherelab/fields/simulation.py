@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab.core import limits, progress
-from spherelab.core import threads as _threads
+from spherelab.core import limits, progress, threads
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property
 from spherelab.core.errors import LimitError, SpherelabError
@@ -17,7 +16,7 @@ from spherelab.fields import hires
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid
 from spherelab.fields.instants import times_text
-from spherelab.fields.models.base import Isotropic, Mapper, Model, stands_still
+from spherelab.fields.models.base import Isotropic, Mapper, Model, is_static
 from spherelab.fields.models.weights import Weights
 from spherelab.fields.moments import variance_lost
 from spherelab.fields.places import Healpix, Places, as_places, sizes
@@ -29,7 +28,7 @@ from spherelab.kernels.spectral.validity import warn_of_undecided
 if TYPE_CHECKING:
     import xarray as xr
 
-_MOST_MEMBERS = 1_000_000
+_MAX_MEMBERS = 1_000_000
 _DEGREE_STEP = 16
 _ROOTS_HELD, _WORTH_THREADS = 2**22, 2**17
 
@@ -91,8 +90,8 @@ class Sample:
         sample = cls(
             request,
             as_places(grid, points, nside, request.degree),
-            limits.seed(seed),
-            None if members is None else limits.whole("members", members, 1, _MOST_MEMBERS),
+            limits.as_seed(seed),
+            None if members is None else limits.as_integer("members", members, 1, _MAX_MEMBERS),
         )
         if sample._own_grid is None and not hires.installed():
             if request.degree > limits.FIELD_DEGREE:
@@ -169,7 +168,7 @@ class Sample:
             return request.degree
         weights = request.weights
         gains = weights.means(request.degree) if weights else np.ones(request.degree + 1)
-        felt = request.base.last_felt(request.times, gains)
+        felt = request.base.effective_degree(request.times, gains)
         return min(request.degree, _DEGREE_STEP * (felt // _DEGREE_STEP + 1))
 
     @cached_property
@@ -201,11 +200,11 @@ def draw_coefficients(
     Each member has its own stream, read in order of degree. So the noise behind a harmonic
     depends on neither the model, the top degree nor the number of members.
     """
-    size, width = (degree + 1) ** 2, 1 if stands_still(base) else times.size
+    size, width = (degree + 1) ** 2, 1 if is_static(base) else times.size
     result = np.empty((size, members, times.size))
 
     def roots(mapper: Mapper) -> Iterator[tuple[int, FloatArray]]:
-        return enumerate(progress.steps("Drawing", base.roots(times, degree, mapper), degree + 1))
+        return enumerate(progress.track("Drawing", base.roots(times, degree, mapper), degree + 1))
 
     def draw_noise() -> None:
         for member in range(members):
@@ -221,15 +220,17 @@ def draw_coefficients(
         rows[:] = rows[:, :width] @ (math.sqrt(4 * math.pi / (2 * ell + 1)) * root.T)
 
     small_roots = (degree + 1) * times.size * width <= _ROOTS_HELD
-    with _threads.cores(small_roots and size * members * width > _WORTH_THREADS) as threads:
-        if threads > 1:  # A stream cannot be split, so the roots are found beside it.
-            pool = _threads.pool(threads)
+    with threads.borrow_blas_threads(
+        small_roots and size * members * width > _WORTH_THREADS
+    ) as workers:
+        if workers > 1:  # A stream cannot be split, so the roots are found beside it.
+            pool = threads.array_pool(workers)
             noise, found = pool.submit(draw_noise), list(roots(pool.map))
             noise.result()
-            _threads.each(colour, found, threads)
+            threads.for_each(colour, found, workers)
         else:
             draw_noise()
-            _threads.each(colour, roots(map), 1)
+            threads.for_each(colour, roots(map), 1)
     return result
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from spherelab.core import threads as _threads
+from spherelab.core import threads
 from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import Grid
 from spherelab.fields.legendre_table import BAND, Band, bands
@@ -32,15 +32,15 @@ def synthesize(coefficients: NDArray[_Float], degree: int, grid: Grid) -> NDArra
     """
     frames, batch = coefficients.shape[1], batch_size(grid)
     result = np.empty((frames, *grid), coefficients.dtype)
-    with _threads.cores(result.size + coefficients.size > _WORTH_THREADS) as threads:
+    with threads.borrow_blas_threads(result.size + coefficients.size > _WORTH_THREADS) as workers:
         for start in range(0, frames, batch):
             part = slice(start, start + batch)
-            spectrum = along_meridians(coefficients[:, part], degree, grid, threads)
-            along_parallels(spectrum, result[part], threads)
+            spectrum = along_meridians(coefficients[:, part], degree, grid, workers)
+            along_parallels(spectrum, result[part], workers)
     return result
 
 
-def along_meridians(coefficients: NDArray[Any], degree: int, grid: Grid, threads: int) -> Any:
+def along_meridians(coefficients: NDArray[Any], degree: int, grid: Grid, workers: int) -> Any:
     """The Fourier series of each parallel, with shape (bin, north or south, lat, frame).
 
     Both hemispheres run from the equator to the pole.
@@ -73,7 +73,7 @@ def along_meridians(coefficients: NDArray[Any], degree: int, grid: Grid, threads
     own = degree + 1 if degree < bins else bins // BAND * BAND
     spectrum[own:] = 0
     first = islice(remaining, -(-own // BAND))
-    _threads.each(lambda band: write(band, spectrum[band.orders]), first, threads)
+    threads.for_each(lambda band: write(band, spectrum[band.orders]), first, workers)
     for band in remaining:
         write(band, folded := np.empty((len(band.m), *spectrum.shape[1:]), kind))
         for m, order in zip(band.m.flat, folded, strict=True):
@@ -81,10 +81,10 @@ def along_meridians(coefficients: NDArray[Any], degree: int, grid: Grid, threads
     return spectrum
 
 
-def along_parallels(spectrum: NDArray[Any], result: NDArray[Any], threads: int) -> None:
+def along_parallels(spectrum: NDArray[Any], result: NDArray[Any], workers: int) -> None:
     """Sum those series into `result`."""
     half, (_, nlat, nlon) = spectrum.shape[2], result.shape
-    step = -(-half // (2 * threads - 1))
+    step = -(-half // (2 * workers - 1))
     hemispheres = result[:, nlat - half :], result[:, half - 1 :: -1]
 
     def transform(task: tuple[int, int]) -> None:
@@ -94,7 +94,7 @@ def along_parallels(spectrum: NDArray[Any], result: NDArray[Any], threads: int) 
         series = spectrum[:, side, rows].transpose(1, 2, 0)
         np.fft.irfft(series, nlon, out=hemispheres[side][:, rows].swapaxes(0, 1))
 
-    _threads.each(transform, product((0, 1), range(0, half, step)), threads)
+    threads.for_each(transform, product((0, 1), range(0, half, step)), workers)
 
 
 def synthesize_squares(variances: FloatArray, degree: int, grid: Grid) -> FloatArray:

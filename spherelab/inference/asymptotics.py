@@ -58,7 +58,7 @@ def decide(first: Kernel, second: Kernel, d: int) -> Decision:
         return _with_a_polynomial(first, second, d)
     factor = first.variance / second.variance
     alike = all(math.isclose(one.get(p, 0), factor * two.get(p, 0), rel_tol=_ROUNDING) for p in gap)
-    if alike and gap.keys() == one.keys() == two.keys() and _is_endless(first, d):
+    if alike and gap.keys() == one.keys() == two.keys() and _has_infinitely_many_terms(first, d):
         return Decision(
             "orthogonal",
             f"one is {factor:.6g} times the other, so the ratio of their coefficients is never 1",
@@ -97,16 +97,16 @@ def _weights(kernel: Kernel) -> Weights:
 
 def _of_families(kernel: Kernel) -> bool:
     known = Family | Scaled | Sum | Product | Chordal
-    return all(isinstance(part, known) for _, part in kernel.walk())
+    return all(isinstance(part, known) for _, part in kernel.iter_terms())
 
 
-def _is_endless(kernel: Kernel, d: int) -> bool:
+def _has_infinitely_many_terms(kernel: Kernel, d: int) -> bool:
     """Whether infinitely many coefficients are known to be positive."""
     proof = theorem(kernel, d)
     return bool(proof and proof.strict) or (_of_families(kernel) and kernel.roughness < math.inf)
 
 
-def vanishing(kernel: Kernel, d: int, found: Expansion) -> list[bool | None]:
+def zero_coefficients(kernel: Kernel, d: int, found: Expansion) -> list[bool | None]:
     """For each degree of `found`, whether the coefficient is exactly 0, or None if unknown."""
     last, formula = kernel.last_degree, kernel.expression
     if formula and (exact := polynomial_coefficients(formula, d)) is not None:
@@ -118,11 +118,11 @@ def vanishing(kernel: Kernel, d: int, found: Expansion) -> list[bool | None]:
 
 def _with_a_polynomial(first: Kernel, second: Kernel, d: int) -> Decision:
     if first.last_degree is None or second.last_degree is None:
-        if _is_endless(first if first.last_degree is None else second, d):
+        if _has_infinitely_many_terms(first if first.last_degree is None else second, d):
             return Decision("orthogonal", "one has finitely many coefficients, and the other not")
         return _UNKNOWN
     degree = max(first.last_degree, second.last_degree)
-    zeros = (vanishing(each, d, expand(each, d, degree)) for each in (first, second))
+    zeros = (zero_coefficients(each, d, expand(each, d, degree)) for each in (first, second))
     pairs = list(zip(*zeros, strict=True))
     for n, pair in enumerate(pairs):
         if set(pair) == {True, False}:
@@ -186,7 +186,7 @@ def _at_end(formula: Expr, angle: float) -> Singularity | None:
 
 def _of_singular(one: Weights, two: Weights, gap: Weights, d: int) -> Decision:
     starts = [_at_end(_formula(each), 0) for each in (one, two)]
-    if None in starts or not (lowest := min(filter(None, starts))).sure:
+    if None in starts or not (lowest := min(filter(None, starts))).is_significant:
         return _UNKNOWN
     alpha, lead, cause = lowest.power, math.inf, ""
     term = "θ" if alpha == 1 else f"θ^{alpha:.4g}" + " log θ" * (alpha % 2 == 0)
@@ -199,7 +199,7 @@ def _of_singular(one: Weights, two: Weights, gap: Weights, d: int) -> Decision:
         if certain:
             cause = f"they start alike, as {term}, and first differ {place}; "
     found = _by_lead(lead if cause else math.inf, d, cause)
-    bounded = all(any(_is_floor(part, alpha, d) for part in each) for each in (one, two))
+    bounded = all(any(_is_bounded_below(part, alpha, d) for part in each) for each in (one, two))
     return found if bounded or found.status == "orthogonal" else _UNKNOWN
 
 
@@ -221,7 +221,7 @@ def _least_lead(gap: Weights, alpha: float, d: int) -> tuple[float, str, bool]:
     formula, leads = _formula(gap), []
     for place, angle in ((_ORIGIN, 0), (_ANTIPODE, math.pi)):
         found = _at_end(formula, angle) or Singularity(0)
-        leads.append((found.power - alpha, place, bool(found.sure)))
+        leads.append((found.power - alpha, place, bool(found.is_significant)))
     for part in gap:
         # A short kernel underflows at the antipode, but its corner there counts all the same.
         if part.support > math.pi and _underflows(_formula({part: 1})):
@@ -246,7 +246,7 @@ def _underflows(formula: Expr) -> bool:
     )
 
 
-def _is_floor(part: Kernel, alpha: float, d: int) -> bool:
+def _is_bounded_below(part: Kernel, alpha: float, d: int) -> bool:
     """Whether b_n stays above a multiple of n^(−1−α), at every degree.
 
     Strict validity on the next sphere leaves no coefficient 0, and no kink as rough as the origin.
@@ -256,4 +256,4 @@ def _is_floor(part: Kernel, alpha: float, d: int) -> bool:
     if not (proof and proof.valid and proof.strict and near and far):
         return False
     milder = far.power > alpha + 1e-9 or abs(far.size) < abs(near.size) * (1 - 1e-9)
-    return near.sure and math.isclose(near.power, alpha) and milder
+    return near.is_significant and math.isclose(near.power, alpha) and milder

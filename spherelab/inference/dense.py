@@ -38,10 +38,10 @@ class Dense:
     ) -> tuple[FloatArray, FloatArray]:
         """The standardised innovations of `columns`, and each site's conditional deviation."""
         lower = self.factor(kernel, noise)
-        return forward(lower, columns), lower.diagonal().copy()
+        return solve_lower(lower, columns), lower.diagonal().copy()
 
 
-def forward(lower: FloatArray, columns: FloatArray) -> FloatArray:
+def solve_lower(lower: FloatArray, columns: FloatArray) -> FloatArray:
     from scipy.linalg import solve_triangular
 
     return np.asarray(solve_triangular(lower, columns, lower=True, check_finite=False))

@@ -9,7 +9,7 @@ from spherelab.core.distances import angle_matrix
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.estimates import Fit
 
-_MOST_ROWS, _BINS, _LEAST_PAIRS = 1500, 24, 10
+_MAX_ROWS, _BINS, _MIN_PAIRS = 1500, 24, 10
 
 
 class Empirical(NamedTuple):
@@ -29,7 +29,7 @@ class Empirical(NamedTuple):
 def empirical_covariance(fit: Fit) -> Empirical:
     """The variance of the residuals, less their semivariogram. Many rows are thinned at random."""
     data, sites = fit.observations, fit.observations.sites
-    rows = np.random.default_rng(0).permutation(len(data))[:_MOST_ROWS]
+    rows = np.random.default_rng(0).permutation(len(data))[:_MAX_ROWS]
     residuals = data.value[rows] - fit.mean_at(data.lon[rows], data.lat[rows])
     points, below = sites.points[sites.of_row[rows]], np.tril_indices(rows.size, -1)
     theta = angle_matrix(points, points)[below]
@@ -40,7 +40,7 @@ def empirical_covariance(fit: Fit) -> Empirical:
     pairs, distance, semivariance = (
         np.bincount(bins.clip(max=_BINS), each, _BINS)[:_BINS] for each in (None, theta, halves)
     )
-    kept = pairs >= min(_LEAST_PAIRS, max(pairs.max(), 1))
+    kept = pairs >= min(_MIN_PAIRS, max(pairs.max(), 1))
     covariance = halves.mean() - semivariance[kept] / pairs[kept]
     absorbed = fit.variance * float(Correlation(fit.kernel, theta.size)(theta).mean())
     return Empirical(

@@ -8,7 +8,7 @@ import numpy as np
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.errors import SpherelabError
-from spherelab.inference.asymptotics import Status, decide, vanishing
+from spherelab.inference.asymptotics import Status, decide, zero_coefficients
 from spherelab.kernels import Kernel, require_kernel
 from spherelab.kernels.spectral.coefficients import expand
 from spherelab.kernels.spectral.gegenbauer import harmonic_counts
@@ -51,9 +51,9 @@ def equivalence(first: Kernel, second: Kernel, d: float = 2, degree: int = DEGRE
     Orthogonal fields can be told apart from one realisation, and equivalent ones cannot. Only the
     known tails of the coefficients decide; where they do not, the reason gives the trend.
     """
-    if limits.dimension(d) == math.inf:
+    if limits.as_dimension(d) == math.inf:
         raise SpherelabError("S^∞ has infinitely many harmonics of each degree; use a finite d")
-    d, degree = int(d), limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    d, degree = int(d), limits.as_integer("degree", degree, 0, limits.COEFFICIENT_DEGREE)
     first, second = require_kernel(first), require_kernel(second)
     for kernel in (first, second):
         require_valid(kernel, d)
@@ -76,7 +76,7 @@ def _ratio(first: Kernel, second: Kernel, d: int, degree: int) -> FloatArray:
     values, known = [], np.ones(degree + 1, bool)
     for kernel in (first, second):
         found = expand(kernel, d, degree)
-        zero = np.array([each is True for each in vanishing(kernel, d, found)])
+        zero = np.array([each is True for each in zero_coefficients(kernel, d, found)])
         known &= zero | (_RESOLVED * found.b > found.error + 1e-300)
         values.append(np.where(zero, 0, found.b))
     one, two = (each[: np.argmin([*known, False])] for each in values)

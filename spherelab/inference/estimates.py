@@ -13,7 +13,7 @@ from spherelab.inference import scoring
 from spherelab.inference import trend as trends
 from spherelab.inference.likelihood import Evaluation
 from spherelab.inference.observations import Observations
-from spherelab.inference.problem import OUTER, Problem
+from spherelab.inference.problem import SHARED_PARAMETERS, FitProblem
 from spherelab.inference.search import Search
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity import require_valid
@@ -70,10 +70,10 @@ class Fit:
         return f"{kind if self.neighbours else 'exact likelihood'}, {sites:,} sites"
 
 
-def at_peak(
+def fit_at_peak(
     data: Observations,
     neighbours: int | None,
-    problem: Problem,
+    problem: FitProblem,
     search: Search,
     objective: scoring.Objective,
     peak: scoring.Peak,
@@ -83,14 +83,14 @@ def at_peak(
         own = [named_parameters(kernel)[name][2] for name in problem.names]
         return np.array([*own, value.variance, ratio * value.variance, value.trend.coefficients[0]])
 
-    names, best = [*problem.names, *OUTER], peak.value
+    names, best = [*problem.names, *SHARED_PARAMETERS], peak.value
     values = dict(zip(names, quantities(peak.point, best).tolist(), strict=True))
     kernel, ratio, given = search.model(peak.point)
     require_valid(kernel)
     boundary = _boundary(problem, search, peak, values)
-    notes = [f"the fit of {kernel} did not converge: {peak.trouble}"] * bool(peak.trouble)
+    notes = [f"the fit of {kernel} did not converge: {peak.failure}"] * bool(peak.failure)
     notes += boundary.values()
-    spread = None if peak.trouble else scoring.covariance(objective, peak, search.box, quantities)
+    spread = None if peak.failure else scoring.covariance(objective, peak, search.box, quantities)
     errors = dict.fromkeys(problem.estimated, math.nan)
     if spread is not None:
         # The variance and the mean are uncertain even where the rest is known.
@@ -98,7 +98,7 @@ def at_peak(
         own = [*[0] * len(problem.names), share, share * ratio**2, best.trend.covariance[0, 0]]
         found = dict(zip(names, np.sqrt(spread.diagonal() + own).tolist(), strict=True))
         errors |= {name: found[name] for name in errors if name not in boundary}
-    elif not peak.trouble:
+    elif not peak.failure:
         notes.append("the data leave a parameter undetermined, so there are no standard errors")
     if copies := len(data) - data.sites.rows:
         notes.append(f"rows that repeat both a site and its value count once: {copies:,} do")
@@ -114,7 +114,7 @@ def at_peak(
         errors,
         "vecchia" if neighbours else "exact",
         neighbours,
-        not peak.trouble,
+        not peak.failure,
         tuple(boundary),
         tuple(notes),
         data,
@@ -123,11 +123,11 @@ def at_peak(
 
 
 def _boundary(
-    problem: Problem, search: Search, peak: scoring.Peak, values: Mapping[str, float]
+    problem: FitProblem, search: Search, peak: scoring.Peak, values: Mapping[str, float]
 ) -> dict[str, str]:
     """A note for each estimate that lies at an end of its range."""
     notes, kernel = {}, search.model(peak.point)[0]
-    for j in np.flatnonzero(~scoring.inside(peak.point, search.box)).tolist():
+    for j in np.flatnonzero(~scoring.is_interior(peak.point, search.box)).tolist():
         high = bool(peak.point[j] >= search.box[1, j])
         if j < len(problem.names):
             name, valid = problem.names[j], search.region.limits_validity(kernel, j, high)

@@ -11,10 +11,10 @@ from spherelab.core.errors import AccuracyError, SpherelabError, quoted, suggest
 from spherelab.inference import scoring
 from spherelab.inference import trend as trends
 from spherelab.inference.dense import Dense
-from spherelab.inference.estimates import Fit, at_peak
+from spherelab.inference.estimates import Fit, fit_at_peak
 from spherelab.inference.likelihood import Evaluation, Likelihood
 from spherelab.inference.observations import Observations, require_observations
-from spherelab.inference.problem import OUTER, Problem, as_kernel
+from spherelab.inference.problem import SHARED_PARAMETERS, FitProblem, as_kernel
 from spherelab.inference.search import Search
 from spherelab.inference.vecchia import Vecchia
 from spherelab.kernels import Kernel
@@ -87,7 +87,7 @@ class Fitter:
     ) -> None:
         self._data = require_observations(observations)
         self._sites = sites = observations.sites
-        degree = limits.whole("trend", trend, 0, trends.MOST_DEGREE)
+        degree = limits.as_integer("trend", trend, 0, trends.MAX_DEGREE)
         if len(sites) < (least := (degree + 1) ** 2 + 3):
             raise SpherelabError(f"this fit needs {least} distinct sites, and has {len(sites)}")
         if np.ptp(sites.means) < 1 / limits.MAGNITUDE:
@@ -103,14 +103,20 @@ class Fitter:
     ) -> tuple[list[Fit], list[str]]:
         """The fits, and why any family has none. A name in `fixed` holds wherever it occurs."""
         kernels, fixed = [*map(as_kernel, families)], fixed or {}
-        known = {name: None for kernel in kernels for name in (*named_parameters(kernel), *OUTER)}
+        known = {
+            name: None
+            for kernel in kernels
+            for name in (*named_parameters(kernel), *SHARED_PARAMETERS)
+        }
         if not kernels:
             raise SpherelabError("give at least one family to rank")
         if unknown := [name for name in fixed if name not in known]:
             remedy = suggestion(str(unknown[0]), known)
             raise SpherelabError(f"no family has a parameter {quoted(unknown[0])}; {remedy}")
         problems = [
-            _posed(k, {n: fixed[n] for n in fixed if n in (*named_parameters(k), *OUTER)})
+            _checked_problem(
+                k, {n: fixed[n] for n in fixed if n in (*named_parameters(k), *SHARED_PARAMETERS)}
+            )
             for k in kernels
         ]
         fits, refusals = [], []
@@ -125,14 +131,16 @@ class Fitter:
         return sorted(fits, key=lambda each: each.aic), refusals
 
     def __call__(self, family: object, fixed: Mapping[str, float] | None = None) -> Fit:
-        return self._solved(_posed(as_kernel(family), {} if fixed is None else fixed))
+        return self._solved(_checked_problem(as_kernel(family), {} if fixed is None else fixed))
 
-    def _solved(self, problem: Problem) -> Fit:
+    def _solved(self, problem: FitProblem) -> Fit:
         sites, search = self._sites, Search(problem, self._sites)
         if problem.mean is not None and self._basis.degree:
             raise SpherelabError("a fixed mean is a constant; leave out the trend")
         if problem.nugget == 0 and sites.within:
-            raise SpherelabError(f"{_repeat(self._data)}, which needs a nugget; allow one")
+            raise SpherelabError(
+                f"{_describe_repeated_site(self._data)}, which needs a nugget; allow one"
+            )
         self._solver = self._solver or (
             Vecchia(sites.points, self._neighbours) if self._neighbours else Dense(sites.points)
         )
@@ -144,17 +152,17 @@ class Fitter:
             except (np.linalg.LinAlgError, SpherelabError):
                 return None
 
-        peak = scoring.highest(objective, search.starts(), search.ripples, search.box)
+        peak = scoring.maximize(objective, search.starts(), search.ridge_starts, search.box)
         if peak is None:
             raise AccuracyError(
                 f"the covariance matrix of {problem.kernel} is singular at these sites; "
                 "allow a nugget, or take a rougher kernel"
             )
-        return at_peak(self._data, self._neighbours, problem, search, objective, peak)
+        return fit_at_peak(self._data, self._neighbours, problem, search, objective, peak)
 
 
-def _posed(kernel: Kernel, fixed: Mapping[str, float]) -> Problem:
-    problem = Problem(kernel, fixed)
+def _checked_problem(kernel: Kernel, fixed: Mapping[str, float]) -> FitProblem:
+    problem = FitProblem(kernel, fixed)
     require_valid(problem.kernel)
     return problem
 
@@ -170,13 +178,15 @@ def _neighbours(sites: int, method: str, neighbours: int | None) -> int | None:
     if neighbours is None and (method == "exact" or (method == "auto" and sites <= EXACT_UP_TO)):
         limits.require_memory(3 * sites**2, "use Vecchia's approximation")
         return None
-    asked = limits.whole("neighbours", NEIGHBOURS if neighbours is None else neighbours, 1, 10**6)
+    asked = limits.as_integer(
+        "neighbours", NEIGHBOURS if neighbours is None else neighbours, 1, 10**6
+    )
     count = min(asked, sites - 1)
     limits.require_memory((sites - count + 20) * (count + 1) ** 2, "use fewer neighbours")
     return count
 
 
-def _repeat(data: Observations) -> str:
+def _describe_repeated_site(data: Observations) -> str:
     sites = data.sites
     row = int(abs(data.value - sites.means[sites.of_row]).argmax())
     return f"the site at lon {data.lon[row]:g}, lat {data.lat[row]:g} has different values"

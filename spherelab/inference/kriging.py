@@ -14,9 +14,9 @@ from spherelab.core.distances import angle_matrix
 from spherelab.core.errors import AccuracyError, SpherelabError, quoted
 from spherelab.fields.grid import as_grid, as_latitudes
 from spherelab.inference.correlation import Correlation
-from spherelab.inference.dense import Dense, forward
+from spherelab.inference.dense import Dense, solve_lower
 from spherelab.inference.estimates import Fit
-from spherelab.inference.observations import places
+from spherelab.inference.observations import site_vectors
 from spherelab.inference.vecchia import Block, block_size
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ def krige(
     weigh, size = system.predictor(x.size)
     for rows in _batches("Kriging", x.size, size):
         at = x.flat[rows], y.flat[rows]
-        mean[rows], sd[rows] = system.finish(*at, weigh(places(*at)))
+        mean[rows], sd[rows] = system.finish(*at, weigh(site_vectors(*at)))
     return Prediction(*(axes or (x.copy(), y.copy())), mean.reshape(x.shape), sd.reshape(x.shape))
 
 
@@ -126,7 +126,7 @@ def cross_validate(fit: Fit, *, neighbours: int | None = None) -> CrossValidatio
 
 
 def _batches(stage: str, count: int, size: int) -> Iterator[slice]:
-    starts = progress.steps(stage, range(0, count, size), math.ceil(count / size))
+    starts = progress.track(stage, range(0, count, size), math.ceil(count / size))
     return (slice(start, start + size) for start in starts)
 
 
@@ -141,7 +141,7 @@ class _System:
         residuals = self._sites.means - design @ self._trend.coefficients
         self._columns = np.column_stack([residuals, design])
         if neighbours is not None:
-            neighbours = limits.whole("neighbours", neighbours, 1, 10**6)
+            neighbours = limits.as_integer("neighbours", neighbours, 1, 10**6)
         self._neighbours = neighbours or 2 * (fit.neighbours or 0)
         held = min(self._neighbours or math.inf, len(self._sites))
         limits.require_memory(8 * held**2 * bool(self._neighbours), "use fewer neighbours")
@@ -160,11 +160,11 @@ class _System:
         if self._neighbours:
             return self._local(count, 0)
         lower = Dense(points).factor(self._fit.kernel, self._noise)
-        white = forward(lower, self._columns)
+        white = solve_lower(lower, self._columns)
         correlation = Correlation(self._fit.kernel, count * len(points))
 
         def weigh(targets: FloatArray) -> Parts:
-            links = forward(lower, correlation(angle_matrix(targets, points)).T)
+            links = solve_lower(lower, correlation(angle_matrix(targets, points)).T)
             return links.T @ white, 1 - np.einsum("ij,ij->j", links, links)
 
         return weigh, _ENTRIES // len(points) + 1
@@ -207,7 +207,7 @@ class _System:
         """From one inverse, that of the bordered kriging system."""
         sites, variance = self._sites, self._fit.variance
         lower = Dense(sites.points).factor(self._fit.kernel, self._noise)
-        inverse = forward(lower, np.eye(len(sites)))
+        inverse = solve_lower(lower, np.eye(len(sites)))
         solved = inverse.T @ (inverse @ self._columns)
         design = solved[:, 1:]
         precision = np.einsum("ij,ij->j", inverse, inverse)

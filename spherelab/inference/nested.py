@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
-from spherelab.inference.dense import Dense, forward
+from spherelab.inference.dense import Dense, solve_lower
 from spherelab.kernels import Kernel
 
 
@@ -28,5 +28,5 @@ def profile(
 ) -> FloatArray:
     """A row for each size: log det R, then yᵀR⁻¹y for each field, with R the correlations."""
     lower = solver.factor(kernel, noise)
-    terms = np.column_stack([2 * np.log(lower.diagonal()), forward(lower, fields) ** 2])
+    terms = np.column_stack([2 * np.log(lower.diagonal()), solve_lower(lower, fields) ** 2])
     return np.asarray(terms.cumsum(axis=0)[np.array(sizes) - 1])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from spherelab.core import limits, object_store
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, frozen
+from spherelab.core.cache import cached_property, read_only
 from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.fields.grid import as_latitudes, unit_vectors
 
@@ -39,9 +39,9 @@ class Observations:
     def __init__(
         self, lon: ArrayLike, lat: ArrayLike, value: ArrayLike, name: str = "value"
     ) -> None:
-        require_few(max(map(limits.size_of, (lon, lat, value))))
+        require_observation_limit(max(map(limits.size_of, (lon, lat, value))))
         columns = limits.finite_array("lon", lon), as_latitudes(lat)
-        self.lon, self.lat = wrapped(columns[0]), columns[1] + 0.0
+        self.lon, self.lat = wrap_longitudes(columns[0]), columns[1] + 0.0
         self.value = limits.finite_array("value", value) + 0.0
         self.name, self.source = str(name), Source("")
         shapes = [each.shape for each in (self.lon, self.lat, self.value)]
@@ -50,10 +50,10 @@ class Observations:
                 "lon, lat and value must be flat lists of one length, "
                 f"not of shapes {', '.join(map(str, shapes))}"
             )
-        require_few(len(self))
-        limits.real("the largest value", abs(self.value).max(), tiny=True)
+        require_observation_limit(len(self))
+        limits.as_real("the largest value", abs(self.value).max(), tiny=True)
         for each in (self.lon, self.lat, self.value):
-            frozen(each)
+            read_only(each)
 
     def __len__(self) -> int:
         return self.value.size
@@ -82,14 +82,14 @@ class Observations:
     @property
     def key(self) -> str:
         """What stands for them in a link, for as long as this process keeps them."""
-        return self.source.shipped or object_store.key_of(self, self._digest)
+        return self.source.shipped or object_store.store(self, self._digest)
 
     @cached_property
     def sites(self) -> "Sites":
         return Sites.of(self)
 
 
-def require_few(count: int) -> None:
+def require_observation_limit(count: int) -> None:
     if count > limits.OBSERVATIONS:
         raise LimitError(f"there are more than {limits.OBSERVATIONS:,} observations, the limit")
 
@@ -103,15 +103,15 @@ def require_observations(value: object) -> Observations:
     return value
 
 
-def wrapped(lon: FloatArray) -> FloatArray:
+def wrap_longitudes(lon: FloatArray) -> FloatArray:
     """Longitudes in [−180, 180). Those that are there already keep every digit."""
     turned = np.round((lon + 180) % 360 - 180, _DECIMALS)
     return np.where((lon >= -180) & (lon < 180), lon, np.where(turned == 180, -180, turned)) + 0.0
 
 
-def places(lon: FloatArray, lat: FloatArray) -> FloatArray:
+def site_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
     """Unit vectors that are equal, bit for bit, wherever two rows name one place."""
-    lon = wrapped(np.round(wrapped(lon), _DECIMALS))
+    lon = wrap_longitudes(np.round(wrap_longitudes(lon), _DECIMALS))
     return unit_vectors(lon, np.round(lat, _DECIMALS)) + 0.0
 
 
@@ -133,7 +133,7 @@ class Sites:
     @classmethod
     def of(cls, data: Observations) -> "Sites":
         points, first, of_row, counts = np.unique(
-            places(data.lon, data.lat), True, True, True, axis=0
+            site_vectors(data.lon, data.lat), True, True, True, axis=0
         )
         offsets = data.value - data.value[first][of_row]
         shifts = np.bincount(of_row, offsets) / counts

@@ -13,15 +13,15 @@ from spherelab.core.terms import NAMED
 from spherelab.kernels import Family, Kernel, Scaled, Sum, require_kernel
 from spherelab.kernels.spectral.validity import theorem
 from spherelab.kernels.spectral.validity_map import named_parameters
-from spherelab.parsing.text_form import parse_freely
+from spherelab.parsing.text_form import parse_with_defaults
 
-OUTER = ("variance", "nugget", "mean")
+SHARED_PARAMETERS = ("variance", "nugget", "mean")
 """The parameters that every model has, beside its kernel's."""
 
 _FAMILIES = [name for name, kind in NAMED.items() if issubclass(kind, Family)]
 
 
-def with_brackets(text: str) -> str:
+def complete_family_names(text: str) -> str:
     """A family's bare name stands for its default member, as in `chordal(matern)`."""
     return re.sub(rf"\b({'|'.join(_FAMILIES)})\b(?!\s*\()", r"\1()", text)
 
@@ -33,10 +33,10 @@ def as_kernel(family: object) -> Kernel:
         return require_kernel(family)
     if (word := family.strip()).isidentifier() and word not in (*_FAMILIES, "x"):
         raise SpherelabError(f"there is no family {quoted(word)}; {suggestion(word, _FAMILIES)}")
-    return require_kernel(parse_freely(with_brackets(family)))
+    return require_kernel(parse_with_defaults(complete_family_names(family)))
 
 
-class Problem:
+class FitProblem:
     """`names` are the kernel's free parameters. A `variance`, `nugget` or `mean` is fixed."""
 
     def __init__(self, kernel: Kernel, fixed: Mapping[str, float]) -> None:
@@ -45,18 +45,19 @@ class Problem:
         if isinstance(kernel, Sum):  # Each part gets a weight to estimate.
             kernel = Sum(tuple(1 * part for part in kernel.parts))
         known = named_parameters(kernel)
-        if clash := set(OUTER) & set(known):
+        if clash := set(SHARED_PARAMETERS) & set(known):
             raise SpherelabError(f"a fit has its own {clash.pop()}; rename that in the formula")
         if not isinstance(fixed, Mapping):
             raise SpherelabError('fixed is a dict of values, such as {"nugget": 0}')
         for name, value in fixed.items():
             if name in known:
                 kernel = kernel.replaced(known[name][0], value)
-            elif name not in OUTER:
-                remedy = suggestion(str(name), [*known, *OUTER])
+            elif name not in SHARED_PARAMETERS:
+                remedy = suggestion(str(name), [*known, *SHARED_PARAMETERS])
                 raise SpherelabError(f"there is no parameter {quoted(name)} to fix; {remedy}")
         self.variance, self.nugget, self.mean = (
-            limits.real(name, fixed[name]) if name in fixed else None for name in OUTER
+            limits.as_real(name, fixed[name]) if name in fixed else None
+            for name in SHARED_PARAMETERS
         )
         if (self.variance is not None and self.variance <= 0) or (self.nugget or 0) < 0:
             raise SpherelabError("a fixed variance must be above 0, and a fixed nugget 0 or more")
@@ -67,14 +68,14 @@ class Problem:
 
     @property
     def estimated(self) -> list[str]:
-        return [*self.names, *(name for name in OUTER if getattr(self, name) is None)]
+        return [*self.names, *(name for name in SHARED_PARAMETERS if getattr(self, name) is None)]
 
 
 def _redundant(kernel: Kernel, fixed: Mapping[str, float]) -> list[str]:
     """What only repeats the variance: one factor of a sum, or a free name that scales a formula."""
     paths = {path: name for name, (path, _, _) in named_parameters(kernel).items()}
     held = []
-    for path, part in kernel.walk():
+    for path, part in kernel.iter_terms():
         if isinstance(part, Sum):
             names = [paths.get((*path, "parts", n, "factor")) for n in range(len(part.parts))]
             if names[0] and all(name and name not in fixed for name in names):
@@ -95,7 +96,7 @@ def _valid_start(kernel: Kernel, names: list[str], fixed: Mapping[str, float]) -
 
     def candidates() -> Iterator[Kernel]:
         yield kernel
-        for path, spec, _ in (known[name] for name in names if not kernel.is_own):
+        for path, spec, _ in (known[name] for name in names if not kernel.has_custom_part):
             for value in (1.0, *fixed.values(), *spec.span):
                 with suppress(SpherelabError):
                     yield kernel.replaced(path, value)

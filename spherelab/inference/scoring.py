@@ -19,13 +19,13 @@ from spherelab.inference.likelihood import Evaluation
 Objective = Callable[[FloatArray], Evaluation | None]
 """None where the likelihood cannot be computed."""
 
-MOST_STEPS = 100
+MAX_STEPS = 100
 _DIFFERENCE = 1e-6
 _SMALL_GAIN = 1e-7
 """In log-likelihood. A gain of g is a step of √(2g) standard errors."""
 _ROUGH_GAIN = 1e-2
 """What may be left where rounding, or a kink in the kernel, stops the climb."""
-_MOST_CLIMBS, _RIVAL = 3, 9
+_MAX_CLIMBS, _RIVAL = 3, 9
 _LOST = 1e-9
 """Below this share of the variance, a conditional one is too inexact to take differences of."""
 _ROUGH = "the likelihood is too rough to climb further, as where the covariance is near singular"
@@ -33,15 +33,15 @@ _ROUGH = "the likelihood is too rough to climb further, as where the covariance 
 
 @dataclass(frozen=True)
 class Peak:
-    """`trouble` says why the climb did not converge. It is empty if it did."""
+    """`failure` says why the climb did not converge. It is empty if it did."""
 
     point: FloatArray
     value: Evaluation
     information: FloatArray
-    trouble: str
+    failure: str
 
 
-def highest(
+def maximize(
     objective: Objective,
     starts: list[FloatArray],
     around: Callable[[FloatArray], list[FloatArray]],
@@ -51,23 +51,23 @@ def highest(
 
     `box` has a row for the lower ends, and one for the upper. None if no start can be evaluated.
     """
-    if not (tried := _tried(objective, starts)):
+    if not (tried := _evaluate_starts(objective, starts)):
         return None
     peaks, visited = list[Peak](), list[FloatArray]()
     for loglik, x in tried:
         # Where the data are decisive, the other starts lie far below the best.
-        if len(peaks) == _MOST_CLIMBS or loglik < tried[0][0] - _RIVAL:
+        if len(peaks) == _MAX_CLIMBS or loglik < tried[0][0] - _RIVAL:
             break
         if all(np.linalg.norm(x - each) > 2 for each in visited):
             peaks.append(_climb(objective, x, box))
             visited += [x, peaks[-1].point]
     best = _best(peaks)
-    for loglik, x in _tried(objective, around(best.point))[:_MOST_CLIMBS]:
+    for loglik, x in _evaluate_starts(objective, around(best.point))[:_MAX_CLIMBS]:
         if loglik > best.value.loglik - _RIVAL / 3:
             peaks.append(_climb(objective, x, box))
     best = _best(peaks)
     if best.value.deviations.min() ** 2 < _LOST * best.value.variance and best.point.size:
-        return replace(best, trouble=_ROUGH)
+        return replace(best, failure=_ROUGH)
     return best
 
 
@@ -75,11 +75,13 @@ def _best(peaks: list[Peak]) -> Peak:
     """Of peaks that are as good as equal, the first that converged."""
     top = max(peak.value.loglik for peak in peaks)
     level = [peak for peak in peaks if peak.value.loglik > top - 1e-4]
-    return min(level, key=lambda peak: bool(peak.trouble))
+    return min(level, key=lambda peak: bool(peak.failure))
 
 
-def _tried(objective: Objective, points: list[FloatArray]) -> list[tuple[float, FloatArray]]:
-    steps = progress.steps("Trying scales", points, len(points))
+def _evaluate_starts(
+    objective: Objective, points: list[FloatArray]
+) -> list[tuple[float, FloatArray]]:
+    steps = progress.track("Trying scales", points, len(points))
     found = [(value.loglik, x) for x in steps if (value := objective(x))]
     return sorted(found, key=lambda each: -each[0])
 
@@ -88,16 +90,16 @@ def _climb(objective: Objective, start: FloatArray, box: FloatArray) -> Peak:
     x, here, reach = start, objective(start), 1.0
     assert here is not None
     information = np.diag(np.full(x.size, 1e4))
-    for step in range(MOST_STEPS):
+    for step in range(MAX_STEPS):
         progress.report("Fitting, step", step, 0)
         slope, information = _differences(objective, x, here, information, box)
         # The gain is judged at full reach, or a shrunken reach could pass for convergence.
         gain = _gain(_step(x, slope, information, box, 4), slope, information)
         if gain < _SMALL_GAIN:
-            return _settled(objective, Peak(x, here, information, ""), box)
+            return _moved_to_boundary(objective, Peak(x, here, information, ""), box)
         while True:
             move = _step(x, slope, information, box, reach)
-            y, there = _along(objective, x, here, move, float(slope @ move), box)
+            y, there = _line_search(objective, x, here, move, float(slope @ move), box)
             if there and there.loglik > here.loglik:
                 break
             if (reach := abs(move).max() / 4) < 10 * _DIFFERENCE:
@@ -107,14 +109,14 @@ def _climb(objective: Objective, start: FloatArray, box: FloatArray) -> Peak:
             reach = min(2 * reach, 4)
         x, here = y, there
         if rise < _SMALL_GAIN and gain < _ROUGH_GAIN:
-            return _settled(objective, Peak(x, here, information, ""), box)
-    return Peak(x, here, information, f"it was still rising after {MOST_STEPS} steps")
+            return _moved_to_boundary(objective, Peak(x, here, information, ""), box)
+    return Peak(x, here, information, f"it was still rising after {MAX_STEPS} steps")
 
 
 def _stopped(objective: Objective, peak: Peak, gain: float, box: FloatArray) -> Peak:
     if gain < _ROUGH_GAIN:
-        return _settled(objective, peak, box)
-    return replace(peak, trouble=_ROUGH)
+        return _moved_to_boundary(objective, peak, box)
+    return replace(peak, failure=_ROUGH)
 
 
 def _differences(
@@ -161,7 +163,7 @@ def _moved(x: FloatArray, move: FloatArray, box: FloatArray) -> FloatArray:
     return np.where(y < box[0] + 1e-10, box[0], np.where(y > box[1] - 1e-10, box[1], y))
 
 
-def _along(
+def _line_search(
     objective: Objective,
     x: FloatArray,
     here: Evaluation,
@@ -182,17 +184,17 @@ def _along(
     return y, there
 
 
-def _settled(objective: Objective, peak: Peak, box: FloatArray) -> Peak:
+def _moved_to_boundary(objective: Objective, peak: Peak, box: FloatArray) -> Peak:
     """A likelihood can level off towards an end, as it does towards no nugget. Go there."""
     x, here = peak.point, peak.value
-    for j in np.flatnonzero(inside(x, box) & (peak.information.diagonal() < 1e-2)):
+    for j in np.flatnonzero(is_interior(x, box) & (peak.information.diagonal() < 1e-2)):
         y = np.where(np.arange(x.size) == j, box[abs(box[:, j] - x[j]).argmin()], x)
         if (there := objective(y)) and there.loglik > here.loglik - 10 * _SMALL_GAIN:
             x, here = y, there
     return Peak(x, here, peak.information, "")
 
 
-def inside(x: FloatArray, box: FloatArray) -> NDArray[np.bool_]:
+def is_interior(x: FloatArray, box: FloatArray) -> NDArray[np.bool_]:
     return np.asarray((box[0] < x) & (x < box[1]))
 
 
@@ -206,7 +208,7 @@ def covariance(
 
     None if the likelihood is not measurably curved in every other direction.
     """
-    x, free = peak.point, inside(peak.point, box)
+    x, free = peak.point, is_interior(peak.point, box)
     sizes, turns = np.linalg.eigh(peak.information[np.ix_(free, free)])
     moves = np.zeros((sizes.size, x.size))
     # Along the ridge and across it, a thirtieth of a standard error each.

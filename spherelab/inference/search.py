@@ -6,7 +6,7 @@ import numpy as np
 
 from spherelab.core.array_types import FloatArray
 from spherelab.inference.observations import Sites
-from spherelab.inference.problem import Problem
+from spherelab.inference.problem import FitProblem
 from spherelab.inference.ranges import Region, axes_of
 from spherelab.kernels import Kernel
 
@@ -21,7 +21,7 @@ class Search:
     That last is log(ratio + floor), so that an estimated nugget can reach 0.
     """
 
-    def __init__(self, problem: Problem, sites: Sites) -> None:
+    def __init__(self, problem: FitProblem, sites: Sites) -> None:
         self._problem, self._count, self._sites = problem, len(problem.names), sites
         self.region = Region(problem.kernel, axes_of(problem.kernel, problem.names))
         # With one of the two fixed, the other's size is that of the data.
@@ -71,7 +71,7 @@ class Search:
             found += [np.clip(given + self._lengthens * shift, *self.box) for shift in shifts]
         return list(np.unique(found, axis=0)) if given.size else [given]
 
-    def ripples(self, peak: FloatArray) -> list[FloatArray]:
+    def ridge_starts(self, peak: FloatArray) -> list[FloatArray]:
         """Points along the ridge through a taper's peak. Its support can give it many."""
         if not (self._problem.kernel.kinks and self._lengthens.any()):
             return []

@@ -7,34 +7,34 @@ from importlib.util import find_spec
 
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.core.threads import single_threaded
+from spherelab.core.threads import single_threaded_blas
 from spherelab.core.version import __version__
 from spherelab.inference import study_design
 from spherelab.inference.study_design import Design, Task
 
 Results = Generator[tuple[Task, FloatArray], None, None]
 
-_PATIENCE = 10  # seconds
-_MOST_THREADS = 4
+_TIMEOUT = 10  # seconds
+_MAX_THREADS = 4
 
 
 def run_task(task: Task, design: Design, version: str = __version__) -> tuple[Task, FloatArray]:
     if version != __version__:
         raise SpherelabError(f"a worker has spherelab {__version__}; install {version} on it")
-    with single_threaded():
+    with single_threaded_blas():
         return task, study_design.compute(design, task)
 
 
-def locally(design: Design, tasks: Sequence[Task]) -> Results:
-    threads = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+def run_locally(design: Design, tasks: Sequence[Task]) -> Results:
+    threads = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS))
     try:
         yield from threads.map(run_task, tasks, [design] * len(tasks))
     finally:
         threads.shutdown(cancel_futures=True)
-        study_design.forget()
+        study_design.clear_cache()
 
 
-def on_cluster(design: Design, tasks: Sequence[Task], address: str) -> Results:
+def run_on_cluster(design: Design, tasks: Sequence[Task], address: str) -> Results:
     if find_spec("distributed") is None:
         raise SpherelabError(
             "a scheduler needs Dask; install the cluster extra: pip install '.[cluster]' in "
@@ -43,7 +43,7 @@ def on_cluster(design: Design, tasks: Sequence[Task], address: str) -> Results:
     from distributed import Client, KilledWorker, as_completed
 
     try:
-        client = Client(address, timeout=_PATIENCE, set_as_default=False)
+        client = Client(address, timeout=_TIMEOUT, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         cause = "does not answer" if isinstance(error, OSError) else "is not an address"
         raise SpherelabError(
@@ -51,7 +51,7 @@ def on_cluster(design: Design, tasks: Sequence[Task], address: str) -> Results:
         ) from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=6 * _PATIENCE)
+            client.wait_for_workers(1, timeout=6 * _TIMEOUT)
         except TimeoutError:
             raise SpherelabError(f"the scheduler {quoted(address)} has no workers") from None
         # Tasks go in order, so that a worker keeps one model's fields for many of them.

@@ -29,7 +29,7 @@ REPLICATES, SEED = 1000, 1
 NODES = 40
 
 
-class Model(NamedTuple):
+class StudyModel(NamedTuple):
     """`span` is where the scale is sought."""
 
     kernel: Kernel
@@ -48,9 +48,9 @@ class Model(NamedTuple):
 
 
 MODELS = {
-    "multiquadric": Model(Multiquadric(0.95, 0.5), "delta", (0.82, 0.999)),
-    "sine_power": Model(SinePower(0.74), "alpha", (0.1, 1.6)),
-    "exponential": Model(Exponential(1 / 3), "c", (0.03, 4)),
+    "multiquadric": StudyModel(Multiquadric(0.95, 0.5), "delta", (0.82, 0.999)),
+    "sine_power": StudyModel(SinePower(0.74), "alpha", (0.1, 1.6)),
+    "exponential": StudyModel(Exponential(1 / 3), "c", (0.03, 4)),
 }
 Task = tuple[str, int]
 """A model, and one of its nodes."""
@@ -67,13 +67,13 @@ class Design:
     @classmethod
     def of(cls, sites: Any, replicates: Any, seed: Any) -> "Design":
         listed = np.atleast_1d(limits.finite_array("sites", sites))
-        sizes = tuple(limits.whole("a number of sites", n, 10, 5_000) for n in listed.flat)
+        sizes = tuple(limits.as_integer("a number of sites", n, 10, 5_000) for n in listed.flat)
         if not sizes or (np.diff(sizes) <= 0).any():
             raise SpherelabError("the numbers of sites must increase, as in 100, 200, 400")
-        count = limits.whole("replicates", replicates, 2, 100_000)
+        count = limits.as_integer("replicates", replicates, 2, 100_000)
         held = 8 * sizes[-1] * (count + sizes[-1]) + 2 * len(TASKS) * len(sizes) * count
         limits.require_memory(held, "use fewer replicates or sites")
-        return cls(sizes, count, limits.whole("seed", seed, 0, limits.SEED))
+        return cls(sizes, count, limits.as_integer("seed", seed, 0, limits.SEED))
 
 
 @cached(LRUCache(1), lock=Lock())
@@ -92,11 +92,11 @@ def compute(design: Design, task: Task) -> FloatArray:
     return nested.profile(solver, kernel, fields, design.sites)
 
 
-def forget() -> None:
+def clear_cache() -> None:
     _setting.cache_clear()
 
 
-def _estimates(model: Model, size: int, rows: FloatArray) -> list[FloatArray]:
+def _estimates(model: StudyModel, size: int, rows: FloatArray) -> list[FloatArray]:
     """Of the scale and the variance, from a row of `nested.profile` for each node."""
     variances = chebyshev.chebfit(_PLACES, np.log(rows[:, 1:] / size), NODES - 1)
     losses = size * variances + chebyshev.chebfit(_PLACES, rows[:, :1], NODES - 1)

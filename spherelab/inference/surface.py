@@ -13,7 +13,7 @@ from spherelab.inference.ranges import Axis, Region, axes_of
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity import require_valid
 
-MOST_SITES = 1000
+MAX_SITES = 1000
 NOISE = 1e-6
 """A known nugget, as a share of the variance, which keeps the smoothest kernels regular."""
 _NODES, _COLUMNS = 25, 181
@@ -58,15 +58,15 @@ def surface(kernel: Kernel, name: str, seed: int) -> Surface:
     (axis,), ((low, high),), (true,) = region.axes, region.box, region.start
     reach = math.log(6 if axis.spec.step is None or axis.spec.angle else 2.5)
     ends = max(low, true - reach), min(high, true + reach)
-    solver = Dense(points := nested.random_sites(MOST_SITES, seed))
+    solver = Dense(points := nested.random_sites(MAX_SITES, seed))
     field = nested.random_fields(solver, kernel, 1, [seed, 1], NOISE)
     # A taper's likelihood ripples with its support, and needs more nodes.
     nodes = np.linspace(*ends, _NODES * (3 if kernel.kinks else 1))
-    sizes = range(1, MOST_SITES + 1)
+    sizes = range(1, MAX_SITES + 1)
     rows = np.array(
         [
             nested.profile(solver, region.at([x]), field, sizes, NOISE)
-            for x in progress.steps("Factorising", nodes.tolist(), nodes.size)
+            for x in progress.track("Factorising", nodes.tolist(), nodes.size)
         ]
     )
     fine = np.linspace(*ends, _COLUMNS)

@@ -9,7 +9,7 @@ from spherelab.core.errors import SpherelabError
 from spherelab.fields.harmonics import harmonics_at
 from spherelab.inference.observations import Sites
 
-MOST_DEGREE = 4
+MAX_DEGREE = 4
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ class Vecchia:
         groups = clusters(points[later], block_size(neighbours))
         self._blocks = [
             (later[group], Block(points, near[group], points[later[group]]))
-            for group in progress.steps("Finding neighbours", groups, len(groups))
+            for group in progress.track("Finding neighbours", groups, len(groups))
         ]
 
     def whiten(

@@ -1,1 +1,1 @@
-"""Readers and writers of files. Each writer fills a path; `files.whole` makes that safe."""
+"""Readers and writers of files. Each writer fills a path; `files.atomic_write` makes that safe."""

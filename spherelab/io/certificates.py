@@ -18,7 +18,7 @@ _KINDS: dict[str, type[Certificate | TuranBounds]] = {
     "turan": TuranBounds,
 }
 _HEAD = ("format", "format_version", "kind", "software")
-_MOST_BYTES = 2_000_000
+_MAX_BYTES = 2_000_000
 
 
 def as_record(certificate: Certificate | TuranBounds) -> dict[str, Any]:
@@ -49,16 +49,16 @@ def from_record(record: object) -> Certificate | TuranBounds:
     return kind(**{name: record[name] for name in names})
 
 
-def save(certificate: Certificate | TuranBounds, where: files.Where) -> None:
+def save(certificate: Certificate | TuranBounds, where: files.FilePath) -> None:
     files.format_of(where, ["json"])
-    with files.whole(where) as draft:
+    with files.atomic_write(where) as draft:
         draft.write_text(json.dumps(as_record(certificate), indent=1) + "\n", encoding="utf-8")
 
 
-def read(where: files.Where) -> Certificate | TuranBounds:
+def read(where: files.FilePath) -> Certificate | TuranBounds:
     path = files.as_path(where)
     try:
-        return from_record(_decoded("\n".join(text_files.read_lines(path, _MOST_BYTES))))
+        return from_record(_decoded("\n".join(text_files.read_lines(path, _MAX_BYTES))))
     except SpherelabError as error:
         raise type(error)(f"cannot read {path.name or str(path)!r}: {error}") from error
 

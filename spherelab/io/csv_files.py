@@ -14,13 +14,13 @@ from spherelab.fields.grid import Grid
 from spherelab.fields.places import Healpix
 from spherelab.io import provenance
 
-Table = Mapping[str, ArrayLike]
+ColumnTable = Mapping[str, ArrayLike]
 """Columns by name. They broadcast against each other."""
 
 _ROWS_AT_ONCE = 2**16
 
 
-def write(parts: Iterable[Table], path: Path, origin: provenance.Provenance) -> None:
+def write(parts: Iterable[ColumnTable], path: Path, origin: provenance.Provenance) -> None:
     # A spreadsheet splits the comment too. In JSON, a sign right after a separator is in a string.
     comment = re.sub(
         r"(?<=[,;])[=+\-@]|(?<=[,;] )[=@]",
@@ -32,26 +32,26 @@ def write(parts: Iterable[Table], path: Path, origin: provenance.Provenance) -> 
         write_rows(parts, file)
 
 
-def write_rows(parts: Iterable[Table], file: TextIO) -> None:
+def write_rows(parts: Iterable[ColumnTable], file: TextIO) -> None:
     """The rows of `parts`, which all have the same columns. NaN becomes an empty cell."""
     rows = csv.writer(file, lineterminator="\n")
     for index, part in enumerate(parts):
         if index == 0:
-            rows.writerow(map(inert, part))
+            rows.writerow(map(escape_csv_formula, part))
         columns = np.broadcast_arrays(*part.values())
         for start in range(0, columns[0].size, _ROWS_AT_ONCE):
             cells = (column.flat[start : start + _ROWS_AT_ONCE].tolist() for column in columns)
             rows.writerows(zip(*map(_written, cells), strict=True))
 
 
-def inert(text: str) -> str:
+def escape_csv_formula(text: str) -> str:
     """With an apostrophe wherever a spreadsheet could take a cell for a formula."""
     return re.sub(r"(^|[;\t\r\n])(?=\s*[=+\-@])", r"\1'", text)
 
 
 def _written(cells: list[Any]) -> list[Any]:
     if isinstance(cells[0], str):
-        return [*map(inert, cells)]
+        return [*map(escape_csv_formula, cells)]
     return [cell if cell == cell else "" for cell in cells]
 
 
@@ -59,9 +59,9 @@ def write_field(field: Frames, path: Path) -> None:
     write(_frames(field), path, provenance.of_field(field.attrs))
 
 
-def _frames(field: Frames) -> Iterator[Table]:
+def _frames(field: Frames) -> Iterator[ColumnTable]:
     places = field.places
-    where: Table
+    where: ColumnTable
     if isinstance(places, Healpix):
         where = {"ring_pixel": np.arange(places.points)}
     else:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from spherelab.core.errors import SpherelabError, quoted
 
-Where = str | os.PathLike[str]
+FilePath = str | os.PathLike[str]
 
 
 def as_path(where: object) -> Path:
@@ -18,7 +18,7 @@ def as_path(where: object) -> Path:
     return Path(os.path.expanduser(where))
 
 
-def format_of(where: Where, formats: Collection[str]) -> str:
+def format_of(where: FilePath, formats: Collection[str]) -> str:
     """The format that a file's ending names, such as `pdf`."""
     path = as_path(where)
     ending = path.suffix.lower().removeprefix(".")
@@ -32,21 +32,21 @@ def endings(formats: Collection[str]) -> str:
     return f"{', '.join(others)} or {last}" if others else last
 
 
-def reason(error: OSError) -> str:
+def os_error_text(error: OSError) -> str:
     """The system's own words for an error."""
     return (os.strerror(error.errno) if error.errno else str(error)).lower()
 
 
 @contextmanager
-def _writing(where: Where) -> Iterator[None]:
+def _writing(where: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         name = as_path(where).name or os.fspath(where)
-        raise SpherelabError(f"cannot write {name!r}: {reason(error)}") from error
+        raise SpherelabError(f"cannot write {name!r}: {os_error_text(error)}") from error
 
 
-def writable(where: Where) -> Path:
+def require_writable(where: FilePath) -> Path:
     """The file that `where` leads to, unless it plainly cannot be written."""
     with _writing(where):
         target = Path(os.path.realpath(as_path(where)))
@@ -59,23 +59,25 @@ def writable(where: Where) -> Path:
     return target
 
 
-def folder(where: Where) -> Path:
+def make_folder(where: FilePath) -> Path:
     """The folder `where`, made if it is not there."""
     path = as_path(where)
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise SpherelabError(f"cannot make the folder {str(where)!r}: {reason(error)}") from error
+        raise SpherelabError(
+            f"cannot make the folder {str(where)!r}: {os_error_text(error)}"
+        ) from error
     return path
 
 
 @contextmanager
-def whole(where: Where) -> Iterator[Path]:
+def atomic_write(where: FilePath) -> Iterator[Path]:
     """A draft that takes the place of `where` if the block ends well, and else is removed.
 
     The draft lies in a hidden folder beside its target, which a writer may use for scratch.
     """
-    target = writable(where)
+    target = require_writable(where)
     with (
         _writing(where),
         tempfile.TemporaryDirectory(prefix=".spherelab-", dir=target.parent) as hidden,

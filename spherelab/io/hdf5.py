@@ -32,7 +32,7 @@ def require_room(path: Path, field: Frames, other_bytes: int) -> None:
                 raise
 
 
-def allocated(dataset: Any) -> int:
+def allocate(dataset: Any) -> int:
     """Give an h5py dataset its space, and say at which byte of the file that starts."""
     dataset[(-1,) * dataset.ndim] = 0
     return int(dataset.id.get_offset())

@@ -9,7 +9,7 @@ from spherelab.fields.frames import Frames
 from spherelab.fields.places import Healpix
 from spherelab.io import provenance
 
-_MOST_COLUMNS = 999
+_MAX_COLUMNS = 999
 # FITS keywords have eight characters.
 _KEYWORDS = {"variance_lost": "VARLOST"}
 
@@ -22,8 +22,8 @@ def write(field: Frames, path: Path) -> None:
     from astropy.io import fits
 
     maps, pixels = field.total, field.places.points
-    if maps > _MOST_COLUMNS:
-        raise LimitError(f"{maps:,} maps are past FITS's limit of {_MOST_COLUMNS}; write .nc")
+    if maps > _MAX_COLUMNS:
+        raise LimitError(f"{maps:,} maps are past FITS's limit of {_MAX_COLUMNS}; write .nc")
     limits.require_memory(3 * maps * pixels, "write .nc, which takes one frame at a time")
     header = fits.Header()
     header.update(

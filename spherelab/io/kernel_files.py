@@ -11,13 +11,13 @@ from spherelab.io.prompts import (
     HOLDS,
     UNITS,
     Answers,
+    KernelReading,
     QuestionError,
-    Reading,
-    chosen,
+    choose_column,
     finite_column,
     labels_of,
-    matching,
-    squeezed,
+    matching_columns,
+    normalize_name,
 )
 from spherelab.io.spectrum_files import DEGREE_NAME, read_spectrum
 from spherelab.io.tables.numeric_columns import Columns, read_columns
@@ -25,7 +25,7 @@ from spherelab.io.text_files import read_bytes
 from spherelab.kernels.custom.tabulated import NEAR_PI, Tabulated
 from spherelab.parsing.text_form import EARTH_RADIUS_KM
 
-MOST_BYTES = 10_000_000
+MAX_BYTES = 10_000_000
 _HALF_TURNS = {"rad": math.pi, "deg": 180.0, "arcmin": 10_800.0, "km": math.pi * EARTH_RADIUS_KM}
 
 _DISTANCE = r"(?:theta|θ|angle|distance|dist|separation)"
@@ -45,23 +45,23 @@ _UNIT_WORDS = {
 }
 
 
-def read(where: files.Where, answers: Answers) -> Reading:
+def read(where: files.FilePath, answers: Answers) -> KernelReading:
     path = files.as_path(where)
     try:
-        data = read_bytes(path, MOST_BYTES)
+        data = read_bytes(path, MAX_BYTES)
     except SpherelabError as error:
         raise type(error)(f"cannot read {quoted(path.name)}: {error}") from None
     return of_bytes(data, path.name, answers)
 
 
-def of_bytes(data: bytes, name: str, answers: Answers) -> Reading:
+def of_bytes(data: bytes, name: str, answers: Answers) -> KernelReading:
     for option, choices in (("holds", HOLDS), ("unit", UNITS)):
         if (given := getattr(answers, option)) is not None and given not in list(choices):
             remedy = f"choose from {', '.join(choices)}"
             raise SpherelabError(f"{option} cannot be {quoted(given)}; {remedy}")
     try:
-        if len(data) > MOST_BYTES:
-            raise LimitError(f"it is past the limit of {MOST_BYTES:,} bytes")
+        if len(data) > MAX_BYTES:
+            raise LimitError(f"it is past the limit of {MAX_BYTES:,} bytes")
         return _reading(read_columns(data), answers)
     except QuestionError as error:
         question = f"{quoted(name)} does not say {error.question}."
@@ -70,12 +70,14 @@ def of_bytes(data: bytes, name: str, answers: Answers) -> Reading:
         raise type(error)(f"cannot use {quoted(name)}: {error}") from None
 
 
-def _reading(columns: Columns, answers: Answers) -> Reading:
+def _reading(columns: Columns, answers: Answers) -> KernelReading:
     first = columns.values[:, 0]
     steps, several = np.diff(first), columns.values.shape[1] > 1
     angles = several and first[0] == 0 and (steps > 0).all() and (first % 1 != 0).any()
-    named = bool(matching(columns, _ANGLE) or matching(columns, _VALUE))
-    spectral = bool(matching(columns, DEGREE_NAME)) and not matching(columns, _VALUE)
+    named = bool(matching_columns(columns, _ANGLE) or matching_columns(columns, _VALUE))
+    spectral = bool(matching_columns(columns, DEGREE_NAME)) and not matching_columns(
+        columns, _VALUE
+    )
     if answers.holds == "table" or (
         not answers.holds and not spectral and several and (named or angles)
     ):
@@ -83,16 +85,16 @@ def _reading(columns: Columns, answers: Answers) -> Reading:
     return read_spectrum(columns, answers)
 
 
-def _table(columns: Columns, answers: Answers) -> Reading:
+def _table(columns: Columns, answers: Answers) -> KernelReading:
     if answers.first is not None:
         raise SpherelabError("first is the degree at which a spectrum starts, and this is a table")
-    angular, labels = matching(columns, _ANGLE), labels_of(columns)
+    angular, labels = matching_columns(columns, _ANGLE), labels_of(columns)
     used = [i for i in range(len(labels)) if not columns.names or columns.names[i]]
     with_unit = [i for i in angular if _units_in(labels[i])]
     along = (with_unit or angular or used)[0]
     candidates = [i for i in used if i != along and i not in angular]
-    usual = [index for index in matching(columns, _VALUE) if index in candidates]
-    index = chosen(columns, candidates, answers.column, usual)
+    usual = [index for index in matching_columns(columns, _VALUE) if index in candidates]
+    index = choose_column(columns, candidates, answers.column, usual)
     theta, psi = finite_column(columns, along), finite_column(columns, index)
     if theta[0] > theta[-1]:
         theta, psi = theta[::-1], psi[::-1]
@@ -101,7 +103,7 @@ def _table(columns: Columns, answers: Answers) -> Reading:
     summary = (
         f"a table of {theta.size:,} angles in {UNITS[unit]}, with ψ from column {labels[index]}"
     )
-    return Reading(kernel, summary, tuple(labels[i] for i in candidates), labels[index])
+    return KernelReading(kernel, summary, tuple(labels[i] for i in candidates), labels[index])
 
 
 def _units_in(text: str) -> set[str]:
@@ -112,7 +114,9 @@ def _units_in(text: str) -> set[str]:
 def _unit(columns: Columns, along: int, last: float) -> str:
     """What the file says comes first. Only if it says nothing does half a turn tell."""
     name = columns.names[along] if columns.names else ""
-    if not (units := _units_in(name)) and re.fullmatch(rf"{_DISTANCE}[_(\[].+", squeezed(name)):
+    if not (units := _units_in(name)) and re.fullmatch(
+        rf"{_DISTANCE}[_(\[].+", normalize_name(name)
+    ):
         units = {""}
     units = units or _units_in(" ".join(columns.comments))
     near = {unit for unit, half in _HALF_TURNS.items() if abs(last / half - 1) * math.pi < NEAR_PI}

@@ -62,7 +62,7 @@ def write(field: Frames, path: Path) -> None:
         variable = file.create_variable(field.name, (*leading, *sizes(field.places)), hdf5.DOUBLE)
         variable.attrs.update(attributes)
     with h5py.File(path, "r+") as file:
-        start = hdf5.allocated(file[field.name])
+        start = hdf5.allocate(file[field.name])
     hdf5.fill(path, field, lambda member: start + 8 * member * field.count * field.places.points)
 
 
@@ -87,7 +87,7 @@ def _attributes(attrs: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @contextmanager
-def opened(where: files.Where) -> Iterator[Frames]:
+def open_field(where: files.FilePath) -> Iterator[Frames]:
     """The field in a netCDF file, classic or netCDF-4, for as long as the block lasts."""
     import xarray as xr  # Slow to import.
 
@@ -114,7 +114,7 @@ def opened(where: files.Where) -> Iterator[Frames]:
         except Exception as error:  # Each way of being damaged has its own kind.
             cause = "it is damaged or cut short"
             if isinstance(error, OSError) and error.errno:
-                cause = files.reason(error)
+                cause = files.os_error_text(error)
             raise SpherelabError(f"cannot read {name}: {cause}") from error
         try:
             frames = frames_of(_field_in(dataset))

@@ -15,9 +15,9 @@ import numpy as np
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.inference.observations import Observations, Source, require_few
+from spherelab.inference.observations import Observations, Source, require_observation_limit
 from spherelab.io import files
-from spherelab.io.prompts import QuestionError, distinct_labels, position
+from spherelab.io.prompts import QuestionError, column_position, distinct_labels
 from spherelab.io.tables import columns, coordinates, names
 from spherelab.io.tables.cells import Cell, is_number, is_numeric
 from spherelab.io.tables.sheets import sheet_of
@@ -42,7 +42,7 @@ class Choices(NamedTuple):
     sheet: str | None = None
 
 
-class Reading(NamedTuple):
+class ObservationReading(NamedTuple):
     """`columns` could hold the values, and `suspects` may stand for missing ones."""
 
     observations: Observations
@@ -50,30 +50,30 @@ class Reading(NamedTuple):
     suspects: list[float]
 
 
-def read(where: files.Where, choices: Choices) -> Reading:
+def read(where: files.FilePath, choices: Choices) -> ObservationReading:
     path = files.as_path(where)
-    with _naming(path.name):
+    with _errors_naming_file(path.name):
         data = read_bytes(path, limits.UPLOAD)
     return of_bytes(data, path.name, choices)
 
 
-def read_points(where: files.Where) -> tuple[FloatArray, FloatArray, list[str]]:
+def read_points(where: files.FilePath) -> tuple[FloatArray, FloatArray, list[str]]:
     """The places in a table, every row of which must have one, and the notes on reading them."""
     path = files.as_path(where)
-    with _naming(path.name):
+    with _errors_naming_file(path.name):
         table, found = table_of(sheet_of(read_bytes(path, limits.UPLOAD), None)), []
         for axis in ("lon", "lat"):
             if len(named := names.candidates(table.names, axis)) != 1:
                 raise SpherelabError(f"give it a header with one column named {axis}")
             found.append(named[0])
-        lon, lat = coordinates.places(table, found[0], found[1], columns.Missing([]))
+        lon, lat = coordinates.read_coordinates(table, found[0], found[1], columns.Missing([]))
         if (lacking := np.isnan(lon + lat)).any():
             raise SpherelabError(f"{_rows(table, lacking)} without a place")
-    return lon, lat, table.notes + _doubts(lon, lat, table.notes)
+    return lon, lat, table.notes + _coordinate_warnings(lon, lat, table.notes)
 
 
 @contextmanager
-def _naming(name: str) -> Iterator[None]:
+def _errors_naming_file(name: str) -> Iterator[None]:
     try:
         yield
     except QuestionError as error:
@@ -91,11 +91,11 @@ def example() -> Observations:
     return found
 
 
-def of_bytes(data: bytes, name: str, choices: Choices) -> Reading:
+def of_bytes(data: bytes, name: str, choices: Choices) -> ObservationReading:
     if choices.decimal not in (None, "point", "comma"):
         raise SpherelabError(f"decimal is point or comma, not {quoted(choices.decimal)}")
     missing = columns.Missing(_marks(choices.missing))
-    with _naming(name):
+    with _errors_naming_file(name):
         return _reading(data, name, choices, missing)
 
 
@@ -109,18 +109,20 @@ def _marks(missing: Any) -> list[Cell]:
     return [mark if isinstance(mark, str) else float(mark) for mark in marks]
 
 
-def _reading(data: bytes, name: str, choices: Choices, missing: columns.Missing) -> Reading:
+def _reading(
+    data: bytes, name: str, choices: Choices, missing: columns.Missing
+) -> ObservationReading:
     sheet = sheet_of(data, choices.sheet)
     table = table_of(sheet)
     labels = distinct_labels(table.names)
     (east, north, index), offered = _positions(table, labels, choices)
-    lon, lat = coordinates.places(table, east, north, missing)
+    lon, lat = coordinates.read_coordinates(table, east, north, missing)
     usual = columns.usual_mark(table, (east, north), sheet.separator)
     value = columns.values(table, index, choices.decimal, usual, missing)
     kept = ~np.isnan(lon + lat + value)
     if not kept.any():
         raise SpherelabError(f"no row has a longitude, a latitude and {quoted(labels[index])}")
-    require_few(int(kept.sum()))
+    require_observation_limit(int(kept.sum()))
     notes, suspects = list(table.notes), []
     if dropped := int((~kept).sum()):
         notes.append(f"{_rows(table, ~kept)} dropped, for a missing entry")
@@ -131,14 +133,14 @@ def _reading(data: bytes, name: str, choices: Choices, missing: columns.Missing)
                 f"the {noun} {suspect:.15g} looks like a placeholder: "
                 f"{_rows(table, kept & (column == suspect))} kept, unless you name it as missing"
             )
-    notes += _doubts(lon[kept], lat[kept], table.notes)
+    notes += _coordinate_warnings(lon[kept], lat[kept], table.notes)
     title = table.names[index] or f"column {index + 1}"
     if sheet.guessed and not title.isascii():
         notes.append(f"the file is not UTF-8, so {quoted(title)} may be misspelt")
     found = Observations(lon[kept], lat[kept], value[kept], title)
     options = {key: each for key, each in choices._asdict().items() if each is not None}
     found.source = Source(name, options | {"value": labels[index]}, dropped, tuple(notes))
-    return Reading(found, [labels[each] for each in offered], suspects)
+    return ObservationReading(found, [labels[each] for each in offered], suspects)
 
 
 def _rows(table: Table, which: Any) -> str:
@@ -146,7 +148,7 @@ def _rows(table: Table, which: Any) -> str:
     return f"{first} is" if count == 1 else f"{count:,} rows, from {first}, are"
 
 
-def _doubts(lon: FloatArray, lat: FloatArray, notes: list[str]) -> list[str]:
+def _coordinate_warnings(lon: FloatArray, lat: FloatArray, notes: list[str]) -> list[str]:
     if abs(lon).max() > 720 and not columns.placeholders(lon, 720):
         return [f"a longitude of {lon[abs(lon).argmax()]:g} is taken as degrees, round the sphere"]
     fills = np.ptp(lat) > 2 and abs(lat).max() <= math.pi / 2 and abs(lon).max() <= 2 * math.pi
@@ -160,11 +162,13 @@ def _positions(table: Table, labels: list[str], choices: Choices) -> tuple[list[
     """Of the longitudes, the latitudes and the values, and the columns that could be values."""
     everything = list(range(len(labels)))
     given = {key: getattr(choices, key) for key in _QUESTIONS if getattr(choices, key) is not None}
-    found = {key: position(labels, everything, wanted, "") for key, wanted in given.items()}
+    found = {key: column_position(labels, everything, wanted, "") for key, wanted in given.items()}
     if len(set(found.values())) < len(found):
         raise SpherelabError("lon, lat and value must be three different columns")
     numeric = [
-        index for index in everything if columns.mostly(_may_be_numeric, table.column(index))
+        index
+        for index in everything
+        if columns.holds_for_most(_may_be_numeric, table.column(index))
     ]
     for key, question in _QUESTIONS.items():
         free = [
@@ -173,12 +177,14 @@ def _positions(table: Table, labels: list[str], choices: Choices) -> tuple[list[
         if key == "value":
             finer = coordinates.subdivisions(table, found["lon"], found["lat"]).values()
             free = [n for n in free if not any(n in each for each in finer)]
-            free = [n for n in free if columns.mostly(_may_be_value, table.column(n))]
+            free = [n for n in free if columns.holds_for_most(_may_be_value, table.column(n))]
             # pandas and R leave their column of row numbers without a name.
             likely = [index for index in free if table.names[index]] or free
             offered = likely
         else:
-            named = names.candidates(table.names, key) or coordinates.lettered(table, key)
+            named = names.candidates(table.names, key) or coordinates.columns_with_hemisphere(
+                table, key
+            )
             likely = [index for index in named if index not in found.values()]
             likely = [index for index in likely if index in free] or likely
         if key in found:

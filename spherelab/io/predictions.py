@@ -45,9 +45,9 @@ def estimates(fit: Fit) -> dict[str, Any]:
     }
 
 
-def save(fit: Fit, result: Prediction | CrossValidation, where: files.Where) -> None:
+def save(fit: Fit, result: Prediction | CrossValidation, where: files.FilePath) -> None:
     format = files.format_of(where, FORMATS if isinstance(result, Prediction) else ["csv"])
-    with files.whole(where) as draft:
+    with files.atomic_write(where) as draft:
         if format == "csv":
             return csv_files.write([table(fit, result)], draft, origin(fit))
         assert isinstance(result, Prediction)

@@ -37,9 +37,11 @@ class QuestionError(SpherelabError):
 
     def __init__(self, question: str, option: str, choices: Mapping[str, str]) -> None:
         self.question, self.option, self.choices = question, option, dict(choices)
-        super().__init__(self.worded(f"{option}={{}}" if option == "first" else f"{option}={{!r}}"))
+        super().__init__(
+            self.with_remedies(f"{option}={{}}" if option == "first" else f"{option}={{!r}}")
+        )
 
-    def worded(self, form: str) -> str:
+    def with_remedies(self, form: str) -> str:
         """With the answers spelled by `form`, such as `--holds {}`."""
         remedies = (
             f"{form.format(key)} for {text}" for key, text in list(self.choices.items())[:8]
@@ -50,7 +52,7 @@ class QuestionError(SpherelabError):
         return type(self), (self.question, self.option, self.choices)
 
 
-class Reading(NamedTuple):
+class KernelReading(NamedTuple):
     """`summary` says how the file was read. `columns` are those that could hold the values."""
 
     kernel: Kernel
@@ -60,12 +62,12 @@ class Reading(NamedTuple):
     warning: str = ""
 
 
-def squeezed(text: str) -> str:
+def normalize_name(text: str) -> str:
     return re.sub(r"[\s\\${}]", "", text.lower())
 
 
-def matching(columns: Columns, pattern: re.Pattern[str]) -> list[int]:
-    names = (squeezed(name).replace("_", "(") for name in columns.names)
+def matching_columns(columns: Columns, pattern: re.Pattern[str]) -> list[int]:
+    names = (normalize_name(name).replace("_", "(") for name in columns.names)
     return [index for index, name in enumerate(names) if pattern.fullmatch(name)]
 
 
@@ -78,7 +80,7 @@ def distinct_labels(names: Sequence[str]) -> list[str]:
     return [name if names.count(name) == 1 and name else str(n) for n, name in enumerate(names, 1)]
 
 
-def chosen(
+def choose_column(
     columns: Columns, candidates: list[int], wanted: str | int | None, usual: list[int]
 ) -> int:
     labels = labels_of(columns)
@@ -89,10 +91,10 @@ def chosen(
             return (usual or candidates)[0]
         choices = {labels[index]: f"column {index + 1}" for index in candidates}
         raise QuestionError("which column to use", "column", choices)
-    return position(labels, candidates, wanted, " of values")
+    return column_position(labels, candidates, wanted, " of values")
 
 
-def position(labels: list[str], candidates: list[int], wanted: str | int, kind: str) -> int:
+def column_position(labels: list[str], candidates: list[int], wanted: str | int, kind: str) -> int:
     """Of the column that `wanted` names or numbers."""
     for index in candidates:
         if str(wanted) == labels[index]:

@@ -11,7 +11,7 @@ WRITERS = {
 }
 
 
-def save(field: Frames, where: files.Where) -> None:
+def save(field: Frames, where: files.FilePath) -> None:
     write = WRITERS[files.format_of(where, WRITERS)]
-    with files.whole(where) as draft:
+    with files.atomic_write(where) as draft:
         write(field, draft)

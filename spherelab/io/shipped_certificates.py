@@ -21,7 +21,7 @@ FOLDER = Path(__file__).parent.parent / "data"
 
 
 @dataclass(frozen=True)
-class Grid:
+class CertificateGrid:
     """For each support in ascending order, a certificate and the curvature of a valid taper."""
 
     certificates: Sequence[Certificate]
@@ -46,18 +46,20 @@ def _path(d: int, folder: Path) -> Path:
 
 
 @cache
-def grid(d: int, folder: Path = FOLDER) -> Grid | None:
+def grid(d: int, folder: Path = FOLDER) -> CertificateGrid | None:
     if d not in DIMENSIONS:
         return None
     stored = json.loads(gzip.decompress(_path(d, folder).read_bytes()))
     found = map(certificates.from_record, stored["certificates"])
-    return Grid([each for each in found if isinstance(each, Certificate)], stored["uppers"])
+    return CertificateGrid(
+        [each for each in found if isinstance(each, Certificate)], stored["uppers"]
+    )
 
 
-def write(d: int, new: Grid, folder: Path = FOLDER) -> None:
+def write(d: int, new: CertificateGrid, folder: Path = FOLDER) -> None:
     stored = {
         "certificates": [*map(certificates.as_record, new.certificates)],
         "uppers": new.uppers,
     }
-    with files.whole(_path(d, folder)) as draft:
+    with files.atomic_write(_path(d, folder)) as draft:
         draft.write_bytes(gzip.compress(json.dumps(stored).encode(), mtime=0))

@@ -12,13 +12,13 @@ from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.io.prompts import (
     HOLDS,
     Answers,
+    KernelReading,
     QuestionError,
-    Reading,
-    chosen,
+    choose_column,
     finite_column,
     labels_of,
-    matching,
-    squeezed,
+    matching_columns,
+    normalize_name,
 )
 from spherelab.io.tables.numeric_columns import Columns
 from spherelab.kernels.custom.spectrum import Spectrum
@@ -47,7 +47,7 @@ _HEALPIX = {
 }
 
 
-def read_spectrum(columns: Columns, answers: Answers) -> Reading:
+def read_spectrum(columns: Columns, answers: Answers) -> KernelReading:
     if answers.unit is not None:
         raise SpherelabError("unit goes with a table of angles, and this is a spectrum")
     columns = replace(columns, names=tuple(_HEALPIX.get(name, name) for name in columns.names))
@@ -55,12 +55,16 @@ def read_spectrum(columns: Columns, answers: Answers) -> Reading:
     nameless = [i for i, name in enumerate(columns.names) if not name]
     candidates = [i for i in range(len(labels)) if i != along and i not in nameless]
     # CAMB, CLASS and healpy all write the temperature first.
-    usual = [i for i in candidates if re.search(r"(?<![a-km-z])tt(?!.*err)", squeezed(labels[i]))]
-    usual = usual or [i for i in candidates if not columns.names or _said_by(labels[i])]
-    index = chosen(columns, candidates, answers.column, usual)
+    usual = [
+        i for i in candidates if re.search(r"(?<![a-km-z])tt(?!.*err)", normalize_name(labels[i]))
+    ]
+    usual = usual or [i for i in candidates if not columns.names or _quantity_in_name(labels[i])]
+    index = choose_column(columns, candidates, answers.column, usual)
     # A name that does something else to C_ℓ outweighs any comment.
-    reworked = re.search(rf"[cd]_?{_L}", squeezed(labels[index]))
-    said = _said_by(labels[index]) or (None if reworked else _said_in(columns.comments))
+    reworked = re.search(rf"[cd]_?{_L}", normalize_name(labels[index]))
+    said = _quantity_in_name(labels[index]) or (
+        None if reworked else _quantity_in_comments(columns.comments)
+    )
     if not (holds := answers.holds or said):
         tabular = along is not None and not columns.names and columns.values[0, along] == 0
         choices = {key: text for key, text in HOLDS.items() if tabular or key != "table"}
@@ -78,7 +82,7 @@ def read_spectrum(columns: Columns, answers: Answers) -> Reading:
             f"the spectrum is negative at degree {below[0]}{more}, so the kernel is invalid"
         )
     columns_offered = tuple(labels[i] for i in candidates)
-    return Reading(
+    return KernelReading(
         _kernel(ell, values, holds), summary, columns_offered, labels[index], "; ".join(notes)
     )
 
@@ -95,15 +99,17 @@ def _kernel(ell: Numbers, values: FloatArray, holds: str) -> Spectrum:
     return Spectrum.from_power(values, int(ell[0]))
 
 
-def _said_by(name: str) -> str | None:
+def _quantity_in_name(name: str) -> str | None:
     forms = {"cl": _C, "dl": rf"{_D}|(?:{_D}=)?{_SCALED_C}"}
     found = (
-        key for key, form in forms.items() if re.fullmatch(f"(?:{form}){_UNIT}", squeezed(name))
+        key
+        for key, form in forms.items()
+        if re.fullmatch(f"(?:{form}){_UNIT}", normalize_name(name))
     )
     return next(found, None)
 
 
-def _said_in(comments: tuple[str, ...]) -> str | None:
+def _quantity_in_comments(comments: tuple[str, ...]) -> str | None:
     """Only what is unmistakable. People say C_ℓ loosely, of CAMB's output too."""
     lines = [re.sub(r"[\\${}]", "", line.lower()) for line in comments]
     # CLASS names what it holds in its first line, and goes on to other quantities.
@@ -111,7 +117,7 @@ def _said_in(comments: tuple[str, ...]) -> str | None:
         return "dl"
     said = set()
     for line in lines:
-        rest, scaled = re.subn(_SCALED_C, "", squeezed(line))
+        rest, scaled = re.subn(_SCALED_C, "", normalize_name(line))
         letters = {mention[0] for mention in _MENTION.findall(line)}
         arithmetic = re.search(rf"[*/^)][cd]_?{_L}|[cd]_?{_L}[*/]|{_FACTOR}", rest)
         if (scaled or letters) and (arithmetic or _HEDGED.search(line)):
@@ -122,7 +128,7 @@ def _said_in(comments: tuple[str, ...]) -> str | None:
 
 
 def _degree_column(columns: Columns) -> int | None:
-    if named := matching(columns, DEGREE_NAME):
+    if named := matching_columns(columns, DEGREE_NAME):
         return named[0]
     first, counting = columns.values[:, 0], (np.diff(columns.values, axis=0) == 1).all(axis=0)
     if counting.size > 2 and first.size > 2 and counting[0] and counting[1]:
@@ -137,7 +143,7 @@ def _degrees(columns: Columns, along: int | None, values: FloatArray, first: int
         if first is None and not from_zero:
             choices = {"0": "ℓ = 0, as from healpy", "2": "ℓ = 2, as from CAMB"}
             raise QuestionError("at which ℓ it starts", "first", choices)
-        start = limits.whole("first", first or 0, 0, limits.COEFFICIENT_DEGREE)
+        start = limits.as_integer("first", first or 0, 0, limits.COEFFICIENT_DEGREE)
         return np.asarray(start + np.arange(values.size))
     degrees = finite_column(columns, along)
     if (odd := (degrees % 1 != 0) | (degrees < 0)).any():

@@ -11,9 +11,8 @@ import numpy as np
 from spherelab.core import progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.core.threads import single_threaded
-from spherelab.inference import study as runners
-from spherelab.inference import study_design
+from spherelab.core.threads import single_threaded_blas
+from spherelab.inference import study, study_design
 from spherelab.inference.study_design import TASKS, Design, Task
 from spherelab.io import csv_files, files, provenance
 from spherelab.io.text_files import read_lines
@@ -26,7 +25,7 @@ SHIPPED = Path(__file__).parent.parent / "data" / "study.json"
 _DESIGN, _FORMAT_KEY = "study.json", "spherelab_study_format"
 
 
-def run(where: files.Where | None, scheduler: str | None, **asked: Any) -> "xr.Dataset":
+def run(where: files.FilePath | None, scheduler: str | None, **asked: Any) -> "xr.Dataset":
     """What is not `asked` for is as in the folder's own study, or else as in the thesis."""
     folder = None if where is None else files.as_path(where)
     stored = _stored(folder) if folder else None
@@ -41,23 +40,23 @@ def run(where: files.Where | None, scheduler: str | None, **asked: Any) -> "xr.D
     if folder and not stored:
         _begin(folder, design)
     if folder:
-        files.folder(folder / "parts")
+        files.make_folder(folder / "parts")
     parts = {t: _part(folder, t, design) for t in TASKS if folder and _path(folder, t).exists()}
     if waiting := [task for task in TASKS if task not in parts]:
         progress.report("Factorising", len(parts), len(TASKS))
         results = (
-            runners.locally(design, waiting)
+            study.run_locally(design, waiting)
             if scheduler is None
-            else runners.on_cluster(design, waiting, scheduler)
+            else study.run_on_cluster(design, waiting, scheduler)
         )
         with closing(results):
             for task, part in results:
                 parts[task] = part
                 if folder:
-                    with files.whole(_path(folder, task)) as draft, draft.open("wb") as file:
+                    with files.atomic_write(_path(folder, task)) as draft, draft.open("wb") as file:
                         np.save(file, part)
                 progress.report("Factorising", len(parts), len(TASKS))
-    with single_threaded():
+    with single_threaded_blas():
         result = study_design.assemble(design, parts)
     if folder:
         _write_tables(folder, result)
@@ -87,7 +86,7 @@ def _begin(folder: Path, design: Design) -> None:
     if folder.is_dir() and any(not each.name.startswith(".") for each in folder.iterdir()):
         raise SpherelabError(f"{quoted(str(folder))} holds other files; give a study a new folder")
     record = provenance.as_json({_FORMAT_KEY: FORMAT, **asdict(design)})
-    with files.whole(files.folder(folder) / _DESIGN) as draft:
+    with files.atomic_write(files.make_folder(folder) / _DESIGN) as draft:
         draft.write_text(record + "\n", encoding="utf-8")
 
 
@@ -110,7 +109,7 @@ def _write_tables(folder: Path, result: "xr.Dataset") -> None:
         **{str(name): each.values for name, each in result.data_vars.items()},
     }
     for name, table in (("estimates", estimates), ("summary", study_design.summary(result))):
-        with files.whole(folder / f"{name}.csv") as draft:
+        with files.atomic_write(folder / f"{name}.csv") as draft:
             csv_files.write([table], draft, {**result.attrs, _FORMAT_KEY: FORMAT})
 
 

@@ -4,7 +4,7 @@ import codecs
 from pathlib import Path
 
 from spherelab.core.errors import LimitError, SpherelabError
-from spherelab.io.files import reason
+from spherelab.io.files import os_error_text
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = {
@@ -15,19 +15,19 @@ _MARKS = {
 }
 
 
-def read_lines(path: Path, most_bytes: int) -> list[str]:
+def read_lines(path: Path, max_bytes: int) -> list[str]:
     """The lines of a file in UTF-8, or in the encoding that its byte-order mark names."""
-    return lines_of(read_bytes(path, most_bytes))
+    return lines_of(read_bytes(path, max_bytes))
 
 
-def read_bytes(path: Path, most_bytes: int) -> bytes:
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
+            data = file.read(max_bytes + 1)
     except OSError as error:
-        raise SpherelabError(reason(error)) from error
-    if len(data) > most_bytes:
-        raise LimitError(f"it is past the limit of {most_bytes:,} bytes")
+        raise SpherelabError(os_error_text(error)) from error
+    if len(data) > max_bytes:
+        raise LimitError(f"it is past the limit of {max_bytes:,} bytes")
     return data
 
 
@@ -45,7 +45,7 @@ def lines_of(data: bytes, *, numeric: bool = False) -> list[str]:
     return _split(text.removeprefix("\ufeff"))
 
 
-def guessed_lines(data: bytes) -> tuple[list[str], bool]:
+def decode_table_lines(data: bytes) -> tuple[list[str], bool]:
     """The lines of a table, and whether its code page was a guess, which can garble only names."""
     start = data[:4096]
     if not data.startswith(tuple(_MARKS)):

@@ -16,7 +16,7 @@ def origin(process: LevyProcess) -> dict[str, Any]:
     return {"model": str(process.law), "times": times_text(process.times), **draw}
 
 
-def save(process: LevyProcess, where: files.Where) -> None:
+def save(process: LevyProcess, where: files.FilePath) -> None:
     """A row for each path and instant."""
     counts = process.jumps.counts.sum(axis=2)
     parts = (
@@ -26,15 +26,15 @@ def save(process: LevyProcess, where: files.Where) -> None:
     _write(parts, process, where)
 
 
-def save_jumps(process: LevyProcess, where: files.Where) -> None:
+def save_jumps(process: LevyProcess, where: files.FilePath) -> None:
     jumps = process.jumps
     ends = _places(process.before, "from_") | _places(process.after, "to_")
     _write([{"path": jumps.path, "time": jumps.time, **ends}], process, where)
 
 
-def _write(parts: Any, process: LevyProcess, where: files.Where) -> None:
+def _write(parts: Any, process: LevyProcess, where: files.FilePath) -> None:
     files.format_of(where, ["csv"])
-    with files.whole(where) as draft:
+    with files.atomic_write(where) as draft:
         csv_files.write(parts, draft, origin(process))
 
 

@@ -46,7 +46,7 @@ def write_gif(
         palette: ["-vf", "palettegen=reserve_transparent=0", "-update", "1"],
         plain: ["-i", palette.name, "-lavfi", "paletteuse=dither=bayer:bayer_scale=4"],
     }
-    for result, arguments in progress.steps("Choosing colours", passes.items(), len(passes)):
+    for result, arguments in progress.track("Choosing colours", passes.items(), len(passes)):
         _ffmpeg(folder, ["-i", film.name, *arguments], result)
     _with_comment(plain, path, provenance.as_json(origin).encode())
 

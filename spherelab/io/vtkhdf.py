@@ -50,7 +50,7 @@ def write(field: Frames, path: Path) -> None:
             series[name] = np.zeros((steps, len(_CELLS)), np.int64)
         for name in names:
             values = root.create_dataset(f"PointData/{name}", (steps * grid.points,), hdf5.DOUBLE)
-            starts.append(hdf5.allocated(values))
+            starts.append(hdf5.allocate(values))
             series[f"PointDataOffsets/{name}"] = grid.points * np.arange(steps)
         root["PointData"].attrs["Scalars"] = np.bytes_(names[0])
     hdf5.fill(path, field, starts.__getitem__)

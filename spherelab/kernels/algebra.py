@@ -26,7 +26,7 @@ class Scaled(Kernel):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        limits.real("the variance", self.variance)
+        limits.as_real("the variance", self.variance)
 
     def __str__(self) -> str:
         return f"{number_text(self.factor)}*{as_factor(self.kernel)}"
@@ -37,8 +37,8 @@ class Scaled(Kernel):
     def proof(self, d: float) -> Proof | None:
         return self.kernel.proof(d)
 
-    def euclidean(self, dimension: float) -> bool:
-        return self.kernel.euclidean(dimension)
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
+        return self.kernel.is_valid_in_euclidean(dimension)
 
     def curvature(self) -> float:
         return self.factor * self.kernel.curvature()
@@ -60,8 +60,8 @@ class Scaled(Kernel):
         return self.kernel.kinks
 
     @property
-    def continues(self) -> bool:
-        return self.kernel.continues
+    def is_analytic(self) -> bool:
+        return self.kernel.is_analytic
 
     @property
     def noise(self) -> float:
@@ -89,7 +89,7 @@ class _Combination(Kernel):
     noun: ClassVar[str]
 
     def __post_init__(self) -> None:
-        limits.real("the variance", self.variance)
+        limits.as_real("the variance", self.variance)
 
     def proof(self, d: float) -> Proof | None:
         proofs = [proof for part in self.parts if (proof := part.proof(d)) and proof.valid]
@@ -113,8 +113,8 @@ class _Combination(Kernel):
         join = operator.add if isinstance(self, Sum) else operator.mul
         return reduce(join, parts) if len(parts) == len(self.parts) else None
 
-    def euclidean(self, dimension: float) -> bool:
-        return all(part.euclidean(dimension) for part in self.parts)
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
+        return all(part.is_valid_in_euclidean(dimension) for part in self.parts)
 
     @property
     def roughness(self) -> float:
@@ -125,8 +125,8 @@ class _Combination(Kernel):
         return tuple(sorted({k for part in self.parts for k in part.kinks if k <= self.support}))
 
     @property
-    def continues(self) -> bool:
-        return all(part.continues for part in self.parts)
+    def is_analytic(self) -> bool:
+        return all(part.is_analytic for part in self.parts)
 
     @property
     def noise(self) -> float:
@@ -202,9 +202,9 @@ class Chordal(Kernel):
         return self.kernel.formula(2 * np.sin(z / 2), 2 * np.sin(anchor / 2))
 
     def proof(self, d: float) -> Proof | None:
-        if self.kernel.euclidean(d + 1):
+        if self.kernel.is_valid_in_euclidean(d + 1):
             # In the plane and above, only a constant fails to be strict (Sun 1993).
-            varies = not self.is_own or self(math.pi) < self.variance * (1 - 1e-12)
+            varies = not self.has_custom_part or self(math.pi) < self.variance * (1 - 1e-12)
             return Proof(
                 True,
                 "it restricts a kernel that is valid in the Euclidean space around the sphere "
@@ -234,8 +234,8 @@ class Chordal(Kernel):
         return tuple(2 * math.asin(chord / 2) for chord in self.kernel.kinks if chord <= 2)
 
     @property
-    def continues(self) -> bool:
-        return self.kernel.continues
+    def is_analytic(self) -> bool:
+        return self.kernel.is_analytic
 
     @property
     def noise(self) -> float:

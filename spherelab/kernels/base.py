@@ -58,7 +58,7 @@ class Kernel(Term, ABC):
     def proof(self, d: float) -> Proof | None:
         """The theorem that settles validity on S^d, if there is one."""
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         """Whether the formula, as a function of distance, is proved valid in R^dimension."""
         return False
 
@@ -87,7 +87,7 @@ class Kernel(Term, ABC):
         return ()
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         """Whether each piece is analytic well past the sector |arg θ| ≤ π/4."""
         return True
 
@@ -148,13 +148,15 @@ class Family(Kernel):
     """A named formula with ψ(0) = 1."""
 
     valid_range: ClassVar[str]
-    spelled: ClassVar[str] = ""
+    formula_text: ClassVar[str] = ""
     """The formula as a user would type it. The walks differentiate this."""
 
     @property
     def expression(self) -> Expr | None:
         values = {key: getattr(self, key) for key in parameters(type(self))}
-        return substituted(grammar.formula(self.spelled), values) if self.spelled else None
+        return (
+            substituted(grammar.formula(self.formula_text), values) if self.formula_text else None
+        )
 
 
 def as_angles(theta: ArrayLike) -> FloatArray:

@@ -60,7 +60,7 @@ class Exponential(Family):
     c: float = parameter(0.5, RANGE)
 
     latex = r"\psi(\theta) = e^{-\theta/c}"
-    spelled = "exp(-theta/c)"
+    formula_text = "exp(-theta/c)"
     valid_range = "every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -69,7 +69,7 @@ class Exponential(Family):
     def proof(self, d: float) -> Proof:
         return _monotone("the exponential")
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return True
 
     @property
@@ -86,7 +86,7 @@ class PoweredExponential(Family):
     alpha: float = parameter(0.8, SMOOTHNESS)
 
     latex = r"\psi(\theta) = \exp\left(-(\theta/c)^{\alpha}\right)"
-    spelled = "exp(-(theta/c)^alpha)"
+    formula_text = "exp(-(theta/c)^alpha)"
     valid_range = "α ≤ 1, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -95,7 +95,7 @@ class PoweredExponential(Family):
     def proof(self, d: float) -> Proof:
         return _monotone("with α ≤ 1 it") if self.alpha <= 1 else _too_smooth("α > 1")
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return self.alpha <= 2
 
     def curvature(self) -> float:
@@ -115,7 +115,7 @@ class Matern(Family):
     nu: float = parameter(0.5, Parameter("ν", "smoothness", (0.05, 3), step=0.025, at_most=50))
 
     latex = r"\psi(\theta) = \frac{2^{1-\nu}}{\Gamma(\nu)}\,(\theta/c)^{\nu} K_{\nu}(\theta/c)"
-    spelled = "2^(1 - nu)/gamma(nu)*(theta/c)^nu*besselk(nu, theta/c)"
+    formula_text = "2^(1 - nu)/gamma(nu)*(theta/c)^nu*besselk(nu, theta/c)"
     valid_range = "ν ≤ ½, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -128,7 +128,7 @@ class Matern(Family):
     def proof(self, d: float) -> Proof:
         return _monotone("with ν ≤ ½ it") if self.nu <= 0.5 else _too_smooth("ν > ½")
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return True
 
     def curvature(self) -> float:
@@ -150,7 +150,7 @@ class Cauchy(Family):
     tau: float = parameter(2.0, Parameter("τ", "tail", (0.1, 10), step=0.1))
 
     latex = r"\psi(\theta) = \left(1 + (\theta/c)^{\alpha}\right)^{-\tau/\alpha}"
-    spelled = "(1 + (theta/c)^alpha)^(-tau/alpha)"
+    formula_text = "(1 + (theta/c)^alpha)^(-tau/alpha)"
     valid_range = "α ≤ 1, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -159,7 +159,7 @@ class Cauchy(Family):
     def proof(self, d: float) -> Proof:
         return _monotone("with α ≤ 1 it") if self.alpha <= 1 else _too_smooth("α > 1")
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return self.alpha <= 2
 
     def curvature(self) -> float:
@@ -170,7 +170,7 @@ class Cauchy(Family):
         return _unless_even(self.alpha)
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         return self.alpha <= 3  # The branch points lie at arg θ = ±π/α.
 
 
@@ -187,7 +187,7 @@ class Dagum(Family):
         r"\psi(\theta) = 1 - \left(\frac{(\theta/c)^{\tau}}{1 + (\theta/c)^{\tau}}\right)"
         r"^{\alpha/\tau}"
     )
-    spelled = "1 - ((theta/c)^tau/(1 + (theta/c)^tau))^(alpha/tau)"
+    formula_text = "1 - ((theta/c)^tau/(1 + (theta/c)^tau))^(alpha/tau)"
     valid_range = "α ≤ τ ≤ 1, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -198,7 +198,7 @@ class Dagum(Family):
         # At α = τ, which Table 1 leaves out, this is the Cauchy kernel 1/(1 + (θ/c)^τ).
         return _monotone("with α ≤ τ ≤ 1 it") if self.alpha <= self.tau <= 1 else None
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return self.alpha <= self.tau <= 2
 
     def curvature(self) -> float:
@@ -209,7 +209,7 @@ class Dagum(Family):
         return min(_unless_even(self.alpha), _unless_even(self.alpha + self.tau))
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         return self.tau <= 3  # The branch points lie at arg θ = ±π/τ.
 
 
@@ -229,7 +229,7 @@ class Multiquadric(Family):
     tau: float = parameter(0.5, Parameter("τ", "shape", (0.1, 10), step=0.1))
 
     latex = r"\psi(\theta) = \frac{(1-\delta)^{2\tau}}{(1 + \delta^2 - 2\delta\cos\theta)^{\tau}}"
-    spelled = "(1 + 4*delta*(sin(theta/2)/(1 - delta))^2)^-tau"
+    formula_text = "(1 + 4*delta*(sin(theta/2)/(1 - delta))^2)^-tau"
     valid_range = "every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -256,7 +256,7 @@ class SinePower(Family):
     alpha: float = parameter(1.0, Parameter("α", "smoothness", (0.05, 3), step=0.025))
 
     latex = r"\psi(\theta) = 1 - \sin^{\alpha}(\theta/2)"
-    spelled = "1 - sin(theta/2)^alpha"
+    formula_text = "1 - sin(theta/2)^alpha"
     valid_range = "α ≤ 2, every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -287,7 +287,7 @@ class Cosine(Family):
     """ψ(θ) = cos θ."""
 
     latex = r"\psi(\theta) = \cos\theta"
-    spelled = "x"
+    formula_text = "x"
     valid_range = "every d"
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:

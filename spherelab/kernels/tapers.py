@@ -60,7 +60,7 @@ class SmoothTaper(Taper):
                 "with c > π it is flat at the origin but not at the antipode, hence invalid on "
                 "every sphere (Gneiting 2013, Theorem 8)",
             )
-        if d <= 3 and self.euclidean(3):
+        if d <= 3 and self.is_valid_in_euclidean(3):
             return Proof(
                 True,
                 "it is valid in R³ and vanishes by θ = π, hence valid for d ≤ 3 "
@@ -76,7 +76,7 @@ class Spherical(Taper):
     """ψ(θ) = (1 + θ/2c)(1 − θ/c)₊². Equation 26."""
 
     latex = r"\psi(\theta) = \left(1 + \frac{\theta}{2c}\right)(1 - \theta/c)_+^2"
-    spelled = "(1 + theta/c/2)*max(0, 1 - theta/c)^2"
+    formula_text = "(1 + theta/c/2)*max(0, 1 - theta/c)^2"
     valid_range = "d ≤ 3"
 
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -86,7 +86,7 @@ class Spherical(Taper):
         reason = "it is valid for d ≤ 3, whatever its support (Gneiting 2013, Lemma 2)"
         return Proof(True, reason, strict=True) if d <= 3 else None
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return dimension <= 3
 
     @property
@@ -102,7 +102,7 @@ class Askey(Taper):
     tau: float = parameter(2.0, Parameter("τ", "shape", (0.5, 8), step=0.05))
 
     latex = r"\psi(\theta) = (1 - \theta/c)_+^{\tau}"
-    spelled = "max(0, 1 - theta/c)^tau"
+    formula_text = "max(0, 1 - theta/c)^tau"
     valid_range = "τ ≥ (d+1)/2; or c ≥ π and τ whole, every d"
 
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
@@ -111,14 +111,14 @@ class Askey(Taper):
     def proof(self, d: float) -> Proof | None:
         # Gneiting's Theorem 4 and Corollary 1. A straight line has no even term but the constant.
         strict = True if self.tau > 1 else False if self.c >= math.pi else None
-        if self.euclidean(d):
+        if self.is_valid_in_euclidean(d):
             return Proof(True, "τ ≥ (d+1)/2, which is sufficient (Arafat 2017, §3.3.2)", strict)
         if self.c >= math.pi and self.tau.is_integer():
             reason = "with c ≥ π and τ whole it is valid on every sphere (Gneiting 2013, Lemma 4)"
             return Proof(True, reason, strict)
         return None
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return self.tau >= (dimension + 1) / 2
 
     @property
@@ -134,13 +134,13 @@ class WendlandC2(SmoothTaper):
     tau: float = parameter(4.0, Parameter("τ", "shape", (1, 12), step=0.1))
 
     latex = r"\psi(\theta) = (1 + \tau\,\theta/c)\,(1 - \theta/c)_+^{\tau}"
-    spelled = "(1 + tau*theta/c)*max(0, 1 - theta/c)^tau"
+    formula_text = "(1 + tau*theta/c)*max(0, 1 - theta/c)^tau"
     valid_range = "c ≤ π, τ ≥ 4, d ≤ 3"
 
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
         return np.asarray((1 + self.tau * u) * _falling(u, self.tau))
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return dimension <= 3 and self.tau >= 4
 
     def curvature(self) -> float:
@@ -162,14 +162,14 @@ class WendlandC4(SmoothTaper):
         r"\psi(\theta) = \left(1 + \tau\frac{\theta}{c} + \frac{\tau^2-1}{3}\frac{\theta^2}{c^2}"
         r"\right)(1 - \theta/c)_+^{\tau}"
     )
-    spelled = "(1 + tau*theta/c + (tau^2 - 1)/3*(theta/c)^2)*max(0, 1 - theta/c)^tau"
+    formula_text = "(1 + tau*theta/c + (tau^2 - 1)/3*(theta/c)^2)*max(0, 1 - theta/c)^tau"
     valid_range = "c ≤ π, τ ≥ 6, d ≤ 3"
 
     def inside(self, u: Numbers, anchor: FloatArray | float) -> Numbers:
         tau = self.tau
         return np.asarray((1 + tau * u + (tau**2 - 1) / 3 * u**2) * _falling(u, tau))
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return dimension <= 3 and self.tau >= 6
 
     def curvature(self) -> float:
@@ -189,7 +189,7 @@ class GaspariCohn(SmoothTaper):
         r"\psi = \begin{cases} 1 - \frac{20}{3}u^2 + 5u^3 + 8u^4 - 8u^5 & u = \theta/c \le ½ \\"
         r" (8u^2 + 8u - 1)(1-u)_+^4 / 3u & u \ge ½ \end{cases}"
     ).replace("½", r"\frac12")
-    spelled = (
+    formula_text = (
         "where(theta < c/2, 1 - 20/3*(theta/c)^2 + 5*(theta/c)^3 + 8*(theta/c)^4 - 8*(theta/c)^5, "
         "(8*theta/c + 8 - c/theta)/3*max(0, 1 - theta/c)^4)"
     )
@@ -200,7 +200,7 @@ class GaspariCohn(SmoothTaper):
         far = (8 * u**2 + 8 * u - 1) * (1 - u) ** 4 / (3 * u)
         return np.asarray(np.where(anchor < 0.5, near, far))
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return dimension <= 3
 
     def curvature(self) -> float:

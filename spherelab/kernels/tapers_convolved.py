@@ -10,7 +10,7 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.terms import Parameter, named, parameter
 from spherelab.kernels.base import Proof
-from spherelab.kernels.caps.convolution import Convolution, flattest
+from spherelab.kernels.caps.convolution import Convolution, flattest_convolution
 from spherelab.kernels.tapers import SUPPORT, Taper
 
 MODES = 64
@@ -54,7 +54,7 @@ class ConvolvedTaper(Taper):
         return 3
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         # It is known at real angles only.
         return False
 
@@ -72,7 +72,7 @@ class CapTaper(ConvolvedTaper):
 
     @property
     def convolution(self) -> Convolution:
-        return flattest(self.c, self.d, 1)
+        return flattest_convolution(self.c, self.d, 1)
 
     @property
     def construction(self) -> str:
@@ -96,7 +96,7 @@ class FlatTaper(ConvolvedTaper):
 
     @property
     def convolution(self) -> Convolution:
-        return flattest(self.c, self.d, self.modes)
+        return flattest_convolution(self.c, self.d, self.modes)
 
     @property
     def construction(self) -> str:

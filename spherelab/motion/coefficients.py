@@ -39,7 +39,7 @@ class Coefficient:
     def __init__(self, name: str, given: object, floor: Floor = ANY) -> None:
         self.name, self._floor = name, floor
         self.function = given if callable(given) else None
-        self.value = math.nan if callable(given) else limits.real(name, given, tiny=True)
+        self.value = math.nan if callable(given) else limits.as_real(name, given, tiny=True)
         if floor.passed_by(np.array(self.value)):
             raise SpherelabError(f"{name} {floor.rule}, not {self.value:g}")
 
@@ -87,16 +87,16 @@ class Coefficient:
             raise SpherelabError(f"{self.name} fails at t = {time:g}: {error!r}") from error
 
 
-def plain(given: Any) -> Any:
+def as_nested_lists(given: Any) -> Any:
     """An array, a range or a pandas column as nested lists. Anything else stays as it is."""
     if isinstance(given, list | tuple):
         return list(given)
     return given if callable(given) or not np.ndim(given) else np.asarray(given).tolist()
 
 
-def entries(name: str, given: Any, marks: int | None = None) -> dict[str, Any]:
+def entries_by_mark(name: str, given: Any, marks: int | None = None) -> dict[str, Any]:
     """One entry for each type of mark, by its name in messages. A lone one serves all `marks`."""
-    if not isinstance(given := plain(given), list):
+    if not isinstance(given := as_nested_lists(given), list):
         count = 1 if marks is None else marks
         return {name if count == 1 else f"{name}[{mark}]": given for mark in range(count)}
     if len(given) > limits.MARKS:
@@ -108,12 +108,16 @@ def entries(name: str, given: Any, marks: int | None = None) -> dict[str, Any]:
     return {f"{name}[{mark}]": each for mark, each in enumerate(given)}
 
 
-def by_mark(name: str, given: Any, floor: Floor, marks: int | None = None) -> list[Coefficient]:
-    return [Coefficient(key, each, floor) for key, each in entries(name, given, marks).items()]
+def coefficients_by_mark(
+    name: str, given: Any, floor: Floor, marks: int | None = None
+) -> list[Coefficient]:
+    return [
+        Coefficient(key, each, floor) for key, each in entries_by_mark(name, given, marks).items()
+    ]
 
 
-def require_both(rates: Sequence[Coefficient], sizes: object) -> None:
+def require_rates_and_sizes(rates: Sequence[Coefficient], sizes: object) -> None:
     if sizes is None and rates:
         raise SpherelabError("jumps need sizes as well as rates")
-    if sizes is not None and not rates and plain(sizes) != []:
+    if sizes is not None and not rates and as_nested_lists(sizes) != []:
         raise SpherelabError("jumps need rates as well as sizes")

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import frozen
+from spherelab.core.cache import read_only
 from spherelab.core.errors import AccuracyError
-from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, by_mark
+from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, coefficients_by_mark
 from spherelab.motion.timeline import Timeline, as_schedule
 
 _HEADROOM = 1.5
@@ -81,13 +81,15 @@ def marked_poisson(
     `rates` has the intensity of each type of mark: a number, or a function of t. A pulse shorter
     than 1/80,000 of the whole time is seen for certain only if one of `times` lies in it.
     """
-    return draw_jumps(as_schedule(times), by_mark("rates", rates, NOT_NEGATIVE), paths, seed)
+    return draw_jumps(
+        as_schedule(times), coefficients_by_mark("rates", rates, NOT_NEGATIVE), paths, seed
+    )
 
 
 def draw_jumps(
     times: FloatArray, rates: Sequence[Coefficient], paths: object, seed: object
 ) -> Jumps:
-    count, key = limits.whole("paths", paths, 1, limits.PATHS), limits.seed(seed)
+    count, key = limits.as_integer("paths", paths, 1, limits.PATHS), limits.as_seed(seed)
     expected, found = np.empty((times.size, len(rates))), []
     for index, rate in enumerate(rates):
         line = Timeline.of(times, [rate])
@@ -100,8 +102,8 @@ def draw_jumps(
     time = np.concatenate([np.empty(0), *(each[1] for each in found)])
     mark = np.repeat(np.arange(len(found)), [each[0].size for each in found])
     order = np.lexsort((time, path))
-    columns = frozen(path[order]), frozen(time[order]), frozen(mark[order])
-    return Jumps(*columns, times, frozen(expected), count, key)
+    columns = read_only(path[order]), read_only(time[order]), read_only(mark[order])
+    return Jumps(*columns, times, read_only(expected), count, key)
 
 
 def _of_one_mark(

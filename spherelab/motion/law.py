@@ -15,16 +15,16 @@ from spherelab.kernels.spectral import gegenbauer
 from spherelab.motion.coefficients import (
     NOT_NEGATIVE,
     Coefficient,
-    by_mark,
-    entries,
-    plain,
-    require_both,
+    as_nested_lists,
+    coefficients_by_mark,
+    entries_by_mark,
+    require_rates_and_sizes,
 )
 from spherelab.motion.matrices import diagonal
 
 _VARIANCE_OF_A_STEP, _DRIFT_OF_A_STEP = 0.02, 0.1
 _ROUNDING = 1e-9
-_MOST_CONDITION = 1e6
+_MAX_CONDITION = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +42,20 @@ class Law:
     def of(
         cls, n: object, drift: Any, diffusion: Any, stretch: Any, rates: Any, sizes: Any, start: Any
     ) -> Self:
-        order = limits.whole("n", n, 2, limits.DIMENSION + 1)
-        sigma = Coefficient("diffusion", limits.real("diffusion", diffusion), NOT_NEGATIVE)
-        intensities = by_mark("rates", rates, NOT_NEGATIVE)
-        require_both(intensities, sizes)
+        order = limits.as_integer("n", n, 2, limits.DIMENSION + 1)
+        sigma = Coefficient("diffusion", limits.as_real("diffusion", diffusion), NOT_NEGATIVE)
+        intensities = coefficients_by_mark("rates", rates, NOT_NEGATIVE)
+        require_rates_and_sizes(intensities, sizes)
         listed = [sizes] * len(intensities) if sizes is None or _is_matrix(sizes) else sizes
         return cls(
             np.zeros((order, order)) if drift is None else _traceless("drift", drift, order),
             sigma.value,
-            limits.between("stretch", stretch, 0, 1),
+            limits.as_real_between("stretch", stretch, 0, 1),
             intensities,
-            [_size(*each, order) for each in entries("sizes", listed, len(intensities)).items()],
+            [
+                _size(*each, order)
+                for each in entries_by_mark("sizes", listed, len(intensities)).items()
+            ],
             np.eye(order) if start is None else _in_the_group("start", start, order),
         )
 
@@ -125,22 +128,22 @@ def _after_a_turn(angle: float, n: int, degree: int) -> FloatArray:
     if n > 2:
         x, weights = scipy.special.roots_jacobi(degree // 2 + 1, n / 2 - 2, 0)
     theta = 2 * np.arcsin(np.sqrt((1 + x) / 2) * abs(math.sin(angle / 2)))
-    means = np.array([row @ weights for row in gegenbauer.rows(n - 1, degree, theta)])
+    means = np.array([row @ weights for row in gegenbauer.iter_polynomials(n - 1, degree, theta)])
     return np.asarray(means / means[0])
 
 
 def _is_matrix(sizes: Any) -> bool:
     """A list of sizes has numbers or matrices for its entries, and never rows of numbers."""
     depth = 0
-    while isinstance(sizes := plain(sizes), list) and sizes and depth < 3:
+    while isinstance(sizes := as_nested_lists(sizes), list) and sizes and depth < 3:
         sizes, depth = sizes[0], depth + 1
     return depth == 2
 
 
 def _size(name: str, size: Any, n: int) -> FloatArray | float:
-    if isinstance(plain(size), list):
+    if isinstance(as_nested_lists(size), list):
         return _in_the_group(name, size, n)
-    return limits.real(f"{name}, an angle or a matrix,", size, tiny=True)
+    return limits.as_real(f"{name}, an angle or a matrix,", size, tiny=True)
 
 
 def _matrix(name: str, given: Any, n: int) -> FloatArray:
@@ -163,10 +166,10 @@ def _traceless(name: str, given: Any, n: int) -> FloatArray:
 def _in_the_group(name: str, given: Any, n: int) -> FloatArray:
     matrix = _matrix(name, given, n)
     sign, log_size = np.linalg.slogdet(matrix)
-    if sign and (condition := np.linalg.cond(matrix)) > _MOST_CONDITION:
+    if sign and (condition := np.linalg.cond(matrix)) > _MAX_CONDITION:
         raise LimitError(
             f"{name} has the condition number {condition:.3g}, past the limit of "
-            f"{_MOST_CONDITION:g}; K would lose too many digits"
+            f"{_MAX_CONDITION:g}; K would lose too many digits"
         )
     if sign <= 0 or abs(log_size) > _ROUNDING:
         size = sign * math.exp(min(log_size, 700))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits, progress
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, frozen
+from spherelab.core.cache import cached_property, read_only
 from spherelab.core.errors import AccuracyError, LimitError, SpherelabError
 from spherelab.kernels.spectral import gegenbauer
 from spherelab.motion.coefficients import ByMark
@@ -83,22 +83,24 @@ class LevyProcess:
         for increment in increments(still, draw_jumps(self.times, (), 1, 0), knots):
             moved = way[-1] @ increment.matrices[..., 0]
             way.append(moved / math.hypot(*moved))
-        return frozen(np.array(way)[np.searchsorted(knots, self.times)])
+        return read_only(np.array(way)[np.searchsorted(knots, self.times)])
 
     def coefficients(self, degree: int) -> FloatArray:
         """The mean over the paths of W_ℓ, at the angle from the `centre`: axes (time, degree)."""
-        degree = limits.whole("degree", degree, 0, limits.FIELD_DEGREE)
+        degree = limits.as_integer("degree", degree, 0, limits.FIELD_DEGREE)
         sums, batch = np.zeros((degree + 1, self.times.size)), _POINTS_AT_ONCE // self.times.size
         for start in range(0, len(self.K), batch):
             points = self.points[start : start + batch]
             apart, together = (np.linalg.norm(points + s * self.centre, axis=-1) for s in (-1, 1))
-            rows = gegenbauer.rows(self.law.n - 1, degree, 2 * np.arctan2(apart, together))
+            rows = gegenbauer.iter_polynomials(
+                self.law.n - 1, degree, 2 * np.arctan2(apart, together)
+            )
             sums += [row.sum(axis=0) for row in rows]
         return np.asarray(sums.T / len(self.K))
 
     def exact_coefficients(self, degree: int) -> FloatArray:
         """What `coefficients` estimates. It needs an antisymmetric drift, and angles as sizes."""
-        degree = limits.whole("degree", degree, 0, limits.FIELD_DEGREE)
+        degree = limits.as_integer("degree", degree, 0, limits.FIELD_DEGREE)
         return self.law.exact_coefficients(self.times, self.jumps.expected, degree)
 
 
@@ -128,14 +130,14 @@ def levy_process(
     Steps are as short as the drift and diffusion need, and no longer than `step`.
     """
     law = Law.of(n, drift, diffusion, stretch, rates, sizes, start)
-    longest = math.inf if step is None else limits.real("step", step)
+    longest = math.inf if step is None else limits.as_real("step", step)
     if longest <= 0:
         raise SpherelabError(f"step must be above 0, not {longest:g}")
     return _run(law, as_schedule(times), paths, seed, longest)
 
 
 def _run(law: Law, times: FloatArray, paths: object, seed: object, step: float) -> LevyProcess:
-    n, count = law.n, limits.whole("paths", paths, 1, limits.PATHS)
+    n, count = law.n, limits.as_integer("paths", paths, 1, limits.PATHS)
     knots = knots_of(times, min(step, law.longest_step))
     held = count * n * ((2 * n + 1) * times.size + 16 * n)
     limits.require_memory(held, "use fewer paths or instants")
@@ -171,8 +173,8 @@ def _run(law: Law, times: FloatArray, paths: object, seed: object, step: float) 
             elif frame < times.size and time == times[frame]:
                 record()
                 progress.report("Moving", frame, times.size)
-    shear, log_scales, rotation = (np.moveaxis(frozen(each), -1, 0) for each in records)
-    before, after = frozen(ends).swapaxes(1, 2)
+    shear, log_scales, rotation = (np.moveaxis(read_only(each), -1, 0) for each in records)
+    before, after = read_only(ends).swapaxes(1, 2)
     return LevyProcess(
         times, rotation, log_scales, jumps, before, after, knots.size - 1, law, shear
     )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import frozen
+from spherelab.core.cache import read_only
 from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.motion.coefficients import (
     ABOVE_MINUS_ONE,
@@ -16,8 +16,8 @@ from spherelab.motion.coefficients import (
     ByMark,
     Coefficient,
     InTime,
-    by_mark,
-    require_both,
+    coefficients_by_mark,
+    require_rates_and_sizes,
 )
 from spherelab.motion.jumps import Jumps, Noise, draw_jumps
 from spherelab.motion.timeline import Timeline, as_schedule
@@ -54,7 +54,9 @@ class JumpDiffusion:
         if psi is not None and not self._rates:
             raise SpherelabError("psi scales the rates, but this process has no jumps")
         drift = Coefficient("theta", theta)
-        factors = by_mark("psi", 1 if psi is None else psi, NOT_NEGATIVE, len(self._rates))
+        factors = coefficients_by_mark(
+            "psi", 1 if psi is None else psi, NOT_NEGATIVE, len(self._rates)
+        )
         line = Timeline.of(self.times, [self._diffusion, drift])
         normals = _normals(self.seed, self.values.shape)
         normals.append(Noise.DENSITY.of(self.seed).standard_normal(self.values.shape[::-1]).T)
@@ -85,14 +87,16 @@ def jump_diffusion(
     of t. The paths have the exact law at `times`, however few those are. A pulse shorter than
     1/80,000 of the whole time is seen for certain only if one of `times` lies in it.
     """
-    instants, first = as_schedule(times), limits.real("start", start)
+    instants, first = as_schedule(times), limits.as_real("start", start)
     alpha, beta = Coefficient("drift", drift), Coefficient("diffusion", diffusion, NOT_NEGATIVE)
-    intensities = by_mark("rates", rates, NOT_NEGATIVE)
-    require_both(intensities, sizes)
-    gammas = by_mark("sizes", () if sizes is None else sizes, ABOVE_MINUS_ONE, len(intensities))
+    intensities = coefficients_by_mark("rates", rates, NOT_NEGATIVE)
+    require_rates_and_sizes(intensities, sizes)
+    gammas = coefficients_by_mark(
+        "sizes", () if sizes is None else sizes, ABOVE_MINUS_ONE, len(intensities)
+    )
     for gamma in gammas:  # A bad size is refused whether or not a jump happens to meet it.
         gamma(np.union1d(np.linspace(0, instants[-1], 80_001), instants))
-    shape = limits.whole("paths", paths, 1, limits.PATHS), instants.size
+    shape = limits.as_integer("paths", paths, 1, limits.PATHS), instants.size
     limits.require_memory(10 * shape[0] * shape[1], "use fewer paths or instants")
     line = Timeline.of(instants, [alpha, beta])
     jumps = draw_jumps(instants, intensities, paths, seed)
@@ -104,7 +108,7 @@ def jump_diffusion(
     wiener = _wiener_integrals(line, [], normals[:1]).cumsum(axis=1)
     values = _exponential("X", growth, first, instants)
     laws = beta, intensities, _readings(instants, beta, *intensities)
-    return JumpDiffusion(instants, frozen(values), frozen(wiener), jumps, *laws)
+    return JumpDiffusion(instants, read_only(values), read_only(wiener), jumps, *laws)
 
 
 def _readings(times: FloatArray, *coefficients: Coefficient) -> FloatArray:

@@ -9,12 +9,12 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike, NDArray
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, frozen
+from spherelab.core.cache import cached_property, read_only
 from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.fields.instants import as_instants
 from spherelab.motion.coefficients import Coefficient
 
-_DEGREE, _FIRST_PANELS, _MOST_PANELS = 16, 8192, 200_000
+_DEGREE, _FIRST_PANELS, _MAX_PANELS = 16, 8192, 200_000
 _TOLERANCE = 1e-15
 # The nodes take in a panel's ends, so that no step in a function can hide next to one.
 _NODES = chebyshev.chebpts2(_DEGREE + 1)
@@ -29,7 +29,7 @@ def as_schedule(times: ArrayLike) -> FloatArray:
         raise SpherelabError(f"the process starts at time 0, so no time can be {instants[0]:g}")
     if (np.diff(instants) <= 0).any():
         raise SpherelabError("times must increase")
-    return frozen(instants)
+    return read_only(instants)
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _refined(edges: FloatArray, times: FloatArray, coefficient: Coefficient) -> 
         return np.array([left, right, *((right - left) * [abs(values) @ _WEIGHTS, rest])])
 
     panels = measured(edges[:-1], edges[1:])
-    while panels.shape[1] <= _MOST_PANELS:
+    while panels.shape[1] <= _MAX_PANELS:
         left, right, size, error = panels
         interval, middle = np.searchsorted(times, right), (left + right) / 2
         scale = np.maximum(np.bincount(interval, size)[interval], min(size.sum(), 1))
@@ -94,6 +94,6 @@ def _refined(edges: FloatArray, times: FloatArray, coefficient: Coefficient) -> 
         halves = measured(np.r_[left[rough], middle[rough]], np.r_[middle[rough], right[rough]])
         panels = np.hstack([panels[:, ~rough], halves])
     raise AccuracyError(
-        f"{coefficient.name} is too rough to integrate on {_MOST_PANELS:,} panels; "
+        f"{coefficient.name} is too rough to integrate on {_MAX_PANELS:,} panels; "
         "it must be bounded, piecewise smooth, not random, and in double precision"
     )

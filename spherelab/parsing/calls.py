@@ -18,7 +18,7 @@ from spherelab.kernels.custom import repairs  # noqa: F401  So does the nearest 
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.custom.typed import Typed
 from spherelab.parsing.arithmetic import Names, Number, Value, as_number, describe, operate
-from spherelab.walks.walk import walked
+from spherelab.walks.walk import walked_term
 
 _HALF_WIDTH = "half_width"
 _ELL = dict.fromkeys(("ell", "ℓ"), name("l"))
@@ -107,15 +107,15 @@ def _word(value: Value, what: str) -> str:
     return str(value.value)
 
 
-def _kept(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
+def _stored(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
     if plain or list(named) != ["data"]:
         raise SpherelabError(f"{word}() comes from a file or from Python, and cannot be typed")
-    return object_store.find(_word(named["data"], f"{word}: data"), Term)
+    return object_store.look_up(_word(named["data"], f"{word}: data"), Term)
 
 
 def _spectrum(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
     if "data" in named:
-        return _kept(word, plain, named, names)
+        return _stored(word, plain, named, names)
     _require_keys(word, named, ["d"])
     b = [as_number(value, f"{word}: b_{n}", False) for n, value in enumerate(plain)]
     return Spectrum(b, as_number(named["d"], "d", False) if named else 2)
@@ -129,7 +129,9 @@ def _walk(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term
         key: _word(value, key) if key == "correction" else as_number(value, key, False)
         for key, value in named.items()
     }
-    return walked(names.term(plain[0]), [_word(each, "a step") for each in plain[1:]], **options)
+    return walked_term(
+        names.term(plain[0]), [_word(each, "a step") for each in plain[1:]], **options
+    )
 
 
 _SPECIAL: dict[str, Callable[[str, Sequence[Value], Named, Names], Term]] = {
@@ -138,8 +140,8 @@ _SPECIAL: dict[str, Callable[[str, Sequence[Value], Named, Names], Term]] = {
     "normalised": partial(_typed, NormalisedWeights),
     "normalized": partial(_typed, NormalisedWeights),
     "spectrum": _spectrum,
-    "table": _kept,
-    "function": _kept,
+    "table": _stored,
+    "function": _stored,
     "walk": _walk,
 }
 CALLS = (*NAMED, *_SPECIAL)

@@ -14,7 +14,7 @@ from spherelab.inference.observations import Observations
 from spherelab.parsing.text_form import parse_number
 
 _T = TypeVar("_T")
-Reader = Callable[[str, str], _T]
+OptionParser = Callable[[str, str], _T]
 """From a setting's text and name to its value."""
 
 
@@ -41,23 +41,25 @@ def as_texts(settings: Mapping[str, object]) -> dict[str, str]:
     return {key: spelled(key, value) for key, value in settings.items()}
 
 
-def whole(least: int, most: int) -> Reader[int]:
+def integer(least: int, most: int) -> OptionParser[int]:
     def read(text: str, name: str) -> int:
         # A seed has more digits than a float holds.
         digits = text.isascii() and text.strip().isdigit() and len(text) < 40
-        return limits.whole(name, int(text) if digits else parse_number(text, name), least, most)
+        return limits.as_integer(
+            name, int(text) if digits else parse_number(text, name), least, most
+        )
 
     return read
 
 
-def between(least: float, most: float) -> Reader[float]:
+def between(least: float, most: float) -> OptionParser[float]:
     def read(text: str, name: str) -> float:
-        return limits.between(name, parse_number(text, name), least, most)
+        return limits.as_real_between(name, parse_number(text, name), least, most)
 
     return read
 
 
-def one_of(*choices: str) -> Reader[str]:
+def one_of(*choices: str) -> OptionParser[str]:
     def read(text: str, name: str) -> str:
         if text not in choices:
             raise SpherelabError(f"{name} cannot be {quoted(text)}; {suggestion(text, choices)}")
@@ -70,7 +72,7 @@ def switch(text: str, name: str) -> bool:
     return one_of("on", "off")(text, name) == "on"
 
 
-def optional(read: Reader[_T]) -> Reader[_T | None]:
+def optional(read: OptionParser[_T]) -> OptionParser[_T | None]:
     return lambda text, name: None if text == "none" else read(text, name)
 
 
@@ -91,7 +93,7 @@ class Times(NamedTuple):
         return int(abs(self.array - time).argmin())
 
 
-def times(most: int, largest: float) -> Reader[Times]:
+def times(most: int, largest: float) -> OptionParser[Times]:
     """`start:stop:count`, or a list with commas."""
 
     def instant(part: str) -> float:
@@ -102,7 +104,7 @@ def times(most: int, largest: float) -> Reader[Times]:
             if text.count(":") != 2:
                 raise SpherelabError(f"write a range as start:stop:count, not {quoted(text)}")
             start, stop, count = text.split(":")
-            frames = whole(2, most)(count, "the count in start:stop:count")
+            frames = integer(2, most)(count, "the count in start:stop:count")
             instants = tuple(np.linspace(instant(start), instant(stop), frames).tolist())
         elif (frames := text.count(",") + 1) > most:
             raise LimitError(f"{frames:,} frames are past the limit of {most:,}")
@@ -117,7 +119,7 @@ def times(most: int, largest: float) -> Reader[Times]:
     return read
 
 
-def sides(text: str, form: str) -> tuple[str, str]:
+def split_pair(text: str, form: str) -> tuple[str, str]:
     """The two numbers of `200x400`, still as text. `form` says what they are."""
     parts = text.lower().replace("×", "x").split("x")
     if len(parts) != 2:
@@ -126,10 +128,10 @@ def sides(text: str, form: str) -> tuple[str, str]:
 
 
 def grid(text: str, least: tuple[int, int], most: tuple[int, int]) -> tuple[int, int]:
-    nlat, nlon = sides(text, "the grid as latitudes x longitudes")
+    nlat, nlon = split_pair(text, "the grid as latitudes x longitudes")
     return (
-        whole(least[0], most[0])(nlat, "the number of latitudes"),
-        whole(least[1], most[1])(nlon, "the number of longitudes"),
+        integer(least[0], most[0])(nlat, "the number of latitudes"),
+        integer(least[1], most[1])(nlon, "the number of longitudes"),
     )
 
 

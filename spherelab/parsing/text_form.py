@@ -28,7 +28,7 @@ def parse(text: str, **values: float) -> Any:
     return _parse(text, values, None)
 
 
-def parse_freely(text: str) -> Any:
+def parse_with_defaults(text: str) -> Any:
     """Like `parse`, with a starting value for each free name that has none."""
     errors = []
     for guess in _GUESSES:
@@ -71,4 +71,4 @@ def parse_number(text: str, name: str, *, angle: bool = False) -> float:
 
 def parse_dimension(text: str) -> float:
     """A whole number, or `inf`."""
-    return limits.dimension(parse_number(text, "d"))
+    return limits.as_dimension(parse_number(text, "d"))

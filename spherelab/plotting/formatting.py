@@ -25,7 +25,7 @@ def with_error(value: float, error: float) -> str:
     return f"{number(value, min(max(places + 2, 1), 15))} ± {number(error, 2)}"
 
 
-def rounded(text: str) -> str:
+def round_numbers_in(text: str) -> str:
     """A kernel's text with four digits to a number, for a legend."""
     return re.sub(r"\d+\.\d{4,}", lambda digits: f"{float(digits[0]):.4g}", text)
 
@@ -35,7 +35,7 @@ def angle(radians: float) -> str:
     return f"{number(radians)} rad = {degrees}°, or {kilometres} km on the Earth"
 
 
-def outwards(bound: float, digits: int, *, up: bool) -> str:
+def format_bound(bound: float, digits: int, *, up: bool) -> str:
     """A bound, rounded so that it stays true."""
     # Twelve digits first, or an exact 1 that came out as 1 + 2e-16 would read 1.001.
     context = Context(digits, ROUND_CEILING if up else ROUND_FLOOR)
@@ -43,7 +43,7 @@ def outwards(bound: float, digits: int, *, up: bool) -> str:
 
 
 def bracket(low: float, high: float) -> tuple[str, str]:
-    return outwards(low, 4, up=False), outwards(high, 4, up=True)
+    return format_bound(low, 4, up=False), format_bound(high, 4, up=True)
 
 
 def percent(share: float) -> str:
@@ -58,7 +58,7 @@ def percent(share: float) -> str:
     return number(100 * share, 3 + nines) + "%"
 
 
-def reach(verdict: Verdict) -> str:
+def validity_range_text(verdict: Verdict) -> str:
     """On which spheres a kernel is known to be valid, and invalid."""
     largest, least = verdict.largest_d, verdict.invalid_from
     if largest == math.inf or least == 1:

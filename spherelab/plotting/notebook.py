@@ -15,7 +15,7 @@ from spherelab.kernels.spectral.coefficients import decay_rate, expand
 from spherelab.kernels.spectral.validity import check
 from spherelab.plotting.export import sheets, web_page
 from spherelab.plotting.export.pictures import origin_of
-from spherelab.plotting.export.render_options import staged
+from spherelab.plotting.export.render_options import stage_fields
 from spherelab.plotting.formatting import sentence
 from spherelab.plotting.plots.kernel_plots import coefficient_plot, kernel_plot
 from spherelab.plotting.printing import plot_sheet
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _DEGREE = 128
 _FINEST = 128
 # A notebook stores what it shows.
-_MOST_VALUES = 2_200_000
+_MAX_VALUES = 2_200_000
 
 
 def kernel_html(kernel: Kernel) -> str:
@@ -58,13 +58,13 @@ def field_html(field: "xr.DataArray") -> str:
     frames, notes = frames_of(field), []
     if frames.members and len(frames.members) > 1:
         notes.append(f"the first of {len(frames.members):,} members")
-    points = staged({"": frames}, "page", {"limit": 1}).values(_FINEST).size
-    if (stride := math.ceil(frames.count * points / _MOST_VALUES)) > 1:
+    points = stage_fields({"": frames}, "page", {"limit": 1}).values(_FINEST).size
+    if (stride := math.ceil(frames.count * points / _MAX_VALUES)) > 1:
         frames = frames_of(field.isel(time=slice(None, None, stride)))
         notes.append(f"one instant in {stride}")
     if points < frames.places.points:
         notes.append("a coarser grid")
-    staging = staged({"": frames}, "page", {})
+    staging = stage_fields({"": frames}, "page", {})
     text = "".join(web_page.parts(staging, origin_of(staging, "globe", {}), _FINEST))
     note = f"<p>The globe shows {', '.join(notes)}.</p>" if notes else ""
     return (

@@ -13,7 +13,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.plotting import colours
 from spherelab.plotting.labels import plain
 
@@ -189,7 +189,7 @@ def _element(kind: Any, role: str, label: str, **columns: ArrayLike) -> Any:
     return element
 
 
-@remembered(256)
+@memoize(256)
 def _empty(kind: Any, role: str, label: str, names: tuple[str, ...]) -> Any:
     columns = tuple(np.empty(0) for _ in names)
     return kind(columns, vdims=list(names[1:]), group=role, label=label, datatype=["dictionary"])

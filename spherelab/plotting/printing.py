@@ -17,7 +17,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator, NullLocator
 
-from spherelab.io.csv_files import Table
+from spherelab.io.csv_files import ColumnTable
 from spherelab.plotting.labels import plain
 from spherelab.plotting.plot import STYLES, Plot
 from spherelab.plotting.sheet import MILLIMETRE, Sheet
@@ -27,10 +27,12 @@ _NARROWEST_PANEL = 40 * MILLIMETRE
 _TALLEST = 225 * MILLIMETRE
 _LETTERS_AN_INCH = 17
 _MARKERS = {"circle": "o", "inverted_triangle": "v", "cross": "+"}
-_LONG_NAME, _MOST_ENTRIES = 16, 3
+_LONG_NAME, _MAX_ENTRIES = 16, 3
 
 
-def plot_sheet(plots: Sequence[Plot], columns: int = 1, tables: Sequence[Table] = ()) -> Sheet:
+def plot_sheet(
+    plots: Sequence[Plot], columns: int = 1, tables: Sequence[ColumnTable] = ()
+) -> Sheet:
     """Plots in rows of `columns`, or of fewer where the figure is narrow."""
 
     def draw(figure: Figure) -> None:
@@ -123,7 +125,7 @@ def _title(plot: Plot, inches: float) -> str:
 def _legend_would_hide(plot: Plot, entries: Mapping[str, Artist], inches: float) -> bool:
     """Whether a legend inside the axes would cover the curves."""
     long = any(len(name) > _LONG_NAME for name in plot.names.values())
-    return long or inches < 2.6 or len(entries) > _MOST_ENTRIES
+    return long or inches < 2.6 or len(entries) > _MAX_ENTRIES
 
 
 def _legend_below(figure: Figure, entries: Mapping[str, Artist]) -> float:

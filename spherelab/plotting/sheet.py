@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from spherelab.io.csv_files import Table
+from spherelab.io.csv_files import ColumnTable
 
 Drawing = Callable[[Figure], None]
 
@@ -53,4 +53,4 @@ class Sheet:
     plan: Callable[[float, int], Drawing]
     width: str = "double"
     """The preset that suits it."""
-    tables: Sequence[Table] = ()
+    tables: Sequence[ColumnTable] = ()

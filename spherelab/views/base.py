@@ -22,7 +22,7 @@ _LINE = 88
 
 
 @dataclass(frozen=True)
-class Globes:
+class GlobeFields:
     """Fields side by side, as they are on screen. `options` are arguments of `render`."""
 
     fields: Mapping[str, Frames]
@@ -59,12 +59,12 @@ class State(Settings, ABC):
     def computation(self) -> list[str]:
         """Lines of Python that give the view's numbers, and draw its globes."""
 
-    def plotted(self, name: str) -> Plot:
+    def cached_plot(self, name: str) -> Plot:
         """`plot`, made once."""
         made: dict[str, Plot] = vars(self).setdefault("_plotted", {})
         return made.get(name) or made.setdefault(name, self.plot(name))
 
-    def prepared(self, final: bool = True) -> Self:
+    def precompute(self, final: bool = True) -> Self:
         """This state, with all computed that its view draws at once. `final` is off in a drag."""
         return self
 
@@ -75,26 +75,29 @@ class State(Settings, ABC):
     def globe_titles(self) -> tuple[str, ...]:
         return ()
 
-    def globes(self, nside: int | None = None) -> Globes:
+    def globes(self, nside: int | None = None) -> GlobeFields:
         """The fields on screen, or with `nside` the same ones on HEALPix pixels."""
-        return Globes({}, {})
+        return GlobeFields({}, {})
 
     def attachments(self) -> Mapping[str, Attachment]:
         return {}
 
     def link(self) -> str:
-        return query({"view": self.view, **self.texts()})
+        return encode_query({"view": self.view, **self.texts()})
 
     def _data(self) -> Iterator[str]:
         """The numbers that are too many for the text form, and that it names by a key."""
         terms = [value for value in vars(self).values() if isinstance(value, Term)]
-        parts = dict.fromkeys(part for term in terms for _, part in term.walk())
+        parts = dict.fromkeys(part for term in terms for _, part in term.iter_terms())
         for part in parts:
             if isinstance(part, Spectrum | Tabulated) and "data=" in (text := str(part)):
                 columns = [part.b] if isinstance(part, Spectrum) else [part.theta, part.psi]
-                lists = [source("\n".join(["[", *_filled(map(repr, c)), "]"])) for c in columns]
-                sphere = [source(f"float('{part.d}')")] if isinstance(part, Spectrum) else []
-                yield call(f"data = sl.{type(part).__name__}", *lists, *sphere)
+                lists = [
+                    python_source("\n".join(["[", *_wrap_arguments(map(repr, c)), "]"]))
+                    for c in columns
+                ]
+                sphere = [python_source(f"float('{part.d}')")] if isinstance(part, Spectrum) else []
+                yield python_call(f"data = sl.{type(part).__name__}", *lists, *sphere)
                 yield f"assert str(data) == {text!r}"
 
     def arguments(self) -> dict[str, object]:
@@ -103,7 +106,7 @@ class State(Settings, ABC):
 
     def script(self) -> str:
         """A script that rebuilds the view."""
-        figure = call("sl.figure", self.view, f"{self.view}.pdf", **self.arguments())
+        figure = python_call("sl.figure", self.view, f"{self.view}.pdf", **self.arguments())
         body = "\n".join([*self._data(), *self.computation(), figure])
         numpy = "import numpy as np\n" if "np." in body else ""
         return f"{numpy}import spherelab as sl  # version {__version__}\n\n{body}\n"
@@ -120,7 +123,7 @@ class GlobeState(State):
         return {"lon": self.lon, "lat": self.lat, "zoom": self.zoom}
 
 
-def query(texts: Mapping[str, str]) -> str:
+def encode_query(texts: Mapping[str, str]) -> str:
     return urlencode(texts, safe=",:*=", quote_via=quote)
 
 
@@ -129,20 +132,20 @@ class _Source(str):
         return str(self)
 
 
-def source(text: str) -> object:
+def python_source(text: str) -> object:
     """An argument of `call` that is Python already."""
     return _Source(text)
 
 
-def call(head: str, *values: object, **named: object) -> str:
+def python_call(head: str, *values: object, **named: object) -> str:
     """`head(…)`, on as few lines as hold it."""
     parts = [*map(repr, values), *(f"{key}={value!r}" for key, value in named.items())]
     if len(line := f"{head}({', '.join(parts)})") <= _LINE:
         return line
-    return "\n".join([f"{head}(", *_filled(parts), ")"])
+    return "\n".join([f"{head}(", *_wrap_arguments(parts), ")"])
 
 
-def _filled(parts: Iterable[str]) -> list[str]:
+def _wrap_arguments(parts: Iterable[str]) -> list[str]:
     lines: list[str] = []
     for part in parts:
         if lines and len(lines[-1]) + len(part) + 2 <= _LINE:

@@ -10,9 +10,9 @@ from typing import Any, ClassVar, Self
 from spherelab.bounds.bracket import Bracket
 from spherelab.bounds.certificates import Certificate
 from spherelab.bounds.certify import certifiable, certify_curvature
-from spherelab.bounds.curvature import checked_support, curvature_bounds, flattest_known
+from spherelab.bounds.curvature import as_support, curvature_bounds, flattest_known
 from spherelab.core import limits
-from spherelab.core.cache import cached_property, remembered
+from spherelab.core.cache import cached_property, memoize
 from spherelab.io import certificates, shipped_certificates, taper_tables
 from spherelab.kernels import CapTaper, GaspariCohn, WendlandC2
 from spherelab.kernels.spectral.coefficients import expand
@@ -24,19 +24,19 @@ from spherelab.plotting.formatting import number
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import taper_plots
 from spherelab.plotting.plots.curvature_plots import bounds_plot, narrow_plot
-from spherelab.views.base import Attachment, State, call, source
+from spherelab.views.base import Attachment, State, python_call, python_source
 from spherelab.views.settings import setting
 
-_certified = remembered(256, mib=8)(certify_curvature)
+_certified = memoize(256, mib=8)(certify_curvature)
 
 
 def _support(text: str, name: str) -> float:
-    return checked_support(parse_number(text, name, angle=True))
+    return as_support(parse_number(text, name, angle=True))
 
 
 @dataclass(frozen=True)
 class CurvatureSettings(State):
-    d: int = setting("2", options.whole(1, limits.DIMENSION))
+    d: int = setting("2", options.integer(1, limits.DIMENSION))
     c: float = setting("1", _support)
     scale: str = setting("log", options.one_of("log", "scaled"))
     certify: bool = setting("off", options.switch, in_every_link=False)
@@ -89,9 +89,9 @@ class CurvatureSettings(State):
         degree = taper_plots.spectra_degree(self.c, self.d)
         return {role: expand(taper, self.d, degree) for role, taper in self.tapers.items()}
 
-    def prepared(self, final: bool = True) -> Self:
+    def precompute(self, final: bool = True) -> Self:
         for name in () if self.solves else self.plots:  # The solver has its own progress bar.
-            self.plotted(name)
+            self.cached_plot(name)
         return self
 
     def plot(self, name: str) -> Plot:
@@ -133,10 +133,10 @@ class CurvatureSettings(State):
 
     def computation(self) -> list[str]:
         lines = [
-            call("bounds = sl.curvature_bounds", c=self.c, d=self.d),
-            call("taper = sl.parse", str(self.tapers["Flat"])),
-            call("upper = sl.curvature", source("taper")),
+            python_call("bounds = sl.curvature_bounds", c=self.c, d=self.d),
+            python_call("taper = sl.parse", str(self.tapers["Flat"])),
+            python_call("upper = sl.curvature", python_source("taper")),
         ]
         if c := self._certified_support:
-            lines.append(call("lower = sl.certify_curvature", c=c, d=self.d) + ".lower")
+            lines.append(python_call("lower = sl.certify_curvature", c=c, d=self.d) + ".lower")
         return [*lines, ""]

@@ -10,21 +10,21 @@ from typing import Any
 from spherelab.core.errors import LimitError
 from spherelab.fields import hires
 from spherelab.io import saving
-from spherelab.parsing import options as readers
+from spherelab.parsing import options
 from spherelab.plotting.export import pictures, render_options, sheets
 from spherelab.views import figure
 from spherelab.views.base import Attachment, State
 from spherelab.views.gallery import GALLERY
 
-_MOST_STEPS = 360
-_MOST_PIXELS = 1_100_000_000
+_MAX_STEPS = 360
+_MAX_PIXELS = 1_100_000_000
 """In all the frames of a movie: enough for the longest one in 4K."""
-_READERS: dict[str, readers.Reader[Any]] = {
-    "width": readers.one_of(*sheets.WIDTHS),
+_READERS: dict[str, options.OptionParser[Any]] = {
+    "width": options.one_of(*sheets.WIDTHS),
     "size": lambda text, _: render_options.as_size(text),
-    "count": readers.whole(1, _MOST_STEPS),
-    "legend": readers.switch,
-    "transparent": readers.switch,
+    "count": options.integer(1, _MAX_STEPS),
+    "legend": options.switch,
+    "transparent": options.switch,
 }
 # Each product's name in the menu, its layout and its formats.
 _PICTURES = {
@@ -40,7 +40,7 @@ _PICTURES = {
 
 
 @dataclass(frozen=True)
-class Kind:
+class Product:
     label: str
     formats: tuple[str, ...]
     fields: tuple[str, ...]
@@ -51,7 +51,7 @@ class Kind:
 @dataclass(frozen=True)
 class Subject:
     label: str
-    kinds: Mapping[str, Kind]
+    kinds: Mapping[str, Product]
 
 
 def subjects(state: State, figure: str | None) -> dict[str, Subject]:
@@ -74,7 +74,7 @@ def subjects(state: State, figure: str | None) -> dict[str, Subject]:
     return found
 
 
-def described(found: Mapping[str, Subject]) -> list[dict[str, Any]]:
+def describe_for_form(found: Mapping[str, Subject]) -> list[dict[str, Any]]:
     """The subjects, for the browser's form."""
 
     def kinds(subject: Subject) -> list[dict[str, Any]]:
@@ -88,10 +88,10 @@ def described(found: Mapping[str, Subject]) -> list[dict[str, Any]]:
 
 def make(found: Mapping[str, Subject], order: Mapping[str, Any], folder: Path) -> Path:
     """The file that the browser's form asks for. Its name comes from our own lists alone."""
-    key = readers.one_of(*found)(str(order.get("subject")), "the subject")
+    key = options.one_of(*found)(str(order.get("subject")), "the subject")
     kinds = found[key].kinds
-    name = readers.one_of(*kinds)(str(order.get("product")), "the kind")
-    format = readers.one_of(*kinds[name].formats)(str(order.get("format")), "the format")
+    name = options.one_of(*kinds)(str(order.get("product")), "the kind")
+    format = options.one_of(*kinds[name].formats)(str(order.get("format")), "the format")
     texts = {field: str(order.get(field, "")).strip() for field in kinds[name].fields}
     chosen = {field: _READERS[field](text, field) for field, text in texts.items() if text}
     stem = key if len(kinds) == 1 else f"{key}-{name.replace(' ', '-')}"
@@ -104,25 +104,25 @@ def _figure(label: str, formats: tuple[str, ...], name: str, plot: str | None) -
     def write(path: Path, chosen: dict[str, Any]) -> None:
         figure.figure(name, path, plot, chosen.get("width"))
 
-    return Subject(label, {"figure": Kind("Figure", formats, ("width",), write)})
+    return Subject(label, {"figure": Product("Figure", formats, ("width",), write)})
 
 
 def _attached(attachment: Attachment) -> Subject:
     def write(path: Path, _: dict[str, Any]) -> None:
         attachment.write(path)
 
-    return Subject(attachment.label, {"file": Kind("File", (attachment.format,), (), write)})
+    return Subject(attachment.label, {"file": Product("File", (attachment.format,), (), write)})
 
 
-def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, Kind]]:
+def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, Product]]:
     for product, (label, layout, formats) in _PICTURES.items():
         if state.frames > 1 or product not in ("movie", "sheet of times"):
             fields = tuple(key for key in _READERS if key in render_options.PRODUCTS[product])
             write = partial(_picture, state, titles, product, layout)
-            yield product, Kind(label, formats, fields, write)
+            yield product, Product(label, formats, fields, write)
     if len(titles) == 1 and state.globe_values:
         formats = ("nc", "vtkhdf", *["fits"] * (hires.installed() and hires.installed("astropy")))
-        yield "values", Kind("Values", formats, (), partial(_values, state, titles[0]))
+        yield "values", Product("Values", formats, (), partial(_values, state, titles[0]))
 
 
 def _picture(
@@ -137,9 +137,9 @@ def _picture(
         frames = (
             state.frames if product == "movie" else chosen.get("count", pictures.STEPS_IN_A_TURN)
         )
-        if frames * math.prod(chosen["size"]) > _MOST_PIXELS:
+        if frames * math.prod(chosen["size"]) > _MAX_PIXELS:
             raise LimitError(
-                f"{frames} frames of this size are past the dashboard's limit of {_MOST_PIXELS:,} "
+                f"{frames} frames of this size are past the dashboard's limit of {_MAX_PIXELS:,} "
                 "pixels; make it smaller, or use Copy as Python"
             )
     globes = state.globes()

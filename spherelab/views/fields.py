@@ -11,7 +11,7 @@ from spherelab.core.cache import cached_property
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.fields import moments
 from spherelab.fields.grid import Grid
-from spherelab.fields.models.base import Amplified, Anisotropic, Isotropic, Separable, split
+from spherelab.fields.models.base import Amplified, Anisotropic, Isotropic, Separable, split_weights
 from spherelab.fields.models.constructions import Decorrelating, Modulated
 from spherelab.fields.models.validity import require_model
 from spherelab.fields.models.weights import PaperWeights
@@ -23,14 +23,14 @@ from spherelab.plotting.formatting import number
 from spherelab.plotting.plot import Limits, Plot
 from spherelab.plotting.plots import field_plots
 from spherelab.plotting.scales import colour_limit
-from spherelab.views.base import Globes, GlobeState, call, source
+from spherelab.views.base import GlobeFields, GlobeState, python_call, python_source
 from spherelab.views.settings import setting
 from spherelab.views.term_limits import read_term
 
-MOST_DEGREE = 128
-MOST_FRAMES = 128
-MOST_LATITUDES, MOST_LONGITUDES = 257, 512
-MOST_VALUES = 4_500_000
+MAX_DEGREE = 128
+MAX_FRAMES = 128
+MAX_LATITUDES, MAX_LONGITUDES = 257, 512
+MAX_VALUES = 4_500_000
 """Frames times grid points, for one globe."""
 
 SIDES = ("isotropic", "anisotropic")
@@ -57,12 +57,12 @@ class GridSize(Grid):
 
 
 def _grid(text: str, name: str) -> GridSize:
-    return GridSize(*options.grid(text, (5, 8), (MOST_LATITUDES, MOST_LONGITUDES)))
+    return GridSize(*options.grid(text, (5, 8), (MAX_LATITUDES, MAX_LONGITUDES)))
 
 
 def _model(text: str, name: str) -> Anisotropic:
     """The right-hand globe's model. One typed without weights gets the paper's."""
-    base, weights = split(read_term(text, name))
+    base, weights = split_weights(read_term(text, name))
     return Anisotropic(base, weights or PaperWeights())
 
 
@@ -80,16 +80,16 @@ def kernel_of(model: Anisotropic) -> Kernel | None:
 @dataclass(frozen=True)
 class FieldSettings(GlobeState):
     model: Anisotropic = setting("anisotropic(poisson(lam=16), weights=zonal(strength=4))", _model)
-    times: Times = setting("0:0.35:48", options.times(MOST_FRAMES, 1e6))
-    degree: int = setting("32", options.whole(1, MOST_DEGREE))
+    times: Times = setting("0:0.35:48", options.times(MAX_FRAMES, 1e6))
+    degree: int = setting("32", options.integer(1, MAX_DEGREE))
     grid: GridSize = setting("81x160", _grid)
-    seed: int = setting("1", options.whole(0, limits.SEED))
-    frame: int = setting("0", options.whole(0, MOST_FRAMES - 1))
+    seed: int = setting("1", options.integer(0, limits.SEED))
+    frame: int = setting("0", options.integer(0, MAX_FRAMES - 1))
     play: bool = setting("off", options.switch)
     renderer: str = setting("live", options.one_of("live", "pyvista"))
     coast: bool = setting("off", options.switch)
     relief: bool = setting("off", options.switch)
-    ell: int = setting("1", options.whole(0, MOST_DEGREE))
+    ell: int = setting("1", options.integer(0, MAX_DEGREE))
     point_lon: float = setting("20", options.between(-180, 180))
     point_lat: float = setting("20", options.between(-90, 90))
     point_on: str = setting("anisotropic", options.one_of(*SIDES))
@@ -106,10 +106,10 @@ class FieldSettings(GlobeState):
         frames = self.frames
         if self.frame >= frames:
             raise SpherelabError(f"frame {self.frame} is past the last one, which is {frames - 1}")
-        if (size := frames * self.grid.points) > MOST_VALUES:
+        if (size := frames * self.grid.points) > MAX_VALUES:
             raise LimitError(
                 f"{frames} frames of {self.grid} make {size:,} values, past the dashboard's limit "
-                f"of {MOST_VALUES:,}; use fewer frames or a coarser grid"
+                f"of {MAX_VALUES:,}; use fewer frames or a coarser grid"
             )
         self.proved  # noqa: B018  It refuses a model that may not be sampled.
 
@@ -144,9 +144,9 @@ class FieldSettings(GlobeState):
         base, times, sides = self.model.model, self.times.array, (None, self.model.weights)
         return [float(moments.variance_lost(base, w, times, self.degree).max()) for w in sides]
 
-    def prepared(self, final: bool = True) -> Self:
+    def precompute(self, final: bool = True) -> Self:
         for name in self.plots if final else ["variance"]:
-            self.plotted(name)
+            self.cached_plot(name)
         _ = self.lost
         return self
 
@@ -155,7 +155,7 @@ class FieldSettings(GlobeState):
         base, weights, degree, now = self.model.model, self.model.weights, self.degree, self.now
         if name == "alpha":
             t = field_plots.cell_centres(self.span, _CELLS)
-            alpha = deque(base.functions(t[:, None], t, self.ell), maxlen=1)[0]
+            alpha = deque(base.schoenberg_functions(t[:, None], t, self.ell), maxlen=1)[0]
             plot = field_plots.schoenberg_plot(self.span, alpha)
             return replace(plot, title=f"$α_{{{self.ell}}}(t_1, t_2)$", note=self.plots[name])
         if name == "variance":
@@ -180,7 +180,7 @@ class FieldSettings(GlobeState):
     def globe_titles(self) -> tuple[str, ...]:
         return tuple(side.title() for side in SIDES)
 
-    def globes(self, nside: int | None = None) -> Globes:
+    def globes(self, nside: int | None = None) -> GlobeFields:
         where = {"nside": nside} if nside else {"grid": self.grid}
         fields = {
             title: Sample.of(model, self.times.array, self.degree, seed=self.seed, **where).frames()
@@ -188,7 +188,7 @@ class FieldSettings(GlobeState):
                 self.globe_titles(), (self.model.model, self.model), strict=True
             )
         }
-        return Globes(fields, self._picture())
+        return GlobeFields(fields, self._picture())
 
     def _picture(self) -> dict[str, Any]:
         surface = {"coast": self.coast, "relief": self.relief}
@@ -198,21 +198,21 @@ class FieldSettings(GlobeState):
         instants = self.times.instants
         times = repr(list(instants))
         if ":" in self.times.text:
-            times = call("np.linspace", instants[0], instants[-1], len(instants))
+            times = python_call("np.linspace", instants[0], instants[-1], len(instants))
         draw = {"degree": self.degree, "grid": tuple(self.grid), "seed": self.seed}
         models = zip(SIDES, (self.model.model, self.model), strict=True)
-        globes = source("{'Isotropic': isotropic, 'Anisotropic': anisotropic}")
+        globes = python_source("{'Isotropic': isotropic, 'Anisotropic': anisotropic}")
         return [
             f"times = {times}",
             *(
-                call(
+                python_call(
                     f"{side} = sl.simulate",
-                    source(f"sl.parse({str(model)!r})"),
-                    source("times"),
+                    python_source(f"sl.parse({str(model)!r})"),
+                    python_source("times"),
                     **draw,
                 )
                 for side, model in models
             ),
             "",
-            call("sl.render", globes, "fields.html", **self._picture()),
+            python_call("sl.render", globes, "fields.html", **self._picture()),
         ]

@@ -16,7 +16,7 @@ from spherelab.views.gallery import GALLERY
 
 def figure(
     name: str,
-    where: files.Where,
+    where: files.FilePath,
     plot: str | None = None,
     width: object = None,
     settings: Mapping[str, object] | None = None,
@@ -35,7 +35,7 @@ def figure(
     else:
         known = [*GALLERY, *links.STATES]
         raise SpherelabError(f"there is no figure {quoted(name)}; {suggestion(name, known)}")
-    with files.whole(where) as draft:
+    with files.atomic_write(where) as draft:
         sheets.write(sheet, draft, format, origin, width=width)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from spherelab.core import limits, object_store
-from spherelab.core.cache import cached_property, remembered
+from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import SpherelabError, quoted, suggestion
 from spherelab.inference import trend as trends
 from spherelab.inference.analysis import GRID, Analysis
@@ -14,8 +14,8 @@ from spherelab.inference.equivalence import Equivalence, equivalence
 from spherelab.inference.estimates import Fit
 from spherelab.inference.fitting import RANKED, Fitter
 from spherelab.inference.observations import Observations
-from spherelab.inference.problem import with_brackets
-from spherelab.inference.surface import MOST_SITES, Surface, surface
+from spherelab.inference.problem import complete_family_names
+from spherelab.inference.surface import MAX_SITES, Surface, surface
 from spherelab.io import csv_files, predictions
 from spherelab.io.observation_files import example
 from spherelab.kernels import Kernel, Scaled
@@ -23,15 +23,15 @@ from spherelab.kernels.spectral.validity import require_valid
 from spherelab.kernels.spectral.validity_map import named_parameters
 from spherelab.parsing import options
 from spherelab.plotting import labels
-from spherelab.plotting.formatting import rounded
+from spherelab.plotting.formatting import round_numbers_in
 from spherelab.plotting.globes.geometry import Camera
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import equivalence_plots, kriging_plots, likelihood_plots
-from spherelab.views.base import Attachment, GlobeState, call, source
+from spherelab.views.base import Attachment, GlobeState, python_call, python_source
 from spherelab.views.settings import setting
 from spherelab.views.term_limits import read_kernel, require_at_most
 
-MOST_OBSERVATIONS, MOST_DEGREE = 50_000, 1024
+MAX_OBSERVATIONS, MAX_DEGREE = 50_000, 1024
 PLOTS = {
     "data": {
         "mean": "Kriged mean",
@@ -50,13 +50,13 @@ PLOTS = {
 
 
 def _observations(text: str, name: str) -> Observations:
-    data = example() if text == "example" else object_store.find(text, Observations)
-    require_at_most(len(data), MOST_OBSERVATIONS, "observations")
+    data = example() if text == "example" else object_store.look_up(text, Observations)
+    require_at_most(len(data), MAX_OBSERVATIONS, "observations")
     return data
 
 
 def _kernel(text: str, name: str) -> Kernel:
-    return read_kernel(with_brackets(text), name)
+    return read_kernel(complete_family_names(text), name)
 
 
 def unscaled(kernel: Kernel) -> Kernel:
@@ -68,17 +68,17 @@ class InferenceSettings(GlobeState):
     part: str = setting("data", options.one_of(*PLOTS))
     kernel: Kernel = setting("1*exponential(c=0.5)", _kernel)
     data: Observations = setting("example", _observations)
-    trend: int = setting("0", options.whole(0, trends.MOST_DEGREE))
+    trend: int = setting("0", options.integer(0, trends.MAX_DEGREE))
     nugget: bool = setting("on", options.switch)
     rank: bool = setting("off", options.switch)
     dots: bool = setting("on", options.switch)
     coast: bool = setting("on", options.switch)
     other: Kernel = setting("2*exponential(c=1)", _kernel)
-    d: int = setting("2", options.whole(1, limits.DIMENSION))
-    degree: int = setting("128", options.whole(2, MOST_DEGREE))
-    sites: int = setting("100", options.whole(10, MOST_SITES))
+    d: int = setting("2", options.integer(1, limits.DIMENSION))
+    degree: int = setting("128", options.integer(2, MAX_DEGREE))
+    sites: int = setting("100", options.integer(10, MAX_SITES))
     over: str = setting("auto", lambda text, name: text)
-    seed: int = setting("1", options.whole(0, limits.SEED))
+    seed: int = setting("1", options.integer(0, limits.SEED))
 
     view = "inference"
     plots: ClassVar = PLOTS["data"]
@@ -119,9 +119,9 @@ class InferenceSettings(GlobeState):
     def surface(self) -> Surface:
         return _surface(unscaled(self.kernel), self.parameter, self.seed)
 
-    def prepared(self, final: bool = True) -> Self:
+    def precompute(self, final: bool = True) -> Self:
         for name in self.plots if self.part == "compare" else ():
-            self.plotted(name)
+            self.cached_plot(name)
         return self
 
     def plot(self, name: str) -> Plot:
@@ -143,7 +143,10 @@ class InferenceSettings(GlobeState):
         title, found = self.plots[name], self.comparison
         if name == "covariances":
             plot = equivalence_plots.covariances_plot(self.kernel, self.other)
-            names = {"Kernel": rounded(str(self.kernel)), "Other": rounded(str(self.other))}
+            names = {
+                "Kernel": round_numbers_in(str(self.kernel)),
+                "Other": round_numbers_in(str(self.other)),
+            }
             return replace(plot, title=title, names=names)
         draw = equivalence_plots.BY_DEGREE[name]
         title += f" on {labels.sphere(self.d)}" * (name == "ratio")
@@ -189,25 +192,29 @@ class InferenceSettings(GlobeState):
         csv_files.write(map(predictions.estimates, fits), path, self.origin())
 
     def arguments(self) -> dict[str, object]:
-        return super().arguments() | {"data": source("data") if self.part == "data" else "example"}
+        return super().arguments() | {
+            "data": python_source("data") if self.part == "data" else "example"
+        }
 
     def computation(self) -> list[str]:
-        kernel, data = source("kernel"), source("data")
-        lines = [call("kernel = sl.parse", str(self.kernel))]
+        kernel, data = python_source("kernel"), python_source("data")
+        lines = [python_call("kernel = sl.parse", str(self.kernel))]
         if self.part == "compare":
-            lines.append(call("other = sl.parse", str(self.other)))
-            both = kernel, source("other")
-            lines.append(call("verdict = sl.equivalence", *both, d=self.d, degree=self.degree))
+            lines.append(python_call("other = sl.parse", str(self.other)))
+            both = kernel, python_source("other")
+            lines.append(
+                python_call("verdict = sl.equivalence", *both, d=self.d, degree=self.degree)
+            )
         elif self.part == "data":
             read, model = self.data.source, {"trend": self.trend, "fixed": _fixed(self.nugget)}
             lines += [
                 "data = sl.example_observations()"
                 if self.data is example()
-                else call("data = sl.read_observations", read.file, **read.options),
-                call("fit = sl.fit", data, kernel, **model),
-                call("kriged = sl.krige", source("fit"), grid=GRID),
+                else python_call("data = sl.read_observations", read.file, **read.options),
+                python_call("fit = sl.fit", data, kernel, **model),
+                python_call("kriged = sl.krige", python_source("fit"), grid=GRID),
                 "validation = sl.cross_validate(fit)",
-                *[call("ranking = sl.rank_families", data, **model)] * self.rank,
+                *[python_call("ranking = sl.rank_families", data, **model)] * self.rank,
             ]
         return lines
 
@@ -216,14 +223,14 @@ def _fixed(nugget: bool) -> dict[str, float]:
     return {} if nugget else {"nugget": 0}
 
 
-@remembered(64, mib=128)
+@memoize(64, mib=128)
 def _analysis(data: Observations, kernel: Kernel, trend: int, nugget: bool) -> Analysis:
     return Analysis.of(Fitter(data, trend)(kernel, _fixed(nugget)))
 
 
-@remembered(32, mib=64)
+@memoize(32, mib=64)
 def _ranking(data: Observations, trend: int, nugget: bool) -> tuple[list[Fit], list[str]]:
     return Fitter(data, trend).ranked(RANKED, _fixed(nugget))
 
 
-_surface = remembered(32, mib=64)(surface)
+_surface = memoize(32, mib=64)(surface)

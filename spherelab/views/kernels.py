@@ -9,7 +9,7 @@ import numpy as np
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, remembered
+from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.fields.grid import Grid
 from spherelab.fields.simulation import Sample
@@ -18,12 +18,12 @@ from spherelab.kernels import Kernel, Proof
 from spherelab.kernels.spectral.coefficients import decay_rate, expand
 from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.kernels.spectral.gegenbauer import sphere_name
-from spherelab.kernels.spectral.validity import check, judge, theorem
+from spherelab.kernels.spectral.validity import check, theorem, verdict_from_expansion
 from spherelab.kernels.spectral.validity_map import paths_of
 from spherelab.kernels.spectral.verdict import Verdict
 from spherelab.parsing import options
 from spherelab.plotting import labels
-from spherelab.plotting.formatting import rounded
+from spherelab.plotting.formatting import round_numbers_in
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import validity_plots
 from spherelab.plotting.plots.kernel_plots import (
@@ -33,11 +33,11 @@ from spherelab.plotting.plots.kernel_plots import (
     kernel_plot,
 )
 from spherelab.plotting.scales import colour_limit
-from spherelab.views.base import Attachment, Globes, GlobeState, call, source
+from spherelab.views.base import Attachment, GlobeFields, GlobeState, python_call, python_source
 from spherelab.views.settings import setting
 from spherelab.views.term_limits import SPHERES, read_dimension, read_kernel
 
-MOST_DEGREE = 2048
+MAX_DEGREE = 2048
 SAMPLE_DEGREE, SAMPLE_GRID = 64, Grid(81, 160)
 SLOPES = {"The kernel's own": "auto", "None": "off"} | {
     f"n^−{power}": f"-{power}" for power in (1.5, 2, 3, 4, 6)
@@ -52,12 +52,12 @@ def _names(text: str, name: str) -> str:
 class KernelSettings(GlobeState):
     kernel: Kernel = setting("askey(c=1.25, tau=2)", read_kernel)
     d: float = setting("2", read_dimension)
-    degree: int = setting("256", options.whole(2, MOST_DEGREE))
+    degree: int = setting("256", options.integer(2, MAX_DEGREE))
     scale: Scale = setting("loglog", options.one_of("linear", "log", "loglog"))
     slope: str = setting("auto", options.one_of(*SLOPES.values()))
     pin: Kernel | None = setting("none", options.optional(read_kernel))
     pin_d: float = setting("2", read_dimension)
-    seed: int = setting("1", options.whole(0, limits.SEED))
+    seed: int = setting("1", options.integer(0, limits.SEED))
     map: str | None = setting("none", options.optional(_names), in_every_link=False)
 
     view = "kernels"
@@ -85,7 +85,7 @@ class KernelSettings(GlobeState):
     def verdict(self) -> Verdict:
         if self.obstacle:
             return check(self.kernel, self.d, self.degree)
-        return judge(self.kernel, self.d, self.expansion)
+        return verdict_from_expansion(self.kernel, self.d, self.expansion)
 
     @cached_property
     def shares(self) -> FloatArray:
@@ -103,9 +103,9 @@ class KernelSettings(GlobeState):
         quick = (self.kernel.last_degree or 0) <= 64
         return [theorem(self.kernel, d) for d in SPHERES if quick]
 
-    def prepared(self, final: bool = True) -> Self:
+    def precompute(self, final: bool = True) -> Self:
         for name in KernelSettings.plots:
-            self.plotted(name)
+            self.cached_plot(name)
         _ = self.verdict, self.theorems, self.globe_titles()
         return self
 
@@ -135,7 +135,7 @@ class KernelSettings(GlobeState):
     def _names(self) -> dict[str, str]:
         if self.pin is None:
             return {}
-        mine, pinned = rounded(str(self.kernel)), rounded(str(self.pin))
+        mine, pinned = round_numbers_in(str(self.kernel)), round_numbers_in(str(self.pin))
         if self.d != self.pin_d:
             mine += f" on {labels.sphere(self.d)}"
             pinned += f" on {labels.sphere(self.pin_d)}"
@@ -147,7 +147,7 @@ class KernelSettings(GlobeState):
     def globe_titles(self) -> tuple[str, ...]:
         if proof := theorem(self.kernel, 2):
             return ("Sample",) if proof.valid else ()
-        return ("Sample",) if self.kernel.is_own and self.on_s2.status != "invalid" else ()
+        return ("Sample",) if self.kernel.has_custom_part and self.on_s2.status != "invalid" else ()
 
     @cached_property
     def on_s2(self) -> Verdict:
@@ -164,37 +164,43 @@ class KernelSettings(GlobeState):
         origin = {"model": str(self.kernel), "eigenvalue": witness.eigenvalue}
         csv_files.write([columns | {"weight": witness.weights}], path, origin)
 
-    def globes(self, nside: int | None = None) -> Globes:
+    def globes(self, nside: int | None = None) -> GlobeFields:
         where = {"nside": nside} if nside else {"grid": SAMPLE_GRID}
         sample = Sample.of(self.kernel, None, SAMPLE_DEGREE, seed=self.seed, **where)
-        return Globes({"Sample": sample.frames()}, self._picture())
+        return GlobeFields({"Sample": sample.frames()}, self._picture())
 
     def _picture(self) -> dict[str, float]:
         return self.camera | {"limit": colour_limit(self.kernel.variance)}
 
     def computation(self) -> list[str]:
-        kernel, d = source("kernel"), source("float('inf')") if self.d == math.inf else self.d
+        kernel, d = (
+            python_source("kernel"),
+            python_source("float('inf')") if self.d == math.inf else self.d,
+        )
         lines = [
-            call("kernel = sl.parse", str(self.kernel)),
-            call("verdict = sl.check", kernel, d=d, degree=self.degree),
+            python_call("kernel = sl.parse", str(self.kernel)),
+            python_call("verdict = sl.check", kernel, d=d, degree=self.degree),
         ]
         # `schoenberg` refuses the degrees that the plot leaves out as noise.
         known = int(np.argmin([*self.expansion.accurate(self.kernel.variance), False]))
         if known:
-            lines.append(call("b = sl.schoenberg", kernel, d=d, degree=known - 1))
+            lines.append(python_call("b = sl.schoenberg", kernel, d=d, degree=known - 1))
         if self.globe_titles():
             draw = {"degree": SAMPLE_DEGREE, "grid": tuple(SAMPLE_GRID), "seed": self.seed}
-            lines.append(call("sample = sl.simulate", kernel, **draw))
-            lines += ["", call("sl.render", source("sample"), "sample.html", **self._picture())]
+            lines.append(python_call("sample = sl.simulate", kernel, **draw))
+            lines += [
+                "",
+                python_call("sl.render", python_source("sample"), "sample.html", **self._picture()),
+            ]
         return lines
 
 
-@remembered(64, mib=16)
+@memoize(64, mib=16)
 def _expansion(kernel: Kernel, d: float, degree: int) -> tuple[Expansion, str]:
     """The coefficients, or none and the reason."""
     try:
         return expand(kernel, d, degree), ""
     except AccuracyError:
         unknown = Expansion(np.zeros(degree + 1), np.full(degree + 1, math.inf))
-        known = "is not known to be" if kernel.is_own else "is not"
+        known = "is not known to be" if kernel.has_custom_part else "is not"
         return unknown, f"none: ψ {known} a power series in cos θ"

@@ -28,7 +28,7 @@ PAGE_KEYS = ("theme", "present", "lesson", "step", "figure")
 """The settings of the page around a view."""
 
 
-def distinct(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, str], list[str]]:
+def unique_settings(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, str], list[str]]:
     """A link's settings, without those that it gives in two ways, and a problem for each such."""
     values: dict[str, set[str]] = {}
     for key, value in pairs:
@@ -48,7 +48,7 @@ def settings_of(link: str) -> dict[str, str]:
     address, _, query = link.strip().rpartition("?")
     if "=" not in query:
         raise SpherelabError(f"{quoted(link)} has no settings; copy the dashboard's whole address")
-    given, problems = distinct(parse_qsl(query, keep_blank_values=True))
+    given, problems = unique_settings(parse_qsl(query, keep_blank_values=True))
     if problems:
         raise SpherelabError(problems[0])
     settings = {key: text for key, text in given.items() if key not in PAGE_KEYS}

@@ -22,12 +22,12 @@ from spherelab.plotting.formatting import number
 from spherelab.plotting.globes.tracks import Tracks, tracks_of
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import motion_plots
-from spherelab.views.base import Attachment, Globes, GlobeState, call, source
-from spherelab.views.kernels import MOST_DEGREE, KernelSettings
+from spherelab.views.base import Attachment, GlobeFields, GlobeState, python_call, python_source
+from spherelab.views.kernels import MAX_DEGREE, KernelSettings
 from spherelab.views.settings import setting
 
 FRAMES, DEGREE = 97, 32
-MOST_DRIFT, MOST_RATE, MOST_PATHS, MOST_TRAILS, LONGEST = 3, 10, 4000, 12, 4
+MAX_DRIFT, MAX_RATE, MAX_PATHS, MAX_TRAILS, LONGEST = 3, 10, 4000, 12, 4
 _NEGLIGIBLE = 1e-6
 """A density's series ends where diffusion has left this much of a coefficient."""
 _START = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
@@ -35,21 +35,23 @@ _START = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
 
 
 def _size(text: str, name: str) -> float:
-    return limits.between(f"{name}, in radians,", parse_number(text, name, angle=True), 0, math.pi)
+    return limits.as_real_between(
+        f"{name}, in radians,", parse_number(text, name, angle=True), 0, math.pi
+    )
 
 
 @dataclass(frozen=True)
 class MotionSettings(GlobeState):
-    drift: float = setting("0.5", options.between(-MOST_DRIFT, MOST_DRIFT))
+    drift: float = setting("0.5", options.between(-MAX_DRIFT, MAX_DRIFT))
     diffusion: float = setting("0.12", options.between(0, 1))
-    rate: float = setting("0.5", options.between(0, MOST_RATE))
+    rate: float = setting("0.5", options.between(0, MAX_RATE))
     size: float = setting("0.6", _size)
     stretch: float = setting("0.5", options.between(0, 1))
     duration: float = setting("2", options.between(0.01, LONGEST))
-    paths: int = setting("1000", options.whole(MOST_TRAILS, MOST_PATHS))
-    trails: int = setting("4", options.whole(0, MOST_TRAILS))
-    seed: int = setting("1", options.whole(0, limits.SEED))
-    frame: int = setting("84", options.whole(0, FRAMES - 1))
+    paths: int = setting("1000", options.integer(MAX_TRAILS, MAX_PATHS))
+    trails: int = setting("4", options.integer(0, MAX_TRAILS))
+    seed: int = setting("1", options.integer(0, limits.SEED))
+    frame: int = setting("84", options.integer(0, FRAMES - 1))
     play: bool = setting("off", options.switch)
     coast: bool = setting("off", options.switch)
     lon: float = setting("35", options.between(-180, 180))
@@ -116,10 +118,10 @@ class MotionSettings(GlobeState):
         if not (spread := self.diffusion**2 * self.now):
             remedy = "move the clock on" if self.diffusion else "add diffusion"
             raise SpherelabError(f"some of the cloud is at one point, and has no density; {remedy}")
-        degree = math.ceil(min(math.sqrt(-2 * math.log(_NEGLIGIBLE) / spread), 2 * MOST_DEGREE))
-        if degree > MOST_DEGREE:
+        degree = math.ceil(min(math.sqrt(-2 * math.log(_NEGLIGIBLE) / spread), 2 * MAX_DEGREE))
+        if degree > MAX_DEGREE:
             raise LimitError(
-                f"so narrow a cloud needs more than degree {MOST_DEGREE:,}; "
+                f"so narrow a cloud needs more than degree {MAX_DEGREE:,}; "
                 "move the clock on, or add diffusion"
             )
         (means,) = self._exact_at(np.array([self.now]), degree)
@@ -133,8 +135,8 @@ class MotionSettings(GlobeState):
     def globe_titles(self) -> tuple[str, ...]:
         return ("Cloud",)
 
-    def globes(self, nside: int | None = None) -> Globes:
-        return Globes({"Cloud": self.tracks(self.process())}, self._picture())
+    def globes(self, nside: int | None = None) -> GlobeFields:
+        return GlobeFields({"Cloud": self.tracks(self.process())}, self._picture())
 
     def _picture(self) -> dict[str, Any]:
         return {"frame": self.frame, **self.camera, "coast": self.coast}
@@ -154,11 +156,15 @@ class MotionSettings(GlobeState):
     def computation(self) -> list[str]:
         draw = self._arguments | {"paths": self.paths, "seed": self.seed}
         return [
-            call("times = np.linspace", 0, self.duration, FRAMES),
-            call("process = sl.levy_process", source("times"), **draw),
+            python_call("times = np.linspace", 0, self.duration, FRAMES),
+            python_call("process = sl.levy_process", python_source("times"), **draw),
             f"cloud, exact = process.coefficients({DEGREE}), process.exact_coefficients({DEGREE})",
             "",
-            call(
-                "sl.render", source("process"), "motion.html", trails=self.trails, **self._picture()
+            python_call(
+                "sl.render",
+                python_source("process"),
+                "motion.html",
+                trails=self.trails,
+                **self._picture(),
             ),
         ]

@@ -83,7 +83,7 @@ def coefficients(kernels: tuple[Exponential, ...] | tuple[Askey, ...]) -> Sheet:
 def schoenberg_functions() -> Sheet:
     t, plots, tables = field_plots.cell_centres(SPAN, 161), [], []
     for ell in (1, 6, 12):
-        alpha = deque(POISSON.functions(t[:, None], t, ell), maxlen=1)[0]
+        alpha = deque(POISSON.schoenberg_functions(t[:, None], t, ell), maxlen=1)[0]
         plot = field_plots.schoenberg_plot(SPAN, alpha)
         plots.append(
             replace(plot, title=f"$α_{{{ell}}}(t_1, t_2)$", axes=replace(plot.axes, clabel=""))
@@ -95,7 +95,7 @@ def schoenberg_functions() -> Sheet:
 def decay() -> Sheet:
     ell, plots, tables = np.arange(1, 13), [], []
     for t in FOUR_TIMES[:2]:
-        alpha = np.array(list(POISSON.functions(np.array(t), np.array(t), 12)))[1:]
+        alpha = np.array(list(POISSON.schoenberg_functions(np.array(t), np.array(t), 12)))[1:]
         bound = (alpha * ell**3).max() / ell**3
         layers = (
             curve(ell, bound, "Lower", r"$C\,\ell^{-3}$"),

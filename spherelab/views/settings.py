@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from spherelab.core.errors import SpherelabError, quoted, suggestion
-from spherelab.parsing.options import Reader, as_text
+from spherelab.parsing.options import OptionParser, as_text
 
 # A browser reads + in a link as a space.
 _LOST_PLUS = re.compile(r"\) +[\w(.]|\d[eE] \d")
 
 
-def setting(default: str, read: Reader[Any], *, in_every_link: bool = True) -> Any:
+def setting(default: str, read: OptionParser[Any], *, in_every_link: bool = True) -> Any:
     """A setting that is newer than its view is not `in_every_link` that users have kept."""
     metadata = {"read": read, "in_every_link": in_every_link}
     return dataclasses.field(default_factory=lambda: read(default, "default"), metadata=metadata)

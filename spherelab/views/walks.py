@@ -19,13 +19,13 @@ from spherelab.parsing import options
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import walk_plots
 from spherelab.plotting.plots.kernel_plots import Scale
-from spherelab.views.base import State, call, source
+from spherelab.views.base import State, python_call, python_source
 from spherelab.views.settings import setting
 from spherelab.views.term_limits import read_dimension, read_term, require_short_walk
 from spherelab.walks.steps import CORRECTIONS, Step, step_named
-from spherelab.walks.walk import Walk, ladder
+from spherelab.walks.walk import Walk, iter_walk
 
-MOST_DEGREE = 256
+MAX_DEGREE = 256
 _PLOTS = {"function": "The function", "coefficients": "Coefficients", "ladder": "The ladder"}
 OF_A_KERNEL = {"factors": "Factors by degree"}
 OF_A_MODEL = {"before": "Before, in θ and t", "after": "After, in θ and t"}
@@ -34,7 +34,7 @@ OF_A_MODEL = {"before": "Before, in θ and t", "after": "After, in θ and t"}
 def _subject(text: str, name: str) -> Kernel | Isotropic:
     term = read_term(text, name)
     assert isinstance(term, Kernel | Model)
-    return next(ladder(term, [], 2)).kernel
+    return next(iter_walk(term, [], 2)).kernel
 
 
 def _steps(text: str, name: str) -> str:
@@ -43,7 +43,7 @@ def _steps(text: str, name: str) -> str:
     return ",".join(names) or "none"
 
 
-class Climb(NamedTuple):
+class WalkSteps(NamedTuple):
     """The start and each step that could be taken, and why the next could not."""
 
     rungs: list[Walk]
@@ -54,10 +54,10 @@ class Climb(NamedTuple):
 class WalkSettings(State):
     kernel: Kernel | Isotropic = setting("wendland_c2(c=1.5, tau=4)", _subject)
     d: float = setting("2", read_dimension)
-    k: int = setting("3", options.whole(1, limits.DIMENSION))
+    k: int = setting("3", options.integer(1, limits.DIMENSION))
     steps: str = setting("descente", lambda text, name: _steps(text * (text != "none"), name))
     correction: str = setting("auto", options.one_of(*CORRECTIONS))
-    degree: int = setting("48", options.whole(2, MOST_DEGREE))
+    degree: int = setting("48", options.integer(2, MAX_DEGREE))
     scale: Scale = setting("log", options.one_of("linear", "log", "loglog"))
     lags: float = setting("2", options.between(1e-3, 1e3))
 
@@ -81,22 +81,22 @@ class WalkSettings(State):
         return {"k": self.k if self.has_lag else None, "correction": self.correction}
 
     @cached_property
-    def climb(self) -> Climb:
+    def walk_steps(self) -> WalkSteps:
         rungs: list[Walk] = []
         try:
-            for rung in ladder(self.kernel, self.names, self.d, **self._options):
+            for rung in iter_walk(self.kernel, self.names, self.d, **self._options):
                 # A step counts as taken once its result can be drawn.
                 rung.kernel(walk_plots.ANGLES)
                 rungs.append(rung)
         except SpherelabError as error:
             if not rungs:
                 raise
-            return Climb(rungs, str(error))
-        return Climb(rungs, "")
+            return WalkSteps(rungs, str(error))
+        return WalkSteps(rungs, "")
 
     @property
     def taken(self) -> list[str]:
-        return self.names[: len(self.climb.rungs) - 1]
+        return self.names[: len(self.walk_steps.rungs) - 1]
 
     @property
     def last_step(self) -> Step | None:
@@ -104,11 +104,11 @@ class WalkSettings(State):
 
     @property
     def before(self) -> Walk:
-        return self.climb.rungs[-2:][0]
+        return self.walk_steps.rungs[-2:][0]
 
     @property
     def after(self) -> Walk:
-        return self.climb.rungs[-1]
+        return self.walk_steps.rungs[-1]
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -133,13 +133,13 @@ class WalkSettings(State):
         """Whether the walk is a family's and has a formula, so that a drag can wait for it."""
         return self.names in ([], ["descente"]) and isinstance(self.kernel, Family)
 
-    def prepared(self, final: bool = True) -> Self:
+    def precompute(self, final: bool = True) -> Self:
         if self.is_quick and not final:
-            _ = self.verdict, self.plotted("function"), self.plotted("coefficients")
+            _ = self.verdict, self.cached_plot("function"), self.cached_plot("coefficients")
         return self
 
     def plot(self, name: str) -> Plot:
-        rungs, title = self.climb.rungs, self.plots[name]
+        rungs, title = self.walk_steps.rungs, self.plots[name]
         if name == "function":
             plot = walk_plots.function_plot(rungs)
         elif name == "coefficients":
@@ -147,7 +147,7 @@ class WalkSettings(State):
             plot = walk_plots.coefficients_plot(shown, self.scale)
         elif name == "ladder":
             plot = walk_plots.ladder_plot(rungs, [step_named(each) for each in self.taken])
-            plot = replace(plot, warning="the next step is refused" * bool(self.climb.refusal))
+            plot = replace(plot, warning="the next step is refused" * bool(self.walk_steps.refusal))
         elif name == "factors":
             plot = walk_plots.factors_plot(self.last_step, self.before.d, self.degree)
         else:
@@ -159,10 +159,10 @@ class WalkSettings(State):
         return {"model": str(self.kernel)}
 
     def computation(self) -> list[str]:
-        d = source("float('inf')") if self.d == math.inf else self.d
+        d = python_source("float('inf')") if self.d == math.inf else self.d
         options = {key: value for key, value in self._options.items() if value}
         return [
-            call("kernel = sl.parse", str(self.kernel)),
-            call("walk = sl.walk", source("kernel"), self.taken, d=d, **options),
+            python_call("kernel = sl.parse", str(self.kernel)),
+            python_call("walk = sl.walk", python_source("kernel"), self.taken, d=d, **options),
             "verdict = sl.check(walk.kernel, d=walk.d, k=walk.k)",
         ]

@@ -51,15 +51,15 @@ def average(
         return np.asarray(values * weight[:, :, None])
 
     columns = f(np.ones(1)).shape[1]
-    parts, doubts, sizes = _tanh_sinh(integrand, row.size, columns, noise, (b == 0).any())
-    total, doubt, size = (
-        np.zeros((theta.size, *each.shape[1:])) for each in (parts, doubts, sizes)
+    parts, errors, sizes = _tanh_sinh(integrand, row.size, columns, noise, (b == 0).any())
+    total, error, size = (
+        np.zeros((theta.size, *each.shape[1:])) for each in (parts, errors, sizes)
     )
-    for whole, each in ((total, parts), (doubt, doubts), (size, sizes)):
+    for whole, each in ((total, parts), (error, errors), (size, sizes)):
         np.add.at(whole, row, each)
     # Right beside a pole, a table holds f only in the mean, which is all that is asked of it there.
     clear = np.minimum(theta, math.pi - theta) > 1e-6
-    if (doubt > (1e-7 + 1e3 * noise) * size.max(initial=0))[clear].any():
+    if (error > (1e-7 + 1e3 * noise) * size.max(initial=0))[clear].any():
         raise AccuracyError("the integral of the half step does not settle; ψ is too irregular")
     return total
 
@@ -72,7 +72,7 @@ def _tanh_sinh(
     singular: bool,
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """`count` integrals over (0, 1), their last changes, and the integrals of their sizes."""
-    sums, doubts, sizes = np.zeros((count, columns)), np.zeros(count), np.zeros(count)
+    sums, errors, sizes = np.zeros((count, columns)), np.zeros(count), np.zeros(count)
     active = np.arange(count)
     for level in _LEVELS:
         step, first = 2.0**-level, level == _LEVELS[0]
@@ -85,10 +85,10 @@ def _tanh_sinh(
         for batch in (active[start : start + size] for start in range(0, active.size, size)):
             values = integrand(batch, s)
             new = sums[batch] / 2 + weights @ values
-            doubts[batch] = abs(new - sums[batch]).max(axis=1)
+            errors[batch] = abs(new - sums[batch]).max(axis=1)
             sizes[batch] = sizes[batch] / 2 + (weights @ abs(values)).max(axis=1)
             sums[batch] = new
-        active = active[first | (doubts[active] > (1e-10 + 100 * noise) * sizes[active])]
+        active = active[first | (errors[active] > (1e-10 + 100 * noise) * sizes[active])]
         if not active.size:
             break
-    return sums, doubts, sizes
+    return sums, errors, sizes

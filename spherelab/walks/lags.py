@@ -8,17 +8,17 @@ import math
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.errors import SpherelabError
 from spherelab.core.formulas.tree import ANGULAR, Expr
-from spherelab.core.formulas.values import finite_factors, of_angle, on_grid
-from spherelab.kernels.spectral.panels import gauss_rule, sample
+from spherelab.core.formulas.values import evaluate_at_angles, finite_factors, on_grid
+from spherelab.kernels.spectral.panels import gauss_rule, sample_adaptively
 
 _PROBES = np.array([0, 0.01, 0.1, 0.7, 1.9, 3])
 _ROWS = 256
 
 
-def integrated(formula: Expr, count: int, theta: FloatArray, t: FloatArray) -> FloatArray:
+def integrate_over_lag(formula: Expr, count: int, theta: FloatArray, t: FloatArray) -> FloatArray:
     in_space, in_time, mixed = finite_factors(formula)
     rest = in_time * mixed
     edges = _edges(rest, count)
@@ -30,10 +30,12 @@ def integrated(formula: Expr, count: int, theta: FloatArray, t: FloatArray) -> F
     angles = theta if rest.names & ANGULAR else np.zeros(1)
     batches = np.array_split(angles, 1 + angles.size // _ROWS)
     total = np.concatenate([on_grid(rest, batch, {"t": v}) @ matrix for batch in batches])
-    return np.asarray(of_angle(in_space, theta)[:, None] * total / math.factorial(count - 1))
+    return np.asarray(
+        evaluate_at_angles(in_space, theta)[:, None] * total / math.factorial(count - 1)
+    )
 
 
-@remembered(64)
+@memoize(64)
 def _edges(formula: Expr, count: int) -> FloatArray:
     """Panels in log v, in which a slow algebraic tail is as easy as a fast one."""
     probes = _PROBES if formula.names & ANGULAR else _PROBES[:1]
@@ -57,4 +59,4 @@ def _edges(formula: Expr, count: int) -> FloatArray:
     first, last = ladder[np.flatnonzero(sizes > 1e-17 * sizes.max())[[0, -1]]]
     last = min(last + 0.5, ladder[known[-1]])
     edges = np.linspace(first - 0.5, last, 2 + int((last - first) / 4))
-    return sample(lambda u: integrand(u) / sizes.max(), edges, 1, 1e-16).edges
+    return sample_adaptively(lambda u: integrand(u) / sizes.max(), edges, 1, 1e-16).edges

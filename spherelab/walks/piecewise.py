@@ -20,7 +20,7 @@ TOLERANCE = 2e-13
 _ORDER = 16
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, _ORDER - 1))
-_MOST_PANELS = 1_500
+_MAX_PANELS = 1_500
 _TOWARDS_A_CORNER = 3.0 ** -np.arange(1, 5)
 
 
@@ -29,7 +29,7 @@ def _nodes(low: FloatArray, high: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True)
-class Table:
+class PiecewisePolynomial:
     """`series` has the Legendre coefficients, with shape (panel, term, column)."""
 
     edges: FloatArray
@@ -67,7 +67,7 @@ class Table:
             blur = tolerance + 1e-14 / (math.pi - low) * averaged
             split = (tail > blur * size) & (tail * weight > tolerance * scale)
             split &= (high - low > 1e-12 * high) & (high > 1e-60)
-            if settled + low.size + split.sum() > _MOST_PANELS:
+            if settled + low.size + split.sum() > _MAX_PANELS:
                 if (tail * weight)[split].max(initial=0) > 1e4 * tolerance * scale:
                     raise AccuracyError("the result varies too fast to be resolved")
                 split[:] = False
@@ -110,18 +110,18 @@ class Table:
         """About the largest error."""
         return float(abs(self.series[:, -2:]).max())
 
-    def integral(self) -> "Table":
+    def integral(self) -> "PiecewisePolynomial":
         """∫ f(u) du from −1 to x = cos θ."""
         weighted = _TO_SERIES @ (self._at_nodes(self.series) * np.sin(self._angles))
         series = -legendre.legint(weighted, lbnd=1, axis=1) * self._halves
         wholes = 2 * (weighted * self._halves)[:, 0]
         series[:-1, 0] += np.cumsum(wholes[:0:-1], axis=0)[::-1]
-        return Table(self.edges, series)
+        return PiecewisePolynomial(self.edges, series)
 
-    def derivative(self) -> "Table":
+    def derivative(self) -> "PiecewisePolynomial":
         """d/dx. Taking it at inner nodes steps round the 0/0 at the poles."""
         slopes = self._at_nodes(legendre.legder(self.series, axis=1)) / self._halves
-        return Table(self.edges, _TO_SERIES @ (-slopes / np.sin(self._angles)))
+        return PiecewisePolynomial(self.edges, _TO_SERIES @ (-slopes / np.sin(self._angles)))
 
     def mean(self, d: float) -> FloatArray:
         """Over S^d: the coefficient of degree 0."""
@@ -132,10 +132,10 @@ class Table:
         measure = np.outer(np.diff(edges), _WEIGHTS).ravel() * np.sin(theta) ** (d - 1)
         return np.asarray(measure @ self(theta) / measure.sum())
 
-    def plus(self, constants: FloatArray) -> "Table":
+    def plus(self, constants: FloatArray) -> "PiecewisePolynomial":
         series = self.series.copy()
         series[:, 0] += constants
-        return Table(self.edges, series)
+        return PiecewisePolynomial(self.edges, series)
 
 
 _ENDS = (slice(None, -1), slice(1, None))

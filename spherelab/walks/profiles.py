@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, remembered
+from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.core.formulas import derivatives
 from spherelab.core.formulas.tree import ONE, Expr, separated
@@ -21,7 +21,7 @@ from spherelab.core.formulas.values import on_grid
 from spherelab.kernels.spectral import gegenbauer
 from spherelab.walks import lags
 from spherelab.walks.averages import average
-from spherelab.walks.piecewise import TOLERANCE, Columns, Table
+from spherelab.walks.piecewise import TOLERANCE, Columns, PiecewisePolynomial
 
 AT_ONCE = np.zeros(1)
 
@@ -54,19 +54,21 @@ class Profile(ABC):
     def separable(self) -> bool:
         return False
 
-    def table(self, t: FloatArray, *, averaged: bool = False) -> Table:
+    def table(self, t: FloatArray, *, averaged: bool = False) -> PiecewisePolynomial:
         return _table(self, t.tobytes(), averaged)
 
-    def tabulate(self, t: FloatArray, averaged: bool) -> Table:
-        return Table.fit(partial(self, t=t), self.corners, self.width, self.noise, averaged)
+    def tabulate(self, t: FloatArray, averaged: bool) -> PiecewisePolynomial:
+        return PiecewisePolynomial.fit(
+            partial(self, t=t), self.corners, self.width, self.noise, averaged
+        )
 
-    def quickly(self, t: FloatArray) -> Columns:
+    def fast_evaluator(self, t: FloatArray) -> Columns:
         """The values, as an integral over θ needs them."""
         return self.table(t, averaged=True)
 
 
-@remembered(128, mib=32)
-def _table(profile: Profile, t: bytes, averaged: bool) -> Table:
+@memoize(128, mib=32)
+def _table(profile: Profile, t: bytes, averaged: bool) -> PiecewisePolynomial:
     return profile.tabulate(np.frombuffer(t), averaged)
 
 
@@ -82,7 +84,7 @@ class Written(Profile):
         angles = AT_ONCE if self.factor else theta
         with np.errstate(all="ignore"):
             if self.count:
-                values = lags.integrated(self.formula, self.count, angles, t)
+                values = lags.integrate_over_lag(self.formula, self.count, angles, t)
             else:
                 values = on_grid(self.formula, angles, {"t": t})
             return values * self.factor(theta, AT_ONCE) if self.factor else values
@@ -92,21 +94,21 @@ class Written(Profile):
             inner = self.factor.derivative
             return replace(self, factor=inner, noise=inner.noise)
         in_space, in_time, mixed = separated(self.formula)
-        return replace(self, formula=derivatives.in_x(in_space * mixed) * in_time)
+        return replace(self, formula=derivatives.derivative_in_x(in_space * mixed) * in_time)
 
     def in_time(self, change: int) -> Profile:
         if change < 0 or self.count:
             return replace(self, count=self.count - change // 2)
         in_space, in_time, mixed = separated(self.formula)
-        return replace(self, formula=derivatives.radial(in_time * mixed) * in_space)
+        return replace(self, formula=derivatives.radial_derivative(in_time * mixed) * in_space)
 
     @property
     def separable(self) -> bool:
         return separated(self.formula)[2] is ONE
 
-    def quickly(self, t: FloatArray) -> Columns:
+    def fast_evaluator(self, t: FloatArray) -> Columns:
         direct = t.size == 1 and not self.count and not self.factor
-        return partial(self, t=t) if direct else super().quickly(t)
+        return partial(self, t=t) if direct else super().fast_evaluator(t)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,10 +142,12 @@ class Sampled(Profile):
     def __call__(self, theta: FloatArray, t: FloatArray) -> FloatArray:
         return self.table(t)(theta) if self.order else self.function(theta, t)
 
-    def tabulate(self, t: FloatArray, averaged: bool) -> Table:
+    def tabulate(self, t: FloatArray, averaged: bool) -> PiecewisePolynomial:
         if not self.order:
             return super().tabulate(t, averaged)
-        table = Table.fit(lambda z: self.function(z, t), self.corners, self.width, self.blur, False)
+        table = PiecewisePolynomial.fit(
+            lambda z: self.function(z, t), self.corners, self.width, self.blur, False
+        )
         for _ in range(self.order):
             table = table.derivative()
         if table.tail > (1e-7 + 1e5 * self.blur) * abs(table.series[:, 0]).max():
@@ -189,12 +193,12 @@ class Multiple(Derived):
     def differentiate(self) -> Profile:
         return Multiple.of(self.inner.derivative, self.factor)
 
-    def tabulate(self, t: FloatArray, averaged: bool) -> Table:
+    def tabulate(self, t: FloatArray, averaged: bool) -> PiecewisePolynomial:
         table = self.inner.table(t, averaged=averaged)
-        return Table(table.edges, self.factor * table.series)
+        return PiecewisePolynomial(table.edges, self.factor * table.series)
 
-    def quickly(self, t: FloatArray) -> Columns:
-        inner = self.inner.quickly(t)
+    def fast_evaluator(self, t: FloatArray) -> Columns:
+        inner = self.inner.fast_evaluator(t)
         return lambda theta: self.factor * inner(theta)
 
 
@@ -208,7 +212,7 @@ class Integral(Derived):
     def __call__(self, theta: FloatArray, t: FloatArray) -> FloatArray:
         return self.table(t)(theta)
 
-    def tabulate(self, t: FloatArray, averaged: bool) -> Table:
+    def tabulate(self, t: FloatArray, averaged: bool) -> PiecewisePolynomial:
         raw = self.inner.table(t, averaged=True).integral()
         if self.correction == "none":
             return raw
@@ -236,7 +240,7 @@ class HalfStep(Derived):
 
         def mean(profile: Profile, side: int, power: int, rows: FloatArray) -> FloatArray:
             noise = max(profile.noise, TOLERANCE)
-            return average(profile.quickly(t), side, power, rows, self.corners[1:-1], noise)
+            return average(profile.fast_evaluator(t), side, power, rows, self.corners[1:-1], noise)
 
         for side, weight, wave in ((1, 1, np.cos), (-1, self.sign, np.sin)):
             factor = weight * 2 * wave(theta / 2) ** 2

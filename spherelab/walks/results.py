@@ -16,7 +16,7 @@ from spherelab.walks.sources import profile_of
 from spherelab.walks.steps import STEPS, Step, target
 
 # Nearer to 1 than this, the integral of ψ′ gathers at angles too small for a double.
-_LEAST_FOR_HALF_UP = 1.1
+_MIN_FOR_HALF_UP = 1.1
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Walked(Term):
         return (self._before.roughness if self._before else math.inf) - self.step.d
 
     def _require_smoothness(self) -> None:
-        if self.step.d <= 0 or self.roughness >= _LEAST_FOR_HALF_UP - 1 - 1e-9:
+        if self.step.d <= 0 or self.roughness >= _MIN_FOR_HALF_UP - 1 - 1e-9:
             return
         start = f"ψ(0) − ψ(θ) starts like θ^{self.roughness + self.step.d:.4g}"
         if self.roughness == 0 and self.step.d == 2:
@@ -132,7 +132,7 @@ class Walked(Term):
                 raise SpherelabError(f"{name} needs a finite second derivative in t at the origin")
             raise AccuracyError(f"{name} gives no finite value at the origin")
         if start > 1e-11 * abs(values).max():
-            return limits.real(f"{name} at the origin", start)
+            return limits.as_real(f"{name} at the origin", start)
         if self.step.d == -2 and self.applied == "none":
             if self.k:
                 return 1.0

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.errors import (
     AccuracyError,
     InvalidKernelError,
@@ -18,7 +18,7 @@ from spherelab.core.errors import (
     quoted,
     suggestion,
 )
-from spherelab.fields.models.base import Isotropic, Model, split
+from spherelab.fields.models.base import Isotropic, Model, split_weights
 from spherelab.fields.models.validity import (
     check,
     euclidean_dimension,
@@ -35,7 +35,7 @@ from spherelab.walks.steps import CORRECTIONS, Step, step_named, target
 from spherelab.walks.walked_kernel import WalkedKernel
 from spherelab.walks.walked_model import WalkedModel
 
-MOST_STEPS = 12
+MAX_STEPS = 12
 
 
 @dataclass(frozen=True)
@@ -73,16 +73,16 @@ def walk(
     `to` is the sphere for a "lift" or "restrict". docs/walks.md has them all, and the corrections.
     """
     names = [step] if isinstance(step, str) or not isinstance(step, Sequence) else list(step)
-    count = limits.whole("repeat", repeat, 1, MOST_STEPS)
-    return list(ladder(kernel, names * count, d, k=k, to=to, correction=correction))[-1]
+    count = limits.as_integer("repeat", repeat, 1, MAX_STEPS)
+    return list(iter_walk(kernel, names * count, d, k=k, to=to, correction=correction))[-1]
 
 
-def walked(kernel: object, steps: Sequence[str], **options: object) -> Kernel | Isotropic:
+def walked_term(kernel: object, steps: Sequence[str], **options: object) -> Kernel | Isotropic:
     """The text form's `walk(…)`."""
     return walk(kernel, steps, **options).kernel  # type: ignore[arg-type]
 
 
-def ladder(
+def iter_walk(
     kernel: Kernel | Model,
     names: Sequence[str],
     d: float,
@@ -92,18 +92,18 @@ def ladder(
     correction: str = "auto",
 ) -> Iterator[Walk]:
     """The start, and then the result of each step."""
-    steps, d = [step_named(name) for name in names], limits.dimension(d)
+    steps, d = [step_named(name) for name in names], limits.as_dimension(d)
     source, k = _start(kernel, k)
     if correction not in CORRECTIONS:
         remedy = suggestion(str(correction), CORRECTIONS)
         raise SpherelabError(f"there is no correction {quoted(correction)}; {remedy}")
-    if len(steps) + sum(isinstance(part, Walked) for _, part in source.walk()) > MOST_STEPS:
-        raise LimitError(f"the walk is past the limit of {MOST_STEPS} steps")
+    if len(steps) + sum(isinstance(part, Walked) for _, part in source.iter_terms()) > MAX_STEPS:
+        raise LimitError(f"the walk is past the limit of {MAX_STEPS} steps")
     if to is not None and (len(steps) != 1 or not steps[0].keeps_kernel):
         raise SpherelabError("to goes with a single lift or restrict; other steps fix their target")
     yield (here := Walk(source, d, k, 1.0, space_name(d, k)))
     for step in steps:
-        here = _taken(here, step, None if to is None else limits.dimension(to), correction)
+        here = _take_step(here, step, None if to is None else limits.as_dimension(to), correction)
         yield here
 
 
@@ -112,15 +112,15 @@ def _start(value: object, k: int | None) -> tuple[Kernel | Isotropic, int | None
         if k is not None:
             raise SpherelabError("k goes with a model in θ and t, such as exp(x)*exp(-t^2)")
         return require_kernel(value), None
-    model, weights = split(value)
+    model, weights = split_weights(value)
     if weights:
         raise SpherelabError(f"a walk needs an isotropic model; leave out the weights: {model}")
     require_stationary(model)
     return model, euclidean_dimension(model, k)
 
 
-@remembered(128, mib=16)
-def _taken(here: Walk, step: Step, to: float | None, correction: str) -> Walk:
+@memoize(128, mib=16)
+def _take_step(here: Walk, step: Step, to: float | None, correction: str) -> Walk:
     source, (d, k) = here.kernel, target(step, here.d, here.k, to)
     if not (isinstance(source, Walked) and source.target == (here.d, here.k)):
         _require_not_invalid(source, here.d, here.k, f"{step.name} starts from a valid kernel")
@@ -153,7 +153,7 @@ def walk_coefficients(b: ArrayLike, d: float, to: float) -> FloatArray:
     From d to d + 2j, a series that goes on beyond `b` changes only the last 2j results. Between
     other spheres, all that is left out of it reaches every degree.
     """
-    series, source, goal = as_coefficients(b), limits.dimension(d), limits.dimension(to)
+    series, source, goal = as_coefficients(b), limits.as_dimension(d), limits.as_dimension(to)
     moved, error = connect(series, source, goal, series.size - 1)
     size = np.maximum(np.maximum.accumulate(abs(moved)), abs(series).sum())
     if (lost := error > TOLERANCE * size).any():

@@ -50,7 +50,7 @@ class OfProfile(Kernel):
         return self.shape.corners[1:-1]
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         return False
 
     @property

@@ -6,26 +6,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.errors import LimitError
-from spherelab.core.formulas.derivatives import reduced
+from spherelab.core.formulas.derivatives import simplify
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.tree import ANGULAR, ONE, TEMPORAL, Expr, factors, nodes
 
-MOST_BREAKS = 32
+MAX_BREAKS = 32
 GRID = np.unique([*np.geomspace(1e-60, 0.01, 233), *np.linspace(0, math.pi, 1025)])
 """Where a formula is probed."""
 _ZOOM = np.linspace(0, 1, 129)
 
 
-@remembered(512)
+@memoize(512)
 def special_angles(root: Expr) -> dict[float, bool]:
     """In (0, π), where a denominator, a base or a comparison is zero, and whether it changes sign.
 
     One that only touches zero is located to half the digits.
     """
     found: dict[float, bool] = {}
-    for switch in set(_switches(reduced(root))):
+    for switch in set(_switches(simplify(root))):
         if switch.names & ANGULAR and not switch.names & TEMPORAL and switch.op != "name":
             for angle, crosses in _zeros(switch):
                 near = [known for known in found if abs(known - angle) < 1e-12 * angle]
@@ -38,8 +38,8 @@ def special_angles(root: Expr) -> dict[float, bool]:
 
 
 def _require_few(count: int) -> None:
-    if count > MOST_BREAKS:
-        raise LimitError(f"the formula has more than {MOST_BREAKS} corners or poles in [0, π]")
+    if count > MAX_BREAKS:
+        raise LimitError(f"the formula has more than {MAX_BREAKS} corners or poles in [0, π]")
 
 
 def _switches(root: Expr) -> Iterator[Expr]:

@@ -24,7 +24,7 @@ from spherelab.core.formulas.tree import (
     substituted,
 )
 
-_MOST_PARTS = 4_000
+_MAX_PARTS = 4_000
 SLOPES = {
     "exp": "exp(u)",
     "log": "1/u",
@@ -43,7 +43,7 @@ SLOPES = {
 }
 
 
-def reduced(root: Expr) -> Expr:
+def simplify(root: Expr) -> Expr:
     """The same function in fewer operations: each choice is a `where`, each constant a number."""
 
     def rule(part: Expr) -> Expr:
@@ -69,13 +69,13 @@ def reduced(root: Expr) -> Expr:
     return rewritten(root, rule)
 
 
-def in_x(root: Expr) -> Expr:
+def derivative_in_x(root: Expr) -> Expr:
     """∂/∂x, with x = cos θ."""
     leaves = {X: ONE, THETA: -ONE / node("sin", THETA)}
     return _derivative(root, lambda part: leaves.get(part) or _of_power(part, HALF_CHORD, -0.25))
 
 
-def radial(root: Expr) -> Expr:
+def radial_derivative(root: Expr) -> Expr:
     """−(1/t) ∂/∂t."""
     return -_derivative(root, lambda part: _of_power(part, LAG, 1))
 
@@ -101,10 +101,10 @@ def _derivative(root: Expr, known: Callable[[Expr], Expr | None]) -> Expr:
             return ZERO
         return _chain_rule(part, slopes)
 
-    root = reduced(root)
-    result = reduced(fold(root, step)[root])
-    if sum(1 for _ in nodes(result)) > _MOST_PARTS:
-        raise LimitError(f"the derivative grows past the limit of {_MOST_PARTS:,} operations")
+    root = simplify(root)
+    result = simplify(fold(root, step)[root])
+    if sum(1 for _ in nodes(result)) > _MAX_PARTS:
+        raise LimitError(f"the derivative grows past the limit of {_MAX_PARTS:,} operations")
     return result
 
 

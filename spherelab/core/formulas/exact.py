@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from fractions import Fraction
 from itertools import zip_longest
 
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.tree import Expr, fold
 
-MOST_DEGREE = 64
-_MOST_BITS = 20_000
+MAX_DEGREE = 64
+_MAX_BITS = 20_000
 _FIXED = {("exp", 0): 1, ("cos", 0): 1, ("cosh", 0): 1, ("log", 1): 0, ("acos", 1): 0}
 _FIXED |= {(op, 0): 0 for op in ("sin", "tan", "asin", "atan", "sinh", "tanh", "erf", "sqrt")}
 
@@ -42,7 +42,7 @@ def sign(root: Expr, values: Mapping[str, Fraction] | None = None) -> int | None
     return None
 
 
-@remembered(1024)
+@memoize(1024)
 def polynomial(root: Expr, variable: str = "x") -> Polynomial | None:
     """The formula as a polynomial in x or θ, if it plainly is one."""
     line = {variable: (Fraction(0), Fraction(1))}
@@ -74,7 +74,7 @@ def _trigonometric(part: Expr) -> Polynomial | None:
 
 
 def _chebyshev(n: Fraction) -> Polynomial | None:
-    if n.denominator != 1 or abs(n) > MOST_DEGREE:
+    if n.denominator != 1 or abs(n) > MAX_DEGREE:
         return None
     low, high = _trimmed([Fraction(1)]), _trimmed([Fraction(0), Fraction(1)])
     for _ in range(abs(int(n))):
@@ -94,10 +94,10 @@ def _step(
     if not args or len(known) < len(args):
         return None
     result = _operation(part.op, known[0], known[-1])
-    if result is None or len(result) > MOST_DEGREE + 1:
+    if result is None or len(result) > MAX_DEGREE + 1:
         return None
     bits = sum(a.numerator.bit_length() + a.denominator.bit_length() for a in result)
-    return result if bits < _MOST_BITS * (1 + len(result) / 8) else None
+    return result if bits < _MAX_BITS * (1 + len(result) / 8) else None
 
 
 def _operation(op: str, u: Polynomial, v: Polynomial) -> Polynomial | None:
@@ -126,11 +126,11 @@ def _power(u: Polynomial, power: Fraction) -> Polynomial | None:
     if u == (Fraction(1),) or (not u and power > 0):
         return u
     size = sum(a.numerator.bit_length() + a.denominator.bit_length() for a in u)
-    if power.denominator != 1 or abs(power) * size > _MOST_BITS:
+    if power.denominator != 1 or abs(power) * size > _MAX_BITS:
         return None
     if len(u) == 1:
         return (u[0] ** int(power),)
-    if not u or not 0 <= power * (len(u) - 1) <= MOST_DEGREE:
+    if not u or not 0 <= power * (len(u) - 1) <= MAX_DEGREE:
         return None
     result: Polynomial = (Fraction(1),)
     for _ in range(int(power)):

@@ -13,7 +13,7 @@ Values = Mapping[str, Any]
 """A number or an array for each name."""
 
 
-class Function(NamedTuple):
+class MathFunction(NamedTuple):
     compute: Callable[..., Any]
     latex: str
     arguments: str = "u"
@@ -34,27 +34,27 @@ def _of_real_order(bessel: Any) -> Callable[[Any, Any], Any]:
 
 # At complex angles, a choice between pieces goes by the real part.
 FUNCTIONS = {
-    "exp": Function(np.exp, r"\exp"),
-    "log": Function(np.log, r"\log"),
-    "sqrt": Function(np.sqrt, r"\sqrt"),
-    "abs": Function(lambda u: np.where(_below(u, 0), -u, u), ""),
-    "sin": Function(np.sin, r"\sin"),
-    "cos": Function(np.cos, r"\cos"),
-    "tan": Function(np.tan, r"\tan"),
-    "asin": Function(np.arcsin, r"\arcsin"),
-    "acos": Function(np.arccos, r"\arccos"),
-    "atan": Function(np.arctan, r"\arctan"),
-    "sinh": Function(np.sinh, r"\sinh"),
-    "cosh": Function(np.cosh, r"\cosh"),
-    "tanh": Function(np.tanh, r"\tanh"),
-    "erf": Function(_special("erf"), r"\mathrm{erf}"),
-    "erfc": Function(_special("erfc"), r"\mathrm{erfc}"),
-    "gamma": Function(_special("gamma"), r"\Gamma"),
-    "besselj": Function(_of_real_order(_special("jv")), "J", "nu, u"),
-    "besselk": Function(_of_real_order(_special("kv")), "K", "nu, u"),
-    "min": Function(lambda u, v: np.where(_below(v, u) | np.isnan(v), v, u), r"\min", "u, v"),
-    "max": Function(lambda u, v: np.where(_below(u, v) | np.isnan(v), v, u), r"\max", "u, v"),
-    "where": Function(
+    "exp": MathFunction(np.exp, r"\exp"),
+    "log": MathFunction(np.log, r"\log"),
+    "sqrt": MathFunction(np.sqrt, r"\sqrt"),
+    "abs": MathFunction(lambda u: np.where(_below(u, 0), -u, u), ""),
+    "sin": MathFunction(np.sin, r"\sin"),
+    "cos": MathFunction(np.cos, r"\cos"),
+    "tan": MathFunction(np.tan, r"\tan"),
+    "asin": MathFunction(np.arcsin, r"\arcsin"),
+    "acos": MathFunction(np.arccos, r"\arccos"),
+    "atan": MathFunction(np.arctan, r"\arctan"),
+    "sinh": MathFunction(np.sinh, r"\sinh"),
+    "cosh": MathFunction(np.cosh, r"\cosh"),
+    "tanh": MathFunction(np.tanh, r"\tanh"),
+    "erf": MathFunction(_special("erf"), r"\mathrm{erf}"),
+    "erfc": MathFunction(_special("erfc"), r"\mathrm{erfc}"),
+    "gamma": MathFunction(_special("gamma"), r"\Gamma"),
+    "besselj": MathFunction(_of_real_order(_special("jv")), "J", "nu, u"),
+    "besselk": MathFunction(_of_real_order(_special("kv")), "K", "nu, u"),
+    "min": MathFunction(lambda u, v: np.where(_below(v, u) | np.isnan(v), v, u), r"\min", "u, v"),
+    "max": MathFunction(lambda u, v: np.where(_below(u, v) | np.isnan(v), v, u), r"\max", "u, v"),
+    "where": MathFunction(
         lambda test, u, v: np.where(test == 1, u, np.where(test == 0, v, np.nan)), "", "a < b, u, v"
     ),
 }

@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import remembered
-from spherelab.core.formulas.derivatives import SLOPES, reduced
+from spherelab.core.cache import memoize
+from spherelab.core.formulas.derivatives import SLOPES, simplify
 from spherelab.core.formulas.functions import Values, apply, evaluate
 from spherelab.core.formulas.grammar import formula
 from spherelab.core.formulas.series import FLAT, ROUNDING, NoSeriesError, Series
@@ -25,7 +25,7 @@ _CYCLES = {
 }
 
 
-@remembered(512)
+@memoize(512)
 def series_at(root: Expr, point: float, side: int, size: int = 12) -> Series | None:
     """A formula of θ alone, at θ = point + side·h."""
     return series_in(root, "theta", point, side, size, {})
@@ -36,9 +36,9 @@ def series_in(
 ) -> Series | None:
     """The formula at variable = point + side·h, with a column for each value of the `others`."""
     if variable == "theta":
-        root = substituted(reduced(root), {"x": node("cos", THETA)})
+        root = substituted(simplify(root), {"x": node("cos", THETA)})
     else:
-        root = reduced(root)
+        root = simplify(root)
     with np.errstate(all="ignore"):
         start = Series.term(point, size) + Series.term(side, size, power=1)
         return _expanded(root, variable, start, others)
@@ -95,7 +95,7 @@ def _operation(op: str, u: Series, v: Series) -> Series:
             return _bessel(op, nu, v)
         case "asin" | "acos" | "atan" | "tanh" | "erf" | "erfc":
             limit, error, _ = u.split()
-            if (slope := _expanded(reduced(formula(SLOPES[op])), "u", u, {})) is None:
+            if (slope := _expanded(simplify(formula(SLOPES[op])), "u", u, {})) is None:
                 raise NoSeriesError
             if op in ("asin", "acos"):
                 limit = np.where(abs(abs(limit) - 1) <= error, np.sign(limit), limit)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.formulas.angles import special_angles
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.local import series_at
@@ -25,7 +25,7 @@ class Singularity(NamedTuple):
 
     power: float
     size: float = 0.0
-    sure: bool = False
+    is_significant: bool = False
 
 
 @np.errstate(all="ignore")
@@ -57,52 +57,52 @@ def curvature(root: Expr) -> float | None:
     return -2 * float(series.rows[series.powers == 2].sum()) + 0.0
 
 
-@remembered(512)
+@memoize(512)
 @np.errstate(all="ignore")
-def obstruction(root: Expr) -> str | None:
+def smoothness_obstruction(root: Expr) -> str | None:
     """Why the formula is valid on no sphere, if its smoothness shows that."""
     series = at_origin(root)
     if series is None or (origin := singularity(series)) is None:
         return None
     if (order := _at_antipode(root)) < origin.power - 1e-9:
         where = "has a corner" if order == 1 else "is less smooth"
-        return _smoother(f"at the antipode, where it {where}")
+        return _smoother_at_origin(f"at the antipode, where it {where}")
     for angle, crosses in special_angles(root).items():
-        if crosses and (order := at_break(_lifted(root, angle), angle)) < origin.power - 1e-9:
+        if crosses and (order := at_break(_rescaled(root, angle), angle)) < origin.power - 1e-9:
             where = {0: ", where it jumps", 1: ", where it has a corner"}.get(int(order), "")
-            return _smoother(f"at θ = {angle:.4g}{where * order.is_integer()}")
-    if series.powers.size > 1 and series.powers[1] > 2 and sure(series)[1]:
+            return _smoother_at_origin(f"at θ = {angle:.4g}{where * order.is_integer()}")
+    if series.powers.size > 1 and series.powers[1] > 2 and significant_terms(series)[1]:
         return "it has no curvature at the origin, which only a constant may lack"
     return None
 
 
-def _smoother(place: str) -> str:
+def _smoother_at_origin(place: str) -> str:
     return (
         f"it is smoother at the origin than {place}, hence invalid on every sphere "
         "(Gneiting 2013, Theorem 8)"
     )
 
 
-def sure(series: Series) -> list[bool]:
+def significant_terms(series: Series) -> list[bool]:
     return list(abs(series.rows[:, 0]) > _MARGIN * series.errors[:, 0])
 
 
 def _at_antipode(root: Expr) -> float:
     """The order of a singularity that is surely there, or infinity."""
-    if (whole := singularity(series_at(root, math.pi, -1))) and whole.sure:
+    if (whole := singularity(series_at(root, math.pi, -1))) and whole.is_significant:
         return whole.power
     # A short Gaussian underflows there. Terms of one sign add up to something, whatever their size.
     found = []
     for sign, term in summands(root):
-        if (first := singularity(series_at(_lifted(term, math.pi), math.pi, -1))) is None:
+        if (first := singularity(series_at(_rescaled(term, math.pi), math.pi, -1))) is None:
             return math.inf
         found.append(first._replace(size=sign * first.size))
     least = [each for each in found if each.power == min(found).power]
     one_sign = len({each.size > 0 for each in least}) == 1
-    if not one_sign or not all(each.sure for each in least):
+    if not one_sign or not all(each.is_significant for each in least):
         return math.inf
     # A term that underflowed all the same could hide the opposite sign.
-    hidden = any(_underflows(_lifted(term, math.pi)) for _, term in summands(root))
+    hidden = any(_underflows(_rescaled(term, math.pi)) for _, term in summands(root))
     return math.inf if hidden else least[0].power
 
 
@@ -111,7 +111,7 @@ def _underflows(term: Expr) -> bool:
     return series is not None and not series.powers.size and series.order < math.inf
 
 
-def _lifted(term: Expr, angle: float) -> Expr:
+def _rescaled(term: Expr, angle: float) -> Expr:
     """A positive multiple of `term`, in which no exponential factor is small at `angle`."""
 
     def lift(part: Expr) -> Expr:
@@ -133,12 +133,12 @@ def at_break(root: Expr, angle: float) -> float:
     orders = [math.inf]
     for side in (before, after):
         broken = (side.powers % 1 != 0) | (side.logs != 0)
-        orders += list(side.powers[broken & np.array(sure(side), bool)])
+        orders += list(side.powers[broken & np.array(significant_terms(side), bool)])
     whole = np.where(before.powers % 1 == 0, before.powers, 0)
     gap = after + before.times(-((-1.0) ** whole)[:, None])
     # The angle is off by this much, which spills each term of the gap into the lower ones.
     offset, sizes = 1e-14 / math.sin(angle), abs(gap.rows[:, 0])
-    for index in np.flatnonzero(sure(gap)):
+    for index in np.flatnonzero(significant_terms(gap)):
         spilt = sizes[index + 1 :] * offset ** (gap.powers[index + 1 :] - gap.powers[index])
         if sizes[index] > _MARGIN * spilt.max(initial=0):
             orders.append(gap.powers[index])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spherelab.core.array_types import FloatArray, Numbers
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.formulas.angles import special_angles
 from spherelab.core.formulas.functions import Values, evaluate, evaluate_parts
 from spherelab.core.formulas.local import series_in
@@ -29,7 +29,7 @@ class Patch(NamedTuple):
     reach: FloatArray
 
 
-def of_angle(root: Expr, theta: Numbers) -> Numbers:
+def evaluate_at_angles(root: Expr, theta: Numbers) -> Numbers:
     """A formula of θ alone, at real or complex angles."""
     z = np.ravel(theta)
     return _patched(root, "theta", z, {}, _angle_patches(root)).reshape(np.shape(theta))
@@ -38,7 +38,7 @@ def of_angle(root: Expr, theta: Numbers) -> Numbers:
 def on_grid(root: Expr, theta: FloatArray, times: Values) -> FloatArray:
     """A row for each angle, and a column for each entry of the arrays in `times`."""
     in_space, in_time, mixed = finite_factors(root)
-    values = of_angle(in_space, theta)[:, None] * _of_time(in_time, times)
+    values = evaluate_at_angles(in_space, theta)[:, None] * _of_time(in_time, times)
     if mixed is not ONE:
         # Equal times often have a series of another form, so they go apart.
         groups = (np.flatnonzero((times["t"] == 0) == equal) for equal in (True, False))
@@ -48,11 +48,14 @@ def on_grid(root: Expr, theta: FloatArray, times: Values) -> FloatArray:
     return values
 
 
-@remembered(256)
+@memoize(256)
 def finite_factors(root: Expr) -> tuple[Expr, Expr, Expr]:
     """`separated`, except that a factor with a pole stays with the part that may cancel it."""
     in_space, in_time, mixed = separated(root)
-    if mixed is not ONE and not np.isfinite(of_angle(in_space, np.array([0, math.pi]))).all():
+    if (
+        mixed is not ONE
+        and not np.isfinite(evaluate_at_angles(in_space, np.array([0, math.pi]))).all()
+    ):
         in_space, mixed = ONE, in_space * mixed
     lagged = mixed is not ONE and in_time.names == {"t"}
     if lagged and not np.isfinite(_of_time(in_time, {"t": np.zeros(1)})).all():
@@ -60,7 +63,7 @@ def finite_factors(root: Expr) -> tuple[Expr, Expr, Expr]:
     return in_space, in_time, mixed
 
 
-def is_delicate(root: Expr, values: Values) -> bool:
+def is_ill_conditioned(root: Expr, values: Values) -> bool:
     """Whether the formula as it is written fails at these values, or can lose digits near them."""
     parts = evaluate_parts(root, values)
     if not all(np.isfinite(value).all() for value in parts.values()):
@@ -76,12 +79,12 @@ def is_delicate(root: Expr, values: Values) -> bool:
     curved = any(part.op in ("cos", "sin", "exp", "cosh") for part in parts) or "x" in root.names
     return any(
         (part.op in ("acos", "asin") and np.any(abs(parts[part.args[0]]) > 1 - 1e-12))
-        or (curved and _is_root_of_nothing(part, parts))
+        or (curved and _is_root_of_zero(part, parts))
         for part in parts
     )
 
 
-def _is_root_of_nothing(part: Expr, parts: dict[Expr, Numbers]) -> bool:
+def _is_root_of_zero(part: Expr, parts: dict[Expr, Numbers]) -> bool:
     if part.op not in ("sqrt", "^") or part.args[0].op in ("name", "max", "where"):
         return False
     whole = part.op == "^" and np.all(parts[part.args[1]] % 1 == 0)
@@ -89,7 +92,7 @@ def _is_root_of_nothing(part: Expr, parts: dict[Expr, Numbers]) -> bool:
     return bool(sums and not whole and np.any(abs(parts[part.args[0]]) < 1e-12))
 
 
-@remembered(256)
+@memoize(256)
 def _angle_patches(root: Expr) -> list[Patch]:
     return list(_patches(root, "theta", [0.0, *special_angles(root), math.pi], {}))
 
@@ -100,7 +103,7 @@ def _of_time(root: Expr, times: Values) -> FloatArray:
     return _patched(root, "t", times["t"], {}, _lag_patches(root))[:, 0]
 
 
-@remembered(256)
+@memoize(256)
 def _lag_patches(root: Expr) -> list[Patch]:
     return list(_patches(root, "t", [0.0, math.inf], {}))
 
@@ -109,7 +112,7 @@ def _mixed(root: Expr, theta: FloatArray, times: Values) -> FloatArray:
     patches = list(_patches(root, "theta", [0.0, math.pi], times))
     values = _patched(root, "theta", theta, times, patches)
     stationary = "t" in root.names and not root.names & {"t1", "t2"}
-    if stationary and is_delicate(root, {"theta": 1.0, "t": 0.0}):
+    if stationary and is_ill_conditioned(root, {"theta": 1.0, "t": 0.0}):
         for start in range(0, theta.size, _COLUMNS):
             rows, angles = values[start : start + _COLUMNS], {"theta": theta[start:][:_COLUMNS]}
             _overlay(rows.T, times["t"], list(_patches(root, "t", [0.0, math.inf], angles)))
@@ -119,7 +122,9 @@ def _mixed(root: Expr, theta: FloatArray, times: Values) -> FloatArray:
 def _patches(root: Expr, variable: str, points: Sequence[float], others: Values) -> Iterator[Patch]:
     for low, high in pairwise(points):
         for point, side in ((low, 1), (high, -1)):
-            if point == math.inf or not is_delicate(root, {**others, variable: np.float64(point)}):
+            if point == math.inf or not is_ill_conditioned(
+                root, {**others, variable: np.float64(point)}
+            ):
                 continue
             if series := series_in(root, variable, point, side, _TERMS, others):
                 h = min((high - low) / 2, 16) * _LADDER

@@ -20,7 +20,7 @@ def _rank(part: Expr) -> int:
     return _RANKS["neg"] if part.op == "number" and part.value < 0 else _RANKS.get(part.op, _ATOM)
 
 
-def _loose(part: Expr, index: int) -> bool:
+def _needs_brackets(part: Expr, index: int) -> bool:
     """Whether an argument of an operator needs brackets."""
     own, inner = _RANKS[part.op], _rank(part.args[index])
     if part.op == "^":
@@ -36,7 +36,9 @@ def text(root: Expr) -> str:
             return str(part.value or part.op)
         if part.op not in _RANKS:
             return f"{part.op}({', '.join(args)})"
-        args = [f"({arg})" if _loose(part, index) else arg for index, arg in enumerate(args)]
+        args = [
+            f"({arg})" if _needs_brackets(part, index) else arg for index, arg in enumerate(args)
+        ]
         if part.op == "neg":
             return f"-{args[0]}"
         return (f" {part.op} " if _RANKS[part.op] < 2 else part.op).join(args)
@@ -56,7 +58,9 @@ def latex(root: Expr) -> str:
         if op not in _RANKS:
             return _call(op, args)
         bare = [*args]
-        args = [_round(arg) if _loose(part, index) else arg for index, arg in enumerate(args)]
+        args = [
+            _round(arg) if _needs_brackets(part, index) else arg for index, arg in enumerate(args)
+        ]
         if op == "^":
             return f"{{{args[0]}}}^{{{bare[1]}}}"
         if op == "/" and any(_rank(arg) < 2 for arg in part.args):

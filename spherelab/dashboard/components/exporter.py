@@ -12,7 +12,7 @@ from bokeh.document import Document
 from spherelab.core.errors import RenderError, SolverError, SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.export_dialog import ExportDialog
-from spherelab.dashboard.jobs import Watched
+from spherelab.dashboard.jobs import ProgressJobRunner
 from spherelab.plotting.formatting import sentence
 from spherelab.views.base import State
 
@@ -23,7 +23,7 @@ class Exporter:
     ) -> None:
         """`on_screen` gives the open view's state, and the gallery's figure if one is open."""
         self.dialog = ExportDialog(self._on_message, margin=0, align="center")
-        self._on_screen, self._jobs = on_screen, Watched(document, thread_pools.EXPORTS)
+        self._on_screen, self._jobs = on_screen, ProgressJobRunner(document, thread_pools.EXPORTS)
 
     def _on_message(self, message: Mapping[str, Any]) -> None:
         from spherelab.views import downloads
@@ -33,7 +33,7 @@ class Exporter:
         self.dialog.file = b""
         self._jobs.cancel()
         if message["kind"] == "open":
-            offered = downloads.described(downloads.subjects(state, figure))
+            offered = downloads.describe_for_form(downloads.subjects(state, figure))
             self.dialog.present(request, offered, state.script())
         elif message["kind"] == "make":
             make = partial(downloads.make, downloads.subjects(state, figure), message)

@@ -13,7 +13,7 @@ class FilePicker(Component):
     """The browser sends a file's pieces in base 64, and then its name and size."""
 
     label = param.String()
-    most_bytes = param.Integer()
+    max_bytes = param.Integer()
 
     _esm = script("file_picker.js")
     _stylesheets = styles("buttons.css")
@@ -21,7 +21,7 @@ class FilePicker(Component):
     def __init__(self, receive: Callable[[str, bytes | str], None], **params: Any) -> None:
         """`receive` gets the name, and the content or else why there is none."""
         super().__init__(**params)
-        self._receive, self._most, self._content = receive, int(self.most_bytes), bytearray()
+        self._receive, self._most, self._content = receive, int(self.max_bytes), bytearray()
 
     def _handle_msg(self, data: Any) -> None:
         if data["kind"] == "piece":

@@ -21,7 +21,7 @@ class Globes(Messenger):
     titles = param.List()
     mesh = param.Bytes(default=b"")
     frames = param.Bytes(default=b"")
-    shores = param.Bytes(default=b"")
+    coastlines = param.Bytes(default=b"")
     sites = param.Bytes(default=b"")
     picture = param.Bytes(default=b"")
     settings = param.Dict(default={})
@@ -51,8 +51,8 @@ class Globes(Messenger):
         self.frames = movie.message()
 
     def configure(self, *, coast: bool = False, **settings: object) -> None:
-        if coast and not self.shores:
-            self.shores = live.shores_message()
+        if coast and not self.coastlines:
+            self.coastlines = live.coastline_message()
         self.settings = {"coast": coast, **settings}
 
     def place(self, **pose: object) -> None:

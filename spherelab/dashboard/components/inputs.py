@@ -10,7 +10,7 @@ from spherelab.dashboard.components.base import Component, script, styles
 
 
 @dataclass(frozen=True)
-class Row:
+class InputRow:
     """A text box, with a slider over `stops` if there are any.
 
     `marks` has a letter for each stop: v for valid, i for invalid, u for undecided.
@@ -46,7 +46,7 @@ class Inputs(Component):
         super().__init__(sizing_mode="stretch_width", margin=(0, 10))
         self._edit = edit
 
-    def display(self, rows: Sequence[Row]) -> None:
+    def display(self, rows: Sequence[InputRow]) -> None:
         self.rows = [vars(row) | {"stops": " ".join(row.stops)} for row in rows]
 
     def _handle_msg(self, data: Any) -> None:

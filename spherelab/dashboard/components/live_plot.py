@@ -51,7 +51,7 @@ class LivePlot:
             # HoloViews sets a theme on Bokeh's current document, which in a widget's callback can
             # be another visitor's, or a closed one. So it gets a document of its own.
             self._rendered = _RENDERER.get_plot(plot.styled(self._look), Document())
-            _dress(self._rendered.state, self._look, interactive=plot.clim is None)
+            _style_figure(self._rendered.state, self._look, interactive=plot.clim is None)
             self._structure, self._limits = structure, limits
             self._set_colours(plot)
         # The legend names only what can be seen.
@@ -74,7 +74,7 @@ class LivePlot:
         if self._pane.object is not self._rendered.state:
             self._pane.object = self._rendered.state
 
-    def say(self, title: str, note: str) -> None:
+    def set_caption(self, title: str, note: str) -> None:
         """Change the caption alone, while the next plot is on its way."""
         self._caption.display("caption", title, note)
 
@@ -107,7 +107,7 @@ def _same(old: Any, new: Any) -> bool:
     return old is not None and np.array_equal(old, new, equal_nan=True)
 
 
-def _dress(figure: Any, look: Look, interactive: bool) -> None:
+def _style_figure(figure: Any, look: Look, interactive: bool) -> None:
     """The screen's finish: few ticks, and a toolbar that stays out of the way."""
     figure.update(sizing_mode="stretch_both", min_border=6, min_border_right=12)
     # HoloViews defaults to WebGL, which is far slower than a plain canvas without a GPU.

@@ -58,7 +58,7 @@ def with_family(kernel: Kernel | None, name: str) -> Kernel:
 
 
 def _as_formula(kernel: Kernel) -> Formula:
-    if not (isinstance(kernel, Family) and kernel.spelled):
+    if not (isinstance(kernel, Family) and kernel.formula_text):
         return Formula.of(formula("exp(-(theta/c)^a)"), {"c": 1, "a": 1})
     values = {key: getattr(kernel, key) for key in parameters(type(kernel))}
-    return Formula.of(formula(kernel.spelled), values)
+    return Formula.of(formula(kernel.formula_text), values)

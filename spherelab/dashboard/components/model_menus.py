@@ -125,7 +125,7 @@ MENUS = (
     Menu(
         "Weights",
         menus.options(Weights) | {"Your own formula": "formula"},
-        lambda model: "formula" if model.weights.own else model.weights.name,
+        lambda model: "formula" if model.weights.custom else model.weights.name,
         _with_weights,
     ),
 )

@@ -16,7 +16,7 @@ from spherelab.kernels.custom.typed import Typed
 from spherelab.plotting.formatting import subscript
 from spherelab.walks.results import Walked
 
-_MOST_DEFINITIONS = 2
+_MAX_DEFINITIONS = 2
 _COMPOUND = (Scaled, Sum, Product, Chordal)
 _SYMBOLS = (
     (Kernel, r"\psi(\theta) ="),
@@ -34,7 +34,7 @@ def formula(term: Term) -> str:
 
 def part_title(term: Term, path: Path) -> str:
     """The name of the part of `term` at `path`. A variance factor goes by what it multiplies."""
-    nodes = dict(term.walk())
+    nodes = dict(term.iter_terms())
     node, families = nodes[path], _family_paths(term)
     if isinstance(node, Scaled | Chordal):
         return part_title(term, (*path, "kernel"))
@@ -61,13 +61,13 @@ def _equations(term: Term) -> list[str]:
         return [term.latex, *_equations(term.kernel)]
     if not isinstance(term, _COMPOUND):
         return [_latex(term)]
-    nodes, families = dict(term.walk()), _family_paths(term)
+    nodes, families = dict(term.iter_terms()), _family_paths(term)
     definitions = [
         _latex(nodes[path]).replace(r"\psi", rf"\psi_{{{index}}}", 1)
-        for index, path in enumerate(families[:_MOST_DEFINITIONS], 1)
+        for index, path in enumerate(families[:_MAX_DEFINITIONS], 1)
     ]
     whole = r"\psi(\theta) = " + _expression(term, (), r"\theta", families)
-    return [whole, *definitions] + [r"\dots"] * (len(families) > _MOST_DEFINITIONS)
+    return [whole, *definitions] + [r"\dots"] * (len(families) > _MAX_DEFINITIONS)
 
 
 def _expression(kernel: Kernel, path: Path, angle: str, families: list[Path]) -> str:
@@ -106,7 +106,7 @@ def _latex(term: Term) -> str:
 def _family_paths(term: Term) -> list[Path]:
     """Of the kernels that are not made of others by sums, products and chords."""
     found: list[Path] = []
-    for path, node in term.walk():
+    for path, node in term.iter_terms():
         basic = isinstance(node, Kernel) and not isinstance(node, _COMPOUND)
         if basic and not any(path[: len(each)] == each for each in found):
             found.append(path)

@@ -10,7 +10,7 @@ import numpy as np
 
 from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.core.terms import Parameter, Path, Term, number_text, parameters
-from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.notation import part_title
 from spherelab.kernels import Proof
 from spherelab.kernels.custom.spectrum import Spectrum
@@ -23,19 +23,19 @@ from spherelab.walks.results import Walked
 
 ANGLE_HINT = "Type radians, or a unit: 20deg, 1500km"
 
-_MOST_BARS = 33
+_MAX_BARS = 33
 
 _Term = TypeVar("_Term", bound=Term)
 
 
 def slider(
     key: str, label: str, value: float, stops: Iterable[float], marks: str = "", hint: str = ""
-) -> Row:
+) -> InputRow:
     """A row whose thumb rests at the stop nearest to `value`. Any value can still be typed."""
     values = list(stops)
     position = min(range(len(values)), key=lambda i: values[i] != value and abs(values[i] - value))
     texts = [number_text(stop) for stop in values]
-    return Row(key, label, as_text(value), texts, position, marks, hint)
+    return InputRow(key, label, as_text(value), texts, position, marks, hint)
 
 
 def mark(proof: Proof | None) -> str:
@@ -62,13 +62,17 @@ def stops_of(spec: Parameter) -> tuple[float, ...]:
     return tuple(sorted(map(float, values)))
 
 
-def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None) -> list[Row]:
+def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None) -> list[InputRow]:
     """A slider for each parameter, with its track marked by what `theorem` proves along it."""
     found = list(_parameters(term))
     owners = {path[:-1] for path, _, _ in found}
-    rows, nodes = [], dict(term.walk())
+    rows, nodes = [], dict(term.iter_terms())
     # The marks come by bisection, which a user's own formula could fool.
-    theorem = None if term.is_own or any(isinstance(n, Walked) for n in nodes.values()) else theorem
+    theorem = (
+        None
+        if term.has_custom_part or any(isinstance(n, Walked) for n in nodes.values())
+        else theorem
+    )
     for path, spec, value in found:
         label = f"{spec.symbol}, {spec.role}" + (" (rad)" if spec.angle else "")
         if isinstance(owner := nodes[path[:-1]], Constant):
@@ -83,28 +87,30 @@ def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None)
     if bars := _with_bars(term):
         numbers = ", ".join(map(number_text, bars[1].b))
         label = f"b₀, b₁, … on {sphere_name(bars[1].d)}"
-        rows.append(Row("bars", label, numbers, hint="Type more numbers for more bars", bars=True))
+        rows.append(
+            InputRow("bars", label, numbers, hint="Type more numbers for more bars", bars=True)
+        )
     return rows
 
 
 def _with_bars(term: Term) -> tuple[Path, Spectrum] | None:
     """The first spectrum that is short enough to be dragged."""
-    found = ((path, part) for path, part in term.walk() if isinstance(part, Spectrum))
-    return next((each for each in found if len(each[1].b) <= _MOST_BARS), None)
+    found = ((path, part) for path, part in term.iter_terms() if isinstance(part, Spectrum))
+    return next((each for each in found if len(each[1].b) <= _MAX_BARS), None)
 
 
 def with_parameter(term: _Term, key: str, text: str) -> _Term:
     """`term`, with the parameter of the row `key` read from `text`."""
     if key == "bars" and (bars := _with_bars(term)):
-        if len(parts := text.strip(", ").split(",")) > _MOST_BARS:
+        if len(parts := text.strip(", ").split(",")) > _MAX_BARS:
             raise LimitError(
-                f"there is room for {_MOST_BARS} bars; type a longer spectrum(…) as text"
+                f"there is room for {_MAX_BARS} bars; type a longer spectrum(…) as text"
             )
         b = [parse_number(part, f"b_{n}") for n, part in enumerate(parts)]
         return term.replaced(bars[0], Spectrum(b, bars[1].d))
     for path, spec, _ in _parameters(term):
         if _key(path) == key:
-            name = str(getattr(dict(term.walk())[path[:-1]], "label", path[-1]))
+            name = str(getattr(dict(term.iter_terms())[path[:-1]], "label", path[-1]))
             return term.replaced(path, parse_number(text, name, angle=spec.angle or spec.signed))
     raise SpherelabError(f"{term} has no parameter {quoted(key)}")
 
@@ -137,7 +143,7 @@ def _marks(
 
 
 def _parameters(term: Term) -> Iterator[tuple[Path, Parameter, float]]:
-    for path, owner in term.walk():
+    for path, owner in term.iter_terms():
         for name, spec in parameters(type(owner)).items():
             yield (*path, name), spec, getattr(owner, name)
 

@@ -52,7 +52,7 @@ def caption(subject: str) -> Readout:
     return Readout("caption", subject=subject, margin=(2, 10, 0, 10), styles=box)
 
 
-def lines(count: float) -> dict[str, str]:
+def fixed_height(count: float) -> dict[str, str]:
     """A fixed height that grows with the type, so that new text lays out nothing else."""
     return {"height": f"{count}em", "flex": "none"}
 

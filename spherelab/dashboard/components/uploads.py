@@ -15,9 +15,9 @@ from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.file_picker import FilePicker
 from spherelab.dashboard.components.text import Readout
-from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.jobs import JobRunner
 from spherelab.io import kernel_files
-from spherelab.io.prompts import Answers, QuestionError, Reading
+from spherelab.io.prompts import Answers, KernelReading, QuestionError
 from spherelab.kernels import Kernel
 from spherelab.plotting.formatting import sentence
 
@@ -25,22 +25,22 @@ _UNANSWERED = {"Choose…": "?"}
 _R = TypeVar("_R")
 
 
-class Upload(ABC, Generic[_R]):
+class FileUpload(ABC, Generic[_R]):
     """A menu stays once it has been answered, so that the answer can be changed."""
 
     button: ClassVar[str]
-    most_bytes: ClassVar[int]
+    max_bytes: ClassVar[int]
     labels: ClassVar[Mapping[str, str]]
     """Of the menu for each question."""
 
     def __init__(self, document: Document) -> None:
-        self._jobs, self._setting = Latest(document, thread_pools.FILES), False
+        self._jobs, self._setting = JobRunner(document, thread_pools.FILES), False
         self.data, self.name = b"", ""
         self.answers: dict[str, str] = {}
         self.status = Readout("status", margin=(0, 10, 6, 10))
         self._menus: dict[str, Any] = {}
         wide = {"sizing_mode": "stretch_width", "margin": (6, 10)}
-        picker = FilePicker(self._on_file, label=self.button, most_bytes=self.most_bytes, **wide)
+        picker = FilePicker(self._on_file, label=self.button, max_bytes=self.max_bytes, **wide)
         self.panel = pn.Column(picker, self.status, sizing_mode="stretch_width")
 
     @abstractmethod
@@ -107,11 +107,11 @@ class Upload(ABC, Generic[_R]):
         self._menus[option].visible = True
 
 
-class Uploader(Upload[Reading]):
+class KernelUpload(FileUpload[KernelReading]):
     """Of a kernel."""
 
     button = "Load a spectrum or table…"
-    most_bytes = kernel_files.MOST_BYTES
+    max_bytes = kernel_files.MAX_BYTES
     labels: ClassVar = {
         "holds": "It holds",
         "column": "Column",
@@ -129,14 +129,14 @@ class Uploader(Upload[Reading]):
 
     def follow(self, term: Term) -> None:
         """What is said of a file goes once its kernel is no longer in use."""
-        if self._kernel and all(part != self._kernel for _, part in term.walk()):
+        if self._kernel and all(part != self._kernel for _, part in term.iter_terms()):
             self.clear()
 
     def clear(self) -> None:
         self._kernel = None
         super().clear()
 
-    def read(self, data: bytes, name: str, answers: Mapping[str, str]) -> Reading:
+    def read(self, data: bytes, name: str, answers: Mapping[str, str]) -> KernelReading:
         given: dict[str, Any] = {
             k: int(text) if k == "first" else text for k, text in answers.items()
         }
@@ -146,7 +146,7 @@ class Uploader(Upload[Reading]):
         named = error.option == "column"
         return {key: key for key in error.choices} if named else super().options(error)
 
-    def take(self, reading: Reading) -> None:
+    def take(self, reading: KernelReading) -> None:
         told = "; ".join(
             filter(None, [f"read {quoted(self.name)}: {reading.summary}", reading.warning])
         )

@@ -11,7 +11,7 @@ from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.text import Readout
-from spherelab.dashboard.jobs import Watched
+from spherelab.dashboard.jobs import ProgressJobRunner
 from spherelab.plotting.formatting import sentence
 
 _T = TypeVar("_T")
@@ -21,7 +21,7 @@ class Work(Generic[_T]):
     """`arrived` is called when the work has ended, with a result or a `failure`."""
 
     def __init__(self, document: Document, arrived: Callable[[], None]) -> None:
-        self._jobs, self._arrived = Watched(document, thread_pools.FITS), arrived
+        self._jobs, self._arrived = ProgressJobRunner(document, thread_pools.FITS), arrived
         self._busy, self.failure = False, ""
         self._status, self._bar = Readout("status"), layout.progress_bar()
         self._button = layout.button("Cancel")

@@ -11,11 +11,11 @@ from panel.viewable import Viewable
 
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard.components import layout
-from spherelab.dashboard.components.inputs import Inputs, Row
+from spherelab.dashboard.components.inputs import InputRow, Inputs
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.components.text import Readout
-from spherelab.dashboard.components.uploads import Uploader
-from spherelab.dashboard.jobs import in_turn
+from spherelab.dashboard.components.uploads import KernelUpload
+from spherelab.dashboard.jobs import run_in_order
 from spherelab.kernels import Kernel
 from spherelab.parsing.options import as_text
 from spherelab.plotting.plot import Look
@@ -25,7 +25,7 @@ S = TypeVar("S", bound=State)
 
 
 class View(ABC, Generic[S]):
-    """Data flows one way: control → `attempt` → state → `draw`, and back into every control."""
+    """Data flows one way: control → `change` → state → `draw`, and back into every control."""
 
     title: ClassVar[str]
     settings: type[S]
@@ -46,7 +46,7 @@ class View(ABC, Generic[S]):
         self._settled = settled
         self._followers: list[Callable[[S], None]] = []
         self._inputs: list[Inputs] = []
-        self._objections: dict[str, Readout] = {}
+        self._error_labels: dict[str, Readout] = {}
         self._look = look
         self._plots: list[LivePlot] = []
         self._following = False
@@ -86,12 +86,12 @@ class View(ABC, Generic[S]):
                     self._follow()
             for inputs in self._inputs:
                 inputs.problems = problems
-            for name, objection in self._objections.items():
-                objection.display("refused", text=problems.get(name, ""))
+            for name, label in self._error_labels.items():
+                label.display("refused", text=problems.get(name, ""))
             if final and not problems:
                 self._settled()
 
-    def attempt(
+    def change_in_thread(
         self,
         key: str,
         new_state: Callable[[], S],
@@ -106,7 +106,7 @@ class View(ABC, Generic[S]):
             finally:
                 then()
 
-        in_turn(self.document, lambda: new_state().prepared(final), finish)
+        run_in_order(self.document, lambda: new_state().precompute(final), finish)
 
     def take_pose(self, key: str, message: Mapping[str, Any]) -> None:
         """Follow a globe that the visitor has turned."""
@@ -136,25 +136,27 @@ class View(ABC, Generic[S]):
         for plot in self._plots:
             plot.restyle(look)
 
-    def inputs(self, rows: Callable[[S], Sequence[Row]]) -> Inputs:
+    def inputs(self, rows: Callable[[S], Sequence[InputRow]]) -> Inputs:
         inputs = Inputs(
-            lambda key, text, *rest: self.attempt(key, lambda: self.edited(key, text), *rest)
+            lambda key, text, *rest: self.change_in_thread(
+                key, lambda: self.edited(key, text), *rest
+            )
         )
         self._inputs.append(inputs)
         self.follow(lambda state: inputs.display(rows(state)))
         return inputs
 
-    def objection(self, key: str) -> Readout:
+    def error_label(self, key: str) -> Readout:
         """A place for the problems of controls that have no row beside them."""
-        return self._objections.setdefault(key, Readout(margin=(0, 10)))
+        return self._error_labels.setdefault(key, Readout(margin=(0, 10)))
 
     def uploader(self, key: str, with_file: Callable[[Kernel], S]) -> Viewable:
         """For a kernel that goes into the setting `key`."""
 
         def take(kernel: Kernel, then: Callable[[], None]) -> None:
-            self.attempt(key, lambda: with_file(kernel), then=then)
+            self.change_in_thread(key, lambda: with_file(kernel), then=then)
 
-        uploader = Uploader(self.document, take)
+        uploader = KernelUpload(self.document, take)
         self.follow(lambda state: uploader.follow(getattr(state, key)))
         return uploader.panel
 
@@ -165,7 +167,7 @@ class View(ABC, Generic[S]):
 
         def on_value(event: Any) -> None:
             if not self._following:
-                self.attempt(key, lambda: write(event.new))
+                self.change_in_thread(key, lambda: write(event.new))
 
         widget.param.watch(on_value, "value")
         self.follow(lambda state: setattr(widget, "value", read(state)))
@@ -181,11 +183,11 @@ class View(ABC, Generic[S]):
 
     def button(self, label: str, key: str, new_state: Callable[[], S]) -> Any:
         button = layout.button(label)
-        button.on_click(lambda _: self.attempt(key, new_state))
+        button.on_click(lambda _: self.change_in_thread(key, new_state))
         return button
 
-    def door(self, label: str, other: Callable[[S], State]) -> list[Viewable]:
-        """A button that opens another view, and its objection. A view on its own has none."""
+    def view_link_button(self, label: str, other: Callable[[S], State]) -> list[Viewable]:
+        """A button that opens another view, and its error label. A view on its own has none."""
         if (visit := self._visit) is None:
             return []
 
@@ -195,4 +197,4 @@ class View(ABC, Generic[S]):
 
         button = layout.button(label)
         button.on_click(lambda _: self.change(label, leave))
-        return [button, self.objection(label)]
+        return [button, self.error_label(label)]

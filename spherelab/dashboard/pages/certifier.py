@@ -15,7 +15,7 @@ from spherelab.core.errors import SolverError, SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.text import Readout
-from spherelab.dashboard.jobs import Watched
+from spherelab.dashboard.jobs import ProgressJobRunner
 from spherelab.plotting.formatting import number, sentence
 from spherelab.views.curvature import CurvatureSettings
 
@@ -23,7 +23,7 @@ from spherelab.views.curvature import CurvatureSettings
 class Certifier:
     def __init__(self, document: Document, switch: Callable[[bool], None]) -> None:
         """`switch` sets the view's `certify`, and draws it again."""
-        self._jobs, self._switch = Watched(document, thread_pools.CERTIFICATES), switch
+        self._jobs, self._switch = ProgressJobRunner(document, thread_pools.CERTIFICATES), switch
         self._solving: tuple[float, int] | None = None
         self._solved: tuple[float, int] | None = None
         self._status, self._bar = Readout("status"), layout.progress_bar()
@@ -31,13 +31,13 @@ class Certifier:
         self._button.on_click(lambda _: switch(self._solving is None))
         self.panel = pn.Column(self._button, self._bar, self._status, sizing_mode="stretch_width")
 
-    def meanwhile(self, state: CurvatureSettings) -> CurvatureSettings:
+    def without_solver(self, state: CurvatureSettings) -> CurvatureSettings:
         """What can be drawn of `state` without waiting for the solver."""
         waits = state.solves and self._solved != (state.c, state.d)
         return replace(state, certify=False) if waits else state
 
     def follow(self, state: CurvatureSettings) -> None:
-        wanted = None if self.meanwhile(state) is state else (state.c, state.d)
+        wanted = None if self.without_solver(state) is state else (state.c, state.d)
         if wanted is None:
             self._jobs.cancel()
             self._status.display("status", text=_origin(state))

@@ -6,13 +6,13 @@ from dataclasses import replace
 import panel as pn
 
 from spherelab.dashboard.components import layout, sliders
-from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.certifier import Certifier
 from spherelab.io import shipped_certificates
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import angle, bracket, number, outwards, percent
+from spherelab.plotting.formatting import angle, bracket, format_bound, number, percent
 from spherelab.views.curvature import CurvatureSettings
 from spherelab.views.term_limits import DIMENSIONS
 
@@ -55,8 +55,8 @@ class CurvatureView(View[CurvatureSettings]):
         self.change("c", lambda: replace(self.state, certify=on))
 
     def draw(self, state: CurvatureSettings, final: bool) -> None:
-        shown = self._certifier.meanwhile(state)
-        plots = {name: shown.plotted(name) for name in shown.plots}
+        shown = self._certifier.without_solver(state)
+        plots = {name: shown.cached_plot(name) for name in shown.plots}
         for name, plot in plots.items():
             self._curves[name].show(plot, rescale=final)
         lower, upper = shown.bracket.lower, shown.bracket.upper
@@ -77,7 +77,7 @@ def _ladder(state: CurvatureSettings) -> list[Fact]:
         return Fact(name + doubt * (state.d > 3), curvature, colours.GUIDE, dash)
 
     def bound(name: str, value: float, colour: str = "") -> Fact:
-        return Fact(name, outwards(value, 6, up=name.startswith("Upper")), colour)
+        return Fact(name, format_bound(value, 6, up=name.startswith("Upper")), colour)
 
     if known.lower == known.antipode > bounds.lower_one_zero:
         second = bound("Lower, antipode", known.lower)
@@ -97,7 +97,7 @@ def _ladder(state: CurvatureSettings) -> list[Fact]:
     ]
 
 
-def _rows(state: CurvatureSettings) -> list[Row]:
+def _rows(state: CurvatureSettings) -> list[InputRow]:
     supports = shipped_certificates.SUPPORTS
     return [
         sliders.slider("c", "c, support (rad)", state.c, supports, hint=sliders.ANGLE_HINT),

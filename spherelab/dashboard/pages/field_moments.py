@@ -17,7 +17,7 @@ class MomentPlots:
         self._drawn_from: dict[str, object] = {}
 
     def draw(self, state: FieldSettings, final: bool) -> None:
-        self._plots["variance"].show(state.plotted("variance"), rescale=final)
+        self._plots["variance"].show(state.cached_plot("variance"), rescale=final)
         if not final:  # The images wait for the slider to be let go, to keep the drag quick.
             return
         instant = state.model, state.degree, state.now
@@ -28,5 +28,5 @@ class MomentPlots:
         }
         for name, key in inputs.items():
             if self._drawn_from.get(name) != key:
-                self._plots[name].show(state.plotted(name))
+                self._plots[name].show(state.cached_plot(name))
                 self._drawn_from[name] = key

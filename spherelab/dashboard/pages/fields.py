@@ -14,8 +14,8 @@ from spherelab.core import limits
 from spherelab.core.errors import RenderError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout, model_menus, notation, sliders
-from spherelab.dashboard.components.inputs import Row
-from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.components.inputs import InputRow
+from spherelab.dashboard.jobs import JobRunner
 from spherelab.dashboard.pages.field_moments import MomentPlots
 from spherelab.dashboard.pages.movie_view import MovieView
 from spherelab.fields.models.base import Anisotropic
@@ -29,9 +29,9 @@ from spherelab.plotting.formatting import percent, sentence
 from spherelab.plotting.globes.geometry import LARGEST_PICTURE, Camera, Shot
 from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.globes.renderer import SCREEN
-from spherelab.views.fields import MOST_DEGREE, PAPER, SIDES, FieldSettings, kernel_of
+from spherelab.views.fields import MAX_DEGREE, PAPER, SIDES, FieldSettings, kernel_of
 
-_DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MOST_DEGREE)
+_DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MAX_DEGREE)
 _HINT = "A formula in theta or x, and t1, t2 or the lag t, works too. So do weights in l and m"
 
 
@@ -44,7 +44,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         self._formula = layout.formula_pane()
         self.build_globes([side.title() for side in SIDES], margin=(0, 10), min_height=240)
         self._moments = MomentPlots(self.live_plot)
-        self._rendering = Latest(self.document, thread_pools.PICTURES)
+        self._rendering = JobRunner(self.document, thread_pools.PICTURES)
         lede = "One noise drives both globes. Click a point to see what moves with it."
         self.main = pn.Column(
             layout.heading(lede, self._formula),
@@ -57,7 +57,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
     def _controls(self) -> pn.Column:
         return pn.Column(
             *map(self._menu, model_menus.MENUS),
-            self.objection("menu"),
+            self.error_label("menu"),
             self.inputs(_model_rows),
             self.bind_setting(layout.choice({"Live": "live", "PyVista": "pyvista"}), "renderer"),
             pn.Row(
@@ -113,11 +113,13 @@ class FieldsView(MovieView[FieldSettings, Movie]):
             self.globes.notice = ""
         self.draw_globes(state, final)
 
-    def filming(self, state: FieldSettings, whole: bool) -> Callable[[], Movie]:
+    def movie_job(self, state: FieldSettings, whole: bool) -> Callable[[], Movie]:
         held = self.globes.movie
-        return partial(film, state, whole=whole, limit=held.limit if held and not whole else None)
+        return partial(
+            compute_movie, state, whole=whole, limit=held.limit if held and not whole else None
+        )
 
-    def screen(self, result: Movie) -> None:
+    def show_movie(self, result: Movie) -> None:
         self.globes.display(result)
 
     def on_globes(self, message: Mapping[str, Any]) -> None:
@@ -132,9 +134,9 @@ class FieldsView(MovieView[FieldSettings, Movie]):
             self.globes.deliver(request, None)
             return
         camera = Camera(
-            *(limits.real(key, message[key], tiny=True) for key in ("lon", "lat", "zoom"))
+            *(limits.as_real(key, message[key], tiny=True) for key in ("lon", "lat", "zoom"))
         )
-        width, height = (limits.whole("size", n, 1, LARGEST_PICTURE) for n in message["size"])
+        width, height = (limits.as_integer("size", n, 1, LARGEST_PICTURE) for n in message["size"])
         values = movie.frame(int(message["frame"]))
         shot = Shot(values, movie.limit, camera, (width, height), state.coast, state.relief)
         self._rendering.submit(partial(SCREEN.render, shot), partial(self._deliver, request))
@@ -149,7 +151,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         self.globes.deliver(request, png)
 
 
-def film(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Movie:
+def compute_movie(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Movie:
     """Both globes from one draw: every frame, or the current one alone."""
     base, weights, degree = state.model.model, state.model.weights, state.degree
     times = state.times.array
@@ -179,18 +181,18 @@ def _theorem(model: Anisotropic) -> Proof | None:
     return theorem(kernel, sphere) if kernel else None
 
 
-def _model_rows(state: FieldSettings) -> list[Row]:
+def _model_rows(state: FieldSettings) -> list[InputRow]:
     return [
         *sliders.parameter_rows(state.model, _theorem if kernel_of(state.model) else None),
         sliders.slider("degree", "N, highest degree", state.degree, _DEGREES),
-        Row("model", "As text", str(state.model), hint=_HINT),
+        InputRow("model", "As text", str(state.model), hint=_HINT),
     ]
 
 
-def _advanced_rows(state: FieldSettings) -> list[Row]:
+def _advanced_rows(state: FieldSettings) -> list[InputRow]:
     return [
         sliders.slider("ell", "ℓ, degree of the α shown", state.ell, range(33)),
         sliders.slider("seed", "Seed", state.seed, range(100)),
-        Row("times", "Times: start:stop:count, or a list", str(state.times)),
-        Row("grid", "Grid: latitudes x longitudes", str(state.grid)),
+        InputRow("times", "Times: start:stop:count, or a list", str(state.times)),
+        InputRow("grid", "Grid: latitudes x longitudes", str(state.grid)),
     ]

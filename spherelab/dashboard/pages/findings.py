@@ -12,7 +12,7 @@ from bokeh.document import Document
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.text import Fact
-from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.jobs import JobRunner
 from spherelab.kernels.custom.repairs import METHODS, Repair, repair
 from spherelab.kernels.spectral.evidence import LABEL
 from spherelab.kernels.spectral.witness import Witness
@@ -29,11 +29,11 @@ class Findings(NamedTuple):
     repairs: dict[str, Repair]
 
 
-class Finder:
+class FindingsJob:
     def __init__(
         self, document: Document, show: Callable[[KernelSettings, Findings | None], None]
     ) -> None:
-        self._jobs, self._show = Latest(document, thread_pools.MOVIES), show
+        self._jobs, self._show = JobRunner(document, thread_pools.MOVIES), show
         self._state: KernelSettings | None = None
         self._asked: object = None
         self._found: Findings | None = None
@@ -71,7 +71,7 @@ def _find(state: KernelSettings) -> Findings:
 
 def spheres(state: KernelSettings, findings: Findings | None) -> list[Fact]:
     largest = findings.largest_d if findings else None
-    if largest is None and not state.kernel.is_own:
+    if largest is None and not state.kernel.has_custom_part:
         largest = state.verdict.largest_d
     valid = {None: "…", 0: "no d", math.inf: "every d"}.get(largest) or f"d ≤ {largest}"
     invalid = "no d" if largest == math.inf else "…"

@@ -11,7 +11,7 @@ from spherelab.core.errors import InvalidKernelError
 from spherelab.dashboard.components.base import Listener
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.text import caption
-from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.jobs import JobRunner
 from spherelab.kernels.spectral.validity import theorem
 from spherelab.kernels.spectral.witness import Witness
 from spherelab.plotting.formatting import number, percent
@@ -26,7 +26,7 @@ class KernelGlobe:
     def __init__(self, document: Document, listen: Listener) -> None:
         self._caption, self._globe = caption("sample"), Globes([""], listen, margin=(0, 6))
         self.panel = pn.Column(self._caption, self._globe, sizing_mode="stretch_both")
-        self._sampler = Latest(document)
+        self._sampler = JobRunner(document)
         self._drawn: object = None
         self._witness: Witness | None = None
 

@@ -7,11 +7,11 @@ import numpy as np
 import panel as pn
 
 from spherelab.dashboard.components import layout, notation, sliders
-from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.menus import FAMILIES, family_name, with_family
-from spherelab.dashboard.components.text import Fact, Readout, lines
+from spherelab.dashboard.components.text import Fact, Readout, fixed_height
 from spherelab.dashboard.pages.base import View
-from spherelab.dashboard.pages.findings import Finder, Findings, repair_of, spheres
+from spherelab.dashboard.pages.findings import Findings, FindingsJob, repair_of, spheres
 from spherelab.dashboard.pages.kernel_globe import KernelGlobe
 from spherelab.dashboard.pages.validity_map import ValidityMap, map_options
 from spherelab.kernels import Chordal, Kernel
@@ -20,11 +20,11 @@ from spherelab.kernels.spectral.validity import theorem
 from spherelab.kernels.spectral.validity_map import named_parameters
 from spherelab.parsing.options import as_text
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import number, outwards, percent, sentence
-from spherelab.views.kernels import MOST_DEGREE, SLOPES, KernelSettings
+from spherelab.plotting.formatting import format_bound, number, percent, sentence
+from spherelab.views.kernels import MAX_DEGREE, SLOPES, KernelSettings
 from spherelab.views.term_limits import SPHERES, read_kernel
 
-_DEGREES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, MOST_DEGREE)
+_DEGREES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, MAX_DEGREE)
 
 
 class KernelsView(View[KernelSettings]):
@@ -32,14 +32,14 @@ class KernelsView(View[KernelSettings]):
     settings = KernelSettings
 
     def build(self) -> None:
-        self._verdict = Readout(styles=lines(4.45))
+        self._verdict = Readout(styles=fixed_height(4.45))
         self._formula = layout.formula_pane()
         self._curves = {name: self.live_plot(name) for name in KernelSettings.plots}
         psi, decay, captured = (plot.panel for plot in self._curves.values())
         self._map = ValidityMap(self.document, self.live_plot("map"), captured)
         self._facts = Readout(sizing_mode="stretch_height", styles={"width": "19.2em"})
         self._globe = KernelGlobe(self.document, partial(self.take_pose, "kernel"))
-        self._finder = Finder(self.document, self._show_findings)
+        self._finder = FindingsJob(self.document, self._show_findings)
         self._repairs = {
             method: self.button(title, "kernel", partial(self._repaired, method))
             for method, title in _REPAIRS.items()
@@ -81,7 +81,9 @@ class KernelsView(View[KernelSettings]):
             family,
             self.inputs(_kernel_rows),
             chordal,
-            self.inputs(lambda state: [Row("kernel", "As text", str(state.kernel), hint=_HINT)]),
+            self.inputs(
+                lambda state: [InputRow("kernel", "As text", str(state.kernel), hint=_HINT)]
+            ),
             self.bind_setting(layout.choice(scales), "scale"),
             layout.buttons(pin, unpin),
             maps,
@@ -127,7 +129,7 @@ class KernelsView(View[KernelSettings]):
         return self._with_text(str(repair_of(self.state, method).kernel), self._pinned)
 
     def _with_file(self, kernel: Kernel) -> KernelSettings:
-        degree = min(max(kernel.last_degree or self.state.degree, 8), MOST_DEGREE)
+        degree = min(max(kernel.last_degree or self.state.degree, 8), MAX_DEGREE)
         return replace(self._with_text(str(kernel)), degree=degree)
 
     def edited(self, key: str, text: str) -> KernelSettings:
@@ -136,7 +138,7 @@ class KernelsView(View[KernelSettings]):
         return self._with_text(text) if key == "kernel" else super().edited(key, text)
 
     def draw(self, state: KernelSettings, final: bool) -> None:
-        plots = {name: state.plotted(name) for name in self._curves}
+        plots = {name: state.cached_plot(name) for name in self._curves}
         self._formula.object = notation.formula(state.kernel)
         for name, plot in plots.items():
             self._curves[name].show(plot, rescale=final)
@@ -157,7 +159,7 @@ class KernelsView(View[KernelSettings]):
             self._globe.show_witness(state, findings.witness)
             for method, button in self._repairs.items():
                 found = findings.repairs.get(method)
-                gap = f", within {outwards(found.distance, 2, up=True)}" if found else ""
+                gap = f", within {format_bound(found.distance, 2, up=True)}" if found else ""
                 button.param.update(visible=bool(found), label=_REPAIRS[method] + gap)
 
 
@@ -170,7 +172,7 @@ _STRICTNESS = {
 }
 
 
-def _kernel_rows(state: KernelSettings) -> list[Row]:
+def _kernel_rows(state: KernelSettings) -> list[InputRow]:
     marks = "".join(map(sliders.mark, state.theorems))
     return [
         *sliders.parameter_rows(state.kernel, lambda kernel: theorem(kernel, state.d)),

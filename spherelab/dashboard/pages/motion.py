@@ -10,7 +10,7 @@ import panel as pn
 
 from spherelab.core.array_types import FloatArray
 from spherelab.dashboard.components import layout, sliders
-from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.sliders import even_stops
 from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.pages.movie_view import MovieView
@@ -22,13 +22,13 @@ from spherelab.plotting.plot import curve
 from spherelab.views import motion
 from spherelab.views.motion import DEGREE, FRAMES, MotionSettings
 
-_LEDE = "As the cloud spreads about its centre +, its coefficients decay."
+_INTRODUCTION = "As the cloud spreads about its centre +, its coefficients decay."
 _FORMULA = (
     r"$\mathrm{E}\,P_\ell(\cos\theta_t) = \exp\left(-\tfrac12\ell(\ell+1)\sigma^2 t"
     r" - \lambda t\left[1 - \tfrac{\sin(\ell s+s/2)}{(2\ell+1)\sin(s/2)}\right]\right)$"
 )
 _ORIGIN = "A point is the last row of K in L = NAK, a random product of 3 × 3 matrices."
-_PATHS = (12, 20, 50, 100, 200, 500, 1000, 2000, motion.MOST_PATHS)
+_PATHS = (12, 20, 50, 100, 200, 500, 1000, 2000, motion.MAX_PATHS)
 _STRETCH = "At 0 every increment is a rotation. The law of one point does not depend on it"
 
 
@@ -62,14 +62,14 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
             styles={"flex": "5 1 200px", "min-height": "calc(400px * var(--type, 1))"},
         )
         self.main = pn.Column(
-            layout.heading(_LEDE, layout.formula_pane(_FORMULA)),
+            layout.heading(_INTRODUCTION, layout.formula_pane(_FORMULA)),
             layout.band(1, self.globes, plots),
             sizing_mode="stretch_both",
         )
         self.sidebar = pn.Column(
             self.inputs(_rows),
             self._facts,
-            *self.door("Open its density in Kernels", MotionSettings.as_kernel),
+            *self.view_link_button("Open its density in Kernels", MotionSettings.as_kernel),
             Readout("status", text=_ORIGIN, margin=(6, 10)),
             layout.advanced(
                 self.inputs(_advanced_rows), self.bind_setting(layout.toggle("Coastlines"), "coast")
@@ -95,31 +95,33 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
         for panel in (self._curves["spectrum"].panel, self._facts):
             layout.dim(panel, state.play)
 
-    def filming(self, state: MotionSettings, whole: bool) -> Callable[[], tuple[Movie, Cloud]]:
+    def movie_job(self, state: MotionSettings, whole: bool) -> Callable[[], tuple[Movie, Cloud]]:
         subject, held = self._subject(state), self._made
         if held and held[0] == subject:  # A drag's last step has made it already.
-            return partial(cut, state, *held[1:], whole=whole)
+            return partial(movie_of_tracks, state, *held[1:], whole=whole)
 
         def work() -> tuple[Movie, Cloud]:
-            made = self._made = subject, *shoot(state)
-            return cut(state, *made[1:], whole=whole)
+            made = self._made = subject, *simulate_tracks(state)
+            return movie_of_tracks(state, *made[1:], whole=whole)
 
         return work
 
-    def screen(self, result: tuple[Movie, Cloud]) -> None:
+    def show_movie(self, result: tuple[Movie, Cloud]) -> None:
         movie, self._cloud = result
         self.globes.display(movie)
         self._draw_numbers(self.state, final=False)
 
 
-def shoot(state: MotionSettings) -> tuple[Tracks, Cloud]:
+def simulate_tracks(state: MotionSettings) -> tuple[Tracks, Cloud]:
     process = state.process()
     jumped = process.jumps.counts.any(axis=2).mean(axis=0)
     cloud = Cloud(process.coefficients(DEGREE), jumped, process.log_A[..., -1].mean(axis=0))
     return state.tracks(process), cloud
 
 
-def cut(state: MotionSettings, tracks: Tracks, cloud: Cloud, *, whole: bool) -> tuple[Movie, Cloud]:
+def movie_of_tracks(
+    state: MotionSettings, tracks: Tracks, cloud: Cloud, *, whole: bool
+) -> tuple[Movie, Cloud]:
     return Movie.of_tracks([tracks], None if whole else state.frame), cloud
 
 
@@ -144,9 +146,9 @@ def _both(seen: float, exact: float, places: int) -> str:
     return "{} ({})".format(*texts).replace("-", "−")
 
 
-def _rows(state: MotionSettings) -> list[Row]:
-    drifts = even_stops(-motion.MOST_DRIFT, motion.MOST_DRIFT, 0.05)
-    rates = [*even_stops(0, 1.95, 0.05), *even_stops(2, motion.MOST_RATE, 0.25)]
+def _rows(state: MotionSettings) -> list[InputRow]:
+    drifts = even_stops(-motion.MAX_DRIFT, motion.MAX_DRIFT, 0.05)
+    rates = [*even_stops(0, 1.95, 0.05), *even_stops(2, motion.MAX_RATE, 0.25)]
     sizes, hint = (
         [*even_stops(0, 3.1, 0.05), math.pi],
         f"A turn about a random axis by {angle(state.size)}. {sliders.ANGLE_HINT}",
@@ -159,12 +161,12 @@ def _rows(state: MotionSettings) -> list[Row]:
     ]
 
 
-def _advanced_rows(state: MotionSettings) -> list[Row]:
+def _advanced_rows(state: MotionSettings) -> list[InputRow]:
     shares, durations = even_stops(0, 1, 0.05), even_stops(0.25, motion.LONGEST, 0.25)
     return [
         sliders.slider("stretch", "Share that stretches", state.stretch, shares, hint=_STRETCH),
         sliders.slider("duration", "Duration", state.duration, durations),
         sliders.slider("paths", "Points in the cloud", state.paths, _PATHS),
-        sliders.slider("trails", "Paths drawn", state.trails, range(motion.MOST_TRAILS + 1)),
+        sliders.slider("trails", "Paths drawn", state.trails, range(motion.MAX_TRAILS + 1)),
         sliders.slider("seed", "Seed", state.seed, range(100)),
     ]

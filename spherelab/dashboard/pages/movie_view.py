@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.globes import Globes
-from spherelab.dashboard.jobs import Latest
+from spherelab.dashboard.jobs import JobRunner
 from spherelab.dashboard.pages.base import View
 from spherelab.views.fields import FieldSettings
 from spherelab.views.motion import MotionSettings
@@ -28,42 +28,42 @@ class MovieView(View[S], Generic[S, R]):
 
     def build_globes(self, titles: list[str], **layout: Any) -> None:
         self.globes = Globes(titles, self.on_globes, **layout)
-        self._filming = Latest(self.document)
+        self._movie_jobs = JobRunner(self.document)
         self._wanted: tuple[object, bool] = (None, False)
         # The last whole movie with its settings, and the one that Cancel goes back to.
-        self._filmed: tuple[S, R | None] = (self.state, None)
-        self._on_cancel: tuple[S, R | None] = self._filmed
+        self._last_movie: tuple[S, R | None] = (self.state, None)
+        self._on_cancel: tuple[S, R | None] = self._last_movie
 
     @abstractmethod
-    def filming(self, state: S, whole: bool) -> Callable[[], R]:
+    def movie_job(self, state: S, whole: bool) -> Callable[[], R]:
         """The work for every frame, or for the current one alone."""
 
     @abstractmethod
-    def screen(self, result: R) -> None: ...
+    def show_movie(self, result: R) -> None: ...
 
     def draw_globes(self, state: S, final: bool) -> None:
         self.globes.clock_problem = ""
         self.globes.place(**{key: getattr(state, key) for key in _POSE})
         if (wanted := (self._subject(state), final)) != self._wanted:
             if self._wanted[1]:  # A stale movie is of no use. A stale frame keeps a drag alive.
-                self._filming.cancel()
+                self._movie_jobs.cancel()
             self._wanted = wanted
-            self.globes.busy, self._on_cancel = final, self._filmed
+            self.globes.busy, self._on_cancel = final, self._last_movie
             arrive, pool = (
                 partial(self._arrive, state, final),
                 thread_pools.MOVIES if final else None,
             )
-            self._filming.submit(self.filming(state, final), arrive, pool)
+            self._movie_jobs.submit(self.movie_job(state, final), arrive, pool)
 
     def _subject(self, state: S) -> dict[str, Any]:
         return {key: getattr(state, key) for key in self.subject}
 
     def _arrive(self, state: S, whole: bool, job: Future[R]) -> None:
-        if not self._filming.has_newer:
+        if not self._movie_jobs.has_newer:
             self.globes.busy = False
-        self.screen(job.result())
+        self.show_movie(job.result())
         if whole:
-            self._filmed = state, job.result()
+            self._last_movie = state, job.result()
 
     def on_globes(self, message: Mapping[str, Any]) -> None:
         match message["kind"]:
@@ -76,15 +76,15 @@ class MovieView(View[S], Generic[S, R]):
                 self._cancel()
 
     def _cancel(self) -> None:
-        self._filming.cancel()
+        self._movie_jobs.cancel()
         # The movie may have been finished and sent since the visitor last saw the page.
-        before, result = self._filmed = self._on_cancel
+        before, result = self._last_movie = self._on_cancel
         self._wanted = (self._subject(before), result is not None)
         frame = min(self.state.frame, before.frames - 1)
         self.change("model", lambda: replace(self.state, frame=frame, **self._subject(before)))
         if result is not None:
             self.globes.busy = False
-            self.screen(result)
+            self.show_movie(result)
 
     def _go_to(self, time: str) -> None:
         try:

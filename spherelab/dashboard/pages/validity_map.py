@@ -9,7 +9,7 @@ from bokeh.document import Document
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.live_plot import LivePlot
-from spherelab.dashboard.jobs import Watched
+from spherelab.dashboard.jobs import ProgressJobRunner
 from spherelab.kernels.spectral.validity_map import named_parameters
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import validity_plots
@@ -19,7 +19,7 @@ from spherelab.views.kernels import KernelSettings
 class ValidityMap:
     def __init__(self, document: Document, plot: LivePlot, displaced: pn.Column) -> None:
         self._plot, self._displaced, self.panel = plot, displaced, plot.panel
-        self._jobs = Watched(document, thread_pools.MAPS)
+        self._jobs = ProgressJobRunner(document, thread_pools.MAPS)
         self._state: KernelSettings | None = None
         self._shown: object = None
         self._wanted: object = None
@@ -39,14 +39,14 @@ class ValidityMap:
         if subject and subject == self._shown:
             self._plot.show(state.plot("map"))  # Only the cross has moved.
         elif subject and not final:
-            self._plot.say("Validity map", "out of date until you let go")
+            self._plot.set_caption("Validity map", "out of date until you let go")
         elif subject and self._wanted is None:
             self._wanted = subject
-            self._plot.say("Validity map", "working")
+            self._plot.set_caption("Validity map", "working")
             self._jobs.submit(lambda: state.plot("map"), self._report, self._arrive)
 
     def _report(self, text: str, share: float) -> None:
-        self._plot.say("Validity map", f"{share:.0%}; choose None to cancel")
+        self._plot.set_caption("Validity map", f"{share:.0%}; choose None to cancel")
 
     def _arrive(self, job: Future[Plot]) -> None:
         job.result()

@@ -13,9 +13,9 @@ from spherelab.core.errors import SpherelabError
 from spherelab.core.formulas.grammar import formula
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout, menus, notation, sliders
-from spherelab.dashboard.components.inputs import Row
-from spherelab.dashboard.components.text import Fact, Readout, lines
-from spherelab.dashboard.jobs import Latest, Watched
+from spherelab.dashboard.components.inputs import InputRow
+from spherelab.dashboard.components.text import Fact, Readout, fixed_height
+from spherelab.dashboard.jobs import JobRunner, ProgressJobRunner
 from spherelab.dashboard.pages.base import View
 from spherelab.fields.models.base import Separable
 from spherelab.fields.models.typed import FormulaTime
@@ -23,11 +23,11 @@ from spherelab.kernels import Kernel
 from spherelab.plotting.formatting import number, sentence
 from spherelab.plotting.plot import Plot
 from spherelab.views.term_limits import SPHERES
-from spherelab.views.walks import MOST_DEGREE, OF_A_KERNEL, OF_A_MODEL, WalkSettings
+from spherelab.views.walks import MAX_DEGREE, OF_A_KERNEL, OF_A_MODEL, WalkSettings
 from spherelab.walks.results import Walked
 from spherelab.walks.steps import STEPS, Step
 
-_PATIENCE = 0.5  # seconds before progress shows
+_PROGRESS_DELAY = 0.5  # seconds before progress shows
 _ON_THE_SPHERE = (
     ("descente", "montee"),
     ("half_up", "half_down"),
@@ -40,7 +40,7 @@ _CORRECTIONS = {
     "Keep the even part's": "even",
     "None": "none",
 }
-_MADE = {"none": "none", "drop": "degree 0 dropped", "even": "even part kept"}
+_CORRECTION_TEXTS = {"none": "none", "drop": "degree 0 dropped", "even": "even part kept"}
 
 
 class _Picture(NamedTuple):
@@ -54,13 +54,13 @@ class WalksView(View[WalkSettings]):
     settings = WalkSettings
 
     def build(self) -> None:
-        self._verdict, self._formula = Readout(styles=lines(4.45)), layout.formula_pane()
+        self._verdict, self._formula = Readout(styles=fixed_height(4.45)), layout.formula_pane()
         self._curves = {name: self.live_plot(name) for name in {**WalkSettings.plots, **OF_A_MODEL}}
         function, coefficients, *below = (plot.panel for plot in self._curves.values())
         self._facts = Readout(sizing_mode="stretch_height", styles={"width": "21em"})
         self._dragging, self._jobs = (
-            Latest(self.document),
-            Watched(self.document, thread_pools.MOVIES),
+            JobRunner(self.document),
+            ProgressJobRunner(self.document, thread_pools.MOVIES),
         )
         self._drawn: WalkSettings | None = None
         self._bar, self._cancel = layout.progress_bar(), layout.button("Cancel")
@@ -96,7 +96,7 @@ class WalksView(View[WalkSettings]):
             *(layout.buttons(*map(self._step, pair)) for pair in _ON_THE_SPHERE),
             in_time,
             layout.buttons(undo, restart),
-            self.objection("step"),
+            self.error_label("step"),
             self._bar,
             self._cancel,
             layout.advanced(
@@ -149,7 +149,9 @@ class WalksView(View[WalkSettings]):
         work, arrive = partial(_picture, state, self._drawn), partial(self._arrive, final)
         if final:
             self._dragging.cancel()
-            self._jobs.submit(work, partial(self._report, time.monotonic() + _PATIENCE), arrive)
+            self._jobs.submit(
+                work, partial(self._report, time.monotonic() + _PROGRESS_DELAY), arrive
+            )
         elif state.is_quick:  # The picture goes out with the controls, and the page paints once.
             self._jobs.cancel()
             self._dragging.cancel()
@@ -207,7 +209,7 @@ def _in_space(state: WalkSettings) -> Kernel | None:
 
 
 def _outcome(state: WalkSettings) -> tuple[str, str, str]:
-    if refusal := state.climb.refusal:
+    if refusal := state.walk_steps.refusal:
         return (
             "invalid",
             f"{STEPS[state.names[len(state.taken)]].title} is refused",
@@ -216,7 +218,7 @@ def _outcome(state: WalkSettings) -> tuple[str, str, str]:
     verdict, end = state.verdict, state.after
     text = sentence(verdict.reason)
     if isinstance(end.kernel, Walked) and end.kernel.applied != "none":
-        text += f" The montée was corrected: {_MADE[end.kernel.applied]}."
+        text += f" The montée was corrected: {_CORRECTION_TEXTS[end.kernel.applied]}."
     return verdict.status, f"{verdict.status.capitalize()} on {end.target}", text
 
 
@@ -227,14 +229,14 @@ def _route(state: WalkSettings) -> tuple[object, ...]:
 def _picture(state: WalkSettings, drawn: WalkSettings | None) -> _Picture:
     """Two plots depend on the route alone, and are left as they are while a kernel changes."""
     kept = ("ladder", "factors") if drawn and _route(drawn) == _route(state) else ()
-    plots = {name: state.plotted(name) for name in state.plots if name not in kept}
+    plots = {name: state.cached_plot(name) for name in state.plots if name not in kept}
     state.verdict  # noqa: B018  Here, and not on the event loop.
     return _Picture(state, plots, [] if state.has_lag else _facts(state))
 
 
 def _facts(state: WalkSettings) -> list[Fact]:
     def pair(read: Any) -> str:
-        return " → ".join(read(rung) for rung in state.climb.rungs[-2:])
+        return " → ".join(read(rung) for rung in state.walk_steps.rungs[-2:])
 
     def start(rung: Any) -> str:
         power = rung.kernel.roughness
@@ -251,22 +253,22 @@ def _facts(state: WalkSettings) -> list[Fact]:
     ]
 
 
-def _rows(state: WalkSettings) -> list[Row]:
+def _rows(state: WalkSettings) -> list[InputRow]:
     lags = [sliders.slider("k", "k, dimension of the lags", state.k, range(1, 10))]
     return [
         *sliders.parameter_rows(state.kernel, None),
         sliders.slider("d", "d, sphere to start from", state.d, SPHERES),
         *lags * state.has_lag,
-        Row(
+        InputRow(
             "kernel", "As text", str(state.kernel), hint="A kernel, or a formula in x and the lag t"
         ),
     ]
 
 
-def _advanced_rows(state: WalkSettings) -> list[Row]:
-    degrees = (8, 16, 24, 32, 48, 64, 96, 128, 192, MOST_DEGREE)
+def _advanced_rows(state: WalkSettings) -> list[InputRow]:
+    degrees = (8, 16, 24, 32, 48, 64, 96, 128, 192, MAX_DEGREE)
     return [
-        Row("steps", "Steps", state.steps.replace(",", ", "), hint=", ".join(STEPS)),
+        InputRow("steps", "Steps", state.steps.replace(",", ", "), hint=", ".join(STEPS)),
         sliders.slider("degree", "N, highest degree", state.degree, degrees),
         sliders.slider(
             "lags", "Longest lag shown", state.lags, (0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 20)

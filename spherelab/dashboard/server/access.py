@@ -12,7 +12,7 @@ from typing import Any
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.io.text_files import read_lines
 
-_MOST_BYTES = 1_000_000
+_MAX_BYTES = 1_000_000
 EVERYWHERE = "0.0.0.0"
 _ORIGIN = re.compile(r"(\*|[\w.*-]+)(:\d{1,5})?", re.ASCII)
 
@@ -94,7 +94,7 @@ def login(password: str | None) -> dict[str, Any]:
 
 def _users(path: Path) -> dict[str, str]:
     try:
-        users = json.loads("\n".join(read_lines(path, _MOST_BYTES)))
+        users = json.loads("\n".join(read_lines(path, _MAX_BYTES)))
     except (ValueError, RecursionError) as error:
         raise SpherelabError(f"cannot read {quoted(path.name)}: {error}") from None
     passwords = list(users.values()) if isinstance(users, dict) else []

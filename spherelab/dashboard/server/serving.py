@@ -65,13 +65,13 @@ def serve(
     gc.disable()
     import panel as pn
 
-    from spherelab.core.threads import blas
+    from spherelab.core.threads import blas_controller
     from spherelab.dashboard.server.sessions import application
     from spherelab.views.lessons.reader import catalogue
 
     lessons = catalogue(lesson_folder)
     # The matrices here are small, and idle BLAS threads spin on the cores that the browser needs.
-    blas().limit(limits=1)
+    blas_controller().limit(limits=1)
     gc.freeze()
     gc.enable()
     # The event loop waits this long for a busy thread, each time that it has touched a socket.

@@ -12,20 +12,22 @@ from bokeh.document import Document
 from bokeh.io import curdoc
 from panel.io.application import build_applications
 
-from spherelab.core.cache import drop_tables
+from spherelab.core.cache import clear_table_cache
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.app import create_page
-from spherelab.dashboard.opening import Opening, read_link
+from spherelab.dashboard.opening import PageRequest, read_link
 from spherelab.views.lessons.reader import Lesson
 
-_QUIET = 2  # seconds after a visitor has gone, so that many who leave together cost one sweep
+_CLEANUP_DELAY = (
+    2  # seconds after a visitor has gone, so that many who leave together cost one sweep
+)
 
 
 class _Visits(Handler):
     def __init__(self, lessons: Mapping[str, Lesson]) -> None:
         super().__init__()
-        self._lessons, self._openings = lessons, dict[str, asyncio.Future[Opening]]()
+        self._lessons, self._openings = lessons, dict[str, asyncio.Future[PageRequest]]()
         self._sweep: asyncio.TimerHandle | None = None
 
     async def on_session_created(self, session_context: Any) -> None:
@@ -34,10 +36,10 @@ class _Visits(Handler):
         self._openings[session_context.id] = waiting = asyncio.wrap_future(job)
         await asyncio.wait([waiting])
 
-    def _opening(self, arguments: Any) -> Opening:
+    def _opening(self, arguments: Any) -> PageRequest:
         opening = read_link(arguments, self._lessons)
         with suppress(SpherelabError):  # This only warms caches. Drawing meets it again.
-            opening.state.prepared()
+            opening.state.precompute()
         return opening
 
     def page(self) -> Any:
@@ -52,13 +54,15 @@ class _Visits(Handler):
         if self._sweep:
             self._sweep.cancel()
         loop = asyncio.get_running_loop()
-        self._sweep = loop.call_later(_QUIET, _give_back, session_context.server_context)
+        self._sweep = loop.call_later(
+            _CLEANUP_DELAY, _release_memory, session_context.server_context
+        )
 
 
-def _give_back(server: Any) -> None:
+def _release_memory(server: Any) -> None:
     """Return the memory of those who have left, and with the last of them that of the tables."""
     if not server.sessions:
-        drop_tables()
+        clear_table_cache()
     gc.collect()
     # glibc keeps what is freed amid blocks that are in use, until it is asked.
     with suppress(AttributeError, OSError, TypeError):

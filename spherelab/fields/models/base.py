@@ -102,7 +102,9 @@ class Isotropic(Model):
         return quadrature.expansion(self, d, t1, t2, degree)
 
     @abstractmethod
-    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
+    def schoenberg_functions(
+        self, t1: FloatArray, t2: FloatArray, degree: int
+    ) -> Iterator[FloatArray]:
         """The Schoenberg functions α_0(t₁, t₂) … α_degree(t₁, t₂)."""
 
     @abstractmethod
@@ -115,16 +117,18 @@ class Isotropic(Model):
         rows, columns = np.triu_indices(times.size)
         entry = np.empty((times.size, times.size), np.intp)
         entry[rows, columns] = entry[columns, rows] = np.arange(rows.size)
-        halves = self.functions(times[rows], times[columns], degree)
+        halves = self.schoenberg_functions(times[rows], times[columns], degree)
         stacks = iter(lambda: list(islice(halves, max(1, _STACK // entry.size))), [])
         found = mapper(lambda stack: covariance_roots(np.take(stack, entry, axis=1)), stacks)
         return chain.from_iterable(found)
 
-    def last_felt(self, times: FloatArray, gains: FloatArray) -> int:
+    def effective_degree(self, times: FloatArray, gains: FloatArray) -> int:
         """The degree above which all the variance, with degree ℓ's times `gains[ℓ]`, is so small
         at every instant that it would vanish in a sample's rounding.
         """
-        variances = gains[:, None] * np.array(list(self.functions(times, times, gains.size - 1)))
+        variances = gains[:, None] * np.array(
+            list(self.schoenberg_functions(times, times, gains.size - 1))
+        )
         tails = np.cumsum(variances[::-1], axis=0)[::-1]
         return int((tails[1:] > (EPS / 100) ** 2 * tails[0]).any(axis=1).sum())
 
@@ -155,7 +159,7 @@ class Separable(Isotropic):
 
     def proof(self, d: float, k: int) -> Proof | None:
         proof = theorem(self.kernel, d)
-        if not proof or not proof.valid or (self.time and not self.time.definite(k)):
+        if not proof or not proof.valid or (self.time and not self.time.is_positive_definite(k)):
             return None
         return Proof(
             True, "it is a product of a kernel and a covariance in time, both proved valid"
@@ -175,9 +179,11 @@ class Separable(Isotropic):
         return self.kernel
 
     def expansion(self, d: float, t1: FloatArray, t2: FloatArray, degree: int) -> Expansion:
-        return outer(expand(self.kernel, d, degree), self._in_time(t1, t2))
+        return outer_expansion(expand(self.kernel, d, degree), self._in_time(t1, t2))
 
-    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
+    def schoenberg_functions(
+        self, t1: FloatArray, t2: FloatArray, degree: int
+    ) -> Iterator[FloatArray]:
         in_time = self._in_time(t1, t2)
         return (b * in_time for b in spectrum_to_sample(self.kernel, degree))
 
@@ -196,7 +202,7 @@ class Separable(Isotropic):
         return self.time.values(t1, t2) if self.time else np.ones(np.broadcast(t1, t2).shape)
 
 
-def outer(in_space: Expansion, in_time: FloatArray) -> Expansion:
+def outer_expansion(in_space: Expansion, in_time: FloatArray) -> Expansion:
     """Each coefficient times a row of numbers."""
     error = (in_space.error + in_space.slack * (in_space.b < 0) + 4 * EPS * abs(in_space.b))[
         :, None
@@ -238,8 +244,10 @@ class Amplified(Isotropic):
     def covariance(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
         return self.factor * self.model.covariance(theta, t1, t2)
 
-    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
-        return (self.factor * alpha for alpha in self.model.functions(t1, t2, degree))
+    def schoenberg_functions(
+        self, t1: FloatArray, t2: FloatArray, degree: int
+    ) -> Iterator[FloatArray]:
+        return (self.factor * alpha for alpha in self.model.schoenberg_functions(t1, t2, degree))
 
     def degree_moment(self, t: FloatArray) -> FloatArray:
         return self.factor * self.model.degree_moment(t)
@@ -250,8 +258,8 @@ class Amplified(Isotropic):
     def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
         return (math.sqrt(self.factor) * root for root in self.model.roots(times, degree, mapper))
 
-    def last_felt(self, times: FloatArray, gains: FloatArray) -> int:
-        return self.model.last_felt(times, gains)
+    def effective_degree(self, times: FloatArray, gains: FloatArray) -> int:
+        return self.model.effective_degree(times, gains)
 
     def proof(self, d: float, k: int) -> Proof | None:
         return self.model.proof(d, k)
@@ -281,7 +289,7 @@ class Anisotropic(Model):
     weights: Weights = field(default_factory=PaperWeights)
 
     def __post_init__(self) -> None:
-        base, weights = split(self.model)
+        base, weights = split_weights(self.model)
         if weights:
             raise SpherelabError(f"{self.model} is anisotropic already; change its weights")
         if not isinstance(self.weights, Weights):
@@ -304,7 +312,7 @@ def anisotropic(model: Kernel | Model, weights: Weights | None = None) -> Model:
     return Anisotropic(cast(Isotropic, model), PaperWeights() if weights is None else weights)
 
 
-def split(model: object) -> tuple[Isotropic, Weights | None]:
+def split_weights(model: object) -> tuple[Isotropic, Weights | None]:
     """The isotropic model behind a kernel or model, and its weights if it has any."""
     if isinstance(model, Kernel):
         return Separable(model), None
@@ -320,5 +328,5 @@ def split(model: object) -> tuple[Isotropic, Weights | None]:
     raise SpherelabError(f"{quoted(model)} is not a kernel or a model; {remedy}")
 
 
-def stands_still(model: Isotropic) -> bool:
+def is_static(model: Isotropic) -> bool:
     return isinstance(model, Separable) and model.time is None

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.core.formulas import exact
 from spherelab.core.formulas.tree import (
@@ -22,7 +22,7 @@ from spherelab.core.formulas.tree import (
     substituted,
 )
 from spherelab.core.terms import Parameter, named, number_text, parameter
-from spherelab.fields.models.base import MODULATED, Isotropic, outer, spectrum_to_sample
+from spherelab.fields.models.base import MODULATED, Isotropic, outer_expansion, spectrum_to_sample
 from spherelab.fields.models.numerical import Numerical, pointwise
 from spherelab.fields.models.time_kernels import TIME_SCALE, GaussianTime, TimeKernel
 from spherelab.kernels import Kernel, Proof, require_kernel
@@ -65,10 +65,10 @@ class Modulated(Numerical):
 
     def proof(self, d: float, k: int) -> Proof | None:
         in_space, g = theorem(self.kernel, math.inf), self.time.expression
-        bounded = not self.time.own or (
+        bounded = not self.time.custom or (
             self.stationary and exact.sign(ONE - g, {"t": exact.decimal(0)}) in (0, 1)
         )
-        proved = in_space and in_space.valid and bounded and self.time.definite(k)
+        proved = in_space and in_space.valid and bounded and self.time.is_positive_definite(k)
         return MODULATED if proved else None
 
     @property
@@ -91,7 +91,7 @@ class Modulated(Numerical):
         if d < math.inf:
             return super().expansion(d, t1, t2, degree)
         powers = self._g(t1, t2) ** np.arange(degree + 1)[:, None]
-        return outer(expand(self.kernel, d, degree), powers)
+        return outer_expansion(expand(self.kernel, d, degree), powers)
 
 
 _CHORD = node("sqrt", (ONE - X) / 2)
@@ -149,7 +149,7 @@ class Decorrelating(Isotropic):
                 f"{abs(t1 - t2)[apart].min():g}; give a degree, or use longer lags"
             )
         weights = b[:, None] * (self._fading(np.arange(degree + 1.0)[:, None], t1, t2) - last)
-        total, rows = np.outer(psi, last), gegenbauer.rows(2, degree, theta)
+        total, rows = np.outer(psi, last), gegenbauer.iter_polynomials(2, degree, theta)
         for start in range(0, degree + 1, 64) if apart.any() else ():
             block = weights[start : start + 64]
             total += np.array([next(rows) for _ in block]).T @ block
@@ -171,9 +171,11 @@ class Decorrelating(Isotropic):
         if d != 2:
             return super().expansion(d, t1, t2, degree)
         fading = self._fading(np.arange(degree + 1.0)[:, None], t1, t2)
-        return outer(expand(self.kernel, 2, degree), fading)
+        return outer_expansion(expand(self.kernel, 2, degree), fading)
 
-    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
+    def schoenberg_functions(
+        self, t1: FloatArray, t2: FloatArray, degree: int
+    ) -> Iterator[FloatArray]:
         spectrum = spectrum_to_sample(self.kernel, degree)
         return (b * self._fading(ell, t1, t2) for ell, b in enumerate(spectrum))
 
@@ -181,6 +183,6 @@ class Decorrelating(Isotropic):
         return np.full(t.shape, degree_moment(self.kernel))
 
 
-@remembered(32, mib=8)
+@memoize(32, mib=8)
 def _coefficients(kernel: Kernel, degree: int) -> FloatArray:
     return expand(kernel, 2, degree).b

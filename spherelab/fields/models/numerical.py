@@ -12,7 +12,7 @@ from spherelab.fields.models.base import Isotropic, Mapper
 from spherelab.kernels.spectral.expansion import Expansion
 
 
-def octave(degree: int) -> int:
+def octave_degree(degree: int) -> int:
     """The degree to expand to, so that nearby degrees share their rule and their digits."""
     return max(64, 1 << max(degree - 1, 0).bit_length())
 
@@ -34,7 +34,9 @@ def pointwise(model: Isotropic, theta: FloatArray, t1: FloatArray, t2: FloatArra
 
 @dataclass(frozen=True)
 class Numerical(Isotropic):
-    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
+    def schoenberg_functions(
+        self, t1: FloatArray, t2: FloatArray, degree: int
+    ) -> Iterator[FloatArray]:
         pairs, found = self._on_s2(t1, t2, degree)
         signal = np.where(abs(found.b) > found.error, found.b, 0)
         return (row[pairs.index] for row in signal[: degree + 1])
@@ -55,10 +57,10 @@ class Numerical(Isotropic):
 
         return mapper(root, found.b[: degree + 1], found.error)
 
-    def last_felt(self, times: FloatArray, gains: FloatArray) -> int:
+    def effective_degree(self, times: FloatArray, gains: FloatArray) -> int:
         """Quadrature cannot tell a variance of 1e-36 from one of 1e-16."""
         return gains.size - 1
 
     def _on_s2(self, t1: FloatArray, t2: FloatArray, degree: int) -> tuple[Pairs, Expansion]:
         pairs = Pairs.of(t1, t2, self.stationary)
-        return pairs, self.expansion(2, pairs.t1, pairs.t2, octave(degree))
+        return pairs, self.expansion(2, pairs.t1, pairs.t2, octave_degree(degree))

@@ -60,7 +60,9 @@ class Poisson(Isotropic):
         alpha = np.exp(logs - self.lam)
         return Expansion(alpha, 64 * EPS * (64 + self.lam + n) * alpha)
 
-    def functions(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
+    def schoenberg_functions(
+        self, t1: FloatArray, t2: FloatArray, degree: int
+    ) -> Iterator[FloatArray]:
         """α_ℓ = e^−λ (2ℓ+1) i_ℓ(λg), with i_ℓ the modified spherical Bessel function."""
         x = np.asarray(self.lam * NonstationaryTime().values(t1, t2))
         bessel = np.exp(x - self.lam) * scipy.special.exprel(-2 * x)
@@ -80,4 +82,6 @@ class Poisson(Isotropic):
 
     def degree_moment(self, t: FloatArray) -> FloatArray:
         enough = 30 + math.ceil(10 * math.sqrt(self.lam))
-        return np.asarray(sum(ell * a for ell, a in enumerate(self.functions(t, t, enough))))
+        return np.asarray(
+            sum(ell * a for ell, a in enumerate(self.schoenberg_functions(t, t, enough)))
+        )

@@ -10,8 +10,14 @@ from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.cache import LARGEST_TABLE, cached_table
 from spherelab.core.errors import AccuracyError
 from spherelab.kernels import Kernel, probing
-from spherelab.kernels.spectral.expansion import Expansion, estimated
-from spherelab.kernels.spectral.panels import ORDER, doubts, gauss_rule, graded_edges, sample
+from spherelab.kernels.spectral.expansion import Expansion, quadrature_expansion
+from spherelab.kernels.spectral.panels import (
+    ORDER,
+    gauss_rule,
+    graded_edges,
+    panel_errors,
+    sample_adaptively,
+)
 from spherelab.kernels.spectral.quadrature import breaks, edges_for, integrals
 
 _PROBES = 64
@@ -56,15 +62,15 @@ def _computed(model: Covariance, d: int, first: bytes, second: bytes, degree: in
     noise = probing.rounding_noise(lambda theta: columns(theta, probes[:1])[:, 0])
     noise = max(noise, section.noise if section else 0)
     edges = edges_for(corners, d, degree, finest=1e-16 ** (1 / min(d, 2)))
-    rule = sample(lambda theta: columns(theta, probes), edges, 1, noise)
+    rule = sample_adaptively(lambda theta: columns(theta, probes), edges, 1, noise)
     result, size = np.empty((2, degree + 1, t1.size)), max(1, _BLOCK // rule.nodes.size)
     starts = range(0, t1.size, size)
-    for start in progress.steps("Expanding", starts, len(starts)):
+    for start in progress.track("Expanding", starts, len(starts)):
         part = slice(start, start + size)
         values = rule.values[:, part] if probes.size == t1.size else columns(rule.nodes, part)
-        doubt = np.repeat(doubts(values, noise)[1], ORDER, axis=0)
-        found = estimated(
-            *integrals(rule._replace(values=values, doubt=doubt), d, degree, noise), 1
+        panel_error = np.repeat(panel_errors(values, noise)[1], ORDER, axis=0)
+        found = quadrature_expansion(
+            *integrals(rule._replace(values=values, panel_error=panel_error), d, degree, noise), 1
         )
         result[:, :, part] = np.array([found.b, found.error]) * scales[part]
     return result

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class TimeKernel(Term, ABC):
     """A covariance g(t₁, t₂) in time. Multiply a kernel by it to get a model."""
 
-    spelled: ClassVar[str]
+    formula_text: ClassVar[str]
 
     @abstractmethod
     def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray: ...
@@ -29,13 +29,13 @@ class TimeKernel(Term, ABC):
     def expression(self) -> Expr:
         """g as a formula: in the lag t alone, if it is stationary."""
         values = {key: getattr(self, key) for key in parameters(type(self))}
-        return substituted(grammar.formula(self.spelled), values)
+        return substituted(grammar.formula(self.formula_text), values)
 
     @property
     def stationary(self) -> bool:
         return not self.expression.names & {"t1", "t2"}
 
-    def definite(self, k: int) -> bool:
+    def is_positive_definite(self, k: int) -> bool:
         """Whether it is proved positive definite, with the lag as a distance in R^k."""
         return True
 
@@ -53,7 +53,7 @@ class NonstationaryTime(TimeKernel):
     """g = 1/(t₁² + t₂² + 1). Estrade, Fariñas and Porcu (2017), §4.1."""
 
     latex = r"g = \frac{1}{t_1^2 + t_2^2 + 1}"
-    spelled = "1/(t1^2 + t2^2 + 1)"
+    formula_text = "1/(t1^2 + t2^2 + 1)"
 
     def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
         return 1 / (t1**2 + t2**2 + 1)
@@ -70,7 +70,7 @@ class ExponentialTime(TimeKernel):
     scale: float = parameter(1.0, TIME_SCALE)
 
     latex = r"g = e^{-|t_1 - t_2|/T}"
-    spelled = "exp(-t/scale)"
+    formula_text = "exp(-t/scale)"
 
     def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
         return np.exp(-abs(t1 - t2) / self.scale)
@@ -84,7 +84,7 @@ class GaussianTime(TimeKernel):
     scale: float = parameter(1.0, TIME_SCALE)
 
     latex = r"g = e^{-(t_1 - t_2)^2/T^2}"
-    spelled = "exp(-(t/scale)^2)"
+    formula_text = "exp(-(t/scale)^2)"
 
     def values(self, t1: FloatArray, t2: FloatArray) -> FloatArray:
         return np.exp(-(((t1 - t2) / self.scale) ** 2))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, cached_table, remembered
+from spherelab.core.cache import cached_property, cached_table, memoize
 from spherelab.core.errors import SpherelabError
 from spherelab.core.formulas import writing
 from spherelab.core.formulas.functions import evaluate
@@ -20,7 +20,7 @@ from spherelab.core.formulas.tree import (
     rewritten,
     substituted,
 )
-from spherelab.core.formulas.values import finite_factors, of_angle, on_grid
+from spherelab.core.formulas.values import evaluate_at_angles, finite_factors, on_grid
 from spherelab.core.terms import number_text
 from spherelab.fields.harmonics import degrees_and_orders
 from spherelab.fields.models.numerical import Numerical, pointwise
@@ -78,7 +78,7 @@ class _InTime(Typed):
         return _is_definite(self.bound, Space(d, k))
 
 
-_is_definite = remembered(256)(is_definite)
+_is_definite = memoize(256)(is_definite)
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class FormulaTime(_InTime, TimeKernel):
         first, second = np.broadcast_arrays(t1, t2)
         return self._values(np.zeros(1), first.ravel(), second.ravel()).reshape(first.shape)
 
-    def definite(self, k: int) -> bool:
+    def is_positive_definite(self, k: int) -> bool:
         return self._proved(1, k)
 
 
@@ -116,7 +116,7 @@ class FormulaModel(_InTime, Numerical):
         return _section(self.expression, 0 if self.stationary else time)
 
 
-@remembered(64)
+@memoize(64)
 def _section(formula: Expr, time: float) -> Kernel | None:
     in_space, in_time, mixed = finite_factors(formula)
     when = {"t": 0.0, "t1": time, "t2": time}
@@ -125,7 +125,7 @@ def _section(formula: Expr, time: float) -> Kernel | None:
     # A 0/0 in time, or an instant without variance, leaves it to the matrices to judge.
     if np.isnan(evaluate(at_once, {"theta": np.array([1e-3, 0.73])})).all():
         return None
-    if -math.inf < of_angle(at_once, np.zeros(())) < 1e-50:
+    if -math.inf < evaluate_at_angles(at_once, np.zeros(())) < 1e-50:
         return None
     try:
         return Formula(at_once)

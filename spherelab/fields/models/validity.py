@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.errors import AccuracyError, InvalidKernelError, SpherelabError
 from spherelab.fields.instants import Pairs, as_instants
 from spherelab.fields.models.base import Amplified, Anisotropic, Isotropic, Model, Separable
-from spherelab.fields.models.numerical import octave
+from spherelab.fields.models.numerical import octave_degree
 from spherelab.fields.models.quadrature import deviations
 from spherelab.kernels import Kernel, Proof
 from spherelab.kernels.custom.spectrum import Spectrum
@@ -56,8 +56,8 @@ def schoenberg(
     if not isinstance(kernel, Model):
         _require_no_time(times is not None)
         return coefficients.schoenberg(kernel, d, degree)
-    model, d = _isotropic(kernel), limits.dimension(d)
-    degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    model, d = _isotropic(kernel), limits.as_dimension(d)
+    degree = limits.as_integer("degree", degree, 0, limits.COEFFICIENT_DEGREE)
     if times is None:
         raise SpherelabError(f"{model} is not a kernel of θ alone; give times, such as [0.2, 0.6]")
     t = as_instants(times)
@@ -89,11 +89,11 @@ def check(
     if not isinstance(kernel, Model):
         _require_no_time(times is not None or k is not None)
         return validity.check(kernel, d, 1024 if degree is None else degree)
-    model, d = _isotropic(kernel), limits.dimension(d)
+    model, d = _isotropic(kernel), limits.as_dimension(d)
     top = MODEL_DEGREE if degree is None else degree
-    case = _Case(
+    case = _ModelCase(
         model,
-        limits.whole("degree", top, 0, limits.COEFFICIENT_DEGREE),
+        limits.as_integer("degree", top, 0, limits.COEFFICIENT_DEGREE),
         None if times is None else tuple(as_instants(times).tolist()),
         euclidean_dimension(model, k),
     )
@@ -103,7 +103,7 @@ def check(
 
 
 def euclidean_dimension(model: Isotropic, k: object) -> int:
-    if (whole := limits.whole("k", 1 if k is None else k, 1, limits.DIMENSION)) > 1:
+    if (whole := limits.as_integer("k", 1 if k is None else k, 1, limits.DIMENSION)) > 1:
         require_stationary(model)
     return whole
 
@@ -130,7 +130,7 @@ def _isotropic(model: Model) -> Isotropic:
     return model
 
 
-class _Case(NamedTuple):
+class _ModelCase(NamedTuple):
     model: Isotropic
     degree: int
     times: Instants
@@ -195,14 +195,16 @@ def _layouts(model: Isotropic, times: Instants, k: int) -> Iterator[tuple[Pairs,
             yield Pairs.of(t[:, None], t, False), t, where
 
 
-@remembered(64, mib=8)
+@memoize(64, mib=8)
 def _failures(
     model: Isotropic, d: float, degree: int, times: Instants, k: int
 ) -> list[tuple[int, float, str]]:
     """For each layout, the first degree with a negative eigenvalue, and that eigenvalue."""
     found = []
     for pairs, instants, where in _layouts(model, times, k):
-        expansion = model.expansion(d, pairs.t1, pairs.t2, octave(degree) if d == 2 else degree)
+        expansion = model.expansion(
+            d, pairs.t1, pairs.t2, octave_degree(degree) if d == 2 else degree
+        )
         scale = deviations(model, instants)
         scale, blur = np.outer(scale, scale), _rounding_in_time(model, pairs)
         counts = harmonic_counts(int(d), degree)
@@ -218,7 +220,7 @@ def _failures(
 
 def _rounding_in_time(model: Isotropic, pairs: Pairs) -> FloatArray | float:
     """A typed formula can cancel, or magnify the rounding of the times themselves."""
-    if not model.is_own:
+    if not model.has_custom_part:
         return 0.0
     stretches = 1 - 1e-6 * math.e * np.arange(6)
     values = [model.on_grid(_PROBES, pairs.t1 * s, pairs.t2 * s) for s in stretches]
@@ -238,13 +240,13 @@ def require_model(model: Isotropic, times: FloatArray, degree: int) -> bool:
     subject = model
     if isinstance(model, Separable):
         validity.require_valid(model.kernel)
-        if model.time is None or model.time.definite(1):
+        if model.time is None or model.time.is_positive_definite(1):
             return False
         subject, degree = Separable(Spectrum([1]), model.time), 0
     verdict = check(subject, 2, degree, times=times if times.size else [0])
     if verdict.status == "invalid":
         raise InvalidKernelError(f"{model} is invalid on S² × R: {verdict.reason}")
-    if not model.is_own:
+    if not model.has_custom_part:
         raise InvalidKernelError(
             f"{model} is not known to be valid on S² × R; choose a kernel in its valid range, "
             "which for modulated() must hold on every sphere"

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from spherelab.io.tables.cells import is_number, tidied
+from spherelab.io.tables.cells import is_number, normalize_cell
 from spherelab.io.tables.rows import COMMENT, PEEK, Row
 
 _WIDEST = 2_000
@@ -31,7 +31,7 @@ def by_position(rows: list[Row], lines: list[str]) -> list[Row]:
     spans = list(pairwise([0, *starts[1:], used.size]))
     if [texts[0][a:b].strip() for a, b in spans] != header.texts:
         return rows
-    cut = {number: [tidied(text[a:b]) for a, b in spans] for number, text in data.items()}
+    cut = {number: [normalize_cell(text[a:b]) for a, b in spans] for number, text in data.items()}
     parts = (cell.split() for cells in cut.values() for cell in cells if " " in cell)
     if any(sum(map(is_number, words)) > 1 or "#" in words for words in parts):
         return rows

@@ -39,7 +39,7 @@ _ANGLE = re.compile(
 )
 
 
-def tidied(text: str) -> str:
+def normalize_cell(text: str) -> str:
     return text.strip().strip("\u200b\ufeff").removeprefix("'")
 
 

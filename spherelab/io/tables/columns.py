@@ -32,7 +32,7 @@ class Missing:
         return cells.is_missing(cell) or (isinstance(cell, str) and cell.lower() in self._texts)
 
 
-def doubt(fault: str, text: str) -> QuestionError:
+def missing_mark_question(fault: str, text: str) -> QuestionError:
     return QuestionError(
         f"{fault}; mend it, unless it means missing.", "missing", {text: "dropping such rows"}
     )
@@ -59,7 +59,9 @@ def read_column(
         except SpherelabError as error:
             raise SpherelabError(f"{table.place(row)}: the {noun} {quoted(cell)} {error}") from None
         if value is None:
-            raise doubt(f"{table.place(row)}: the {noun} {quoted(cell)} is not a number", str(cell))
+            raise missing_mark_question(
+                f"{table.place(row)}: the {noun} {quoted(cell)} is not a number", str(cell)
+            )
         values[row] = value
     return np.where(np.isin(values, missing.numbers), math.nan, values)
 
@@ -97,7 +99,7 @@ def usual_mark(table: Table, indices: Collection[int], separator: str | None) ->
     return None if separator == ";" or "," in text else "point"
 
 
-def mostly(test: Callable[[Cell], object], column: list[Cell]) -> bool:
+def holds_for_most(test: Callable[[Cell], object], column: list[Cell]) -> bool:
     """So that one bad cell is named, and does not hide its column."""
     present = [*islice(filterfalse(cells.is_missing, column), 200)]
     return 2 * sum(bool(test(cell)) for cell in present) > len(present)

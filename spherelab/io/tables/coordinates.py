@@ -9,14 +9,20 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.io.tables import cells, names
 from spherelab.io.tables.cells import Cell
-from spherelab.io.tables.columns import Missing, doubt, is_placeholder, mostly, read_column
+from spherelab.io.tables.columns import (
+    Missing,
+    holds_for_most,
+    is_placeholder,
+    missing_mark_question,
+    read_column,
+)
 from spherelab.io.tables.table import Table
 
 LETTERS = {"lon": "EW", "lat": "NS"}
 _NOUNS = {"lon": "longitude", "lat": "latitude"}
 
 
-def lettered(table: Table, axis: str) -> list[int]:
+def columns_with_hemisphere(table: Table, axis: str) -> list[int]:
     """The columns whose angles carry a hemisphere letter of that axis."""
     letters = LETTERS[axis]
     pattern = re.compile(rf"[{letters}]\s*\d.*|\d.*[{letters}]", re.IGNORECASE)
@@ -24,7 +30,7 @@ def lettered(table: Table, axis: str) -> list[int]:
 
 
 def _columns(table: Table, test: Callable[[Cell], object]) -> list[int]:
-    return [index for index in range(len(table.names)) if mostly(test, table.column(index))]
+    return [index for index in range(len(table.names)) if holds_for_most(test, table.column(index))]
 
 
 def _described(table: Table, index: int) -> str:
@@ -38,7 +44,7 @@ def subdivisions(table: Table, east: int, north: int) -> dict[str, list[int]]:
     """
     found: dict[str, list[int]] = {"lon": [], "lat": []}
     for axis, index in (("lon", east), ("lat", north)):
-        whole = mostly(
+        whole = holds_for_most(
             lambda cell: re.fullmatch(r"[-+−]?\d+(\.0)?", str(cell)), table.column(index)
         )
         for unit in ("min", "sec") if whole else ():
@@ -64,7 +70,9 @@ def _hemisphere(table: Table, first: int, last: int, axis: str) -> int | None:
     return None
 
 
-def places(table: Table, east: int, north: int, missing: Missing) -> tuple[FloatArray, FloatArray]:
+def read_coordinates(
+    table: Table, east: int, north: int, missing: Missing
+) -> tuple[FloatArray, FloatArray]:
     """The longitudes and latitudes that begin in the columns `east` and `north`."""
     finer = subdivisions(table, east, north)
     lon = _coordinate(table, east, "lon", missing, finer["lon"])
@@ -81,12 +89,12 @@ def _coordinate(
         listed = " and ".join(str(each + 1) for each in others)
         table.notes.append(f"the {noun} goes on in column{'s' * (len(others) > 1)} {listed}")
         column = [
-            "" if any(map(missing, parts)) else " ".join(map(_spelled, parts))
+            "" if any(map(missing, parts)) else " ".join(map(_cell_text, parts))
             for parts in zip(column, *map(table.column, others), strict=True)
         ]
     values = read_column(table, column, lambda cell: cells.angle(cell, letters), missing, noun)
-    if side is None and index not in lettered(table, axis):
-        values = _turned(table, index, axis, values)
+    if side is None and index not in columns_with_hemisphere(table, axis):
+        values = _east_north_positive(table, index, axis, values)
     if names.in_radians(_described(table, index)):
         table.notes.append(f"by its name, the {noun} is in radians")
         values = np.degrees(values)
@@ -94,16 +102,16 @@ def _coordinate(
         row = int(beyond.argmax())
         fault = f"{table.place(row)}: the latitude {values[row]:g} is beyond 90"
         if is_placeholder(values[row]):
-            raise doubt(fault, f"{values[row]:.15g}")
+            raise missing_mark_question(fault, f"{values[row]:.15g}")
         raise SpherelabError(f"{fault}; are the columns swapped?")
     return values
 
 
-def _spelled(part: Cell) -> str:
+def _cell_text(part: Cell) -> str:
     return names.direction(part) or part if isinstance(part, str) else f"{part:.15g}"
 
 
-def _turned(table: Table, index: int, axis: str, values: FloatArray) -> FloatArray:
+def _east_north_positive(table: Table, index: int, axis: str, values: FloatArray) -> FloatArray:
     """With east and north positive, if the column's name counts the other way."""
     plus, minus = tuple(LETTERS[axis])
     said, name = names.directions(_described(table, index)), quoted(table.names[index])

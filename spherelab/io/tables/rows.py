@@ -12,7 +12,7 @@ from spherelab.io.tables.cells import Cell, is_numeric
 
 COMMENT = re.compile(r'\s*"?(#+(?!N/?[AV]|DIV|NULL|VALUE|REF|NUM|NAME)|%+|!|//|>(?!\S))')
 PEEK = 2_000
-_MOST_ROWS, MOST_CELLS = 5 * limits.OBSERVATIONS, 10_000_000
+_MAX_ROWS, MAX_CELLS = 5 * limits.OBSERVATIONS, 10_000_000
 
 
 class Row(NamedTuple):
@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     """The rows that are not empty. `separator` is None for a workbook's."""
 
     rows: list[Row]
@@ -45,13 +45,13 @@ class Sheet:
     name: str = ""
 
 
-def bounded(rows: Iterable[Row]) -> list[Row]:
+def limit_rows(rows: Iterable[Row]) -> list[Row]:
     kept, cells = [], 0
     for row in rows:
         kept.append(row)
-        if (cells := cells + len(row.cells)) > MOST_CELLS or len(kept) > _MOST_ROWS:
+        if (cells := cells + len(row.cells)) > MAX_CELLS or len(kept) > _MAX_ROWS:
             raise LimitError(
-                f"it is past the limit of {_MOST_ROWS:,} rows or {MOST_CELLS:,} cells; "
+                f"it is past the limit of {_MAX_ROWS:,} rows or {MAX_CELLS:,} cells; "
                 f"at most {limits.OBSERVATIONS:,} observations are read"
             )
     return kept

@@ -8,11 +8,11 @@ from itertools import islice
 from spherelab.core import limits
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.io.tables import aligned, workbooks
-from spherelab.io.tables.cells import is_missing, is_numeric, tidied
-from spherelab.io.tables.rows import COMMENT, PEEK, Row, Sheet, bounded
-from spherelab.io.text_files import guessed_lines
+from spherelab.io.tables.cells import is_missing, is_numeric, normalize_cell
+from spherelab.io.tables.rows import COMMENT, PEEK, Row, Worksheet, limit_rows
+from spherelab.io.text_files import decode_table_lines
 
-_MOST_LINES = 10 * limits.OBSERVATIONS
+_MAX_LINES = 10 * limits.OBSERVATIONS
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _WORD = re.compile(r"\"((?:[^\"]|\"\")*)\"(?!\S)|(\S+(?: +[(\[][^)\]]*[)\]](?!\S))?)")
 _NOT_TABLES = {
@@ -25,27 +25,29 @@ _NOT_TABLES = {
 }
 
 
-def sheet_of(data: bytes, wanted: str | None) -> Sheet:
+def sheet_of(data: bytes, wanted: str | None) -> Worksheet:
     for start, refusal in _NOT_TABLES.items():
         if data.startswith(start):
             raise SpherelabError(refusal)
     if data.startswith(b"PK\x03\x04"):
-        return workbooks.chosen(workbooks.sheets(data), wanted)
+        return workbooks.choose_sheet(workbooks.sheets(data), wanted)
     if wanted is not None:
         raise SpherelabError("it is text, and has no sheets")
     # Split into lines, a file of very short ones would take ten times its size.
-    if next(islice(re.finditer(rb"\d[^\r\n]*", data), _MOST_LINES, None), None):
+    if next(islice(re.finditer(rb"\d[^\r\n]*", data), _MAX_LINES, None), None):
         raise LimitError(
-            f"it has over {_MOST_LINES:,} lines of numbers, far past the limit of "
+            f"it has over {_MAX_LINES:,} lines of numbers, far past the limit of "
             f"{limits.OBSERVATIONS:,} observations"
         )
-    lines, guessed = guessed_lines(data)
-    separator = max(_SEPARATORS, key=lambda each: _likeness(lines, each))
-    rows = bounded(_split(lines, separator))
-    return Sheet(aligned.by_position(rows, lines) if separator == " " else rows, separator, guessed)
+    lines, guessed = decode_table_lines(data)
+    separator = max(_SEPARATORS, key=lambda each: _separator_score(lines, each))
+    rows = limit_rows(_split(lines, separator))
+    return Worksheet(
+        aligned.by_position(rows, lines) if separator == " " else rows, separator, guessed
+    )
 
 
-def _likeness(lines: list[str], separator: str) -> tuple[bool, int, int]:
+def _separator_score(lines: list[str], separator: str) -> tuple[bool, int, int]:
     """Whether the separator gives a header, how many rows are as wide, and how many hold data."""
     try:
         rows = list(islice(_split(lines, separator), PEEK))
@@ -78,7 +80,7 @@ def _split(lines: list[str], separator: str) -> Iterator[Row]:
             cells = line.split(separator)
         else:
             cells = _quoted(line, number, numbered, separator)
-        yield Row(number, [*map(tidied, cells)], bool(mark))
+        yield Row(number, [*map(normalize_cell, cells)], bool(mark))
 
 
 def _quoted(line: str, number: int, later: Iterator[tuple[int, str]], separator: str) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.io.tables.cells import Cell, is_missing, is_numeric
-from spherelab.io.tables.rows import Row, Sheet
+from spherelab.io.tables.rows import Row, Worksheet
 
 HEMISPHERES = {"N", "S", "E", "W"}
 _SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|median|min|max):?")
@@ -28,7 +28,7 @@ class Table:
         return f"{self.noun} {self.rows[row].number}"
 
 
-def table_of(sheet: Sheet) -> Table:
+def table_of(sheet: Worksheet) -> Table:
     noun, rows = "row" if sheet.separator is None else "line", sheet.rows
     start = _header(rows)
     header = rows[start] if start >= 0 else None
@@ -72,7 +72,7 @@ def table_of(sheet: Sheet) -> Table:
     return Table(names, [*units, *[""] * len(names)][: len(names)], lined, noun, notes)
 
 
-def _names(rows: list[Row], start: int, width: int, sheet: Sheet) -> list[str]:
+def _names(rows: list[Row], start: int, width: int, sheet: Worksheet) -> list[str]:
     """In a header of two rows, the upper one names the columns that the lower leaves blank."""
     names = rows[start].texts
     if sheet.separator != " " and start and not rows[start - 1].comment:
@@ -154,7 +154,7 @@ def _numbers_its_rows(rows: list[Row], width: int, separator: str | None) -> boo
     return separator is not None and counted and int(firsts[0]) <= 1 and rows[0].cells[-1] != ""
 
 
-def _lined_up(row: Row, width: int, sheet: Sheet, model: Row) -> Row:
+def _lined_up(row: Row, width: int, sheet: Worksheet, model: Row) -> Row:
     """A workbook's cells cannot slip. Text may leave out empty cells only at the end."""
     extra = sheet.separator is not None and any(cell != "" for cell in row.cells[width:])
     if extra or (sheet.separator == " " and len(row.cells) < width):

@@ -11,13 +11,13 @@ from typing import Any
 from spherelab.core import limits
 from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.io.prompts import QuestionError
-from spherelab.io.tables.cells import Cell, tidied
-from spherelab.io.tables.rows import COMMENT, MOST_CELLS, PEEK, Row, Sheet, bounded
+from spherelab.io.tables.cells import Cell, normalize_cell
+from spherelab.io.tables.rows import COMMENT, MAX_CELLS, PEEK, Row, Worksheet, limit_rows
 
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
-def sheets(data: bytes) -> list[Sheet]:
+def sheets(data: bytes) -> list[Worksheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(each.file_size for each in archive.infolist()) > 8 * limits.UPLOAD:
@@ -34,7 +34,7 @@ def sheets(data: bytes) -> list[Sheet]:
         ) from error
 
 
-def _sheets(data: bytes, computed: bool) -> list[Sheet]:
+def _sheets(data: bytes, computed: bool) -> list[Worksheet]:
     import openpyxl  # Slow to import.
 
     def rows(page: Any) -> Iterator[Row]:
@@ -50,7 +50,7 @@ def _sheets(data: bytes, computed: bool) -> list[Sheet]:
         warnings.filterwarnings("ignore", module="openpyxl")  # Of styles that it cannot keep.
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
         return [
-            Sheet(_filled_down(bounded(rows(page)), page), None, name=page.title)
+            Worksheet(_filled_down(limit_rows(rows(page)), page), None, name=page.title)
             for page in book.worksheets
         ]
 
@@ -61,12 +61,12 @@ def _filled_down(rows: list[Row], page: Any) -> list[Row]:
 
     with page._get_source() as source:  # A sheet that is read row by row does not list them.
         merges = _MERGE.findall(source.read())
-    numbers, budget = [row.number for row in rows], MOST_CELLS
+    numbers, budget = [row.number for row in rows], MAX_CELLS
     for merge in merges:
         left, top, _, bottom = (each or 0 for each in range_boundaries(merge.decode()))
         spanned = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
         if (budget := budget - len(spanned) * left) < 0:
-            raise LimitError(f"its merged cells are past the limit of {MOST_CELLS:,}")
+            raise LimitError(f"its merged cells are past the limit of {MAX_CELLS:,}")
         if spanned and spanned[0].number == top and len(spanned[0].cells) >= left:
             for row in spanned[1:]:
                 row.cells.extend([""] * (left - len(row.cells)))
@@ -79,14 +79,20 @@ def _cell(value: object) -> Cell:
         return float(value)
     # A time such as 12:30:00 must not pass for degrees and minutes.
     dated = hasattr(value, "isoformat") or hasattr(value, "total_seconds")
-    return "" if value is None else f"the date or time {value}" if dated else tidied(str(value))
+    return (
+        ""
+        if value is None
+        else f"the date or time {value}"
+        if dated
+        else normalize_cell(str(value))
+    )
 
 
 def _is_formula(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.startswith("=")
 
 
-def _merged(written: Sheet, computed: Sheet) -> Sheet:
+def _merged(written: Worksheet, computed: Worksheet) -> Worksheet:
     """Each formula's stored result. One that has none stays text, and is never computed."""
     results = {row.number: row.cells for row in computed.rows}
     for row in written.rows:
@@ -96,7 +102,7 @@ def _merged(written: Sheet, computed: Sheet) -> Sheet:
     return written
 
 
-def chosen(sheets: list[Sheet], wanted: str | None) -> Sheet:
+def choose_sheet(sheets: list[Worksheet], wanted: str | None) -> Worksheet:
     titles = {sheet.name: sheet for sheet in sheets}
     if wanted is not None:
         if str(wanted) not in titles:
@@ -107,4 +113,4 @@ def chosen(sheets: list[Sheet], wanted: str | None) -> Sheet:
     if len(likely) > 1:
         choices = {sheet.name: f"{len(sheet.rows):,} rows" for sheet in likely}
         raise QuestionError("Several sheets hold a table.", "sheet", choices)
-    return (likely or [Sheet([], None)])[0]
+    return (likely or [Worksheet([], None)])[0]

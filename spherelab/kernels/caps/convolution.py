@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, remembered
+from spherelab.core.cache import cached_property, memoize
 from spherelab.kernels.caps import search
 from spherelab.kernels.caps.modes import Modes, cap_modes
 
@@ -89,8 +89,8 @@ class Convolution:
         return np.column_stack([double.sum() + values[0], slopes[1]])
 
 
-@remembered(32, mib=16)
-def flattest(c: float, d: int, count: int) -> Convolution:
+@memoize(32, mib=16)
+def flattest_convolution(c: float, d: int, count: int) -> Convolution:
     """The valid convolution of least curvature, from `count` modes of the cap of radius c/2."""
     modes = cap_modes(c / 2, d, count)
     poles, norms = modes.eigenvalues[:count] / modes.z, modes.fluxes[:count] ** -2.0
@@ -98,7 +98,7 @@ def flattest(c: float, d: int, count: int) -> Convolution:
     return Convolution(modes, poles, norms, zeros, *search.residues(poles, zeros, d))
 
 
-@remembered(16)
+@memoize(16)
 def _legendre(size: int) -> tuple[FloatArray, FloatArray]:
     """Gauss nodes and weights on [0, 1]."""
     return scipy.special.roots_sh_legendre(size)

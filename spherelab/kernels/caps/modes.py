@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class Modes:
         return factor * total, factor * (series @ slopes + rate * total)
 
 
-@remembered(16, mib=8)
+@memoize(16, mib=8)
 def cap_modes(radius: float, d: int, count: int) -> Modes:
     """The first `count` modes of a cap on S^d, for a radius up to π/2."""
     from scipy.linalg import eigh  # Slow to import.
@@ -85,7 +85,7 @@ def _flattening(d: int, z: float, t: FloatArray) -> tuple[FloatArray, FloatArray
     return ((1 - z) / (1 - z * t)) ** power, power * z / (1 - z * t)
 
 
-@remembered(16, mib=16)
+@memoize(16, mib=16)
 def _rule(d: int, size: int) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """Gauss nodes and weights for t^β dt, and the basis on them."""
     beta = d / 2 - 1

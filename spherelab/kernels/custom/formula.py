@@ -7,21 +7,21 @@ from functools import partial
 import numpy as np
 
 from spherelab.core.array_types import FloatArray, Numbers
-from spherelab.core.cache import cached_property, remembered
+from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import SpherelabError
 from spherelab.core.formulas import exact, smoothness, writing
 from spherelab.core.formulas.angles import GRID, special_angles
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.local import series_at
 from spherelab.core.formulas.tree import ANGULAR, Expr
-from spherelab.core.formulas.values import of_angle
+from spherelab.core.formulas.values import evaluate_at_angles
 from spherelab.kernels import Kernel, Proof, probing
 from spherelab.kernels.custom.proof_rules import Space, is_definite, powers_of
 from spherelab.kernels.custom.recognition import polynomial_coefficients, taper_in
 from spherelab.kernels.custom.spectrum import finite_proof
 from spherelab.kernels.custom.typed import Typed
 from spherelab.kernels.spectral.contour import on_circle
-from spherelab.kernels.spectral.panels import EPS, graded_edges, sample
+from spherelab.kernels.spectral.panels import EPS, graded_edges, sample_adaptively
 from spherelab.kernels.spectral.validity import no_power_series
 
 _BY_RULES = (
@@ -40,7 +40,7 @@ class Formula(Typed, Kernel):
         probing.require_variance(text, self.variance)
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
-        return of_angle(self.bound, np.minimum(z, math.pi) if np.isrealobj(z) else z)
+        return evaluate_at_angles(self.bound, np.minimum(z, math.pi) if np.isrealobj(z) else z)
 
     @property
     def expression(self) -> Expr:
@@ -49,7 +49,7 @@ class Formula(Typed, Kernel):
     def proof(self, d: float) -> Proof | None:
         return _proof(self, d)
 
-    def euclidean(self, dimension: float) -> bool:
+    def is_valid_in_euclidean(self, dimension: float) -> bool:
         return is_definite(self.bound, Space(dimension, flat=True))
 
     def known_coefficients(self, d: float, degree: int) -> tuple[FloatArray, FloatArray] | None:
@@ -79,7 +79,7 @@ class Formula(Typed, Kernel):
 
     @cached_property
     def variance(self) -> float:
-        return float(of_angle(self.bound, np.zeros(())))
+        return float(evaluate_at_angles(self.bound, np.zeros(())))
 
     @cached_property
     def support(self) -> float:
@@ -97,12 +97,14 @@ class Formula(Typed, Kernel):
         return tuple(special_angles(self.bound))
 
     @cached_property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         """Whether Cauchy's formula on |x| = 1 gives the values back."""
         if self.kinks:
             return False
 
-        rule = sample(partial(on_circle, self), graded_edges([0, math.pi], 0.1), self.variance)
+        rule = sample_adaptively(
+            partial(on_circle, self), graded_edges([0, math.pi], 0.1), self.variance
+        )
         x, z = np.array([0, 0.5, -0.5, 0.9, -0.9, 0.999, -0.999]), np.exp(1j * rule.nodes)
         with np.errstate(all="ignore"):
             inside = ((rule.weights * rule.values * z) @ (1 / (z[:, None] - x))).real / math.pi
@@ -117,7 +119,7 @@ def require_finite(formula: Expr, text: str) -> None:
     """Refuse a formula of θ that is not finite on [0, π], or that jumps at the origin."""
     special = np.array([0, *special_angles(formula), math.pi])
     angles = np.union1d(GRID, special)
-    values = of_angle(formula, angles)
+    values = evaluate_at_angles(formula, angles)
     # A zero that is only touched is not hit exactly, so its pole shows as a huge value.
     typical = (
         np.percentile(abs(values[np.isfinite(values)]), 99) if np.isfinite(values).any() else 0
@@ -143,7 +145,7 @@ def require_finite(formula: Expr, text: str) -> None:
             )
 
 
-@remembered(512, mib=8)
+@memoize(512, mib=8)
 def _proof(kernel: Formula, d: float) -> Proof | None:
     formula = kernel.bound
     if (b := polynomial_coefficients(formula, d)) is not None:
@@ -156,7 +158,7 @@ def _proof(kernel: Formula, d: float) -> Proof | None:
             return proof._replace(reason=f"it is a multiple of {found[0]}, and {proof.reason}")
         reason = "it is built from known tapers and polynomials that are each proved valid"
         return Proof(True, reason, _strict(formula) if d > 1 else None)
-    if fault := smoothness.obstruction(formula):
+    if fault := smoothness.smoothness_obstruction(formula):
         return Proof(False, fault)
     return no_power_series(kernel, d)
 
@@ -166,7 +168,7 @@ def _strict(formula: Expr) -> bool | None:
     near, far = (
         smoothness.singularity(series_at(formula, *end)) for end in ((0.0, 1), (math.pi, -1))
     )
-    if near and far and near.sure:
+    if near and far and near.is_significant:
         unlike = far.power > near.power or abs(far.size) < abs(near.size) * (1 - 1e-9)
         if unlike:
             return True

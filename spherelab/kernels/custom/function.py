@@ -11,7 +11,7 @@ from numpy.polynomial import Chebyshev
 
 from spherelab.core import object_store
 from spherelab.core.array_types import FloatArray, Numbers
-from spherelab.core.cache import Weightless, cached_property
+from spherelab.core.cache import UserCode, cached_property
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formulas.angles import GRID
 from spherelab.kernels import probing
@@ -29,7 +29,7 @@ class _Start(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Function(Kernel, Weightless):
+class Function(Kernel, UserCode):
     """ψ(θ) = function(θ), for θ in radians. It may take an array, or one number at a time.
 
     Only its values can be seen, so it can be refuted but never proved valid.
@@ -37,7 +37,7 @@ class Function(Kernel, Weightless):
 
     function: Callable[[Any], Any]
 
-    own = True
+    custom = True
     title = "Function"
     latex = r"\psi(\theta) = \text{a Python function}"
 
@@ -55,7 +55,7 @@ class Function(Kernel, Weightless):
         return id(self)
 
     def __str__(self) -> str:
-        return f"function(data={object_store.key_of(self, _SALT + str(id(self)).encode())})"
+        return f"function(data={object_store.store(self, _SALT + str(id(self)).encode())})"
 
     def _raw(self, theta: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
@@ -148,7 +148,7 @@ class Function(Kernel, Weightless):
         return (self.support,) if self.support < math.inf else ()
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         return False
 
     @cached_property

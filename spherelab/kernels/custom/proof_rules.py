@@ -144,7 +144,7 @@ class _Rules:
                 taper, rest = found
                 proof = taper.proof(dimension)
                 flat = self._space.flat or variable == "t"
-                valid = taper.euclidean(dimension) if flat else proof and proof.valid
+                valid = taper.is_valid_in_euclidean(dimension) if flat else proof and proof.valid
                 return bool(valid) and self.definite(rest)
         sign, powers = powers_of(formula)
         for base, power in list(powers.items()):

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from itertools import accumulate
 
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.errors import SpherelabError
 from spherelab.core.formulas import exact
 from spherelab.core.formulas.tree import ONE, ZERO, Expr, factors, product
@@ -12,7 +12,7 @@ from spherelab.kernels import Askey, Spherical, Taper, WendlandC2, WendlandC4
 from spherelab.kernels.spectral.connection import connect_exactly
 
 
-@remembered(512)
+@memoize(512)
 def polynomial_coefficients(formula: Expr, d: float) -> tuple[Fraction, ...] | None:
     """All the coefficients on S^d, exactly."""
     powers = exact.polynomial(formula)

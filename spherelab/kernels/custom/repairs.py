@@ -33,7 +33,7 @@ class Nearest(Kernel):
     d: int = 2
     degree: int = cast(int, None)
 
-    own = True
+    custom = True
     latex = r"\psi(\theta) = \sum_{n \le N} \max(b_n, 0)\, W_n(\cos\theta)"
 
     def __post_init__(self) -> None:
@@ -42,8 +42,8 @@ class Nearest(Kernel):
         kernel = require_kernel(self.kernel)
         usual = min(max(DEGREE, kernel.last_degree or 0), limits.COEFFICIENT_DEGREE)
         top = usual if self.degree is None else self.degree
-        degree = limits.whole("nearest: degree", top, 0, limits.COEFFICIENT_DEGREE)
-        vars(self).update(kernel=kernel, d=limits.dimension(self.d), degree=degree)
+        degree = limits.as_integer("nearest: degree", top, 0, limits.COEFFICIENT_DEGREE)
+        vars(self).update(kernel=kernel, d=limits.as_dimension(self.d), degree=degree)
 
     def __str__(self) -> str:
         return f"nearest({self.kernel}, d={self.d}, degree={self.degree})"
@@ -79,7 +79,7 @@ class Nearest(Kernel):
         return self.series.variance
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         return False
 
     @property

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits, object_store
 from spherelab.core.array_types import FloatArray, Numbers
-from spherelab.core.cache import cached_property, remembered
+from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.core.formulas import exact
 from spherelab.core.terms import number_text
@@ -41,13 +41,13 @@ class Spectrum(Kernel):
     b: tuple[float, ...]
     d: float
 
-    own = True
+    custom = True
     title = "Coefficients"
     latex = r"\psi(\theta) = \sum_n b_n W_n(\cos\theta)"
 
     def __init__(self, b: ArrayLike, d: float = 2) -> None:
         object.__setattr__(self, "b", tuple(as_coefficients(b).tolist()))
-        object.__setattr__(self, "d", limits.dimension(d))
+        object.__setattr__(self, "d", limits.as_dimension(d))
         below = np.flatnonzero(self.array < 0)
         cause = f", whose entry at degree {below[0]} is negative," if below.size else ""
         probing.require_variance(f"the spectrum{cause}", self.variance)
@@ -55,7 +55,7 @@ class Spectrum(Kernel):
     @classmethod
     def from_power(cls, cl: ArrayLike, first: int = 0) -> Self:
         """The kernel on S² with the angular power spectrum C_first, C_(first+1), …"""
-        start = limits.whole("first", first, 0, limits.COEFFICIENT_DEGREE)
+        start = limits.as_integer("first", first, 0, limits.COEFFICIENT_DEGREE)
         power = np.pad(as_coefficients(cl), (start, 0))
         return cls((2 * np.arange(power.size) + 1) * power / (4 * math.pi))
 
@@ -66,7 +66,7 @@ class Spectrum(Kernel):
     def __str__(self) -> str:
         numbers = ", ".join(map(number_text, self.b[: object_store.LONGEST_TEXT]))
         if len(numbers) > object_store.LONGEST_TEXT:
-            key = object_store.key_of(self, self.array.tobytes() + repr(self.d).encode())
+            key = object_store.store(self, self.array.tobytes() + repr(self.d).encode())
             return f"spectrum(data={key})"
         return f"spectrum({numbers}{'' if self.d == 2 else f', d={number_text(self.d)}'})"
 
@@ -94,7 +94,7 @@ class Spectrum(Kernel):
         return math.fsum(self.b)
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         return False
 
     @property
@@ -120,14 +120,14 @@ def finite_proof(b: Sequence[Fraction | float], d: float) -> Proof:
     return Proof(False, reason + more, degree=below[0])
 
 
-@remembered(256, mib=8)
+@memoize(256, mib=8)
 def _proof(kernel: Spectrum, d: float) -> Proof | None:
     if d == kernel.d or (d < kernel.d and min(kernel.b) >= 0):
         return finite_proof(kernel.b, d)
     b, error = kernel.known_coefficients(d, kernel.last_degree)
     if ((abs(b) > error) | (error == 0)).all():
         return finite_proof(b.tolist(), d)
-    if kernel.last_degree <= exact.MOST_DEGREE:
+    if kernel.last_degree <= exact.MAX_DEGREE:
         return finite_proof(connect_exactly([*map(exact.decimal, kernel.b)], kernel.d, d), d)
     if (b < -error).any():
         return finite_proof(np.where(abs(b) > error, b, 0).tolist(), d)

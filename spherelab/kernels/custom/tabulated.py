@@ -13,7 +13,7 @@ from spherelab.core.cache import cached_property
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.kernels import Kernel, probing
 
-LEAST_ROWS, MOST_ROWS = 5, 20_001
+MIN_ROWS, MAX_ROWS = 5, 20_001
 # π to three digits, and no finer, is still π.
 NEAR_PI = 0.002
 
@@ -28,7 +28,7 @@ class Tabulated(Kernel):
     theta: tuple[float, ...]
     psi: tuple[float, ...]
 
-    own = True
+    custom = True
     title = "Table"
     latex = r"\psi(\theta) = \text{a cubic spline through the table}"
 
@@ -40,9 +40,7 @@ class Tabulated(Kernel):
         probing.require_variance("the table", self.variance)
 
     def __str__(self) -> str:
-        return (
-            f"table(data={object_store.key_of(self, np.array([self.theta, self.psi]).tobytes())})"
-        )
+        return f"table(data={object_store.store(self, np.array([self.theta, self.psi]).tobytes())})"
 
     def __repr__(self) -> str:
         return f"<Tabulated, {len(self.theta):,} rows>"
@@ -82,7 +80,7 @@ class Tabulated(Kernel):
         return self.theta
 
     @property
-    def continues(self) -> bool:
+    def is_analytic(self) -> bool:
         return False
 
     @cached_property
@@ -111,10 +109,10 @@ def _spline(theta: FloatArray, psi: FloatArray) -> Any:
 def _require_table(theta: FloatArray, psi: FloatArray) -> None:
     if theta.ndim != 1 or theta.shape != psi.shape:
         raise SpherelabError("theta and psi must be flat lists of one length")
-    if theta.size > MOST_ROWS:
-        raise LimitError(f"{theta.size:,} rows are past the limit of {MOST_ROWS:,}")
-    if theta.size < LEAST_ROWS:
-        raise SpherelabError(f"a table needs {LEAST_ROWS} rows at least, not {theta.size}")
+    if theta.size > MAX_ROWS:
+        raise LimitError(f"{theta.size:,} rows are past the limit of {MAX_ROWS:,}")
+    if theta.size < MIN_ROWS:
+        raise SpherelabError(f"a table needs {MIN_ROWS} rows at least, not {theta.size}")
     if (back := np.flatnonzero(np.diff(theta) <= 0)).size:
         first, second = theta[back[0] : back[0] + 2]
         raise SpherelabError(f"the angles must increase, but {second:g} follows {first:g}")

@@ -31,7 +31,7 @@ class Typed(Term):
     body: Expr
     constants: tuple[Constant, ...] = ()
 
-    own = True
+    custom = True
     name = "formula"
     title = "Formula"
     variables: ClassVar[frozenset[str]]

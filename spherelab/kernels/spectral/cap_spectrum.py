@@ -22,7 +22,7 @@ def cap_spectrum(taper: Convolution, degree: int) -> Expansion:
     # G vanishes at each pole. Close to one, the quotient is better had as the mode's transform.
     angles = np.append(2 * np.arcsin(np.sqrt(z * modes.nodes)), modes.radius)
     rim, transform = np.zeros((2, degree + 1))
-    for i, row in enumerate(gegenbauer.rows(d, degree, angles)):
+    for i, row in enumerate(gegenbauer.iter_polynomials(d, degree, angles)):
         rim[i] = row[-1]
         if close[i]:
             transform[i] = modes.weighted[nearest[i]] @ row[:-1] / modes.fluxes[nearest[i]]

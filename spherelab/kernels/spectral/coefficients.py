@@ -37,8 +37,8 @@ def schoenberg(kernel: Kernel, d: float = 2, degree: int = 256) -> FloatArray:
 
 def expand(kernel: Kernel, d: float, degree: int) -> Expansion:
     """The coefficients with their errors, however large those are."""
-    d = limits.dimension(d)
-    degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    d = limits.as_dimension(d)
+    degree = limits.as_integer("degree", degree, 0, limits.COEFFICIENT_DEGREE)
     if d == math.inf and (obstacle := power_series_obstacle(kernel)):
         raise AccuracyError(f"{kernel} has no coefficients on S^∞: {obstacle}; use a finite d")
     expansion = _expand(kernel, d, degree)
@@ -58,8 +58,8 @@ def power_series_obstacle(kernel: Kernel) -> str | None:
         return next(filter(None, map(power_series_obstacle, kernel.parts)), None)
     if kernel.kinks and kernel.kinks[0] < math.pi:
         return f"it is not analytic at θ = {kernel.kinks[0]:.4g}, so not a power series in cos θ"
-    if not kernel.continues:
-        if kernel.is_own:
+    if not kernel.is_analytic:
+        if kernel.has_custom_part:
             return "it is not known to be analytic at all complex angles with |cos θ| ≤ 1"
         return "it is singular at or near complex angles with |cos θ| ≤ 1"
     return None
@@ -83,7 +83,7 @@ def _expand(kernel: Kernel, d: float, degree: int) -> Expansion:
     if d == math.inf:
         return contour.power_series(kernel, degree)
     expansion = quadrature.on_real_axis(kernel, int(d), degree)
-    if d > 2 and not expansion.accurate(kernel.variance, 1e-11).all() and kernel.continues:
+    if d > 2 and not expansion.accurate(kernel.variance, 1e-11).all() and kernel.is_analytic:
         return expansion.best_with(contour.on_arches(kernel, int(d), degree))
     return expansion
 

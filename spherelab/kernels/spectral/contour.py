@@ -17,8 +17,13 @@ import scipy
 
 from spherelab.core.array_types import ComplexArray, FloatArray, Numbers
 from spherelab.kernels import Kernel
-from spherelab.kernels.spectral.expansion import Expansion, estimated
-from spherelab.kernels.spectral.panels import EPS, RADIANS_PER_PANEL, graded_edges, sample
+from spherelab.kernels.spectral.expansion import Expansion, quadrature_expansion
+from spherelab.kernels.spectral.panels import (
+    EPS,
+    RADIANS_PER_PANEL,
+    graded_edges,
+    sample_adaptively,
+)
 from spherelab.kernels.spectral.quadrature import breaks
 
 _CHUNK = 2**22
@@ -32,7 +37,7 @@ def on_circle(kernel: Kernel, phi: FloatArray) -> Numbers:
 def power_series(kernel: Kernel, degree: int) -> Expansion:
     """The coefficients for d = ∞, where K_n(z) = z^(−n−1): a Fourier integral on |z| = 1."""
     edges = graded_edges([0, math.pi], RADIANS_PER_PANEL / max(degree, 64))
-    rule = sample(partial(on_circle, kernel), edges, kernel.variance)
+    rule = sample_adaptively(partial(on_circle, kernel), edges, kernel.variance)
     # Writing n = side·i + j turns the sums over nodes into one matrix product.
     side = math.isqrt(degree) + 1
     sums = np.zeros((side, side), complex)
@@ -43,8 +48,8 @@ def power_series(kernel: Kernel, degree: int) -> Expansion:
             phase = np.outer(np.arange(side), rule.nodes[part])
             sums += (np.exp(-1j * side * phase) * terms[part]) @ np.exp(-1j * phase).T
         rounding = EPS * (32 + 2 * np.sqrt(np.arange(degree + 1))) * abs(terms).sum()
-        error = rounding + rule.weights @ rule.doubt
-    return estimated(sums.real.ravel()[: degree + 1], error, kernel.variance)
+        error = rounding + rule.weights @ rule.panel_error
+    return quadrature_expansion(sums.real.ravel()[: degree + 1], error, kernel.variance)
 
 
 def on_arches(kernel: Kernel, d: int, degree: int) -> Expansion:
@@ -52,10 +57,10 @@ def on_arches(kernel: Kernel, d: int, degree: int) -> Expansion:
     b, error = np.zeros(degree + 1), np.zeros(degree + 1)
     with np.errstate(all="ignore"):
         for low, high in pairwise(breaks(kernel)):
-            theta, terms, doubt = _arch(kernel, d, low, high)
+            theta, terms, panel_error = _arch(kernel, d, low, high)
             # Rounding z moves K_n by n/sin θ units in the last place, and by n² at most.
             shift = abs(terms) / np.maximum(abs(np.sin(theta)), 1 / (degree + 1))
-            noise = np.column_stack([EPS * (32 + 4 * d) * abs(terms) + doubt, EPS * shift])
+            noise = np.column_stack([EPS * (32 + 4 * d) * abs(terms) + panel_error, EPS * shift])
             size = _CHUNK // (degree + 1)
             for start in range(0, theta.size, size):
                 part = slice(start, start + size)
@@ -63,7 +68,7 @@ def on_arches(kernel: Kernel, d: int, degree: int) -> Expansion:
                 b += (second_kind @ terms[part]).imag
                 steady, per_degree = (abs(second_kind) @ noise[part]).T
                 error += steady + np.arange(degree + 1) * per_degree
-    return estimated(b, error, kernel.variance)
+    return quadrature_expansion(b, error, kernel.variance)
 
 
 def _arch(
@@ -80,11 +85,11 @@ def _arch(
 
     # K_n decays as fast as it oscillates, so panels that double in width resolve every degree.
     edges = graded_edges([0, math.pi], 8 / max(d, 32), ratio=2, finest=1e-13)
-    rule = sample(lambda t: kernel.values(path(t), anchor), edges, kernel.variance)
+    rule = sample_adaptively(lambda t: kernel.values(path(t), anchor), edges, kernel.variance)
     t, theta = rule.nodes, path(rule.nodes)
     slope = length * (1 - 1j * np.cos(t) / np.hypot(1, np.sin(t)))
     dz = -np.sin(theta) * slope * rule.weights / math.pi
-    return theta, dz * rule.values, abs(dz) * rule.doubt
+    return theta, dz * rule.values, abs(dz) * rule.panel_error
 
 
 def _second_kind(d: int, degree: int, theta: ComplexArray) -> ComplexArray:

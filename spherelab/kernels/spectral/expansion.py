@@ -53,7 +53,9 @@ class Expansion:
         return Expansion(np.where(mine, self.b, other.b), np.minimum(self.error, other.error))
 
 
-def estimated(b: FloatArray, error: FloatArray, variance: FloatArray | float) -> Expansion:
+def quadrature_expansion(
+    b: FloatArray, error: FloatArray, variance: FloatArray | float
+) -> Expansion:
     """The result of a quadrature, in which whatever overflowed counts as unknown."""
     # No rule sees what ψ does within 1e-18 of the origin.
     error = error + 1e-17 * variance

@@ -35,12 +35,14 @@ def eigenvalues(d: float, n: FloatArray) -> FloatArray:
 def series(b: FloatArray, d: float, theta: FloatArray) -> FloatArray:
     """Σ b_n W_n(cos θ)."""
     total = np.zeros(np.shape(theta))
-    for coefficient, row in zip(b, rows(d, len(b) - 1, np.atleast_1d(theta)), strict=True):
+    for coefficient, row in zip(
+        b, iter_polynomials(d, len(b) - 1, np.atleast_1d(theta)), strict=True
+    ):
         total += coefficient * row.reshape(total.shape)
     return total
 
 
-def rows(d: float, degree: int, theta: FloatArray) -> Iterator[FloatArray]:
+def iter_polynomials(d: float, degree: int, theta: FloatArray) -> Iterator[FloatArray]:
     """W_0(cos θ) … W_degree(cos θ), one array at a time.
 
     The recurrence runs on differences and on 1 − |cos θ|. In cos θ itself, rounding would

@@ -18,18 +18,18 @@ ORDER = 24
 _NODES, _WEIGHTS = legendre.leggauss(ORDER)
 # Maps a panel's values to its last two Legendre coefficients.
 _TAIL = legendre.legvander(_NODES, ORDER - 1)[:, -2:] * (_WEIGHTS * ORDER)[:, None]
-_MOST_PANELS = 4_000
-_MOST_ROUNDS = 30
+_MAX_PANELS = 4_000
+_MAX_ROUNDS = 30
 
 
 class Samples(NamedTuple):
-    """A function on a rule. `doubt` estimates the effect of what the rule leaves unresolved."""
+    """A function on a rule. `panel_error` estimates what the rule leaves unresolved."""
 
     edges: FloatArray
     nodes: FloatArray
     weights: FloatArray
     values: Numbers
-    doubt: FloatArray
+    panel_error: FloatArray
 
 
 def graded_edges(
@@ -58,7 +58,7 @@ def gauss_rule(edges: FloatArray) -> tuple[FloatArray, FloatArray]:
     return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
 
 
-def sample(
+def sample_adaptively(
     function: Callable[[FloatArray], Numbers],
     edges: FloatArray,
     scale: float,
@@ -70,22 +70,22 @@ def sample(
     size of its `noise`.
     """
     first = len(edges)
-    for rounds_left in reversed(range(_MOST_ROUNDS)):
+    for rounds_left in reversed(range(_MAX_ROUNDS)):
         nodes, weights = gauss_rule(edges)
         values = function(nodes)
-        size, doubt = doubts(values, noise)
-        most = first + _MOST_PANELS // (1 if values.ndim == 1 else 8)
+        size, panel_error = panel_errors(values, noise)
+        most = first + _MAX_PANELS // (1 if values.ndim == 1 else 8)
         widths = np.diff(edges)
         with np.errstate(all="ignore"):
-            split = ((doubt > EPS * size) & (doubt.T * widths > 1e-20 * scale).T).T
+            split = ((panel_error > EPS * size) & (panel_error.T * widths > 1e-20 * scale).T).T
         split = split.reshape(-1, widths.size).any(axis=0) & (widths > 1e-12 * edges[1:])
         if not split.any() or not rounds_left or len(edges) + split.sum() > most:
             break
         edges = np.union1d(edges, (edges[:-1] + widths / 2)[split])
-    return Samples(edges, nodes, weights, values, np.repeat(doubt, ORDER, axis=0))
+    return Samples(edges, nodes, weights, values, np.repeat(panel_error, ORDER, axis=0))
 
 
-def doubts(values: Numbers, noise: float | None) -> tuple[FloatArray, FloatArray]:
+def panel_errors(values: Numbers, noise: float | None) -> tuple[FloatArray, FloatArray]:
     """On each panel, the size of the values, and of what the rule leaves unresolved."""
     by_panel = np.moveaxis(values.reshape(-1, ORDER, *values.shape[1:]), 1, -1)
     with np.errstate(all="ignore"):

@@ -10,14 +10,14 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import LARGEST_TABLE, cached_table
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral import gegenbauer
-from spherelab.kernels.spectral.expansion import Expansion, estimated
+from spherelab.kernels.spectral.expansion import Expansion, quadrature_expansion
 from spherelab.kernels.spectral.panels import (
     EPS,
     RADIANS_PER_PANEL,
     Samples,
     gauss_rule,
     graded_edges,
-    sample,
+    sample_adaptively,
 )
 
 
@@ -34,11 +34,15 @@ def edges_for(corners: Sequence[float], d: int, degree: int, finest: float = 1e-
 def on_real_axis(kernel: Kernel, d: int, degree: int) -> Expansion:
     """b_n = h(n, d) ∫ψ W_n sin^(d−1)θ dθ / ∫sin^(d−1)θ dθ."""
     edges, noise = edges_for(breaks(kernel), d, degree), kernel.noise * kernel.variance
-    if knots := [k for _, part in kernel.walk() if isinstance(part, Kernel) for k in part.knots]:
+    if knots := [
+        k for _, part in kernel.iter_terms() if isinstance(part, Kernel) for k in part.knots
+    ]:
         edges = np.union1d(edges, [knot for knot in knots if knot < edges[-1]])
-    hidden = noise if kernel.is_own else None
-    rule = sample(lambda theta: kernel.values(theta, theta), edges, kernel.variance, hidden)
-    return estimated(*integrals(rule, d, degree, noise), kernel.variance)
+    hidden = noise if kernel.has_custom_part else None
+    rule = sample_adaptively(
+        lambda theta: kernel.values(theta, theta), edges, kernel.variance, hidden
+    )
+    return quadrature_expansion(*integrals(rule, d, degree, noise), kernel.variance)
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -49,7 +53,9 @@ def integrals(rule: Samples, d: int, degree: int, noise: float) -> tuple[FloatAr
     if 8 * (degree + 1) * rule.nodes.size <= LARGEST_TABLE // 2:
         means = _table(d, degree, rule.edges.tobytes()) @ weighted
     else:
-        means = np.array([row @ weighted for row in gegenbauer.rows(d, degree, rule.nodes)])
+        means = np.array(
+            [row @ weighted for row in gegenbauer.iter_polynomials(d, degree, rule.nodes)]
+        )
     n = np.arange(degree + 1).reshape(-1, *[1] * (weighted.ndim - 1))
     counts = gegenbauer.harmonic_counts(d, degree).reshape(n.shape)
     # Cauchy–Schwarz bounds the sum of the terms' sizes. The factor covers the recurrence,
@@ -57,7 +63,7 @@ def integrals(rule: Samples, d: int, degree: int, noise: float) -> tuple[FloatAr
     rounding = EPS * (16 + d + 2 * np.sqrt(n) + n / 4) * np.sqrt((weighted * rule.values).sum(0))
     rounding += noise * math.sqrt(measure.sum())
     unresolved = np.minimum(
-        counts * (measure @ rule.doubt), np.sqrt(counts * (measure @ rule.doubt**2))
+        counts * (measure @ rule.panel_error), np.sqrt(counts * (measure @ rule.panel_error**2))
     )
     return counts * means, np.sqrt(counts) * rounding + unresolved
 
@@ -65,4 +71,6 @@ def integrals(rule: Samples, d: int, degree: int, noise: float) -> tuple[FloatAr
 @cached_table
 def _table(d: int, degree: int, edges: bytes) -> FloatArray:
     nodes, _ = gauss_rule(np.frombuffer(edges))
-    return np.fromiter(gegenbauer.rows(d, degree, nodes), (np.float64, nodes.size), degree + 1)
+    return np.fromiter(
+        gegenbauer.iter_polynomials(d, degree, nodes), (np.float64, nodes.size), degree + 1
+    )

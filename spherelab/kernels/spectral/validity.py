@@ -5,9 +5,9 @@ import warnings
 from typing import NamedTuple
 
 from spherelab.core import limits
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.errors import InvalidKernelError
-from spherelab.core.formulas.smoothness import obstruction
+from spherelab.core.formulas.smoothness import smoothness_obstruction
 from spherelab.core.terms import Term
 from spherelab.kernels import Family, Kernel, Proof, require_kernel
 from spherelab.kernels.spectral.coefficients import expand, power_series_obstacle
@@ -18,7 +18,7 @@ from spherelab.kernels.spectral.verdict import Status, Verdict
 from spherelab.kernels.spectral.witness import Witness, find_witness
 
 
-class _Case(NamedTuple):
+class _KernelCase(NamedTuple):
     kernel: Kernel
     degree: int
 
@@ -37,10 +37,10 @@ class _Case(NamedTuple):
 
 def check(kernel: Kernel, d: float = 2, degree: int = 1024) -> Verdict:
     """Judge `kernel` on S^d by the known theorems, then by its coefficients up to `degree`."""
-    d = limits.dimension(d)
-    degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    d = limits.as_dimension(d)
+    degree = limits.as_integer("degree", degree, 0, limits.COEFFICIENT_DEGREE)
     kernel = require_kernel(kernel)
-    return _check(kernel, d, degree).about(_Case(kernel, degree), d)
+    return _check(kernel, d, degree).about(_KernelCase(kernel, degree), d)
 
 
 def status_of(kernel: Kernel, d: float, degree: int) -> Status:
@@ -55,7 +55,7 @@ def _check(kernel: Kernel, d: float, degree: int) -> Verdict:
     if proof and proof.valid:
         return Verdict("valid", proof.reason)
     if d < math.inf or not (obstacle := power_series_obstacle(kernel)):
-        return judge(kernel, d, expand(kernel, d, degree))
+        return verdict_from_expansion(kernel, d, expand(kernel, d, degree))
     if proof := proof or _refutation(kernel):
         return Verdict("invalid", proof.reason)
     # A kernel that is valid on S^∞ is valid on every sphere.
@@ -67,12 +67,14 @@ def _check(kernel: Kernel, d: float, degree: int) -> Verdict:
     )
 
 
-def judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
+def verdict_from_expansion(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
     """The verdict on a kernel whose coefficients on S^d are at hand."""
-    return _judge(kernel, d, expansion).about(_Case(kernel, expansion.b.size - 1), d)
+    return _verdict_from_expansion(kernel, d, expansion).about(
+        _KernelCase(kernel, expansion.b.size - 1), d
+    )
 
 
-def _judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
+def _verdict_from_expansion(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
     proof = theorem(kernel, d)
     if proof and (proof.valid or proof.degree is not None):
         return Verdict("valid" if proof.valid else "invalid", proof.reason, proof.degree)
@@ -88,7 +90,7 @@ def _judge(kernel: Kernel, d: float, expansion: Expansion) -> Verdict:
     )
     if proof := proof or _refutation(kernel):
         return Verdict("invalid", f"{proof.reason}, though {seen}")
-    if kernel.is_own:
+    if kernel.has_custom_part:
         return Verdict("undecided", f"no theorem could be applied to it, and {seen}")
     return Verdict("undecided", f"no known theorem covers these parameters, and {seen}")
 
@@ -97,7 +99,7 @@ def theorem(kernel: Kernel, d: float) -> Proof | None:
     """What is proved of `kernel` on S^d, without computing any coefficient."""
     if proof := kernel.proof(d):
         return proof
-    if kernel.is_own:  # Its curvature and support may be estimates.
+    if kernel.has_custom_part:  # Its curvature and support may be estimates.
         return None
     if kernel.curvature() == 0:
         # −ψ″(0) = Σ κ_n b_n, with κ_n > 0 for n ≥ 1.
@@ -118,22 +120,24 @@ def no_power_series(kernel: Kernel, d: float) -> Proof | None:
 def _refutation(kernel: Kernel) -> Proof | None:
     """Theorem 8 on the whole formula. It is too slow to be asked at every stop of a slider."""
     whole = None if isinstance(kernel, Family) and kernel.roughness <= 1 else kernel.expression
-    reason = obstruction(whole) if whole else None
+    reason = smoothness_obstruction(whole) if whole else None
     return Proof(False, reason) if reason else None
 
 
-@remembered(64, mib=16)
+@memoize(64, mib=16)
 def require_valid(kernel: Kernel, d: int = 2) -> Verdict:
     """Refuse a kernel that is not proved valid on S^d.
 
     A user's own has no range to keep to, and may never be provable. It passes unless refuted.
     """
     verdict = check(kernel, d)
-    if verdict.status == "valid" or (verdict.status == "undecided" and kernel.is_own):
+    if verdict.status == "valid" or (verdict.status == "undecided" and kernel.has_custom_part):
         return verdict
     state = "invalid" if verdict.status == "invalid" else "not known to be valid"
-    remedy = "wrap it in nearest()" if kernel.is_own else "choose parameters in its valid range"
-    if kernel.euclidean(d + 1):
+    remedy = (
+        "wrap it in nearest()" if kernel.has_custom_part else "choose parameters in its valid range"
+    )
+    if kernel.is_valid_in_euclidean(d + 1):
         remedy += ", or wrap it in chordal()"
     raise InvalidKernelError(f"{kernel} is {state} on {sphere_name(d)}: {verdict.reason}; {remedy}")
 

@@ -19,7 +19,7 @@ from spherelab.kernels.spectral.validity import status_of
 if TYPE_CHECKING:
     import xarray as xr
 
-MOST_CELLS = 250_000
+MAX_CELLS = 250_000
 DEGREE = 128
 UNDEFINED = "undefined"
 
@@ -27,7 +27,7 @@ UNDEFINED = "undefined"
 def named_parameters(term: Term) -> dict[str, tuple[Path, Parameter, float]]:
     """Each parameter under its name. One that comes again is `c_2`, `c_3` and so on."""
     found: dict[str, tuple[Path, Parameter, float]] = {}
-    for path, owner in term.walk():
+    for path, owner in term.iter_terms():
         for field, spec in parameters(type(owner)).items():
             base = owner.label if isinstance(owner, Constant) else field
             names = (base, *(f"{base}_{n}" for n in range(2, len(found) + 3)))
@@ -63,7 +63,7 @@ def statuses(kernel: Kernel, axes: Mapping[str, FloatArray], d: float, degree: i
                 return status_of(kernel.replaced(path, value).replaced(*last), d, degree)
         return UNDEFINED
 
-    cells = progress.steps("Mapping", product(first, second), first.size * second.size)
+    cells = progress.track("Mapping", product(first, second), first.size * second.size)
     return np.array([at(cell) for cell in cells]).reshape(first.size, second.size)
 
 
@@ -76,15 +76,15 @@ def validity_map(
     """
     import xarray as xr  # Slow to import.
 
-    kernel, d = require_kernel(kernel), limits.dimension(d)
-    degree = limits.whole("degree", degree, 0, limits.COEFFICIENT_DEGREE)
+    kernel, d = require_kernel(kernel), limits.as_dimension(d)
+    degree = limits.as_integer("degree", degree, 0, limits.COEFFICIENT_DEGREE)
     if not isinstance(axes, Mapping):
         raise SpherelabError('give the axes as a dict, such as {"c": [1, 2], "tau": [1, 2]}')
     paths_of(kernel, list(axes))
     values = {key: limits.finite_array(key, each) for key, each in axes.items()}
     if any(each.ndim != 1 or not each.size for each in values.values()):
         raise SpherelabError("each axis must be a flat list of at least one number")
-    if (cells := np.prod([each.size for each in values.values()])) > MOST_CELLS:
-        raise LimitError(f"{cells:,} cells are past the limit of {MOST_CELLS:,}")
+    if (cells := np.prod([each.size for each in values.values()])) > MAX_CELLS:
+        raise LimitError(f"{cells:,} cells are past the limit of {MAX_CELLS:,}")
     attrs = {"model": str(kernel), "d": d, "degree": degree}
     return xr.DataArray(statuses(kernel, values, d, degree), values, list(values), "status", attrs)

@@ -14,7 +14,7 @@ from spherelab.kernels.spectral.panels import EPS
 
 _RINGS = (*range(2, 65), 96, 128, 192, 256, 384, 512, 768, 1024, 2048)
 _CLOUDS = (12, 24, 48, 96, 192, 384, 768)
-_MOST_WORK = 2e8  # Entries times terms, for a long spectrum.
+_MAX_WORK = 2e8  # Entries times terms, for a long spectrum.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def find_witness(kernel: Kernel, d: int) -> Witness | None:
             layout = "equally spaced points on the equator"
             return Witness(points, weights / np.linalg.norm(weights), float(values.min()), layout)
     for points in _clouds(d, probing.width(kernel)) if d > 1 else ():
-        if len(points) ** 2 * (kernel.last_degree or 0) > _MOST_WORK:
+        if len(points) ** 2 * (kernel.last_degree or 0) > _MAX_WORK:
             break
         matrix = kernel(angle_matrix(points, points))
         if np.linalg.eigvalsh(matrix)[0] < -len(points) * error:

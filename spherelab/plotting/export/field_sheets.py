@@ -29,7 +29,7 @@ from spherelab.plotting.sheet import Drawing, Sheet
 
 # In inches.
 _TITLE, _BAR, _SMALLEST_GLOBE = 0.2, 0.42, 1.3
-_MOST_ACROSS = 4
+_MAX_ACROSS = 4
 _SIGNS: dict[str, dict[str, Any]] = {
     "- -": {"dashes": (2, 1.5)},
     "+": {"marker": "+", "linestyle": "none"},
@@ -49,7 +49,7 @@ def contact_sheet(views: Sequence[Staging], by_azimuth: bool = False) -> Sheet:
     gap = 0.02 if views[0].camera.zoom > geometry.MARGIN else 0  # Cropped globes would touch.
 
     def plan(inches: float, dpi: int) -> Drawing:
-        room = min(_MOST_ACROSS, max(2, int(inches / _SMALLEST_GLOBE)))
+        room = min(_MAX_ACROSS, max(2, int(inches / _SMALLEST_GLOBE)))
         rows = math.ceil(len(runs[0]) / room)
         across = math.ceil(len(runs[0]) / rows)
         cells = {
@@ -58,7 +58,7 @@ def contact_sheet(views: Sequence[Staging], by_azimuth: bool = False) -> Sheet:
             for index, cell in enumerate(run)
         }
         side = min(round(dpi * inches / across), geometry.LARGEST_PICTURE)
-        waiting = progress.steps("Rendering", cells.values(), len(cells))
+        waiting = progress.track("Rendering", cells.values(), len(cells))
         pictures = [EXPORTS.picture(cell.shot((side, side))) for cell in waiting]
 
         def draw(figure: Figure) -> None:
@@ -81,7 +81,7 @@ def mollweide_sheet(staging: Staging) -> Sheet:
 
     def plan(inches: float, dpi: int) -> Drawing:
         rows = min(round(dpi * inches / 2), geometry.LARGEST_PICTURE // 2)
-        maps = (_unrolled(values, centre, rows) for values in staging.own_values())
+        maps = (_map_pixels(values, centre, rows) for values in staging.own_values())
         palette = ListedColormap([colours.BARE_GLOBE]) if staging.tracks else _PALETTE
         return partial(
             draw, [palette(each / (2 * staging.limit) + 0.5, bytes=True) for each in maps]
@@ -173,7 +173,7 @@ def _mark(axes: Axes, marks: geometry.Marks, centre: float) -> None:
     axes.plot(x, y, **_pen(marks, points_per_pixel * marks.size))
 
 
-def _unrolled(values: FloatArray, centre: float, rows: int) -> FloatArray:
+def _map_pixels(values: FloatArray, centre: float, rows: int) -> FloatArray:
     """The value at each pixel of the map, by the inverse projection. So there is no seam."""
     y, x = ((2 * np.arange(n) + 1) / n - 1 for n in (rows, 2 * rows))
     theta = np.arcsin(y)[:, None]

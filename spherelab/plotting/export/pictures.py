@@ -18,27 +18,27 @@ from spherelab.plotting.export.render_options import (
     as_size,
     product_of,
     require_applicable,
-    staged,
+    stage_fields,
 )
 from spherelab.plotting.globes import stills
 from spherelab.plotting.globes.staging import Staging
 from spherelab.plotting.sheet import Sheet
 
 _HEIGHTS = {"png": 1080, "mp4": 720, "gif": 480}
-_MOST_ON_A_SHEET = 24
+_MAX_ON_A_SHEET = 24
 _TIMES_ON_A_SHEET, _AZIMUTHS_ON_A_SHEET, STEPS_IN_A_TURN = 8, 4, 120
 # As on the Live globe's clock.
 _FASTEST, _SHORTEST_LOOP = 24, 2.6
 
 
 def render(
-    fields: Mapping[str, Frames], where: files.Where, layout: str, options: Mapping[str, Any]
+    fields: Mapping[str, Frames], where: files.FilePath, layout: str, options: Mapping[str, Any]
 ) -> None:
     format = files.format_of(where, FORMATS)
     product = product_of(format, layout, max((field.count for field in fields.values()), default=1))
     require_applicable(product, options)
-    with files.whole(where) as draft:
-        staging = staged(fields, product, options)
+    with files.atomic_write(where) as draft:
+        staging = stage_fields(fields, product, options)
         origin = origin_of(staging, layout, options)
         if product == "page":
             with draft.open("w", encoding="utf-8") as file:
@@ -77,13 +77,13 @@ def sheet_of(staging: Staging, product: str, options: Mapping[str, Any]) -> Shee
     if product == "map":
         return mollweide_sheet(staging)
     if product == "sheet of azimuths":
-        count = limits.whole(
-            "count", options.get("count", _AZIMUTHS_ON_A_SHEET), 1, _MOST_ON_A_SHEET
+        count = limits.as_integer(
+            "count", options.get("count", _AZIMUTHS_ON_A_SHEET), 1, _MAX_ON_A_SHEET
         )
         return contact_sheet(staging.turned(count), by_azimuth=True)
     if product == "sheet of times":
         usual = min(staging.count, _TIMES_ON_A_SHEET)
-        count = limits.whole("count", options.get("count", usual), 1, _MOST_ON_A_SHEET)
+        count = limits.as_integer("count", options.get("count", usual), 1, _MAX_ON_A_SHEET)
         if count > staging.count:
             raise SpherelabError(f"count is {count}, but the field has only {staging.count} times")
         frames = np.linspace(0, staging.count - 1, count).round().astype(int)
@@ -125,13 +125,17 @@ def _movie(
     if product == "movie":
         views = [staging.at(frame) for frame in range(staging.count)]
     else:
-        count = limits.whole("count", options.get("count", STEPS_IN_A_TURN), 2, limits.INSTANTS)
+        count = limits.as_integer(
+            "count", options.get("count", STEPS_IN_A_TURN), 2, limits.INSTANTS
+        )
         views = staging.turned(count)
     usual = min(_FASTEST, round(len(views) / _SHORTEST_LOOP))
-    fps = limits.between("fps", options.get("fps", usual), 0.1, 50 if format == "gif" else 120)
+    fps = limits.as_real_between(
+        "fps", options.get("fps", usual), 0.1, 50 if format == "gif" else 120
+    )
     pictures = (
         np.asarray(stills.still(view, size, legend=legend, clear=False, moving=True))
-        for view in progress.steps("Rendering", views, len(views))
+        for view in progress.track("Rendering", views, len(views))
     )
     write = video.write_gif if format == "gif" else video.write_mp4
     write(pictures, path, size, fps, origin)

@@ -20,7 +20,7 @@ MOVIES = ("mp4", "gif")
 FORMATS = (*sheets.PICTURES, *MOVIES, "html")
 LAYOUTS = ("globe", "times", "azimuths", "mollweide")
 
-_MOST_FIELDS = 4
+_MAX_FIELDS = 4
 _SMALLEST_PICTURE = 16
 _ANY = {"member", "limit", "lon", "coast"}
 _GLOBE = _ANY | {"lat", "zoom", "relief"}
@@ -64,39 +64,39 @@ def require_applicable(product: str, options: Mapping[str, Any]) -> None:
 
 def as_size(size: Any) -> tuple[int, int]:
     if isinstance(size, str):
-        sides = options.sides(size, "the size as width x height, as in 1920x1080")
-        size = [options.whole(1, 10**9)(side, "size") for side in sides]
+        sides = options.split_pair(size, "the size as width x height, as in 1920x1080")
+        size = [options.integer(1, 10**9)(side, "size") for side in sides]
     try:
         width, height = size
     except (TypeError, ValueError):
         raise SpherelabError(f"size must be a pair (width, height), not {quoted(size)}") from None
     span = _SMALLEST_PICTURE, geometry.LARGEST_PICTURE
-    return limits.whole("the width in pixels", width, *span), limits.whole(
+    return limits.as_integer("the width in pixels", width, *span), limits.as_integer(
         "the height in pixels", height, *span
     )
 
 
-def staged(fields: Mapping[str, Frames], product: str, options: Mapping[str, Any]) -> Staging:
+def stage_fields(fields: Mapping[str, Frames], product: str, options: Mapping[str, Any]) -> Staging:
     moving = [isinstance(field, Tracks) for field in fields.values()]
     if any(moving) and not all(moving):
         raise SpherelabError("a field and a process cannot stand side by side")
     if any(moving) and (unfit := sorted(options.keys() & {"limit", "member", "relief"})):
         raise SpherelabError(f"{unfit[0]} applies to a field, and not to a process")
-    first, grid = _alike(fields)
+    first, grid = _require_same_axes(fields)
     if isinstance(first, Tracks):
         options = {**first.usual, **options}
     member = _index("member", options, len(first.members or [0]))
     frame = _index("frame", options, first.count)
     camera = geometry.Camera(
-        limits.between("lon", options.get("lon", 0 if product == "map" else 20), -360, 360),
-        limits.between("lat", options.get("lat", 20), -90, 90),
-        limits.between("zoom", options.get("zoom", 1), *geometry.ZOOMS),
+        limits.as_real_between("lon", options.get("lon", 0 if product == "map" else 20), -360, 360),
+        limits.as_real_between("lat", options.get("lat", 20), -90, 90),
+        limits.as_real_between("zoom", options.get("zoom", 1), *geometry.ZOOMS),
     )
     if "limit" in options:
-        limit = limits.between("limit", options["limit"], 1e-300, limits.MAGNITUDE)
+        limit = limits.as_real_between("limit", options["limit"], 1e-300, limits.MAGNITUDE)
     else:
         # One limit serves all frames, so that a still matches its movie.
-        frames = progress.steps("Scaling the colours", range(first.count), first.count)
+        frames = progress.track("Scaling the colours", range(first.count), first.count)
         peaks = (abs(field.read(member, at)).max() for at in frames for field in fields.values())
         limit = round_up(float(max(peaks)))
     coast, relief = (bool(options.get(key)) for key in ("coast", "relief"))
@@ -104,15 +104,15 @@ def staged(fields: Mapping[str, Frames], product: str, options: Mapping[str, Any
 
 
 def _index(name: str, options: Mapping[str, Any], count: int) -> int:
-    index = limits.whole(name, options.get(name, 0), 0, limits.SEED)
+    index = limits.as_integer(name, options.get(name, 0), 0, limits.SEED)
     if index >= count:
         raise SpherelabError(f"{name} {index} is past the last one, which is {count - 1}")
     return index
 
 
-def _alike(fields: Mapping[str, Frames]) -> tuple[Frames, Grid]:
-    if not 1 <= len(fields) <= _MOST_FIELDS:
-        raise SpherelabError(f"give from 1 to {_MOST_FIELDS} fields, not {len(fields)}")
+def _require_same_axes(fields: Mapping[str, Frames]) -> tuple[Frames, Grid]:
+    if not 1 <= len(fields) <= _MAX_FIELDS:
+        raise SpherelabError(f"give from 1 to {_MAX_FIELDS} fields, not {len(fields)}")
     first = next(iter(fields.values()))
     for field in fields.values():
         if not isinstance(field.places, Grid):

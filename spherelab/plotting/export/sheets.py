@@ -30,7 +30,7 @@ def millimetres(width: object) -> float:
             raise SpherelabError(
                 f"width must be {', '.join(WIDTHS)} or a number of millimetres, not {quoted(width)}"
             ) from None
-    return limits.between("width, in millimetres,", width, *_WIDTH_RANGE)
+    return limits.as_real_between("width, in millimetres,", width, *_WIDTH_RANGE)
 
 
 def write(

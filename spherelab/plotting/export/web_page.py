@@ -18,16 +18,16 @@ from spherelab.plotting.globes.staging import Staging
 
 FINEST = 512
 """The most steps from pole to pole that a page holds."""
-MOST_VALUES = 60_000_000
+MAX_VALUES = 60_000_000
 
 
 def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST) -> Iterator[str]:
     """The page's text, a frame at a time."""
     shape = staging.values(finest).shape
     points = [layer.marks.points.size for each in staging.tracks for layer in each.layers]
-    if (size := sum(points) or staging.count * int(np.prod(shape))) > MOST_VALUES:
+    if (size := sum(points) or staging.count * int(np.prod(shape))) > MAX_VALUES:
         raise LimitError(
-            f"{size:,} values are past a page's limit of {MOST_VALUES:,}; "
+            f"{size:,} values are past a page's limit of {MAX_VALUES:,}; "
             "use fewer frames or a coarser grid, or write .mp4"
         )
     setup = {
@@ -51,7 +51,7 @@ def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST)
         setup=escape(json.dumps(setup)),
     )
     yield _data("mesh", live.mesh_message(Grid(*shape[1:])))
-    yield _data("shores", live.shores_message())
+    yield _data("coastlines", live.coastline_message())
     for movie in _movies(staging, finest):
         yield _data("frame", movie.message())
     yield f'<script type="module">\n{script("page.js")}</script>{after}'
@@ -62,7 +62,7 @@ def _movies(staging: Staging, finest: int) -> Iterator[live.Movie]:
         yield live.Movie.of_tracks(staging.tracks)
         return
     times = np.zeros(1) if staging.times is None else staging.times
-    for frame in progress.steps("Writing", range(staging.count), staging.count):
+    for frame in progress.track("Writing", range(staging.count), staging.count):
         values = staging.at(frame).values(finest)[None]
         yield live.Movie.of(values, times[frame, None], staging.limit)
 

@@ -111,7 +111,7 @@ def sites_message(points: FloatArray, levels: FloatArray) -> bytes:
     return pack({}, points=points.astype(np.float32), levels=levels.astype(np.float32))
 
 
-def shores_message() -> bytes:
+def coastline_message() -> bytes:
     outlines = geometry.coastlines()
     points = np.concatenate(outlines).astype(np.float32)
     return pack({"lengths": [len(outline) for outline in outlines]}, points=points)

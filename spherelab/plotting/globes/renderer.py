@@ -18,7 +18,7 @@ from PIL import Image
 from spherelab.core.errors import RenderError
 from spherelab.plotting.globes.geometry import Camera, Shot
 
-_PATIENCE = 60  # seconds
+_TIMEOUT = 60  # seconds
 _PROBE = Shot(np.ones((1, 9, 16)), 1.0, Camera(0, 0, 1), (32, 32))
 
 
@@ -83,7 +83,7 @@ class Renderer:
         worker = self._worker
         if worker is None or worker.stdin is None or worker.stdout is None:
             return None
-        watchdog = threading.Timer(_PATIENCE, worker.kill)
+        watchdog = threading.Timer(_TIMEOUT, worker.kill)
         watchdog.daemon = True
         watchdog.start()
         try:

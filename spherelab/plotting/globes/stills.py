@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.plotting import colours
 from spherelab.plotting.formatting import number
 from spherelab.plotting.globes.geometry import Marks
@@ -59,7 +59,7 @@ def still(
     return canvas if clear else canvas.convert("RGB")
 
 
-@remembered(8)
+@memoize(8)
 def _font(size: float) -> ImageFont.FreeTypeFont:
     path = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
     return ImageFont.truetype(path, max(size, 1))
@@ -76,7 +76,7 @@ def _key(entries: Sequence[Marks], size: Size, type_size: float) -> Image.Image:
     return key.resize((max(size[0], 1), size[1]), Image.Resampling.BOX)
 
 
-@remembered(2, mib=16)
+@memoize(2, mib=16)
 def _colour_bar(limit: float, size: Size, type_size: float) -> Image.Image:
     """The pointed ends stand for the values beyond the limit."""
     width, height = (max(1, _SUPERSAMPLING * side) for side in size)

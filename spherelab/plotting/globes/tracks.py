@@ -21,8 +21,8 @@ from spherelab.plotting import colours
 from spherelab.plotting.globes.geometry import Marks
 
 GRID = Grid(81, 160)
-TRAILS, MOST_TRAILS = 4, 100
-_MOST_POINTS = 20_000_000
+TRAILS, MAX_TRAILS = 4, 100
+_MAX_POINTS = 20_000_000
 _LONGEST_PIECE, _DASH, _ARM = 0.04, 0.018, 0.045  # radians
 
 
@@ -55,12 +55,14 @@ def tracks_of(process: LevyProcess, trails: int | None = None) -> Tracks:
     count, frames, n = process.points.shape
     if n != 3:
         raise SpherelabError(f"only a process with n = 3 moves on a globe, and this has n = {n}")
-    if count * frames > _MOST_POINTS:
+    if count * frames > _MAX_POINTS:
         raise LimitError(
             f"{count:,} paths at {frames:,} instants are past a picture's limit of "
-            f"{_MOST_POINTS:,} points; use fewer of either"
+            f"{_MAX_POINTS:,} points; use fewer of either"
         )
-    shown = min(TRAILS, count) if trails is None else limits.whole("trails", trails, 0, MOST_TRAILS)
+    shown = (
+        min(TRAILS, count) if trails is None else limits.as_integer("trails", trails, 0, MAX_TRAILS)
+    )
     if shown > count:
         raise SpherelabError(f"trails is {shown}, but there are only {count} paths")
     cloud, jumped = process.points.swapaxes(0, 1), process.jumps.counts.any(axis=2).T

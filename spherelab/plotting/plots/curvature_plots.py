@@ -8,7 +8,7 @@ import numpy as np
 from spherelab.bounds.bracket import Bracket
 from spherelab.bounds.curvature import bound_curves
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.io import shipped_certificates
 from spherelab.kernels import GaspariCohn, WendlandC2
 from spherelab.plotting.plot import Axes, Limits, Plot, band, curve, dots
@@ -33,7 +33,7 @@ NAMES = {
 }
 
 
-@remembered(8)
+@memoize(8)
 def _narrow(d: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Supports, certified bounds and flat tapers' curvatures. Both tend to 1 as c rises to π."""
     if (grid := shipped_certificates.grid(d)) is None:
@@ -41,7 +41,7 @@ def _narrow(d: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     return grid.c, np.append(grid.lowers[:-1], 1), np.append(grid.uppers[:-1], 1)
 
 
-@remembered(200, mib=16)
+@memoize(200, mib=16)
 def _backdrop(d: int, power: int, short: bool) -> tuple[tuple[hv.Element, ...], Limits, _Table]:
     """The layers that stay as the slider moves, the height that they need, and their numbers."""
     c = _SHORT_SUPPORTS if short else _SUPPORTS
@@ -91,7 +91,7 @@ def bounds_plot(bracket: Bracket, times_c_squared: bool = False) -> Plot:
     return Plot(layers, axes, _XLIM, ylim, names=NAMES, table=table)
 
 
-@remembered(200, mib=8)
+@memoize(200, mib=8)
 def _shares(d: int) -> tuple[tuple[hv.Element, ...], _Table]:
     c, lower, upper = _narrow(d)
     cap = bound_curves(c, d)[1] if c.size else c

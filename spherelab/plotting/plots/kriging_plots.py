@@ -16,7 +16,7 @@ from spherelab.plotting.plots import orthographic
 from spherelab.plotting.plots.field_plots import map_plot
 from spherelab.plotting.scales import span
 
-_MOST_DOTS, _LONGEST_NAME = 3000, 30
+_MAX_DOTS, _LONGEST_NAME = 3000, 30
 
 
 def colour_spans(analysis: Analysis) -> dict[str, Limits]:
@@ -57,7 +57,7 @@ def covariance_plot(analysis: Analysis) -> Plot:
 
 def _coasts(west: float) -> tuple[FloatArray, FloatArray]:
     """With longitudes from `west` on, and broken where they wrap."""
-    lon, lat = lon_lat(orthographic.shores())
+    lon, lat = lon_lat(orthographic.coastline_path())
     lon = (lon - west) % 360 + west
     return np.where(abs(np.diff(lon, prepend=lon[0])) > 180, np.nan, lon), lat
 
@@ -75,7 +75,7 @@ def mean_map(analysis: Analysis, sites: bool, coast: bool) -> Plot:
         image = hv.Image(region.mean[::-1], bounds=(left, bottom, right, top), group="Kriged")
         axes = Axes("longitude (°E)", "latitude (°N)")
         plot = Plot((image,), axes, (left, right), (bottom, top), clim)
-        west, shown = (left + right) / 2 - 180, _MOST_DOTS * sites
+        west, shown = (left + right) / 2 - 180, _MAX_DOTS * sites
     rows = np.random.default_rng(0).permutation(len(data))[:shown]
     layers = (
         *plot.layers,
@@ -91,6 +91,8 @@ def globe_plot(analysis: Analysis, name: str, camera: Camera, sites: bool, coast
     points = analysis.fit.observations.sites.points
     outline = orthographic.sites_plot(points if sites else points[:0], camera, coast)
     values, role = getattr(analysis.globe, name), "Kriged" if name == "mean" else "Variance"
-    plot = orthographic.under(outline, values, camera, role, colour_spans(analysis)[name])
+    plot = orthographic.sites_over_values(
+        outline, values, camera, role, colour_spans(analysis)[name]
+    )
     axes = replace(plot.axes, clabel=_name(analysis))
     return replace(plot, axes=axes, table=predictions.table(analysis.fit, analysis.globe))

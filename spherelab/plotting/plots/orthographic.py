@@ -12,13 +12,13 @@ from spherelab.plotting.plot import Axes, Limits, Plot, curve, dots
 _PIXELS = 900
 
 
-def _seen(points: FloatArray, camera: Camera) -> tuple[FloatArray, FloatArray]:
+def _project_near_side(points: FloatArray, camera: Camera) -> tuple[FloatArray, FloatArray]:
     """NaN on the far side."""
     x, y, towards = (points @ axis for axis in camera.axes())
     return np.where(towards < 0, np.nan, x), y
 
 
-def shores() -> FloatArray:
+def coastline_path() -> FloatArray:
     """All outlines as one line, broken by NaN."""
     return np.concatenate([np.vstack([each, [[np.nan] * 3]]) for each in coastlines()])
 
@@ -26,14 +26,16 @@ def shores() -> FloatArray:
 def sites_plot(sites: FloatArray, camera: Camera, coast: bool = False) -> Plot:
     turn, reach = np.linspace(0, 2 * np.pi, 361), 1.02 / camera.zoom
     layers = (
-        *([curve(*_seen(shores(), camera), "Coast")] if coast else []),
-        dots(*_seen(sites, camera), "Sites"),
+        *([curve(*_project_near_side(coastline_path(), camera), "Coast")] if coast else []),
+        dots(*_project_near_side(sites, camera), "Sites"),
         curve(np.cos(turn), np.sin(turn), "Coast"),
     )
     return Plot(layers, Axes("", "", bare=True), (-reach, reach), (-reach, reach))
 
 
-def under(plot: Plot, values: FloatArray, camera: Camera, role: str, clim: Limits) -> Plot:
+def sites_over_values(
+    plot: Plot, values: FloatArray, camera: Camera, role: str, clim: Limits
+) -> Plot:
     """A `sites_plot`, over values on a grid."""
     reach = plot.xlim[1]
     steps = reach * (2 * np.arange(_PIXELS) + 1 - _PIXELS) / _PIXELS

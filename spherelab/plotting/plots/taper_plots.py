@@ -22,7 +22,7 @@ _COLUMNS = {
     "Flat": "flat_taper",
 }
 _SHARES = np.linspace(0, 1, 101)
-_MOST_DEGREE, _FLOOR = 400, 1e-6
+_MAX_DEGREE, _FLOOR = 400, 1e-6
 
 
 def tapers_plot(tapers: Tapers, c: float) -> Plot:
@@ -40,7 +40,7 @@ def _names(c: float) -> dict[str, str]:
 
 def spectra_degree(c: float, d: int) -> int:
     """Enough for the first few lobes."""
-    return min(max(10 * math.ceil((25 + d / 2) / c / 10), 20), _MOST_DEGREE)
+    return min(max(10 * math.ceil((25 + d / 2) / c / 10), 20), _MAX_DEGREE)
 
 
 def spectra_plot(spectra: Mapping[str, Expansion], c: float) -> Plot:
@@ -73,7 +73,7 @@ def spectra_plot(spectra: Mapping[str, Expansion], c: float) -> Plot:
 def one_zero_plot(bounds: CurvatureBounds) -> Plot:
     """It is 0 at c, but not beyond, which is why its bound is weak."""
     c, kernel = bounds.c, one_zero_kernel(bounds)
-    drawn = kernel.degree < _MOST_DEGREE
+    drawn = kernel.degree < _MAX_DEGREE
     theta = np.linspace(0, math.pi, max(201, 8 * kernel.degree) if drawn else 0)
     psi = kernel(theta) if drawn else theta
     layers = (

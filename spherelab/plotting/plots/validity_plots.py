@@ -9,7 +9,7 @@ import holoviews as hv
 import numpy as np
 
 from spherelab.core.array_types import FloatArray, Numbers
-from spherelab.core.cache import remembered
+from spherelab.core.cache import memoize
 from spherelab.core.terms import Parameter, Term
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity_map import named_parameters, paths_of, statuses
@@ -59,13 +59,13 @@ class _Axis(NamedTuple):
 def subject(kernel: Kernel, names: Sequence[str], d: float) -> tuple[object, ...]:
     """What a map depends on: all but the present values of its own two parameters."""
     own, values = paths_of(kernel, names), []
-    for path, part in kernel.walk():
+    for path, part in kernel.iter_terms():
         for field in dataclasses.fields(part):
             value = getattr(part, field.name)
             inner = value[0] if isinstance(value, tuple) and value else value
             if not isinstance(inner, Term) and (*path, field.name) not in own:
                 values.append((path, value))
-    return *(type(part) for _, part in kernel.walk()), *values, tuple(names), d
+    return *(type(part) for _, part in kernel.iter_terms()), *values, tuple(names), d
 
 
 def _axes(kernel: Kernel, names: Sequence[str]) -> list[_Axis]:
@@ -73,7 +73,7 @@ def _axes(kernel: Kernel, names: Sequence[str]) -> list[_Axis]:
     return [_Axis(*each) for each in zip(specs, _CELLS, (_WIDTH, 1), strict=True)]
 
 
-@remembered(64, mib=8, key=subject)
+@memoize(64, mib=8, key=subject)
 def _statuses(kernel: Kernel, names: Sequence[str], d: float) -> Numbers:
     values = {name: axis.values for name, axis in zip(names, _axes(kernel, names), strict=True)}
     return statuses(kernel, values, d, DEGREE)

@@ -34,7 +34,7 @@ export class Globes {
     this.build();
 
     this.openSurface();
-    for (const name of ["mesh", "frames", "shores", "sites"]) {
+    for (const name of ["mesh", "frames", "coastlines", "sites"]) {
       this[name] = unpack(model[name]);
       model.on(name, () => {
         this[name] = unpack(model[name]);
@@ -227,13 +227,13 @@ export class Globes {
       this.surface?.draw(mesh, fields, pose, radius, relief, paper, palettes, bare?.shading);
       this.root.dataset.paints = ++this.paints;
     }
-    const shores = coast && live ? this.shores : null;
+    const coastlines = coast && live ? this.coastlines : null;
     const moving = (relief || scales || frames.layers) && [this.version, pose.frame];
-    if (changed("overlayKey", Boolean(shores), point, marks, moving)) {
+    if (changed("overlayKey", Boolean(coastlines), point, marks, moving)) {
       const radiusAt = relief ? (...place) => this.radiusAt(...place) : null;
       const { ink } = this.constants;
       const count = fields.length;
-      drawOverlay(this.overlay, { count, camera: pose, radius, shores, point, radiusAt, ink });
+      drawOverlay(this.overlay, { count, camera: pose, radius, coastlines, point, radiusAt, ink });
       const { sites } = this;
       if (sites) drawSites(this.overlay, { count, camera: pose, radius, sites, ...this.constants });
       if (marks) drawMarks(this.overlay, { camera: pose, radius, marks, ...this.constants });

@@ -4,7 +4,7 @@ import { cameraAxes, dot, lonLat, unitVector } from "./geometry.js";
  * Draws coastlines and the chosen point over the globes, on a 2D canvas for its smooth lines.
  * `radiusAt(globe, lon, lat)` gives the relief, or is null on a plain sphere.
  */
-export function drawOverlay(canvas, { count, camera, radius, shores, point, radiusAt, ink }) {
+export function drawOverlay(canvas, { count, camera, radius, coastlines, point, radiusAt, ink }) {
   const pen = canvas.getContext("2d");
   const [right, up, towards] = cameraAxes(camera);
   const width = canvas.width / count;
@@ -28,8 +28,8 @@ export function drawOverlay(canvas, { count, camera, radius, shores, point, radi
     pen.beginPath();
     pen.rect(globe * width, 0, width, canvas.height);
     pen.clip();
-    if (shores) {
-      traceShores(pen, shores, project);
+    if (coastlines) {
+      traceLines(pen, coastlines, project);
       stroke(ink, 0.9);
     }
     const at = point?.[0] === globe && project(unitVector(point[1], point[2]));
@@ -49,7 +49,7 @@ export function drawOverlay(canvas, { count, camera, radius, shores, point, radi
   }
 }
 
-function traceShores(pen, { lengths, points }, project) {
+function traceLines(pen, { lengths, points }, project) {
   pen.beginPath();
   let index = 0;
   for (const length of lengths) {

@@ -38,7 +38,7 @@ const model = {
   ...setup,
   esm_constants: constants,
   mesh: messages("mesh")[0],
-  shores: messages("shores")[0],
+  coastlines: messages("coastlines")[0],
   frames: joined(messages("frame")),
   clock_problem: "",
   on() {},

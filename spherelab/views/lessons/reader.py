@@ -16,7 +16,7 @@ from spherelab.views.base import State
 FORMAT = "1"
 
 _BUILT_IN = ("coefficients", "gaussian", "roughness", "tapers", "anisotropy")
-_MOST_BYTES, _MOST_STEPS = 200_000, 50
+_MAX_BYTES, _MAX_STEPS = 200_000, 50
 _PROSE = ("text", "question", "answer")
 _LONG = "|".join([*_PROSE, "link", "kernel", "model", "pin"])
 _KEYS = {view: list(state().texts()) for view, state in links.STATES.items()}
@@ -26,7 +26,7 @@ _SHORT = "|".join(["view", *(key for view in _FIRST_VIEWS for key in _KEYS[view]
 
 
 @dataclass(frozen=True)
-class Step:
+class LessonStep:
     title: str
     state: State
     text: str
@@ -37,7 +37,7 @@ class Step:
 @dataclass(frozen=True)
 class Lesson:
     title: str
-    steps: tuple[Step, ...]
+    steps: tuple[LessonStep, ...]
 
 
 @cache
@@ -45,20 +45,22 @@ def built_in() -> Mapping[str, Lesson]:
     return {name: read(Path(__file__).with_name(f"{name}.txt")) for name in _BUILT_IN}
 
 
-def catalogue(folder: files.Where | None) -> dict[str, Lesson]:
+def catalogue(folder: files.FilePath | None) -> dict[str, Lesson]:
     """A teacher's lessons by file name, and after them the built-in ones that they leave."""
     own = {} if folder is None else {path.stem: read(path) for path in _listed(folder)}
     return own | {name: lesson for name, lesson in built_in().items() if name not in own}
 
 
-def _listed(where: files.Where) -> list[Path]:
+def _listed(where: files.FilePath) -> list[Path]:
     folder = files.as_path(where)
     try:
         # Editors and macOS leave hidden companions beside a file.
         visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~")))
         paths = sorted(path for path in visible if path.suffix.lower() == ".txt")
     except OSError as error:
-        raise SpherelabError(f"no lessons in {str(where)!r}: {files.reason(error)}") from error
+        raise SpherelabError(
+            f"no lessons in {str(where)!r}: {files.os_error_text(error)}"
+        ) from error
     if not paths:
         raise SpherelabError(f"no lessons in {str(where)!r}: it has no file that ends in .txt")
     return paths
@@ -66,7 +68,7 @@ def _listed(where: files.Where) -> list[Path]:
 
 def read(path: Path) -> Lesson:
     try:
-        return _lesson(_sections(read_lines(path, _MOST_BYTES)))
+        return _lesson(_sections(read_lines(path, _MAX_BYTES)))
     except SpherelabError as error:
         raise type(error)(f"lesson {path.name!r}: {error}") from None
 
@@ -110,10 +112,10 @@ def _lesson(sections: dict[str, dict[str, str]]) -> Lesson:
         )
     if not about.get("title") or len(headings) == 1:
         raise SpherelabError("it needs title = … under [lesson], and a [heading] for each step")
-    if len(headings) - 1 > _MOST_STEPS:
-        raise LimitError(f"{len(headings) - 1} steps are past the limit of {_MOST_STEPS}")
+    if len(headings) - 1 > _MAX_STEPS:
+        raise LimitError(f"{len(headings) - 1} steps are past the limit of {_MAX_STEPS}")
     title = _prose("title", about["title"])
-    steps: list[Step] = []
+    steps: list[LessonStep] = []
     for heading in headings[1:]:
         try:
             steps.append(_step(heading, sections[heading], steps[-1].state if steps else None))
@@ -122,7 +124,7 @@ def _lesson(sections: dict[str, dict[str, str]]) -> Lesson:
     return Lesson(title, tuple(steps))
 
 
-def _step(title: str, entries: Mapping[str, str], before: State | None) -> Step:
+def _step(title: str, entries: Mapping[str, str], before: State | None) -> LessonStep:
     text, question, answer = (_prose(key, entries.get(key, "")) for key in _PROSE)
     settings = {key: " ".join(value.split()) for key, value in entries.items() if key not in _PROSE}
     for key in settings:
@@ -140,7 +142,7 @@ def _step(title: str, entries: Mapping[str, str], before: State | None) -> Step:
     state = links.state_of(settings)
     for key in _PROSE:
         _prose(key, entries.get(key, ""), "|".join(_KEYS[state.view]))
-    return Step(title, state, text, question, answer)
+    return LessonStep(title, state, text, question, answer)
 
 
 def _prose(key: str, value: str, short: str = _SHORT) -> str:

@@ -18,7 +18,7 @@ export function render({ model }) {
     const [file] = input.files;
     if (!file) return;
     const { name, size } = file;
-    const pieces = size <= model.most_bytes ? Math.ceil(size / PIECE) : 0;
+    const pieces = size <= model.max_bytes ? Math.ceil(size / PIECE) : 0;
     for (let piece = 0; piece < pieces; piece++) {
       const data = await inBase64(file.slice(piece * PIECE, (piece + 1) * PIECE));
       model.send_msg({ kind: "piece", piece, data });

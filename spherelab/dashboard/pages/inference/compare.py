@@ -3,26 +3,26 @@
 import panel as pn
 
 from spherelab.dashboard.components import layout, sliders
-from spherelab.dashboard.components.text import Readout, lines
+from spherelab.dashboard.components.text import Readout, fixed_height
 from spherelab.dashboard.pages.inference.part import Part, text_row
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.plotting.formatting import sentence
-from spherelab.views.inference import MOST_DEGREE, PLOTS, InferenceSettings
+from spherelab.views.inference import MAX_DEGREE, PLOTS, InferenceSettings
 
-_LEDE = "One field tells two covariances apart when this sum diverges."
+_INTRODUCTION = "One field tells two covariances apart when this sum diverges."
 _SUM = r"\(\sum_n h(n,d)\,\left(b_{n,1}/b_{n,2} - 1\right)^2\)"
-_DEGREES = (16, 32, 64, 128, 256, 512, MOST_DEGREE)
+_DEGREES = (16, 32, 64, 128, 256, 512, MAX_DEGREE)
 _TONES = {"equivalent": "valid", "orthogonal": "found", "undecided": "undecided"}
 
 
 class ComparePart(Part):
     def build(self) -> None:
         view = self.view
-        self._verdict = Readout(styles=lines(4.45))
+        self._verdict = Readout(styles=fixed_height(4.45))
         self._plots = {name: view.live_plot(name) for name in PLOTS["compare"]}
         panels = [plot.panel for plot in self._plots.values()]
         self.main = pn.Column(
-            layout.heading(_LEDE, layout.formula_pane(_SUM)),
+            layout.heading(_INTRODUCTION, layout.formula_pane(_SUM)),
             self._verdict,
             layout.band(1, *panels[:2]),
             layout.band(1, *panels[2:]),
@@ -45,7 +45,7 @@ class ComparePart(Part):
         )
 
     def draw(self, state: InferenceSettings, final: bool) -> None:
-        plots, found = {name: state.plotted(name) for name in self._plots}, state.comparison
+        plots, found = {name: state.cached_plot(name) for name in self._plots}, state.comparison
         headline = f"{found.status.capitalize()} on {sphere_name(state.d)}"
         self._verdict.display(_TONES[found.status], headline, sentence(found.reason))
         for name, plot in plots.items():

@@ -24,7 +24,7 @@ from spherelab.plotting.plots.kriging_plots import colour_spans
 from spherelab.plotting.plots.validity_plots import title_of
 from spherelab.views.inference import InferenceSettings, unscaled
 
-_LEDE = "Kriging fills the gaps between the sites, and says how sure it is."
+_INTRODUCTION = "Kriging fills the gaps between the sites, and says how sure it is."
 _CREDIT = (
     "The example: precipitation in 2016 at 800 sites. NOAA Climate Forecast System v2, "
     "through vega-datasets; public domain."
@@ -59,7 +59,7 @@ class DataPart(Part):
             ),
             sizing_mode="stretch_both",
         )
-        heading = layout.heading(_LEDE, self._formula)
+        heading = layout.heading(_INTRODUCTION, self._formula)
         self.main = pn.Column(heading, self._summary, self._pictures, sizing_mode="stretch_both")
         self.controls = self._controls()
 
@@ -69,7 +69,7 @@ class DataPart(Part):
         back = view.button("Use the example", "part", lambda: self._with_data(example()))
         self._credit, self._ranking = Readout("status", margin=(0, 10, 10, 10)), Readout()
         view.follow(lambda state: setattr(back, "visible", state.data is not example()))
-        degrees = range(trends.MOST_DEGREE + 1)
+        degrees = range(trends.MAX_DEGREE + 1)
         return pn.Column(
             upload.panel,
             self._credit,
@@ -180,7 +180,7 @@ def _ranked(state: InferenceSettings) -> object:
 
 def _summary(fit: Fit) -> tuple[str, str, str]:
     said = [f"{fit.how}; log-likelihood {fit.loglik:,.1f}, AIC {fit.aic:,.1f}".replace(" -", " −")]
-    if fit.kernel.is_own and not fit.kernel.proof(2):
+    if fit.kernel.has_custom_part and not fit.kernel.proof(2):
         said.append("the kernel is not proved valid")
     # It names its file, since it stays on screen while another is asked about, or refused.
     data = fit.observations

@@ -8,7 +8,7 @@ from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.text import Fact, Readout, caption
 from spherelab.dashboard.components.work import Work
 from spherelab.dashboard.pages.inference.part import Part, text_row
-from spherelab.inference.surface import MOST_SITES, Surface
+from spherelab.inference.surface import MAX_SITES, Surface
 from spherelab.plotting import colours
 from spherelab.plotting.formatting import number
 from spherelab.plotting.globes.live import Movie
@@ -16,8 +16,8 @@ from spherelab.plotting.plots.likelihood_plots import interval
 from spherelab.plotting.scales import colour_limit
 from spherelab.views.inference import PLOTS, InferenceSettings, unscaled
 
-_LEDE = "Add sites. Does the likelihood close in on the truth, or only narrow to a ridge?"
-_SITES = sorted({round(float(f"{n:.2g}")) for n in np.geomspace(10, MOST_SITES, 61)})
+_INTRODUCTION = "Add sites. Does the likelihood close in on the truth, or only narrow to a ridge?"
+_SITES = sorted({round(float(f"{n:.2g}")) for n in np.geomspace(10, MAX_SITES, 61)})
 
 
 class LikelihoodPart(Part):
@@ -39,7 +39,7 @@ class LikelihoodPart(Part):
                 sizing_mode="stretch_both",
             ),
         )
-        heading = layout.heading(_LEDE, self._formula)
+        heading = layout.heading(_INTRODUCTION, self._formula)
         self.main = pn.Column(heading, self._pictures, sizing_mode="stretch_both")
         over = layout.menu("Likelihood over", {"": "auto"})
         view.follow(lambda state: layout.offer(over, _options(state), _chosen(state)))

@@ -10,7 +10,7 @@ import panel as pn
 from panel.viewable import Viewable
 
 from spherelab.dashboard.components import layout, sliders
-from spherelab.dashboard.components.inputs import Row
+from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.menus import OTHER, options
 from spherelab.dashboard.pages.base import View
 from spherelab.kernels import Chordal, Family, Kernel, Scaled
@@ -68,10 +68,10 @@ class Part(ABC):
         problem = f"{type(self).__name__} {key}"
         menu = layout.menu(label, _FAMILIES)
         self.view.bind(menu, problem, lambda state: family_of(getattr(state, key)), chosen)
-        return [menu, self.view.objection(problem)]
+        return [menu, self.view.error_label(problem)]
 
     def parameter_rows(self, key: str, sphere: Callable[[InferenceSettings], int]) -> Viewable:
-        def rows(state: InferenceSettings) -> list[Row]:
+        def rows(state: InferenceSettings) -> list[InputRow]:
             found = sliders.parameter_rows(getattr(state, key), lambda k: theorem(k, sphere(state)))
             # Under the family's menu, its name need not stand in every label.
             single = family_of(getattr(state, key)) != OTHER
@@ -85,5 +85,5 @@ class Part(ABC):
         return self.view.inputs(rows)
 
 
-def text_row(state: InferenceSettings, key: str, label: str) -> Row:
-    return Row(key, label, str(getattr(state, key)), hint=_HINT)
+def text_row(state: InferenceSettings, key: str, label: str) -> InputRow:
+    return InputRow(key, label, str(getattr(state, key)), hint=_HINT)

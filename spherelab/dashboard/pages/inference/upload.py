@@ -8,18 +8,18 @@ from bokeh.document import Document
 
 from spherelab.core import limits
 from spherelab.core.errors import quoted
-from spherelab.dashboard.components.uploads import Upload
+from spherelab.dashboard.components.uploads import FileUpload
 from spherelab.inference.observations import Observations
 from spherelab.io import observation_files
 from spherelab.io.prompts import QuestionError
 from spherelab.plotting.formatting import sentence
-from spherelab.views.inference import MOST_OBSERVATIONS
+from spherelab.views.inference import MAX_OBSERVATIONS
 from spherelab.views.term_limits import require_at_most
 
 
-class ObservationUpload(Upload[observation_files.Reading]):
+class ObservationUpload(FileUpload[observation_files.ObservationReading]):
     button = "Upload observations…"
-    most_bytes = limits.UPLOAD
+    max_bytes = limits.UPLOAD
     labels: ClassVar = {
         "sheet": "Sheet",
         "lon": "Longitudes",
@@ -50,7 +50,9 @@ class ObservationUpload(Upload[observation_files.Reading]):
             self.withdraw(later)
         super().answer(option, text)
 
-    def read(self, data: bytes, name: str, answers: Mapping[str, str]) -> observation_files.Reading:
+    def read(
+        self, data: bytes, name: str, answers: Mapping[str, str]
+    ) -> observation_files.ObservationReading:
         given: dict[str, Any] = dict(answers)
         given["missing"] = json.loads(answers.get("missing", "[]")) or None
         return observation_files.of_bytes(data, name, observation_files.Choices(**given))
@@ -70,9 +72,9 @@ class ObservationUpload(Upload[observation_files.Reading]):
         }
         return {title: key for key, title in numbered.items()}
 
-    def take(self, reading: observation_files.Reading) -> None:
+    def take(self, reading: observation_files.ObservationReading) -> None:
         data = reading.observations
-        require_at_most(len(data), MOST_OBSERVATIONS, "observations")
+        require_at_most(len(data), MAX_OBSERVATIONS, "observations")
         told = [f"read {len(data):,} rows of {quoted(self.name)}", *data.notes]
         self.status.display(
             "refused" if reading.suspects else "status", text=sentence("; ".join(told))

@@ -27,7 +27,7 @@ class InferenceView(View[InferenceSettings]):
         self.main = self._deck = Deck(len(_PARTS), margin=0)
         choice = self.bind_setting(layout.choice({name.title(): name for name in _PARTS}), "part")
         self.sidebar = self._controls = pn.Column(
-            choice, self.objection("part"), sizing_mode="stretch_width"
+            choice, self.error_label("part"), sizing_mode="stretch_width"
         )
 
     def edited(self, key: str, text: str) -> InferenceSettings:

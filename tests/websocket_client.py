@@ -17,13 +17,13 @@ from tornado.websocket import websocket_connect
 PATIENCE = 60  # seconds
 
 
-def play(scene):
+def run_async(scene):
     """Run a coroutine in a thread of its own, since Playwright keeps a loop going in this one."""
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(asyncio.run, scene).result()
 
 
-class Pupil:
+class WebSocketClient:
     """`models` mirrors the page. `curves` and `frames` count the updates of plots and globes."""
 
     def __init__(self, url):
