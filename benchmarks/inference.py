@@ -14,8 +14,7 @@ from scipy.spatial import KDTree
 import spherelab as sl
 from benchmarks.movies import peak
 from benchmarks.result import Result
-from spherelab.core.distances import lon_lat
-from spherelab.fields.grid import unit_vectors
+from spherelab.core.distances import lon_lat, unit_vectors
 from spherelab.inference.nested import random_sites
 
 ROWS = 32_436

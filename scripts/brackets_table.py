@@ -4,8 +4,8 @@ from pathlib import Path
 
 from scripts.families_table import with_table
 from spherelab import curvature_bounds
+from spherelab.core.formatting import format_bound
 from spherelab.io import shipped_certificates
-from spherelab.plotting.formatting import format_bound
 
 PAGE = Path(__file__).parent.parent / "docs" / "bounds.md"
 SUPPORTS = (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.7, 3)

@@ -2,7 +2,7 @@
 
 from spherelab import _old_paths
 from spherelab.bounds.certificates import Certificate, TuranBounds
-from spherelab.bounds.certify import certify_curvature, turan_bounds
+from spherelab.bounds.certify import certify_curvature, turan_bounds, verify_certificate
 from spherelab.bounds.curvature import CurvatureBounds, curvature_bounds
 from spherelab.core.errors import (
     AccuracyError,
@@ -14,11 +14,11 @@ from spherelab.core.errors import (
     SpherelabError,
 )
 from spherelab.core.version import __version__
+from spherelab.dashboard.page import page
 from spherelab.fields.models.base import Model, anisotropic
 from spherelab.fields.models.constructions import Decorrelating, Modulated
 from spherelab.fields.models.poisson import Poisson
 from spherelab.fields.models.time_kernels import ExponentialTime, GaussianTime, NonstationaryTime
-from spherelab.fields.models.validity import check, schoenberg
 from spherelab.fields.models.weights import PaperWeights, Sectoral, Zonal
 from spherelab.fields.moments import covariance, variance_map
 from spherelab.fields.simulation import simulate
@@ -27,6 +27,11 @@ from spherelab.inference.estimates import Fit
 from spherelab.inference.fitting import fit, rank_families
 from spherelab.inference.kriging import CrossValidation, Prediction, cross_validate, krige
 from spherelab.inference.observations import Observations
+from spherelab.inference.study import study
+from spherelab.io.kernel_files import read_kernel
+from spherelab.io.observation_files import example_observations, read_observations
+from spherelab.io.saving import save
+from spherelab.io.taper_tables import save_taper
 from spherelab.kernels import (
     Askey,
     CapTaper,
@@ -50,7 +55,8 @@ from spherelab.kernels.custom.function import Function
 from spherelab.kernels.custom.repairs import Repair, repair
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.custom.tabulated import Tabulated
-from spherelab.kernels.spectral.coefficients import curvature
+from spherelab.kernels.spectral.coefficients import curvature, schoenberg
+from spherelab.kernels.spectral.validity import check
 from spherelab.kernels.spectral.validity_map import validity_map
 from spherelab.kernels.spectral.verdict import Verdict
 from spherelab.kernels.spectral.witness import Witness
@@ -58,20 +64,10 @@ from spherelab.motion.iwasawa import iwasawa
 from spherelab.motion.jumps import Jumps, marked_poisson
 from spherelab.motion.levy import LevyProcess, levy_process
 from spherelab.motion.scalar import JumpDiffusion, jump_diffusion
-from spherelab.output import (
-    example_observations,
-    figure,
-    page,
-    read_kernel,
-    read_observations,
-    render,
-    save,
-    save_taper,
-    study,
-    verify_certificate,
-)
 from spherelab.parsing.text_form import parse
 from spherelab.plotting import ipython
+from spherelab.plotting.render import render
+from spherelab.views.figure import figure
 from spherelab.walks.walk import Walk, walk, walk_coefficients
 
 __all__ = [

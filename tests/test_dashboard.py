@@ -13,17 +13,16 @@ from hypothesis import strategies as st
 
 import spherelab as sl
 from spherelab.bounds.bracket import Bracket
+from spherelab.core import formatting
 from spherelab.dashboard.app import VIEWS
 from spherelab.dashboard.components import notation, sliders
 from spherelab.dashboard.components.live_plot import LivePlot, columns
 from spherelab.dashboard.opening import read_link
-from spherelab.dashboard.pages.fields import compute_movie
 from spherelab.kernels.spectral.coefficients import decay_rate, expand
 from spherelab.kernels.spectral.validity import theorem
-from spherelab.plotting import formatting
 from spherelab.plotting.plot import Look
 from spherelab.plotting.plots import curvature_plots, field_plots, kernel_plots
-from spherelab.views.fields import FieldSettings
+from spherelab.views.fields import FieldSettings, compute_movie
 from spherelab.views.kernels import KernelSettings
 from tests import strategies
 

@@ -8,15 +8,14 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import spherelab as sl
-from spherelab.core.distances import angle_matrix
-from spherelab.fields.grid import great_circle
+from spherelab.core.distances import angle_matrix, great_circle
+from spherelab.core.terms import named_parameters
 from spherelab.inference import fitting, scoring
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.neighbours import coarse_to_fine, nearest_earlier
 from spherelab.inference.observations import site_vectors
 from spherelab.inference.problem import as_kernel
 from spherelab.inference.ranges import Region, axes_of
-from spherelab.kernels.spectral.validity_map import named_parameters
 from tests import dense
 
 DATA = dense.drawn(2 * sl.Exponential(0.4), 150, repeats=12)

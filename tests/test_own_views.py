@@ -7,9 +7,8 @@ from bokeh.document import Document
 import spherelab as sl
 from spherelab.dashboard.app import VIEWS
 from spherelab.dashboard.components import model_menus, notation, sliders
-from spherelab.dashboard.pages.fields import compute_movie
 from spherelab.plotting.plot import Look
-from spherelab.views.fields import FieldSettings
+from spherelab.views.fields import FieldSettings, compute_movie
 from spherelab.views.kernels import KernelSettings
 from spherelab.views.links import settings_of
 from spherelab.views.walks import WalkSettings

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from spherelab.fields.grid import Grid, great_circle, unit_vectors
+from spherelab.core.distances import great_circle, unit_vectors
+from spherelab.fields.grid import Grid
 from spherelab.plotting.globes import geometry
 from spherelab.plotting.globes.geometry import Camera, Shot
 

@@ -2,6 +2,8 @@
 
 import math
 from decimal import ROUND_FLOOR, Context, Decimal
+from functools import singledispatch
+from os import PathLike
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from spherelab.bounds.certificates import Certificate, TuranBounds, certifiable_
 from spherelab.bounds.curvature import as_support, curvature_bounds
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.core.errors import CertificateError, LimitError, SolverError
+from spherelab.core.errors import CertificateError, LimitError, SolverError, SpherelabError, quoted
 from spherelab.kernels.caps.search import eigenvalue
 
 # The best weights crowd at the multiples of c. Those past the eighth add little.
@@ -54,6 +56,23 @@ def turan_bounds(c: float, d: float = 2) -> TuranBounds:
         problem = linear_programme.LinearProgramme(c, d, math.pi, count, ones, first, plain=False)
         a, theta, _, w = linear_programme.solve(problem)
     return TuranBounds(c, d, -_proved(c, d, theta, w / a, None, -1 / a), theta, w / a)
+
+
+def verify_certificate(
+    certificate: Certificate | TuranBounds | str | PathLike[str],
+) -> Certificate | TuranBounds:
+    """."""
+    found = as_certificate(certificate)
+    verify(found)
+    return found
+
+
+@singledispatch
+def as_certificate(given: object) -> Certificate | TuranBounds:
+    """A certificate as it is. `io.certificates` registers its reader for a path."""
+    if not isinstance(given, Certificate | TuranBounds):
+        raise SpherelabError(f"{quoted(given)} is not the name of a file, nor a certificate")
+    return given
 
 
 def certifiable(c: object, d: object) -> tuple[float, int]:

@@ -10,13 +10,13 @@ from spherelab.cli.arguments import point, read_term_argument, takes_files
 from spherelab.cli.printing import Json, option, output_option, print_json
 from spherelab.cli.progress_bar import show_progress
 from spherelab.core.errors import SpherelabError, quoted
+from spherelab.core.formatting import percent
 from spherelab.fields.grid import MAX_LINES
 from spherelab.fields.models.base import is_static, split_weights
 from spherelab.fields.simulation import Sample
 from spherelab.io import files, provenance, saving
 from spherelab.kernels.spectral.validity import warn_of_undecided
 from spherelab.parsing import options
-from spherelab.plotting.formatting import percent
 
 commands = typer.Typer()
 
@@ -59,7 +59,7 @@ def simulate(
         warn_of_undecided(sample.request.text)
     with show_progress():
         field = sample.frames()
-        saving.save(field, output)
+        saving.save_frames(field, output)
     about = provenance.of_field(field.attrs)
     if as_json:
         print_json(file=output, **about)

@@ -11,13 +11,13 @@ from spherelab.cli.arguments import read_with_prompts, with_options
 from spherelab.cli.progress_bar import show_progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
+from spherelab.core.formatting import round_numbers_in, with_error
 from spherelab.inference.estimates import Fit
 from spherelab.inference.fitting import Fitter
 from spherelab.inference.observations import Observations
 from spherelab.io import observation_files
 from spherelab.kernels.spectral.validity import require_valid, warn_of_undecided
 from spherelab.parsing.text_form import parse_number
-from spherelab.plotting.formatting import round_numbers_in, with_error
 
 _OPTIONS = {
     "trend": (int | None, "The highest degree of the harmonics in the mean: 0 to 4."),

@@ -22,6 +22,7 @@ from spherelab.cli.kernels import Degree
 from spherelab.cli.printing import Json, option, output_option, print_json
 from spherelab.cli.progress_bar import show_progress
 from spherelab.core.errors import SpherelabError, quoted
+from spherelab.core.formatting import round_numbers_in
 from spherelab.fields.grid import MAX_LINES
 from spherelab.inference import fitting
 from spherelab.inference.equivalence import DEGREE
@@ -32,7 +33,6 @@ from spherelab.kernels import require_kernel
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.parsing import options
 from spherelab.parsing.text_form import parse_dimension
-from spherelab.plotting.formatting import round_numbers_in
 
 commands = typer.Typer()
 
@@ -172,7 +172,7 @@ def study(
 ) -> None:
     """See how estimates of three models sharpen as sites are added. Writes tables and a figure."""
     from spherelab.plotting.export import sheets
-    from spherelab.views.study_figures import variances
+    from spherelab.views.paper_figures import study_variances
 
     read = options.integer(1, 10**9)
     sizes = None if sites is None else [read(each, "sites") for each in sites.split(",")]
@@ -186,7 +186,7 @@ def study(
             raise
         table = summary(result)
         with files.atomic_write(files.as_path(output) / "variances.pdf") as draft:
-            sheets.write(variances(table), draft, "pdf", result.attrs)
+            sheets.write(study_variances(table), draft, "pdf", result.attrs)
     flat = dict(
         zip(table, (a.ravel().tolist() for a in np.broadcast_arrays(*table.values())), strict=True)
     )

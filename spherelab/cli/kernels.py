@@ -11,13 +11,12 @@ import spherelab as sl
 from spherelab.cli.arguments import read_kernel_argument, read_term_argument, takes_files
 from spherelab.cli.printing import Json, output_option, print_json, print_results
 from spherelab.cli.progress_bar import show_progress
-from spherelab.fields.models.validity import space_name
 from spherelab.io import csv_files, files
 from spherelab.kernels.custom.repairs import METHODS
-from spherelab.kernels.spectral.gegenbauer import sphere_name
+from spherelab.kernels.spectral.gegenbauer import space_name, sphere_name
+from spherelab.kernels.spectral.verdict import validity_range_text
 from spherelab.parsing import options
 from spherelab.parsing.text_form import parse_dimension
-from spherelab.plotting.formatting import validity_range_text
 from spherelab.walks.steps import STEPS
 
 commands = typer.Typer()

@@ -5,6 +5,7 @@ and cannot be guessed.
 """
 
 import hashlib
+from abc import ABC, abstractmethod
 from threading import Lock
 from typing import TypeVar
 from weakref import WeakValueDictionary
@@ -20,6 +21,14 @@ _alive: WeakValueDictionary[str, object] = WeakValueDictionary()
 # A link must outlive the page that made it, or a reload would lose the data.
 _recent = SizedLRUCache(256, mib=128)
 _lock = Lock()
+
+
+class Stored(ABC):
+    """Something that a link names by its key."""
+
+    @property
+    @abstractmethod
+    def key(self) -> str: ...
 
 
 def store(thing: object, content: bytes) -> str:

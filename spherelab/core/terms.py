@@ -87,6 +87,10 @@ class Term:
         """The text, safe to stand in a sum or product."""
         return str(self)
 
+    def parameter_name(self, field: str) -> str:
+        """What users call the parameter in this dataclass field."""
+        return field
+
     @property
     def has_custom_part(self) -> bool:
         """Whether any part of it is a user's own."""
@@ -143,3 +147,15 @@ def named(name: str, title: str) -> Callable[[type[_T]], type[_T]]:
 def named_kinds(base: type[_T]) -> list[type[_T]]:
     """The named kinds of term that derive from `base`, in order of declaration."""
     return [kind for kind in NAMED.values() if issubclass(kind, base)]
+
+
+def named_parameters(term: Term) -> dict[str, tuple[Path, Parameter, float]]:
+    """Each parameter under its name. One that comes again is `c_2`, `c_3` and so on."""
+    found: dict[str, tuple[Path, Parameter, float]] = {}
+    for path, owner in term.iter_terms():
+        for field, spec in parameters(type(owner)).items():
+            base = owner.parameter_name(field)
+            names = (base, *(f"{base}_{n}" for n in range(2, len(found) + 3)))
+            key = next(each for each in names if each not in found)
+            found[key] = (*path, field), spec, getattr(owner, field)
+    return found

@@ -1,4 +1,4 @@
-"""Places on S²: the latitude-longitude grid, and distances."""
+"""The latitude-longitude grid on S²."""
 
 from typing import Any, NamedTuple
 
@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
+from spherelab.core.distances import unit_vectors
 from spherelab.core.errors import SpherelabError, quoted
 
 MAX_LINES = 100_000
@@ -81,19 +82,3 @@ def interpolate(values: FloatArray, lon: FloatArray, lat: FloatArray) -> FloatAr
         return np.asarray(west + (x - column) * (east - west))
 
     return np.asarray((row + 1 - y) * along(row) + (y - row) * along(row + 1))
-
-
-def cos_sin(lat: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The cosine and sine of latitudes. The cosine is exactly 0 at a pole, which is one point."""
-    return np.sin(np.radians(90 - abs(lat))), np.sin(np.radians(lat))
-
-
-def unit_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
-    """Cartesian coordinates along a new last axis: x at longitude 0, z at the north pole."""
-    phi, across, up = np.broadcast_arrays(np.radians(lon % 360), *cos_sin(lat))
-    return np.stack([across * np.cos(phi), across * np.sin(phi), up], -1)
-
-
-def great_circle(p: FloatArray, q: FloatArray) -> FloatArray:
-    """The angle between unit vectors. Unlike arccos, this keeps its digits near 0 and π."""
-    return np.asarray(np.arctan2(np.linalg.norm(np.cross(p, q), axis=-1), (p * q).sum(axis=-1)))

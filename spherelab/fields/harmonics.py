@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spherelab.core.array_types import FloatArray
-from spherelab.fields.grid import cos_sin
+from spherelab.core.distances import cos_sin
 
 _BLOCK = 2**23
 

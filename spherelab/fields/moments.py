@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
+from spherelab.core.distances import great_circle, unit_vectors
 from spherelab.core.errors import AccuracyError, SpherelabError
-from spherelab.fields.grid import Grid, as_grid, as_latitudes, great_circle, unit_vectors
+from spherelab.fields.grid import Grid, as_grid, as_latitudes
 from spherelab.fields.harmonics import degrees_and_orders, harmonics_at
 from spherelab.fields.instants import as_times
 from spherelab.fields.models.base import Isotropic, Model, is_static, split_weights

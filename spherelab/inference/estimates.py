@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab.core.array_types import FloatArray
+from spherelab.core.terms import named_parameters
 from spherelab.fields.places import as_points
 from spherelab.inference import scoring
 from spherelab.inference import trend as trends
@@ -17,7 +18,6 @@ from spherelab.inference.problem import SHARED_PARAMETERS, FitProblem
 from spherelab.inference.search import Search
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity import require_valid
-from spherelab.kernels.spectral.validity_map import named_parameters
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import numpy as np
 from spherelab.core import limits, progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import AccuracyError, SpherelabError, quoted, suggestion
+from spherelab.core.terms import named_parameters
 from spherelab.inference import scoring
 from spherelab.inference import trend as trends
 from spherelab.inference.dense import Dense
@@ -19,7 +20,6 @@ from spherelab.inference.search import Search
 from spherelab.inference.vecchia import Vecchia
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity import require_valid, warn_of_undecided
-from spherelab.kernels.spectral.validity_map import named_parameters
 
 EXACT_UP_TO = 3_000
 NEIGHBOURS = 30

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from spherelab.core import limits, object_store
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property, read_only
+from spherelab.core.distances import unit_vectors
 from spherelab.core.errors import LimitError, SpherelabError, quoted
-from spherelab.fields.grid import as_latitudes, unit_vectors
+from spherelab.fields.grid import as_latitudes
 
 # 380.1 − 360 is not 20.1 in binary, and a rough kernel would tell the two apart.
 _DECIMALS = 10
@@ -29,7 +30,7 @@ class Source:
     """Their name, if they come with the package."""
 
 
-class Observations:
+class Observations(object_store.Stored):
     """Values at longitudes and latitudes in degrees. `lon` is brought into [−180, 180).
 
     `name` says what the values are. Of a file, `dropped` counts the rows with a missing entry,

@@ -9,10 +9,9 @@ import numpy as np
 
 from spherelab.core import limits
 from spherelab.core.errors import SpherelabError, quoted, suggestion
-from spherelab.core.terms import NAMED
+from spherelab.core.terms import NAMED, named_parameters
 from spherelab.kernels import Family, Kernel, Scaled, Sum, require_kernel
 from spherelab.kernels.spectral.validity import theorem
-from spherelab.kernels.spectral.validity_map import named_parameters
 from spherelab.parsing.text_form import parse_with_defaults
 
 SHARED_PARAMETERS = ("variance", "nugget", "mean")

@@ -9,10 +9,9 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from spherelab.core.errors import SpherelabError
-from spherelab.core.terms import Parameter, Path
+from spherelab.core.terms import Parameter, Path, named_parameters
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity import theorem
-from spherelab.kernels.spectral.validity_map import named_parameters
 
 _SHORTEST, _LONGEST = 1e-7, 1e3
 Interval = tuple[float, float]

@@ -1,21 +1,84 @@
-"""The study's tasks, on this machine or on a Dask cluster. Both give the same numbers."""
+"""Running the simulation study, on this machine or on a Dask cluster, with the same numbers."""
 
 import os
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import asdict
+from functools import singledispatch
 from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
+from spherelab.core import progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.threads import single_threaded_blas
 from spherelab.core.version import __version__
 from spherelab.inference import study_design
-from spherelab.inference.study_design import Design, Task
+from spherelab.inference.study_design import TASKS, THESIS, Design, Task
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 Results = Generator[tuple[Task, FloatArray], None, None]
 
 _TIMEOUT = 10  # seconds
 _MAX_THREADS = 4
+
+
+class Store:
+    """Where a study keeps its finished parts. This one keeps nothing."""
+
+    def design(self, asked: Mapping[str, Any]) -> Design:
+        """The design with the arguments that were `asked` for."""
+        return Design.of(**asdict(THESIS) | dict(asked))
+
+    def finished_parts(self, design: Design) -> dict[Task, FloatArray]:
+        return {}
+
+    def keep_part(self, task: Task, part: FloatArray) -> None:
+        pass
+
+    def keep_result(self, result: "xr.Dataset") -> None:
+        pass
+
+
+@singledispatch
+def store_at(folder: object) -> Store:
+    """No store for None. `io.study_folder` registers its own for a path."""
+    if folder is not None:
+        raise SpherelabError(f"{quoted(folder)} is not the name of a file")
+    return Store()
+
+
+def study(
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    sites: Sequence[int] | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    scheduler: str | None = None,
+) -> "xr.Dataset":
+    """."""
+    store, asked = store_at(folder), {"sites": sites, "replicates": replicates, "seed": seed}
+    design = store.design({key: value for key, value in asked.items() if value is not None})
+    parts = store.finished_parts(design)
+    if waiting := [task for task in TASKS if task not in parts]:
+        progress.report("Factorising", len(parts), len(TASKS))
+        results = (
+            run_locally(design, waiting)
+            if scheduler is None
+            else run_on_cluster(design, waiting, scheduler)
+        )
+        with closing(results):
+            for task, part in results:
+                parts[task] = part
+                store.keep_part(task, part)
+                progress.report("Factorising", len(parts), len(TASKS))
+    with single_threaded_blas():
+        result = study_design.assemble(design, parts)
+    store.keep_result(result)
+    return result
 
 
 def run_task(task: Task, design: Design, version: str = __version__) -> tuple[Task, FloatArray]:

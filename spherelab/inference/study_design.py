@@ -76,6 +76,9 @@ class Design:
         return cls(sizes, count, limits.as_integer("seed", seed, 0, limits.SEED))
 
 
+THESIS = Design(SITES, REPLICATES, SEED)
+
+
 @cached(LRUCache(1), lock=Lock())
 def _setting(design: Design, name: str) -> tuple[Dense, FloatArray]:
     """Each worker draws these itself, so that only a task's name and its result travel."""

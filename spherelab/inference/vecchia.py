@@ -4,7 +4,7 @@ import numpy as np
 
 from spherelab.core import progress
 from spherelab.core.array_types import FloatArray
-from spherelab.fields.grid import great_circle
+from spherelab.core.distances import great_circle
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.dense import Dense, require_regular
 from spherelab.inference.neighbours import Indices, clusters, coarse_to_fine, nearest_earlier

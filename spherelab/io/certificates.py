@@ -2,12 +2,14 @@
 
 import dataclasses
 import json
+import os
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from spherelab.bounds.certificates import Certificate, TuranBounds
+from spherelab.bounds.certify import as_certificate
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.io import files, text_files
 from spherelab.io.provenance import SOFTWARE
@@ -55,6 +57,8 @@ def save(certificate: Certificate | TuranBounds, where: files.FilePath) -> None:
         draft.write_text(json.dumps(as_record(certificate), indent=1) + "\n", encoding="utf-8")
 
 
+@as_certificate.register(str)
+@as_certificate.register(os.PathLike)
 def read(where: files.FilePath) -> Certificate | TuranBounds:
     path = files.as_path(where)
     try:

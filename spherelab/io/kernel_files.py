@@ -2,9 +2,11 @@
 
 import math
 import re
+import warnings
 
 import numpy as np
 
+from spherelab.core.distances import EARTH_RADIUS_KM
 from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.io import files
 from spherelab.io.prompts import (
@@ -22,8 +24,8 @@ from spherelab.io.prompts import (
 from spherelab.io.spectrum_files import DEGREE_NAME, read_spectrum
 from spherelab.io.tables.numeric_columns import Columns, read_columns
 from spherelab.io.text_files import read_bytes
+from spherelab.kernels import Kernel
 from spherelab.kernels.custom.tabulated import NEAR_PI, Tabulated
-from spherelab.parsing.text_form import EARTH_RADIUS_KM
 
 MAX_BYTES = 10_000_000
 _HALF_TURNS = {"rad": math.pi, "deg": 180.0, "arcmin": 10_800.0, "km": math.pi * EARTH_RADIUS_KM}
@@ -43,6 +45,26 @@ _UNIT_WORDS = {
         "": r"arc ?sec\w*|miles?|met(re|er)s?|mpc",
     }.items()
 }
+
+
+def read_kernel(
+    path: files.FilePath,
+    *,
+    holds: str | None = None,
+    column: str | int | None = None,
+    first: int | None = None,
+    unit: str | None = None,
+) -> Kernel:
+    """The kernel in a file: a power spectrum, Schoenberg coefficients, or a table of θ and ψ.
+
+    Where the file does not say, the error asks for one of these: `holds` is "cl", "dl", "b" or
+    "table"; `first` is the degree of the first row; `unit` is "rad", "deg", "arcmin" or "km".
+    `column` picks the values, by name or by position from 1.
+    """
+    reading = read(path, Answers(holds, column, first, unit))
+    if reading.warning:
+        warnings.warn(reading.warning, stacklevel=2)
+    return reading.kernel
 
 
 def read(where: files.FilePath, answers: Answers) -> KernelReading:

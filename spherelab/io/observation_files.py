@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -50,6 +51,29 @@ class ObservationReading(NamedTuple):
     suspects: list[float]
 
 
+def read_observations(
+    path: files.FilePath,
+    value: str | int | None = None,
+    *,
+    lon: str | int | None = None,
+    lat: str | int | None = None,
+    decimal: str | None = None,
+    missing: float | str | Sequence[float | str] | None = None,
+    sheet: str | None = None,
+) -> Observations:
+    """The longitudes, latitudes and one column of values in a CSV, TSV, text or `.xlsx` file.
+
+    Where the file does not say, the error asks for one of these: `value`, `lon` and `lat` pick
+    columns, by name or by position from 1; `decimal` is "point" or "comma"; `sheet` is a name.
+    Rows with a missing entry are dropped and counted, and `missing` adds marks such as -9999.
+    The result's `notes` say what was dropped or looks wrong, and come as a warning too.
+    """
+    found = read(path, Choices(value, lon, lat, decimal, missing, sheet)).observations
+    if found.notes:
+        warnings.warn("; ".join(found.notes), stacklevel=2)
+    return found
+
+
 def read(where: files.FilePath, choices: Choices) -> ObservationReading:
     path = files.as_path(where)
     with _errors_naming_file(path.name):
@@ -85,7 +109,7 @@ def _errors_naming_file(name: str) -> Iterator[None]:
 
 
 @cache
-def example() -> Observations:
+def example_observations() -> Observations:
     found = read(EXAMPLE, Choices(EXAMPLE_VALUE)).observations
     found.source = replace(found.source, shipped="example")
     return found

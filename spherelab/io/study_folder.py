@@ -1,18 +1,18 @@
 """A study's folder: its design, each finished part, and the tables. See docs/study.md."""
 
 import json
-from contextlib import closing
+import os
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spherelab.core import progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.core.threads import single_threaded_blas
-from spherelab.inference import study, study_design
+from spherelab.inference import study_design
+from spherelab.inference.study import Store, store_at
 from spherelab.inference.study_design import TASKS, Design, Task
 from spherelab.io import csv_files, files, provenance
 from spherelab.io.text_files import read_lines
@@ -25,42 +25,46 @@ SHIPPED = Path(__file__).parent.parent / "data" / "study.json"
 _DESIGN, _FORMAT_KEY = "study.json", "spherelab_study_format"
 
 
-def run(where: files.FilePath | None, scheduler: str | None, **asked: Any) -> "xr.Dataset":
-    """What is not `asked` for is as in the folder's own study, or else as in the thesis."""
-    folder = None if where is None else files.as_path(where)
-    stored = _stored(folder) if folder else None
-    usual = stored or Design(study_design.SITES, study_design.REPLICATES, study_design.SEED)
-    design = Design.of(**asdict(usual) | {k: v for k, v in asked.items() if v is not None})
-    if folder and stored and design != stored:
-        name = next(key for key, value in asdict(stored).items() if getattr(design, key) != value)
-        raise SpherelabError(
-            f"{quoted(folder.name)} holds a study with {name} {getattr(stored, name)}; "
-            "leave that out to go on with it, or use another folder"
-        )
-    if folder and not stored:
-        _begin(folder, design)
-    if folder:
+class StudyFolder(Store):
+    def __init__(self, where: files.FilePath) -> None:
+        self._folder = files.as_path(where)
+
+    def design(self, asked: Mapping[str, Any]) -> Design:
+        """What is not `asked` for is as in the folder's own study, or else as in the thesis."""
+        folder = self._folder
+        if (stored := _stored(folder)) is None:
+            _begin(folder, design := super().design(asked))
+        elif (design := Design.of(**asdict(stored) | dict(asked))) != stored:
+            name = next(key for key, each in asdict(stored).items() if getattr(design, key) != each)
+            raise SpherelabError(
+                f"{quoted(folder.name)} holds a study with {name} {getattr(stored, name)}; "
+                "leave that out to go on with it, or use another folder"
+            )
         files.make_folder(folder / "parts")
-    parts = {t: _part(folder, t, design) for t in TASKS if folder and _path(folder, t).exists()}
-    if waiting := [task for task in TASKS if task not in parts]:
-        progress.report("Factorising", len(parts), len(TASKS))
-        results = (
-            study.run_locally(design, waiting)
-            if scheduler is None
-            else study.run_on_cluster(design, waiting, scheduler)
-        )
-        with closing(results):
-            for task, part in results:
-                parts[task] = part
-                if folder:
-                    with files.atomic_write(_path(folder, task)) as draft, draft.open("wb") as file:
-                        np.save(file, part)
-                progress.report("Factorising", len(parts), len(TASKS))
-    with single_threaded_blas():
-        result = study_design.assemble(design, parts)
-    if folder:
-        _write_tables(folder, result)
-    return result
+        return design
+
+    def finished_parts(self, design: Design) -> dict[Task, FloatArray]:
+        finished = (task for task in TASKS if _path(self._folder, task).exists())
+        return {task: _part(self._folder, task, design) for task in finished}
+
+    def keep_part(self, task: Task, part: FloatArray) -> None:
+        with files.atomic_write(_path(self._folder, task)) as draft, draft.open("wb") as file:
+            np.save(file, part)
+
+    def keep_result(self, result: "xr.Dataset") -> None:
+        estimates = {
+            "model": result.model.values[:, None, None],
+            "sites": result.sites.values[:, None],
+            "replicate": result.replicate.values,
+            **{str(name): each.values for name, each in result.data_vars.items()},
+        }
+        for name, table in (("estimates", estimates), ("summary", study_design.summary(result))):
+            with files.atomic_write(self._folder / f"{name}.csv") as draft:
+                csv_files.write([table], draft, {**result.attrs, _FORMAT_KEY: FORMAT})
+
+
+store_at.register(str, StudyFolder)
+store_at.register(os.PathLike, StudyFolder)
 
 
 def _path(folder: Path, task: Task) -> Path:
@@ -99,18 +103,6 @@ def _part(folder: Path, task: Task, design: Design) -> FloatArray:
     except (OSError, ValueError, EOFError, TypeError, AttributeError):
         pass
     raise SpherelabError(f"{quoted(path.name)} is damaged; delete it, and it is computed again")
-
-
-def _write_tables(folder: Path, result: "xr.Dataset") -> None:
-    estimates = {
-        "model": result.model.values[:, None, None],
-        "sites": result.sites.values[:, None],
-        "replicate": result.replicate.values,
-        **{str(name): each.values for name, each in result.data_vars.items()},
-    }
-    for name, table in (("estimates", estimates), ("summary", study_design.summary(result))):
-        with files.atomic_write(folder / f"{name}.csv") as draft:
-            csv_files.write([table], draft, {**result.attrs, _FORMAT_KEY: FORMAT})
 
 
 def shipped_summary() -> dict[str, Any]:

@@ -5,18 +5,18 @@ import math
 import numpy as np
 
 from spherelab.core import limits
+from spherelab.core.distances import EARTH_RADIUS_KM
 from spherelab.core.errors import SpherelabError
 from spherelab.io import csv_files, files
 from spherelab.kernels import Kernel, require_kernel
 from spherelab.kernels.spectral.validity import require_valid, warn_of_undecided
-from spherelab.parsing.text_form import EARTH_RADIUS_KM
 
 ROWS, MAX_ROWS = 1_001, 1_000_001
 
 
-def save(taper: Kernel, where: files.FilePath, rows: int = ROWS) -> float:
+def save_taper(taper: Kernel, path: files.FilePath, rows: int = ROWS) -> float:
     """Write ψ at even steps from 0 to c. Returns the largest error of linear interpolation."""
-    files.format_of(where, ["csv"])
+    files.format_of(path, ["csv"])
     rows = limits.as_integer("rows", rows, 2, MAX_ROWS)
     taper = require_kernel(taper)
     if (c := taper.support) > math.pi:
@@ -36,6 +36,6 @@ def save(taper: Kernel, where: files.FilePath, rows: int = ROWS) -> float:
         "interpolation_error": error,
     }
     distances = {"theta": c * share, "km": EARTH_RADIUS_KM * c * share, "half_widths": 2 * share}
-    with files.atomic_write(where) as draft:
+    with files.atomic_write(path) as draft:
         csv_files.write([distances | {"psi": psi}], draft, origin)
     return error

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.display import html_of
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formulas import grammar
 from spherelab.core.formulas.tree import Expr, substituted
@@ -121,9 +122,7 @@ class Kernel(Term, ABC):
         return None
 
     def _repr_html_(self) -> str:
-        from spherelab.plotting.notebook import kernel_html
-
-        return kernel_html(self)
+        return html_of(self)
 
     def __add__(self, other: "Kernel") -> "Kernel":
         from spherelab.kernels.algebra import add

@@ -9,8 +9,8 @@ import numpy as np
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import LimitError, SpherelabError, quoted, suggestion
+from spherelab.core.object_store import Stored
 from spherelab.core.terms import number_text
-from spherelab.inference.observations import Observations
 from spherelab.parsing.text_form import parse_number
 
 _T = TypeVar("_T")
@@ -21,7 +21,7 @@ OptionParser = Callable[[str, str], _T]
 def as_text(value: object) -> str:
     if value is None:
         return "none"
-    if isinstance(value, Observations):
+    if isinstance(value, Stored):
         return value.key
     if isinstance(value, bool | np.bool_):
         return "on" if value else "off"

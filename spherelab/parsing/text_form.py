@@ -5,15 +5,13 @@ from typing import Any
 
 from spherelab.core import limits
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.core.formulas.grammar import EARTH_RADIUS_KM, Grammar
+from spherelab.core.formulas.grammar import Grammar
 from spherelab.fields.models.base import Model
 from spherelab.fields.models.time_kernels import TimeKernel
 from spherelab.fields.models.weights import Weights
-from spherelab.kernels import Kernel, require_kernel
+from spherelab.kernels import Kernel
 from spherelab.parsing.arithmetic import Names, Number, as_number
 from spherelab.parsing.calls import CALLS, interpret
-
-__all__ = ["EARTH_RADIUS_KM", "parse", "parse_dimension", "parse_kernel", "parse_number"]
 
 # A free name starts at the first of these that makes the formula finite.
 _GUESSES = (1.0, 0.5, 2.0, 4.0)
@@ -53,11 +51,6 @@ def _parse(text: str, values: Mapping[str, float], guess: float | None) -> Any:
         raise SpherelabError(f"{term} has no part in space; write exponential(c=0.5)*{term}")
     assert isinstance(term, Weights)
     raise SpherelabError(f"weights need a model; write anisotropic(poisson(lam=2), {term})")
-
-
-def parse_kernel(text: str) -> Kernel:
-    """Like `parse`, where only a kernel will do."""
-    return require_kernel(parse(text))
 
 
 def parse_number(text: str, name: str, *, angle: bool = False) -> float:

@@ -1,11 +1,23 @@
-"""In IPython, a simulated field shows a globe above xarray's summary. Other arrays do not."""
+"""In a notebook, a kernel shows its plots, and a simulated field a globe above xarray's summary.
+
+The pictures are in `notebook`, which is loaded when the first is asked for.
+"""
 
 import sys
 from typing import Any
 
+from spherelab.core.display import html_of
 from spherelab.core.errors import SpherelabError
+from spherelab.kernels import Kernel
 
 _ARRAY = ("xarray.core.dataarray", "DataArray")
+
+
+@html_of.register
+def _kernel_html(kernel: Kernel) -> str:
+    from spherelab.plotting.notebook import kernel_html
+
+    return kernel_html(kernel)
 
 
 def register() -> None:

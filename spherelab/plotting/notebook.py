@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from spherelab.core.errors import AccuracyError
+from spherelab.core.formatting import sentence
 from spherelab.io.data_arrays import frames_of, with_usual_names
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.coefficients import decay_rate, expand
@@ -16,7 +17,6 @@ from spherelab.kernels.spectral.validity import check
 from spherelab.plotting.export import sheets, web_page
 from spherelab.plotting.export.pictures import origin_of
 from spherelab.plotting.export.render_options import stage_fields
-from spherelab.plotting.formatting import sentence
 from spherelab.plotting.plots.kernel_plots import coefficient_plot, kernel_plot
 from spherelab.plotting.printing import plot_sheet
 

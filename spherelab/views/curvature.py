@@ -13,6 +13,7 @@ from spherelab.bounds.certify import certifiable, certify_curvature
 from spherelab.bounds.curvature import as_support, curvature_bounds, flattest_known
 from spherelab.core import limits
 from spherelab.core.cache import cached_property, memoize
+from spherelab.core.formatting import number
 from spherelab.io import certificates, shipped_certificates, taper_tables
 from spherelab.kernels import CapTaper, GaspariCohn, WendlandC2
 from spherelab.kernels.spectral.coefficients import expand
@@ -20,7 +21,6 @@ from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.parsing import options
 from spherelab.parsing.text_form import parse_number
 from spherelab.plotting import labels
-from spherelab.plotting.formatting import number
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import taper_plots
 from spherelab.plotting.plots.curvature_plots import bounds_plot, narrow_plot
@@ -119,7 +119,7 @@ class CurvatureSettings(State):
         roles = ["Cap", "Flat"] if self.c < math.pi else ["Cap"]
         # A table must be valid on S².
         for role in roles if self.d > 1 else []:
-            write = partial(taper_tables.save, self.tapers[role])
+            write = partial(taper_tables.save_taper, self.tapers[role])
             label = f"{role} taper, as a look-up table"
             found[f"{role.lower()}-taper"] = Attachment(label, "csv", write)
         return found

@@ -12,7 +12,7 @@ from spherelab.fields import hires
 from spherelab.io import saving
 from spherelab.parsing import options
 from spherelab.plotting.export import pictures, render_options, sheets
-from spherelab.views import figure
+from spherelab.views import figure_files
 from spherelab.views.base import Attachment, State
 from spherelab.views.gallery import GALLERY
 
@@ -40,7 +40,7 @@ _PICTURES = {
 
 
 @dataclass(frozen=True)
-class Product:
+class DownloadKind:
     label: str
     formats: tuple[str, ...]
     fields: tuple[str, ...]
@@ -51,7 +51,7 @@ class Product:
 @dataclass(frozen=True)
 class Subject:
     label: str
-    kinds: Mapping[str, Product]
+    kinds: Mapping[str, DownloadKind]
 
 
 def subjects(state: State, figure: str | None) -> dict[str, Subject]:
@@ -102,27 +102,29 @@ def make(found: Mapping[str, Subject], order: Mapping[str, Any], folder: Path) -
 
 def _figure(label: str, formats: tuple[str, ...], name: str, plot: str | None) -> Subject:
     def write(path: Path, chosen: dict[str, Any]) -> None:
-        figure.figure(name, path, plot, chosen.get("width"))
+        figure_files.write_figure(name, path, plot, chosen.get("width"))
 
-    return Subject(label, {"figure": Product("Figure", formats, ("width",), write)})
+    return Subject(label, {"figure": DownloadKind("Figure", formats, ("width",), write)})
 
 
 def _attached(attachment: Attachment) -> Subject:
     def write(path: Path, _: dict[str, Any]) -> None:
         attachment.write(path)
 
-    return Subject(attachment.label, {"file": Product("File", (attachment.format,), (), write)})
+    return Subject(
+        attachment.label, {"file": DownloadKind("File", (attachment.format,), (), write)}
+    )
 
 
-def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, Product]]:
+def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, DownloadKind]]:
     for product, (label, layout, formats) in _PICTURES.items():
         if state.frames > 1 or product not in ("movie", "sheet of times"):
             fields = tuple(key for key in _READERS if key in render_options.PRODUCTS[product])
             write = partial(_picture, state, titles, product, layout)
-            yield product, Product(label, formats, fields, write)
+            yield product, DownloadKind(label, formats, fields, write)
     if len(titles) == 1 and state.globe_values:
         formats = ("nc", "vtkhdf", *["fits"] * (hires.installed() and hires.installed("astropy")))
-        yield "values", Product("Values", formats, (), partial(_values, state, titles[0]))
+        yield "values", DownloadKind("Values", formats, (), partial(_values, state, titles[0]))
 
 
 def _picture(
@@ -155,4 +157,4 @@ def _picture(
 def _values(state: State, title: str, path: Path, _: dict[str, Any]) -> None:
     # Enough pixels for the dashboard's highest degree.
     nside = 64 if path.suffix == ".fits" else None
-    saving.save(state.globes(nside).fields[title], path)
+    saving.save_frames(state.globes(nside).fields[title], path)

@@ -9,17 +9,19 @@ import numpy as np
 from spherelab.core import limits
 from spherelab.core.cache import cached_property
 from spherelab.core.errors import LimitError, SpherelabError
+from spherelab.core.formatting import number
 from spherelab.fields import moments
 from spherelab.fields.grid import Grid
 from spherelab.fields.models.base import Amplified, Anisotropic, Isotropic, Separable, split_weights
 from spherelab.fields.models.constructions import Decorrelating, Modulated
 from spherelab.fields.models.validity import require_model
 from spherelab.fields.models.weights import PaperWeights
-from spherelab.fields.simulation import Sample
+from spherelab.fields.simulation import Sample, amplitudes, draw_coefficients
+from spherelab.fields.synthesis import synthesize
 from spherelab.kernels import Kernel
 from spherelab.parsing import options
 from spherelab.parsing.options import Times
-from spherelab.plotting.formatting import number
+from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.plot import Limits, Plot
 from spherelab.plotting.plots import field_plots
 from spherelab.plotting.scales import colour_limit
@@ -216,3 +218,22 @@ class FieldSettings(GlobeState):
             "",
             python_call("sl.render", globes, "fields.html", **self._picture()),
         ]
+
+
+def compute_movie(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Movie:
+    """Both globes from one draw: every frame, or the current one alone."""
+    base, weights, degree = state.model.model, state.model.weights, state.degree
+    times = state.times.array
+    limit = limit or state.colour_limit()
+    isotropic = draw_coefficients(base, times, degree, state.seed)[:, 0]
+    if not whole:
+        isotropic = isotropic[:, state.frame, None]
+    both = np.stack([isotropic, isotropic * amplitudes(weights, degree)], axis=-1)
+    both = both.reshape(len(both), -1)
+    # The page gets 16 bits, so 32 are plenty, once each frame is brought into their range.
+    peaks = np.maximum(abs(both).max(axis=0), np.finfo(float).tiny)
+    both /= peaks
+    single = np.where(abs(both) < 1e-12, 0, both).astype(np.float32)
+    values = synthesize(single, degree, state.grid).reshape(-1, 2, *state.grid)
+    movie = Movie.of(values, times, limit, 0 if whole else state.frame)
+    return replace(movie, scales=movie.scales * peaks.reshape(-1, 2))

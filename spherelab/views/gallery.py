@@ -11,7 +11,7 @@ from spherelab.inference.study_design import MODELS, SEED
 from spherelab.io.study_folder import shipped_summary
 from spherelab.kernels import Kernel, PoweredExponential, chordal
 from spherelab.plotting.sheet import Sheet
-from spherelab.views import paper_figures, study_figures
+from spherelab.views import paper_figures
 from spherelab.views.fields import PAPER
 
 
@@ -74,7 +74,7 @@ GALLERY = {
         "The sites and the models of the simulation study",
         "Random sites fill the sphere, and the parameters of three models are estimated from them. "
         "Add sites here, and watch the multiquadric's likelihood close in on the truth.",
-        study_figures.setting,
+        paper_figures.study_sites,
         _STUDY,
         _likelihood("multiquadric", "100"),
     ),
@@ -84,7 +84,7 @@ GALLERY = {
         "Over 1,000 replicates, the multiquadric's and the sine power's estimates keep improving. "
         "The exponential's level off: its likelihood narrows to a ridge, and not to a point. "
         "Their late rise is one outlying replicate.",
-        lambda: study_figures.variances(shipped_summary()),
+        lambda: paper_figures.study_variances(shipped_summary()),
         _STUDY,
         _likelihood("exponential", "1000"),
     ),

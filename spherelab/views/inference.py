@@ -8,6 +8,8 @@ from typing import Any, ClassVar, Self
 from spherelab.core import limits, object_store
 from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import SpherelabError, quoted, suggestion
+from spherelab.core.formatting import round_numbers_in
+from spherelab.core.terms import named_parameters
 from spherelab.inference import trend as trends
 from spherelab.inference.analysis import GRID, Analysis
 from spherelab.inference.equivalence import Equivalence, equivalence
@@ -17,13 +19,11 @@ from spherelab.inference.observations import Observations
 from spherelab.inference.problem import complete_family_names
 from spherelab.inference.surface import MAX_SITES, Surface, surface
 from spherelab.io import csv_files, predictions
-from spherelab.io.observation_files import example
+from spherelab.io.observation_files import example_observations
 from spherelab.kernels import Kernel, Scaled
 from spherelab.kernels.spectral.validity import require_valid
-from spherelab.kernels.spectral.validity_map import named_parameters
 from spherelab.parsing import options
 from spherelab.plotting import labels
-from spherelab.plotting.formatting import round_numbers_in
 from spherelab.plotting.globes.geometry import Camera
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import equivalence_plots, kriging_plots, likelihood_plots
@@ -50,7 +50,7 @@ PLOTS = {
 
 
 def _observations(text: str, name: str) -> Observations:
-    data = example() if text == "example" else object_store.look_up(text, Observations)
+    data = example_observations() if text == "example" else object_store.look_up(text, Observations)
     require_at_most(len(data), MAX_OBSERVATIONS, "observations")
     return data
 
@@ -209,7 +209,7 @@ class InferenceSettings(GlobeState):
             read, model = self.data.source, {"trend": self.trend, "fixed": _fixed(self.nugget)}
             lines += [
                 "data = sl.example_observations()"
-                if self.data is example()
+                if self.data is example_observations()
                 else python_call("data = sl.read_observations", read.file, **read.options),
                 python_call("fit = sl.fit", data, kernel, **model),
                 python_call("kriged = sl.krige", python_source("fit"), grid=GRID),

@@ -11,6 +11,7 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import AccuracyError, SpherelabError
+from spherelab.core.formatting import round_numbers_in
 from spherelab.fields.grid import Grid
 from spherelab.fields.simulation import Sample
 from spherelab.io import csv_files
@@ -23,7 +24,6 @@ from spherelab.kernels.spectral.validity_map import paths_of
 from spherelab.kernels.spectral.verdict import Verdict
 from spherelab.parsing import options
 from spherelab.plotting import labels
-from spherelab.plotting.formatting import round_numbers_in
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import validity_plots
 from spherelab.plotting.plots.kernel_plots import (

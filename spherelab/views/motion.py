@@ -11,6 +11,7 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property
 from spherelab.core.errors import LimitError, SpherelabError
+from spherelab.core.formatting import number
 from spherelab.io import trajectories
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.motion.law import Law
@@ -18,7 +19,7 @@ from spherelab.motion.levy import LevyProcess, levy_process
 from spherelab.parsing import options
 from spherelab.parsing.options import Times
 from spherelab.parsing.text_form import parse_number
-from spherelab.plotting.formatting import number
+from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.globes.tracks import Tracks, tracks_of
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import motion_plots
@@ -168,3 +169,25 @@ class MotionSettings(GlobeState):
                 **self._picture(),
             ),
         ]
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """What the page says of the sample, by frame."""
+
+    coefficients: FloatArray
+    jumped: FloatArray
+    log_scale: FloatArray
+
+
+def simulate_tracks(state: MotionSettings) -> tuple[Tracks, Cloud]:
+    process = state.process()
+    jumped = process.jumps.counts.any(axis=2).mean(axis=0)
+    cloud = Cloud(process.coefficients(DEGREE), jumped, process.log_A[..., -1].mean(axis=0))
+    return state.tracks(process), cloud
+
+
+def movie_of_tracks(
+    state: MotionSettings, tracks: Tracks, cloud: Cloud, *, whole: bool
+) -> tuple[Movie, Cloud]:
+    return Movie.of_tracks([tracks], None if whole else state.frame), cloud

@@ -2,7 +2,9 @@
 
 import math
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from spherelab.fields.grid import Grid
 from spherelab.fields.models.base import Model, anisotropic
 from spherelab.fields.models.poisson import Poisson
 from spherelab.fields.simulation import Sample
+from spherelab.inference.nested import random_sites
+from spherelab.inference.study_design import MODELS, THESIS
 from spherelab.kernels import Askey, Exponential, GaspariCohn, Kernel, chordal
 from spherelab.kernels.spectral.coefficients import schoenberg
 from spherelab.plotting.export.field_sheets import contact_sheet
@@ -18,6 +22,8 @@ from spherelab.plotting.globes.geometry import Camera
 from spherelab.plotting.globes.staging import Staging
 from spherelab.plotting.plot import Axes, Plot, band, curve, dots
 from spherelab.plotting.plots import field_plots
+from spherelab.plotting.plots.kernel_plots import kernel_plot
+from spherelab.plotting.plots.orthographic import sites_plot
 from spherelab.plotting.printing import plot_sheet
 from spherelab.plotting.scales import round_up
 from spherelab.plotting.sheet import Sheet
@@ -121,3 +127,37 @@ def _staged(model: Kernel | Model, times: tuple[float, ...], lon: float) -> Stag
     field = Sample.of(model, times, DEGREE, grid=GRID, seed=SEED).frames()
     limit = round_up(max(abs(field.read(0, frame)).max() for frame in range(field.count)))
     return Staging({"": field}, GRID, 0, 0, limit, Camera(lon, 20, 1), coast=False, relief=False)
+
+
+_ROLES = ("Kernel", "Other", "Third")
+_NAMES = ("multiquadric", "sine power", "exponential")
+_VALUES = ("$δ = 0.95$", "$α = 0.74$", "$c = 1/3$")
+
+
+def study_sites() -> Sheet:
+    globes = [
+        replace(
+            sites_plot(random_sites(count, THESIS.seed), Camera(20, 20, 1)), title=f"$n = {count}$"
+        )
+        for count in (100, 800, 2000)
+    ]
+    curves = [
+        replace(kernel_plot(model.kernel), title=f"{name}, {value}")
+        for model, name, value in zip(MODELS.values(), _NAMES, _VALUES, strict=True)
+    ]
+    tables = [{"model": name, **plot.table} for name, plot in zip(MODELS, curves, strict=True)]
+    return plot_sheet([*globes, *curves], 3, tables)
+
+
+def study_variances(summary: Mapping[str, Any]) -> Sheet:
+    """From the columns of `study_design.summary`."""
+    sites = np.asarray(summary["sites"])
+
+    def panel(name: str, title: str) -> Plot:
+        rows = zip(summary[f"{name}_relative"], _ROLES, _NAMES, strict=True)
+        layers = tuple(curve(sites, *row) for row in rows)
+        axes = Axes("number of sites $n$", "relative sample variance")
+        return Plot(layers, axes, (0, math.ceil(1.02 * sites[-1])), (0, 1.04), title=title)
+
+    plots = [panel("scale", "scale: $δ$, $α$ and $c$"), panel("variance", "variance $σ^2$")]
+    return plot_sheet(plots, 2, [summary])

@@ -10,10 +10,10 @@ from spherelab.core import limits
 from spherelab.core.cache import cached_property
 from spherelab.core.errors import AccuracyError, SpherelabError
 from spherelab.fields.models.base import Isotropic, Model
-from spherelab.fields.models.validity import check
 from spherelab.kernels import Family, Kernel
 from spherelab.kernels.spectral.coefficients import expand
 from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.kernels.spectral.validity import check
 from spherelab.kernels.spectral.verdict import Verdict
 from spherelab.parsing import options
 from spherelab.plotting.plot import Plot

@@ -19,17 +19,13 @@ from spherelab.core.errors import (
     suggestion,
 )
 from spherelab.fields.models.base import Isotropic, Model, split_weights
-from spherelab.fields.models.validity import (
-    check,
-    euclidean_dimension,
-    require_stationary,
-    space_name,
-)
+from spherelab.fields.models.validity import euclidean_dimension, require_stationary
 from spherelab.kernels import Kernel, require_kernel
 from spherelab.kernels.custom.spectrum import as_coefficients
 from spherelab.kernels.spectral.connection import connect
 from spherelab.kernels.spectral.expansion import TOLERANCE
-from spherelab.kernels.spectral.gegenbauer import sphere_name
+from spherelab.kernels.spectral.gegenbauer import space_name, sphere_name
+from spherelab.kernels.spectral.validity import check
 from spherelab.walks.results import Walked
 from spherelab.walks.steps import CORRECTIONS, Step, step_named, target
 from spherelab.walks.walked_kernel import WalkedKernel

@@ -13,11 +13,10 @@ from functools import cache
 from typing import NamedTuple, NoReturn
 
 from spherelab.core import limits
+from spherelab.core.distances import EARTH_RADIUS_KM
 from spherelab.core.errors import LimitError, SpherelabError, quoted, suggestion
 from spherelab.core.formulas.functions import ALIASES, FUNCTIONS
 from spherelab.core.formulas.tree import CONSTANTS, Expr, name, node, number
-
-EARTH_RADIUS_KM = 6371.0
 
 # Each unit is this many to π radians, so that 180deg is exactly π.
 _HALF_TURN = {"deg": 180.0, "°": 180.0, "km": math.pi * EARTH_RADIUS_KM}

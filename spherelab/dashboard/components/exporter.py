@@ -10,10 +10,10 @@ from typing import Any
 from bokeh.document import Document
 
 from spherelab.core.errors import RenderError, SolverError, SpherelabError
+from spherelab.core.formatting import sentence
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.export_dialog import ExportDialog
 from spherelab.dashboard.jobs import ProgressJobRunner
-from spherelab.plotting.formatting import sentence
 from spherelab.views.base import State
 
 

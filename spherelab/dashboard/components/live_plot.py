@@ -9,9 +9,9 @@ from bokeh.document import Document
 from bokeh.models import FixedTicker, SaveTool
 from bokeh.models.annotations.legends import ColorBar
 
+from spherelab.core.formatting import number
 from spherelab.dashboard import theme
 from spherelab.dashboard.components.text import caption
-from spherelab.plotting.formatting import number
 from spherelab.plotting.labels import plain
 from spherelab.plotting.plot import Look, Plot
 

@@ -4,6 +4,7 @@ Neither holds a parameter's value, so a slider's move typesets nothing anew. Whe
 several families or other basic kernels, both number them alike.
 """
 
+from spherelab.core.formatting import subscript
 from spherelab.core.formulas import writing
 from spherelab.core.terms import Path, Term
 from spherelab.fields.models.base import Amplified, Anisotropic, Separable
@@ -13,7 +14,6 @@ from spherelab.fields.models.typed import NormalisedWeights
 from spherelab.fields.models.weights import Weights
 from spherelab.kernels import Chordal, Kernel, Product, Scaled, Sum
 from spherelab.kernels.custom.typed import Typed
-from spherelab.plotting.formatting import subscript
 from spherelab.walks.results import Walked
 
 _MAX_DEFINITIONS = 2

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from spherelab.core.errors import LimitError, SpherelabError, quoted
+from spherelab.core.formatting import angle
 from spherelab.core.terms import Parameter, Path, Term, number_text, parameters
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.notation import part_title
@@ -18,7 +19,6 @@ from spherelab.kernels.custom.typed import Constant
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.parsing.options import as_text
 from spherelab.parsing.text_form import parse_number
-from spherelab.plotting.formatting import angle
 from spherelab.walks.results import Walked
 
 ANGLE_HINT = "Type radians, or a unit: 20deg, 1500km"

@@ -10,6 +10,7 @@ import panel as pn
 from bokeh.document import Document
 
 from spherelab.core.errors import SpherelabError, quoted
+from spherelab.core.formatting import sentence
 from spherelab.core.terms import Term
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
@@ -19,7 +20,6 @@ from spherelab.dashboard.jobs import JobRunner
 from spherelab.io import kernel_files
 from spherelab.io.prompts import Answers, KernelReading, QuestionError
 from spherelab.kernels import Kernel
-from spherelab.plotting.formatting import sentence
 
 _UNANSWERED = {"Choose…": "?"}
 _R = TypeVar("_R")

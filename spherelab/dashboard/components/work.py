@@ -8,11 +8,11 @@ import panel as pn
 from bokeh.document import Document
 
 from spherelab.core.errors import SpherelabError
+from spherelab.core.formatting import sentence
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import ProgressJobRunner
-from spherelab.plotting.formatting import sentence
 
 _T = TypeVar("_T")
 

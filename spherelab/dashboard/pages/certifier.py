@@ -12,11 +12,11 @@ from bokeh.document import Document
 from spherelab.bounds.bracket import Bracket
 from spherelab.bounds.certify import certifiable
 from spherelab.core.errors import SolverError, SpherelabError
+from spherelab.core.formatting import number, sentence
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import ProgressJobRunner
-from spherelab.plotting.formatting import number, sentence
 from spherelab.views.curvature import CurvatureSettings
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import panel as pn
 
+from spherelab.core.formatting import angle, bracket, format_bound, number, percent
 from spherelab.dashboard.components import layout, sliders
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.text import Fact, Readout
@@ -12,7 +13,6 @@ from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.certifier import Certifier
 from spherelab.io import shipped_certificates
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import angle, bracket, format_bound, number, percent
 from spherelab.views.curvature import CurvatureSettings
 from spherelab.views.term_limits import DIMENSIONS
 

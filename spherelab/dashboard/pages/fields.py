@@ -7,29 +7,26 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import panel as pn
 
 from spherelab.core import limits
 from spherelab.core.errors import RenderError
+from spherelab.core.formatting import percent, sentence
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout, model_menus, notation, sliders
 from spherelab.dashboard.components.inputs import InputRow
+from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.jobs import JobRunner
-from spherelab.dashboard.pages.field_moments import MomentPlots
 from spherelab.dashboard.pages.movie_view import MovieView
 from spherelab.fields.models.base import Anisotropic
 from spherelab.fields.models.constructions import Modulated
-from spherelab.fields.simulation import amplitudes, draw_coefficients
-from spherelab.fields.synthesis import synthesize
 from spherelab.kernels import Kernel, Proof
 from spherelab.kernels.spectral.validity import theorem
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import percent, sentence
 from spherelab.plotting.globes.geometry import LARGEST_PICTURE, Camera, Shot
 from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.globes.renderer import SCREEN
-from spherelab.views.fields import MAX_DEGREE, PAPER, SIDES, FieldSettings, kernel_of
+from spherelab.views.fields import MAX_DEGREE, PAPER, SIDES, FieldSettings, compute_movie, kernel_of
 
 _DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MAX_DEGREE)
 _HINT = "A formula in theta or x, and t1, t2 or the lag t, works too. So do weights in l and m"
@@ -151,23 +148,29 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         self.globes.deliver(request, png)
 
 
-def compute_movie(state: FieldSettings, *, whole: bool, limit: float | None = None) -> Movie:
-    """Both globes from one draw: every frame, or the current one alone."""
-    base, weights, degree = state.model.model, state.model.weights, state.degree
-    times = state.times.array
-    limit = limit or state.colour_limit()
-    isotropic = draw_coefficients(base, times, degree, state.seed)[:, 0]
-    if not whole:
-        isotropic = isotropic[:, state.frame, None]
-    both = np.stack([isotropic, isotropic * amplitudes(weights, degree)], axis=-1)
-    both = both.reshape(len(both), -1)
-    # The page gets 16 bits, so 32 are plenty, once each frame is brought into their range.
-    peaks = np.maximum(abs(both).max(axis=0), np.finfo(float).tiny)
-    both /= peaks
-    single = np.where(abs(both) < 1e-12, 0, both).astype(np.float32)
-    values = synthesize(single, degree, state.grid).reshape(-1, 2, *state.grid)
-    movie = Movie.of(values, times, limit, 0 if whole else state.frame)
-    return replace(movie, scales=movie.scales * peaks.reshape(-1, 2))
+class MomentPlots:
+    """Exact moments of the truncated fields."""
+
+    def __init__(self, live_plot: Callable[[str], LivePlot]) -> None:
+        self._plots = {name: live_plot(name) for name in FieldSettings.plots}
+        panels = [plot.panel for plot in self._plots.values()]
+        self.panel = layout.band(3, layout.pair(*panels[:2]), layout.pair(*panels[2:]))
+        self._drawn_from: dict[str, object] = {}
+
+    def draw(self, state: FieldSettings, final: bool) -> None:
+        self._plots["variance"].show(state.cached_plot("variance"), rescale=final)
+        if not final:  # The images wait for the slider to be let go, to keep the drag quick.
+            return
+        instant = state.model, state.degree, state.now
+        inputs = {
+            "alpha": (state.model.model, state.span, state.ell),
+            "variance-map": instant,
+            "correlation": (instant, state.point_lon, state.point_lat, state.point_on),
+        }
+        for name, key in inputs.items():
+            if self._drawn_from.get(name) != key:
+                self._plots[name].show(state.cached_plot(name))
+                self._drawn_from[name] = key
 
 
 def _truncation(share: float) -> str:

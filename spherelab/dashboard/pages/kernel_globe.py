@@ -8,13 +8,13 @@ import panel as pn
 from bokeh.document import Document
 
 from spherelab.core.errors import InvalidKernelError
+from spherelab.core.formatting import number, percent
 from spherelab.dashboard.components.base import Listener
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.text import caption
 from spherelab.dashboard.jobs import JobRunner
 from spherelab.kernels.spectral.validity import theorem
 from spherelab.kernels.spectral.witness import Witness
-from spherelab.plotting.formatting import number, percent
 from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.scales import colour_limit, round_up
 from spherelab.views.kernels import SAMPLE_DEGREE, SAMPLE_GRID, KernelSettings

@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 import panel as pn
 
+from spherelab.core.formatting import format_bound, number, percent, sentence
+from spherelab.core.terms import named_parameters
 from spherelab.dashboard.components import layout, notation, sliders
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.menus import FAMILIES, family_name, with_family
@@ -17,10 +19,8 @@ from spherelab.dashboard.pages.validity_map import ValidityMap, map_options
 from spherelab.kernels import Chordal, Kernel
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.kernels.spectral.validity import theorem
-from spherelab.kernels.spectral.validity_map import named_parameters
 from spherelab.parsing.options import as_text
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import format_bound, number, percent, sentence
 from spherelab.views.kernels import MAX_DEGREE, SLOPES, KernelSettings
 from spherelab.views.term_limits import SPHERES, read_kernel
 

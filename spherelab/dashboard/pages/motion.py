@@ -2,25 +2,31 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import panel as pn
 
-from spherelab.core.array_types import FloatArray
+from spherelab.core.formatting import angle, number, subscript
 from spherelab.dashboard.components import layout, sliders
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.sliders import even_stops
 from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.pages.movie_view import MovieView
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import angle, number, subscript
 from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.globes.tracks import Tracks
 from spherelab.plotting.plot import curve
 from spherelab.views import motion
-from spherelab.views.motion import DEGREE, FRAMES, MotionSettings
+from spherelab.views.motion import (
+    DEGREE,
+    FRAMES,
+    Cloud,
+    MotionSettings,
+    movie_of_tracks,
+    simulate_tracks,
+)
 
 _INTRODUCTION = "As the cloud spreads about its centre +, its coefficients decay."
 _FORMULA = (
@@ -30,15 +36,6 @@ _FORMULA = (
 _ORIGIN = "A point is the last row of K in L = NAK, a random product of 3 × 3 matrices."
 _PATHS = (12, 20, 50, 100, 200, 500, 1000, 2000, motion.MAX_PATHS)
 _STRETCH = "At 0 every increment is a rotation. The law of one point does not depend on it"
-
-
-@dataclass(frozen=True)
-class Cloud:
-    """What the page says of the sample, by frame."""
-
-    coefficients: FloatArray
-    jumped: FloatArray
-    log_scale: FloatArray
 
 
 class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
@@ -110,19 +107,6 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
         movie, self._cloud = result
         self.globes.display(movie)
         self._draw_numbers(self.state, final=False)
-
-
-def simulate_tracks(state: MotionSettings) -> tuple[Tracks, Cloud]:
-    process = state.process()
-    jumped = process.jumps.counts.any(axis=2).mean(axis=0)
-    cloud = Cloud(process.coefficients(DEGREE), jumped, process.log_A[..., -1].mean(axis=0))
-    return state.tracks(process), cloud
-
-
-def movie_of_tracks(
-    state: MotionSettings, tracks: Tracks, cloud: Cloud, *, whole: bool
-) -> tuple[Movie, Cloud]:
-    return Movie.of_tracks([tracks], None if whole else state.frame), cloud
 
 
 def _facts(state: MotionSettings, cloud: Cloud) -> list[Fact]:

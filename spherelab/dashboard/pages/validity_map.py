@@ -6,11 +6,11 @@ from itertools import combinations
 import panel as pn
 from bokeh.document import Document
 
+from spherelab.core.terms import named_parameters
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.jobs import ProgressJobRunner
-from spherelab.kernels.spectral.validity_map import named_parameters
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import validity_plots
 from spherelab.views.kernels import KernelSettings

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from spherelab.core.errors import SpherelabError
+from spherelab.core.formatting import number, sentence
 from spherelab.core.formulas.grammar import formula
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout, menus, notation, sliders
@@ -20,7 +21,6 @@ from spherelab.dashboard.pages.base import View
 from spherelab.fields.models.base import Separable
 from spherelab.fields.models.typed import FormulaTime
 from spherelab.kernels import Kernel
-from spherelab.plotting.formatting import number, sentence
 from spherelab.plotting.plot import Plot
 from spherelab.views.term_limits import SPHERES
 from spherelab.views.walks import MAX_DEGREE, OF_A_KERNEL, OF_A_MODEL, WalkSettings

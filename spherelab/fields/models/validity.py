@@ -1,4 +1,4 @@
-"""Verdicts and coefficients of kernels and models alike.
+"""What `check` and `schoenberg` do with a model.
 
 A model is valid on S^d × R^k exactly when each of its Schoenberg functions is positive definite
 in time (Berg and Porcu 2017).
@@ -37,26 +37,11 @@ _PROBES = np.array([0, 0.5, 2])
 Instants = tuple[float, ...] | None
 
 
-def space_name(d: float, k: int | None) -> str:
-    """S², S² × R, S² × R³."""
-    if not k:
-        return sphere_name(d)
-    return f"{sphere_name(d)} × R{sphere_name(k)[1:] if k > 1 else ''}"
-
-
-def schoenberg(
-    kernel: Kernel | Model, d: float = 2, degree: int = 256, *, times: ArrayLike | None = None
+@coefficients.coefficients_of.register
+def _schoenberg_functions(
+    given: Model, d: float, degree: int, times: ArrayLike | None
 ) -> FloatArray:
-    """The coefficients b_0 … b_degree of ψ(θ) = Σ b_n W_n(cos θ) on S^d.
-
-    W_n is the Gegenbauer polynomial with W_n(1) = 1, or xⁿ for `d=math.inf`. A model needs `times`,
-    and gives its Schoenberg functions α_n(t_i, t_j), with shape (degree + 1, time, time).
-    Errors are typically below 1e-12 ψ(0). Where one may pass 1e-8, this raises `AccuracyError`.
-    """
-    if not isinstance(kernel, Model):
-        _require_no_time(times is not None)
-        return coefficients.schoenberg(kernel, d, degree)
-    model, d = _isotropic(kernel), limits.as_dimension(d)
+    model, d = _isotropic(given), limits.as_dimension(d)
     degree = limits.as_integer("degree", degree, 0, limits.COEFFICIENT_DEGREE)
     if times is None:
         raise SpherelabError(f"{model} is not a kernel of θ alone; give times, such as [0.2, 0.6]")
@@ -73,23 +58,11 @@ def schoenberg(
     return found.b[:, pairs.index]
 
 
-def check(
-    kernel: Kernel | Model,
-    d: float = 2,
-    degree: int | None = None,
-    *,
-    times: ArrayLike | None = None,
-    k: int | None = None,
+@validity.verdict_of.register
+def _check_model(
+    given: Model, d: float, degree: int | None, times: ArrayLike | None, k: int | None
 ) -> Verdict:
-    """Judge a kernel on S^d by the known theorems, then by its coefficients up to `degree`.
-
-    A model is judged on S^d × R^k, by its Schoenberg functions at `times`, or else on lattices of
-    several spacings. `degree` is 1,024 for a kernel and 64 for a model, unless it is given.
-    """
-    if not isinstance(kernel, Model):
-        _require_no_time(times is not None or k is not None)
-        return validity.check(kernel, d, 1024 if degree is None else degree)
-    model, d = _isotropic(kernel), limits.as_dimension(d)
+    model, d = _isotropic(given), limits.as_dimension(d)
     top = MODEL_DEGREE if degree is None else degree
     case = _ModelCase(
         model,
@@ -114,11 +87,6 @@ def require_stationary(model: Isotropic) -> None:
             f"{model} depends on both times and not only on the lag t, so it lives on no "
             "S^d × R^k; try exp(x)*exp(-t^2)"
         )
-
-
-def _require_no_time(given: bool) -> None:
-    if given:
-        raise SpherelabError("times and k go with a model; a kernel of θ alone has neither")
 
 
 def _isotropic(model: Model) -> Isotropic:
@@ -243,7 +211,7 @@ def require_model(model: Isotropic, times: FloatArray, degree: int) -> bool:
         if model.time is None or model.time.is_positive_definite(1):
             return False
         subject, degree = Separable(Spectrum([1]), model.time), 0
-    verdict = check(subject, 2, degree, times=times if times.size else [0])
+    verdict = validity.check(subject, 2, degree, times=times if times.size else [0])
     if verdict.status == "invalid":
         raise InvalidKernelError(f"{model} is invalid on S² × R: {verdict.reason}")
     if not model.has_custom_part:

@@ -25,6 +25,9 @@ class Constant(Term):
     def __str__(self) -> str:
         return f"{self.label}={number_text(self.value)}"
 
+    def parameter_name(self, field: str) -> str:
+        return self.label
+
 
 @dataclass(frozen=True)
 class Typed(Term):

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import replace
+from functools import singledispatch
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.core.errors import AccuracyError
+from spherelab.core.errors import AccuracyError, SpherelabError
+from spherelab.core.terms import Term
 from spherelab.kernels import ConvolvedTaper, Kernel, Scaled, SinePower, Sum, require_kernel
 from spherelab.kernels.spectral import contour, quadrature
 from spherelab.kernels.spectral.cap_spectrum import cap_spectrum
@@ -17,13 +20,18 @@ from spherelab.kernels.spectral.gegenbauer import harmonic_counts, sphere_name
 from spherelab.kernels.spectral.panels import EPS
 
 
-def schoenberg(kernel: Kernel, d: float = 2, degree: int = 256) -> FloatArray:
-    """The coefficients b_0 … b_degree of ψ(θ) = Σ b_n W_n(cos θ) on S^d.
+def schoenberg(
+    kernel: Term, d: float = 2, degree: int = 256, *, times: ArrayLike | None = None
+) -> FloatArray:
+    """."""
+    return coefficients_of(kernel, d, degree, times)
 
-    W_n is the Gegenbauer polynomial with W_n(1) = 1, or xⁿ for `d=math.inf`.
-    Errors are typically below 1e-12 ψ(0). Where one may pass 1e-8, this raises `AccuracyError`.
-    """
-    kernel = require_kernel(kernel)
+
+@singledispatch
+def coefficients_of(given: object, d: float, degree: int, times: ArrayLike | None) -> FloatArray:
+    """`schoenberg` for a kernel. Models register theirs in `fields.models.validity`."""
+    require_no_time(times is not None)
+    kernel = require_kernel(given)
     expansion = expand(kernel, d, degree)
     if not (accurate := expansion.accurate(kernel.variance)).all():
         first = int(accurate.argmin())
@@ -33,6 +41,11 @@ def schoenberg(kernel: Kernel, d: float = 2, degree: int = 256) -> FloatArray:
             f"double precision; {remedy} a lower dimension"
         )
     return expansion.b
+
+
+def require_no_time(given: bool) -> None:
+    if given:
+        raise SpherelabError("times and k go with a model; a kernel of θ alone has neither")
 
 
 def expand(kernel: Kernel, d: float, degree: int) -> Expansion:

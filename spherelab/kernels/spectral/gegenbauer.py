@@ -61,3 +61,10 @@ def iter_polynomials(d: float, degree: int, theta: FloatArray) -> Iterator[Float
         yield value * sign if n % 2 else value
         step *= n / (n + d - 1)
         step -= (2 * n + d - 1) / (n + d - 1) * gap * value
+
+
+def space_name(d: float, k: int | None) -> str:
+    """S², S² × R, S² × R³."""
+    if not k:
+        return sphere_name(d)
+    return f"{sphere_name(d)} × R{sphere_name(k)[1:] if k > 1 else ''}"

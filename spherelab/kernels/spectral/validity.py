@@ -2,7 +2,10 @@
 
 import math
 import warnings
+from functools import singledispatch
 from typing import NamedTuple
+
+from numpy.typing import ArrayLike
 
 from spherelab.core import limits
 from spherelab.core.cache import memoize
@@ -10,12 +13,14 @@ from spherelab.core.errors import InvalidKernelError
 from spherelab.core.formulas.smoothness import smoothness_obstruction
 from spherelab.core.terms import Term
 from spherelab.kernels import Family, Kernel, Proof, require_kernel
-from spherelab.kernels.spectral.coefficients import expand, power_series_obstacle
+from spherelab.kernels.spectral.coefficients import expand, power_series_obstacle, require_no_time
 from spherelab.kernels.spectral.evidence import evidence
 from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.kernels.spectral.verdict import Status, Verdict
 from spherelab.kernels.spectral.witness import Witness, find_witness
+
+KERNEL_DEGREE = 1024
 
 
 class _KernelCase(NamedTuple):
@@ -35,11 +40,27 @@ class _KernelCase(NamedTuple):
         return evidence(self.kernel, d, self.degree)
 
 
-def check(kernel: Kernel, d: float = 2, degree: int = 1024) -> Verdict:
-    """Judge `kernel` on S^d by the known theorems, then by its coefficients up to `degree`."""
-    d = limits.as_dimension(d)
-    degree = limits.as_integer("degree", degree, 0, limits.COEFFICIENT_DEGREE)
-    kernel = require_kernel(kernel)
+def check(
+    kernel: Term,
+    d: float = 2,
+    degree: int | None = None,
+    *,
+    times: ArrayLike | None = None,
+    k: int | None = None,
+) -> Verdict:
+    """."""
+    return verdict_of(kernel, d, degree, times, k)
+
+
+@singledispatch
+def verdict_of(
+    given: object, d: float, degree: int | None, times: ArrayLike | None, k: int | None
+) -> Verdict:
+    """`check` for a kernel. Models register theirs in `fields.models.validity`."""
+    require_no_time(times is not None or k is not None)
+    d, top = limits.as_dimension(d), KERNEL_DEGREE if degree is None else degree
+    degree = limits.as_integer("degree", top, 0, limits.COEFFICIENT_DEGREE)
+    kernel = require_kernel(given)
     return _check(kernel, d, degree).about(_KernelCase(kernel, degree), d)
 
 

@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits, progress
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.errors import LimitError, SpherelabError, quoted, suggestion
-from spherelab.core.terms import Parameter, Path, Term, parameters
+from spherelab.core.terms import Path, named_parameters
 from spherelab.kernels import Kernel, require_kernel
-from spherelab.kernels.custom.typed import Constant
 from spherelab.kernels.spectral.validity import status_of
 
 if TYPE_CHECKING:
@@ -22,18 +21,6 @@ if TYPE_CHECKING:
 MAX_CELLS = 250_000
 DEGREE = 128
 UNDEFINED = "undefined"
-
-
-def named_parameters(term: Term) -> dict[str, tuple[Path, Parameter, float]]:
-    """Each parameter under its name. One that comes again is `c_2`, `c_3` and so on."""
-    found: dict[str, tuple[Path, Parameter, float]] = {}
-    for path, owner in term.iter_terms():
-        for field, spec in parameters(type(owner)).items():
-            base = owner.label if isinstance(owner, Constant) else field
-            names = (base, *(f"{base}_{n}" for n in range(2, len(found) + 3)))
-            key = next(each for each in names if each not in found)
-            found[key] = (*path, field), spec, getattr(owner, field)
-    return found
 
 
 def paths_of(kernel: Kernel, names: Sequence[str]) -> list[Path]:

@@ -105,3 +105,14 @@ def _first(holds: Callable[[float], bool], low: int, high: int) -> int:
         middle = (low + high) // 2
         low, high = (low, middle) if holds(middle) else (middle + 1, high)
     return high
+
+
+def validity_range_text(verdict: Verdict) -> str:
+    """On which spheres a kernel is known to be valid, and invalid."""
+    largest, least = verdict.largest_d, verdict.invalid_from
+    if largest == math.inf or least == 1:
+        return f"{'valid' if largest else 'invalid'} for every d"
+    parts = [f"valid for d ≤ {largest:g}" if largest else "proved valid for no d"]
+    if least is not None:
+        parts.append("invalid for d = ∞" if least == math.inf else f"invalid for d ≥ {least:g}")
+    return ", ".join(parts)

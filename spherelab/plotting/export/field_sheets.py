@@ -18,9 +18,9 @@ from matplotlib.patheffects import withStroke
 from spherelab.core import progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.distances import lon_lat
+from spherelab.core.formatting import number
 from spherelab.fields.grid import interpolate
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import number
 from spherelab.plotting.globes import geometry
 from spherelab.plotting.globes.renderer import EXPORTS
 from spherelab.plotting.globes.staging import Staging

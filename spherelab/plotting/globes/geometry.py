@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
-from spherelab.fields.grid import unit_vectors
+from spherelab.core.distances import unit_vectors
 
 RELIEF = 0.06
 """The height, in radii, of a value at the end of the colour bar."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
+from spherelab.core.formatting import number
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid, interpolate
-from spherelab.plotting.formatting import number
 from spherelab.plotting.globes.geometry import PEN_SIDE, Camera, Marks, Shot
 from spherelab.plotting.globes.tracks import Tracks
 

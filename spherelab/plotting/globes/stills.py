@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from spherelab.core.cache import memoize
+from spherelab.core.formatting import number
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import number
 from spherelab.plotting.globes.geometry import Marks
 from spherelab.plotting.globes.renderer import EXPORTS
 from spherelab.plotting.globes.staging import Staging

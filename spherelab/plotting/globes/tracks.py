@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.core.distances import lon_lat
+from spherelab.core.distances import great_circle, lon_lat, unit_vectors
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.fields.frames import Frames
-from spherelab.fields.grid import Grid, great_circle, unit_vectors
+from spherelab.fields.grid import Grid
 from spherelab.io import trajectories
 from spherelab.motion.iwasawa import iwasawa
 from spherelab.motion.levy import LevyProcess

@@ -6,8 +6,8 @@ import holoviews as hv
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
+from spherelab.core.formatting import number
 from spherelab.inference.surface import Surface
-from spherelab.plotting.formatting import number
 from spherelab.plotting.plot import Axes, Plot, Ticks, curve, dots
 from spherelab.plotting.plots.field_plots import cell_centres
 

@@ -4,9 +4,9 @@ import numpy as np
 import scipy
 
 from spherelab.core.array_types import FloatArray
+from spherelab.core.formatting import number
 from spherelab.inference.kriging import NORMAL_95
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import number
 from spherelab.plotting.plot import Axes, Plot, band, curve, dots
 
 _DOT_EVERY = 3

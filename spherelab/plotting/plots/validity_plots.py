@@ -10,10 +10,10 @@ import numpy as np
 
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.cache import memoize
-from spherelab.core.terms import Parameter, Term
+from spherelab.core.formatting import number
+from spherelab.core.terms import Parameter, Term, named_parameters
 from spherelab.kernels import Kernel
-from spherelab.kernels.spectral.validity_map import named_parameters, paths_of, statuses
-from spherelab.plotting.formatting import number
+from spherelab.kernels.spectral.validity_map import paths_of, statuses
 from spherelab.plotting.plot import Axes, Plot, Ticks, dots
 
 CLASSES = ("invalid", "undecided", "valid")

@@ -2,11 +2,11 @@
 
 import panel as pn
 
+from spherelab.core.formatting import sentence
 from spherelab.dashboard.components import layout, sliders
 from spherelab.dashboard.components.text import Readout, fixed_height
 from spherelab.dashboard.pages.inference.part import Part, text_row
 from spherelab.kernels.spectral.gegenbauer import sphere_name
-from spherelab.plotting.formatting import sentence
 from spherelab.views.inference import MAX_DEGREE, PLOTS, InferenceSettings
 
 _INTRODUCTION = "One field tells two covariances apart when this sum diverges."

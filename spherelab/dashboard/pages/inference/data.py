@@ -5,6 +5,8 @@ import panel as pn
 
 from spherelab.core.array_types import FloatArray
 from spherelab.core.distances import lon_lat
+from spherelab.core.formatting import number, percent, sentence, with_error
+from spherelab.core.terms import named_parameters
 from spherelab.dashboard.components import layout, notation, sliders
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.text import Fact, Readout
@@ -15,10 +17,8 @@ from spherelab.inference import trend as trends
 from spherelab.inference.analysis import Analysis
 from spherelab.inference.estimates import Fit
 from spherelab.inference.observations import Observations
-from spherelab.io.observation_files import example
-from spherelab.kernels.spectral.validity_map import named_parameters
+from spherelab.io.observation_files import example_observations
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import number, percent, sentence, with_error
 from spherelab.plotting.globes import live
 from spherelab.plotting.plots.kriging_plots import colour_spans
 from spherelab.plotting.plots.validity_plots import title_of
@@ -66,9 +66,13 @@ class DataPart(Part):
     def _controls(self) -> pn.Column:
         view, upload = self.view, ObservationUpload(self.view.document, self._take)
         view.follow(lambda state: upload.follow(state.data))
-        back = view.button("Use the example", "part", lambda: self._with_data(example()))
+        back = view.button(
+            "Use the example", "part", lambda: self._with_data(example_observations())
+        )
         self._credit, self._ranking = Readout("status", margin=(0, 10, 10, 10)), Readout()
-        view.follow(lambda state: setattr(back, "visible", state.data is not example()))
+        view.follow(
+            lambda state: setattr(back, "visible", state.data is not example_observations())
+        )
         degrees = range(trends.MAX_DEGREE + 1)
         return pn.Column(
             upload.panel,
@@ -99,7 +103,7 @@ class DataPart(Part):
 
     def draw(self, state: InferenceSettings, final: bool) -> None:
         self._formula.object = notation.formula(unscaled(state.kernel))
-        self._credit.display("status", text=_CREDIT * (state.data is example()))
+        self._credit.display("status", text=_CREDIT * (state.data is example_observations()))
         self._work.want(_subject(state), (lambda: state.analysis) if final else None)
         ranks = (lambda: state.ranking) if final and state.rank else None
         self._ranker.want(_ranked(state), ranks)
@@ -184,7 +188,9 @@ def _summary(fit: Fit) -> tuple[str, str, str]:
         said.append("the kernel is not proved valid")
     # It names its file, since it stays on screen while another is asked about, or refused.
     data = fit.observations
-    source = "The example" if data is example() else data.source.file or "Your observations"
+    source = (
+        "The example" if data is example_observations() else data.source.file or "Your observations"
+    )
     text = " ".join([f"{source}: {said[0]}.", *map(sentence, [*said[1:], *fit.notes])])
     return ("found", "Fitted", text) if fit.converged else ("invalid", "Not converged", text)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import panel as pn
 
+from spherelab.core.formatting import number
 from spherelab.dashboard.components import layout, notation, sliders
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.text import Fact, Readout, caption
@@ -10,7 +11,6 @@ from spherelab.dashboard.components.work import Work
 from spherelab.dashboard.pages.inference.part import Part, text_row
 from spherelab.inference.surface import MAX_SITES, Surface
 from spherelab.plotting import colours
-from spherelab.plotting.formatting import number
 from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.plots.likelihood_plots import interval
 from spherelab.plotting.scales import colour_limit

@@ -8,11 +8,11 @@ from bokeh.document import Document
 
 from spherelab.core import limits
 from spherelab.core.errors import quoted
+from spherelab.core.formatting import sentence
 from spherelab.dashboard.components.uploads import FileUpload
 from spherelab.inference.observations import Observations
 from spherelab.io import observation_files
 from spherelab.io.prompts import QuestionError
-from spherelab.plotting.formatting import sentence
 from spherelab.views.inference import MAX_OBSERVATIONS
 from spherelab.views.term_limits import require_at_most
 

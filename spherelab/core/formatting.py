@@ -4,8 +4,7 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from spherelab.kernels.spectral.verdict import Verdict
-from spherelab.parsing.text_form import EARTH_RADIUS_KM
+from spherelab.core.distances import EARTH_RADIUS_KM
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -56,17 +55,6 @@ def percent(share: float) -> str:
         return "≈ 100%"
     nines = 0 if share == 1 else max(0, -math.floor(math.log10(abs(1 - share))) - 2)
     return number(100 * share, 3 + nines) + "%"
-
-
-def validity_range_text(verdict: Verdict) -> str:
-    """On which spheres a kernel is known to be valid, and invalid."""
-    largest, least = verdict.largest_d, verdict.invalid_from
-    if largest == math.inf or least == 1:
-        return f"{'valid' if largest else 'invalid'} for every d"
-    parts = [f"valid for d ≤ {largest:g}" if largest else "proved valid for no d"]
-    if least is not None:
-        parts.append("invalid for d = ∞" if least == math.inf else f"invalid for d ≥ {least:g}")
-    return ", ".join(parts)
 
 
 def sentence(clause: str) -> str:
