@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import spherelab
 from spherelab.core.terms import named_kinds
 from spherelab.kernels import Family
 
@@ -13,7 +14,8 @@ _TABLE = re.compile(r"(?<=<!-- make docs -->\n).*?(?=<!-- end -->)", re.DOTALL)
 def updated(page: str) -> str:
     lines = ["| Text form, with defaults | Class | Formula | Proved valid for |", "|---" * 4 + "|"]
     for kind in named_kinds(Family):
-        lines.append(f"| `{kind()}` | `{kind.__name__}` | $`{kind.latex}`$ | {kind.valid_range} |")
+        public = f"`{kind.__name__}`" if kind.__name__ in spherelab.__all__ else ""
+        lines.append(f"| `{kind()}` | {public} | $`{kind.latex}`$ | {kind.valid_range} |")
     return with_table(page, lines)
 
 

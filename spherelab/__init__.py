@@ -32,34 +32,29 @@ from spherelab.io.kernel_files import read_kernel
 from spherelab.io.observation_files import example_observations, read_observations
 from spherelab.io.saving import save
 from spherelab.io.taper_tables import save_taper
-from spherelab.kernels import (
-    Askey,
-    CapTaper,
-    Cauchy,
-    Cosine,
-    Dagum,
-    Exponential,
-    FlatTaper,
-    GaspariCohn,
-    Kernel,
-    Matern,
-    Multiquadric,
-    PoweredExponential,
-    SinePower,
-    Spherical,
-    WendlandC2,
-    WendlandC4,
-    chordal,
-)
+from spherelab.kernels.algebra import chordal
+from spherelab.kernels.base import Kernel
 from spherelab.kernels.custom.function import Function
 from spherelab.kernels.custom.repairs import Repair, repair
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.custom.tabulated import Tabulated
+from spherelab.kernels.families import (
+    Cauchy,
+    Cosine,
+    Dagum,
+    Exponential,
+    Matern,
+    Multiquadric,
+    PoweredExponential,
+    SinePower,
+)
 from spherelab.kernels.spectral.coefficients import curvature, schoenberg
 from spherelab.kernels.spectral.validity import check
 from spherelab.kernels.spectral.validity_map import validity_map
 from spherelab.kernels.spectral.verdict import Verdict
 from spherelab.kernels.spectral.witness import Witness
+from spherelab.kernels.tapers import Askey, GaspariCohn, Spherical, WendlandC2, WendlandC4
+from spherelab.kernels.tapers_convolved import CapTaper, FlatTaper
 from spherelab.motion.iwasawa import iwasawa
 from spherelab.motion.jumps import Jumps, marked_poisson
 from spherelab.motion.levy import LevyProcess, levy_process

@@ -149,6 +149,8 @@ class Family(Kernel):
     valid_range: ClassVar[str]
     formula_text: ClassVar[str] = ""
     """The formula as a user would type it. The walks differentiate this."""
+    ranked_as: ClassVar[tuple[str, ...]] = ("{name}",)
+    """The text forms under which `rank_families` fits it by default."""
 
     @property
     def expression(self) -> Expr | None:

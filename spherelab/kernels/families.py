@@ -117,6 +117,7 @@ class Matern(Family):
     latex = r"\psi(\theta) = \frac{2^{1-\nu}}{\Gamma(\nu)}\,(\theta/c)^{\nu} K_{\nu}(\theta/c)"
     formula_text = "2^(1 - nu)/gamma(nu)*(theta/c)^nu*besselk(nu, theta/c)"
     valid_range = "ν ≤ ½, every d"
+    ranked_as = ("{name}", "chordal({name})")  # Only with the chord may it be smooth.
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         u, nu = z / self.c, self.nu
@@ -289,6 +290,7 @@ class Cosine(Family):
     latex = r"\psi(\theta) = \cos\theta"
     formula_text = "x"
     valid_range = "every d"
+    ranked_as = ()  # Its fields have only three degrees of freedom.
 
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
         return np.asarray(np.cos(z))

@@ -26,6 +26,7 @@ class ConvolvedTaper(Taper):
     d: int = parameter(2, _SPHERE)
 
     valid_range = "c ≤ π, on its own sphere and all lower ones"
+    ranked_as = ()  # Each step of a fit would have to build a new taper.
 
     @property
     @abstractmethod
