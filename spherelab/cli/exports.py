@@ -14,7 +14,7 @@ from spherelab.core.formatting import percent
 from spherelab.fields.grid import MAX_LINES
 from spherelab.fields.models.base import is_static, split_weights
 from spherelab.fields.simulation import Sample
-from spherelab.io import files, provenance, saving
+from spherelab.io import files, formats, provenance, saving
 from spherelab.kernels.spectral.validity import warn_of_undecided
 from spherelab.parsing import options
 
@@ -28,7 +28,7 @@ Width = Annotated[str | None, option("Of a figure: single, medium, double, or mi
 @takes_files
 def simulate(
     model: Annotated[str, typer.Argument(help='In the text form: "poisson(lam=2)"; or a file.')],
-    output: Annotated[str, output_option("A .nc, .vtkhdf, .fits or .csv file.")],
+    output: Annotated[str, output_option(f"A {files.endings(formats.VALUES)} file.")],
     times: Annotated[str | None, option("0.2,0.6 or start:stop:count.")] = None,
     seed: Annotated[int | None, option("By default a fresh one, which is printed.")] = None,
     degree: Annotated[int, typer.Option(help="The highest degree.")] = 64,
@@ -41,7 +41,7 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Draw a Gaussian field on the sphere, and save its values."""
-    files.format_of(output, saving.WRITERS)
+    files.format_of(output, formats.VALUES)
     parsed = read_term_argument(model)
     if times is None and not is_static(split_weights(parsed)[0]):
         raise SpherelabError(f"{parsed} changes with time; give times, as in --times 0.2,0.6")
@@ -71,7 +71,7 @@ def simulate(
 @commands.command(short_help="Make a picture, a movie or a web page of a field.")
 def render(
     field: Annotated[str, typer.Argument(help="A netCDF file, as simulate writes.")],
-    output: Annotated[str, output_option("A .png, .pdf, .svg, .mp4, .gif or .html file.")],
+    output: Annotated[str, output_option(f"A {files.endings(formats.OF_A_PICTURE)} file.")],
     layout: Annotated[str, typer.Option(help="globe, times, azimuths or mollweide.")] = "globe",
     frame: Annotated[int | None, option("The instant to show, from 0.")] = None,
     member: Annotated[int | None, option("The member to show, from 0.")] = None,
@@ -120,13 +120,16 @@ def render(
 def figure(
     name: Annotated[str | None, typer.Argument(help="From --list, or a dashboard link.")] = None,
     output: Annotated[
-        str | None, output_option("A .pdf, .svg, .png or .csv file. With --all, a folder.")
+        str | None,
+        output_option(f"A {files.endings(formats.OF_A_PLOT)} file. With --all, a folder."),
     ] = None,
     plot: Annotated[str | None, option("Of a link: this plot alone.")] = None,
     width: Width = None,
     listed: Annotated[bool, option("Print the papers' figures.", "--list")] = False,
     every: Annotated[bool, option("Make all the papers' figures.", "--all")] = False,
-    format: Annotated[str | None, option("With --all: pdf (the default), svg, png or csv.")] = None,
+    format: Annotated[
+        str | None, option(f"With --all: {', '.join(formats.OF_A_PLOT)}. By default pdf.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Recompute one of the papers' figures, or the plots of a dashboard link, for print."""
@@ -148,7 +151,7 @@ def figure(
     if name is None:
         if plot:
             raise SpherelabError("--plot goes with a link; the papers' figures are fixed")
-        ending = options.one_of(*sheets.FORMATS)(format or "pdf", "--format")
+        ending = options.one_of(*formats.OF_A_PLOT)(format or "pdf", "--format")
         sheets.millimetres(width or "single")  # Before the folder is made.
         names = [key for key, entry in GALLERY.items() if entry.tabular or ending != "csv"]
         wanted = {key: str(_folder(output) / f"{key}.{ending}") for key in names}
@@ -167,6 +170,6 @@ def figure(
 
 def _folder(name: str) -> Path:
     folder = files.as_path(name)
-    if folder.suffix.lower() in (".pdf", ".svg", ".png") and not folder.is_dir():
+    if folder.suffix[1:].lower() in formats.FIGURES and not folder.is_dir():
         raise SpherelabError(f"--all fills a folder, not {quoted(name)}; see also --format")
     return files.make_folder(name)

@@ -8,7 +8,7 @@ import numpy as np
 from spherelab.core import limits, progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import AccuracyError, SpherelabError, quoted, suggestion
-from spherelab.core.terms import named_kinds, named_parameters
+from spherelab.core.terms import named_parameters
 from spherelab.inference import scoring
 from spherelab.inference import trend as trends
 from spherelab.inference.dense import Dense
@@ -18,15 +18,14 @@ from spherelab.inference.observations import Observations, require_observations
 from spherelab.inference.problem import SHARED_PARAMETERS, FitProblem, as_kernel
 from spherelab.inference.search import Search
 from spherelab.inference.vecchia import Vecchia
-from spherelab.kernels import Family, Kernel
+from spherelab.kernels import Kernel
+from spherelab.kernels.base import all_families
 from spherelab.kernels.spectral.validity import require_valid, warn_of_undecided
 
 EXACT_UP_TO = 3_000
 NEIGHBOURS = 30
 METHODS = ("auto", "exact", "vecchia")
-RANKED = tuple(
-    form.format(name=kind.name) for kind in named_kinds(Family) for form in kind.ranked_as
-)
+RANKED = tuple(form.format(name=kind.name) for kind in all_families() for form in kind.ranked_as)
 
 
 def fit(

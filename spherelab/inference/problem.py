@@ -9,15 +9,16 @@ import numpy as np
 
 from spherelab.core import limits
 from spherelab.core.errors import SpherelabError, quoted, suggestion
-from spherelab.core.terms import NAMED, named_parameters
+from spherelab.core.terms import named_parameters
 from spherelab.kernels import Family, Kernel, Scaled, Sum, require_kernel
+from spherelab.kernels.base import all_families
 from spherelab.kernels.spectral.validity import theorem
 from spherelab.parsing.text_form import parse_with_defaults
 
 SHARED_PARAMETERS = ("variance", "nugget", "mean")
 """The parameters that every model has, beside its kernel's."""
 
-_FAMILIES = [name for name, kind in NAMED.items() if issubclass(kind, Family)]
+_FAMILIES = [kind.name for kind in all_families()]
 
 
 def complete_family_names(text: str) -> str:

@@ -5,20 +5,18 @@ from typing import TYPE_CHECKING
 from spherelab.bounds.certificates import Certificate, TuranBounds
 from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
-from spherelab.io import certificates, csv_files, files, healpix, netcdf, trajectories, vtkhdf
+from spherelab.io import (
+    certificates,
+    files,
+    formats,
+    trajectories,
+)
 from spherelab.io.data_arrays import frames_of
 from spherelab.kernels import Kernel
 from spherelab.motion.levy import LevyProcess
 
 if TYPE_CHECKING:
     import xarray as xr
-
-WRITERS = {
-    "nc": netcdf.write,
-    "vtkhdf": vtkhdf.write,
-    "fits": healpix.write,
-    "csv": csv_files.write_field,
-}
 
 
 def save(
@@ -40,6 +38,6 @@ def save(
 
 
 def save_frames(field: Frames, where: files.FilePath) -> None:
-    write = WRITERS[files.format_of(where, WRITERS)]
+    write = formats.VALUES[files.format_of(where, formats.VALUES)].write
     with files.atomic_write(where) as draft:
         write(field, draft)

@@ -15,7 +15,7 @@ from spherelab.core.display import html_of
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formulas import grammar
 from spherelab.core.formulas.tree import Expr, substituted
-from spherelab.core.terms import Term, parameters
+from spherelab.core.terms import NAMED, Term, parameters
 
 # π rounded to single precision is a little more than π.
 _LARGEST_ANGLE = float(np.float32(math.pi))
@@ -186,3 +186,8 @@ def require_kernel(value: object) -> Kernel:
         else "use a family, a function of θ, or Spectrum(b)"
     )
     raise SpherelabError(f"{quoted(value)} is not a kernel; {remedy}")
+
+
+def all_families() -> list[type[Family]]:
+    """Every family that has a name in the text form, in order of declaration."""
+    return [kind for kind in NAMED.values() if issubclass(kind, Family)]

@@ -1,7 +1,7 @@
 """What a view offers for download, and the making of each file."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 
 from spherelab.core.errors import LimitError
 from spherelab.fields import hires
-from spherelab.io import saving
+from spherelab.io import formats, saving
 from spherelab.parsing import options
 from spherelab.plotting.export import pictures, render_options, sheets
 from spherelab.views import figure_files
@@ -26,23 +26,24 @@ _READERS: dict[str, options.OptionParser[Any]] = {
     "legend": options.switch,
     "transparent": options.switch,
 }
+_FOR_PRINT = [ending for ending in formats.FIGURES if ending != formats.STILL.ending]
 # Each product's name in the menu, its layout and its formats.
-_PICTURES = {
-    "still": ("Still", "globe", ("png",)),
-    "printed globe": ("Still for print", "globe", ("pdf", "svg")),
-    "sheet of times": ("Contact sheet over times", "times", sheets.PICTURES),
-    "sheet of azimuths": ("Contact sheet over azimuths", "azimuths", sheets.PICTURES),
-    "map": ("Mollweide map", "mollweide", sheets.PICTURES),
-    "movie": ("Movie over time", "globe", render_options.MOVIES),
-    "turning movie": ("Movie of one turn", "azimuths", render_options.MOVIES),
-    "page": ("Web page that works offline", "globe", ("html",)),
+_PICTURES: dict[str, tuple[str, str, Collection[str]]] = {
+    "still": ("Still", "globe", (formats.STILL.ending,)),
+    "printed globe": ("Still for print", "globe", _FOR_PRINT),
+    "sheet of times": ("Contact sheet over times", "times", formats.FIGURES),
+    "sheet of azimuths": ("Contact sheet over azimuths", "azimuths", formats.FIGURES),
+    "map": ("Mollweide map", "mollweide", formats.FIGURES),
+    "movie": ("Movie over time", "globe", formats.MOVIES),
+    "turning movie": ("Movie of one turn", "azimuths", formats.MOVIES),
+    "page": ("Web page that works offline", "globe", (formats.WEB_PAGE.ending,)),
 }
 
 
 @dataclass(frozen=True)
 class DownloadKind:
     label: str
-    formats: tuple[str, ...]
+    endings: Collection[str]
     fields: tuple[str, ...]
     """The options that the form shows."""
     write: Callable[[Path, dict[str, Any]], None]
@@ -58,15 +59,15 @@ def subjects(state: State, figure: str | None) -> dict[str, Subject]:
     """All that can be had of `state`, and of the gallery's `figure` if one is open."""
     found = {}
     if figure:
-        formats = sheets.FORMATS if GALLERY[figure].tabular else sheets.PICTURES
-        found[figure] = _figure(GALLERY[figure].source, formats, figure, None)
+        endings = formats.OF_A_PLOT if GALLERY[figure].tabular else formats.FIGURES
+        found[figure] = _figure(GALLERY[figure].source, endings, figure, None)
     titles = state.globe_titles()
     if len(titles) > 1:
         found["globes"] = Subject("Both globes", dict(_of_globes(state, titles)))
     for name, label in state.plots.items():
-        found[name] = _figure(label, sheets.FORMATS, state.link(), name)
+        found[name] = _figure(label, formats.OF_A_PLOT, state.link(), name)
     if len(state.plots) > 1:
-        found["plots"] = _figure("All plots on one sheet", sheets.PICTURES, state.link(), "all")
+        found["plots"] = _figure("All plots on one sheet", formats.FIGURES, state.link(), "all")
     for name, attachment in state.attachments().items():
         found[name] = _attached(attachment)
     for title in titles:
@@ -79,7 +80,12 @@ def describe_for_form(found: Mapping[str, Subject]) -> list[dict[str, Any]]:
 
     def kinds(subject: Subject) -> list[dict[str, Any]]:
         return [
-            {"key": key, "label": kind.label, "formats": kind.formats, "fields": kind.fields}
+            {
+                "key": key,
+                "label": kind.label,
+                "formats": [[ending, formats.label_of(ending)] for ending in kind.endings],
+                "fields": kind.fields,
+            }
             for key, kind in subject.kinds.items()
         ]
 
@@ -91,20 +97,20 @@ def make(found: Mapping[str, Subject], order: Mapping[str, Any], folder: Path) -
     key = options.one_of(*found)(str(order.get("subject")), "the subject")
     kinds = found[key].kinds
     name = options.one_of(*kinds)(str(order.get("product")), "the kind")
-    format = options.one_of(*kinds[name].formats)(str(order.get("format")), "the format")
+    format = options.one_of(*kinds[name].endings)(str(order.get("format")), "the format")
     texts = {field: str(order.get(field, "")).strip() for field in kinds[name].fields}
     chosen = {field: _READERS[field](text, field) for field, text in texts.items() if text}
     stem = key if len(kinds) == 1 else f"{key}-{name.replace(' ', '-')}"
     path = folder / f"spherelab-{stem}.{format}"
-    kinds[name].write(path, {} if format == "csv" else chosen)
+    kinds[name].write(path, {} if format == formats.TABLE.ending else chosen)
     return path
 
 
-def _figure(label: str, formats: tuple[str, ...], name: str, plot: str | None) -> Subject:
+def _figure(label: str, endings: Collection[str], name: str, plot: str | None) -> Subject:
     def write(path: Path, chosen: dict[str, Any]) -> None:
         figure_files.write_figure(name, path, plot, chosen.get("width"))
 
-    return Subject(label, {"figure": DownloadKind("Figure", formats, ("width",), write)})
+    return Subject(label, {"figure": DownloadKind("Figure", endings, ("width",), write)})
 
 
 def _attached(attachment: Attachment) -> Subject:
@@ -117,14 +123,16 @@ def _attached(attachment: Attachment) -> Subject:
 
 
 def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, DownloadKind]]:
-    for product, (label, layout, formats) in _PICTURES.items():
+    for product, (label, layout, endings) in _PICTURES.items():
         if state.frames > 1 or product not in ("movie", "sheet of times"):
             fields = tuple(key for key in _READERS if key in render_options.PRODUCTS[product])
             write = partial(_picture, state, titles, product, layout)
-            yield product, DownloadKind(label, formats, fields, write)
+            yield product, DownloadKind(label, endings, fields, write)
     if len(titles) == 1 and state.globe_values:
-        formats = ("nc", "vtkhdf", *["fits"] * (hires.installed() and hires.installed("astropy")))
-        yield "values", DownloadKind("Values", formats, (), partial(_values, state, titles[0]))
+        has_pixels = hires.installed() and hires.installed("astropy")
+        offered = (each for each in formats.VALUES.values() if each.on_dashboard)
+        endings = [each.ending for each in offered if has_pixels or not each.on_pixels]
+        yield "values", DownloadKind("Values", endings, (), partial(_values, state, titles[0]))
 
 
 def _picture(
@@ -156,5 +164,5 @@ def _picture(
 
 def _values(state: State, title: str, path: Path, _: dict[str, Any]) -> None:
     # Enough pixels for the dashboard's highest degree.
-    nside = 64 if path.suffix == ".fits" else None
+    nside = 64 if formats.VALUES[path.suffix[1:]].on_pixels else None
     saving.save_frames(state.globes(nside).fields[title], path)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from spherelab.core.errors import SpherelabError, quoted, suggestion
-from spherelab.io import files
+from spherelab.io import files, formats
 from spherelab.parsing import options
 from spherelab.plotting.export import sheets
 from spherelab.plotting.printing import plot_sheet
@@ -21,7 +21,7 @@ def write_figure(
     width: object = None,
     settings: Mapping[str, object] | None = None,
 ) -> None:
-    format = files.format_of(where, sheets.FORMATS)
+    format = files.format_of(where, formats.OF_A_PLOT)
     if format == "csv" and width is not None:
         raise SpherelabError("width does not apply to a CSV file")
     texts = options.as_texts(settings or {})

@@ -10,11 +10,10 @@ from PIL.PngImagePlugin import PngInfo
 from spherelab.core import limits, progress
 from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
-from spherelab.io import files, provenance, video
+from spherelab.io import files, formats, provenance
 from spherelab.plotting.export import sheets, web_page
 from spherelab.plotting.export.field_sheets import contact_sheet, mollweide_sheet
 from spherelab.plotting.export.render_options import (
-    FORMATS,
     as_size,
     product_of,
     require_applicable,
@@ -24,7 +23,7 @@ from spherelab.plotting.globes import stills
 from spherelab.plotting.globes.staging import Staging
 from spherelab.plotting.sheet import Sheet
 
-_HEIGHTS = {"png": 1080, "mp4": 720, "gif": 480}
+_STILL_HEIGHT = 1080
 _MAX_ON_A_SHEET = 24
 _TIMES_ON_A_SHEET, _AZIMUTHS_ON_A_SHEET, STEPS_IN_A_TURN = 8, 4, 120
 # As on the Live globe's clock.
@@ -34,7 +33,7 @@ _FASTEST, _SHORTEST_LOOP = 24, 2.6
 def render(
     fields: Mapping[str, Frames], where: files.FilePath, layout: str, options: Mapping[str, Any]
 ) -> None:
-    format = files.format_of(where, FORMATS)
+    format = files.format_of(where, formats.OF_A_PICTURE)
     product = product_of(format, layout, max((field.count for field in fields.values()), default=1))
     require_applicable(product, options)
     with files.atomic_write(where) as draft:
@@ -46,7 +45,7 @@ def render(
         elif product == "still":
             _still(staging, draft, origin, options)
         elif product.endswith("movie"):
-            _movie(staging, draft, format, product, origin, options)
+            _movie(staging, draft, formats.MOVIES[format], product, origin, options)
         else:
             finish = {key: options[key] for key in ("width", "transparent") if key in options}
             sheets.write(sheet_of(staging, product, options), draft, format, origin, **finish)
@@ -91,10 +90,8 @@ def sheet_of(staging: Staging, product: str, options: Mapping[str, Any]) -> Shee
     return contact_sheet([staging])
 
 
-def _size(staging: Staging, format: str, options: Mapping[str, Any]) -> stills.Size:
-    natural = stills.natural_size(
-        len(staging.fields), _HEIGHTS[format], options.get("legend", True)
-    )
+def _size(staging: Staging, height: int, options: Mapping[str, Any]) -> stills.Size:
+    natural = stills.natural_size(len(staging.fields), height, options.get("legend", True))
     return as_size(options["size"]) if "size" in options else (min(natural[0], 4096), natural[1])
 
 
@@ -105,7 +102,7 @@ def _still(
     text = PngInfo()
     text.add_text("Software", provenance.SOFTWARE)
     text.add_text("Description", provenance.as_json(origin))
-    size = _size(staging, "png", options)
+    size = _size(staging, _STILL_HEIGHT, options)
     progress.report("Rendering", 0, 1)
     stills.still(staging, size, legend=legend, clear=clear).save(path, "PNG", pnginfo=text)
     progress.report("Rendering", 1, 1)
@@ -114,14 +111,16 @@ def _still(
 def _movie(
     staging: Staging,
     path: Path,
-    format: str,
+    format: formats.MovieFormat,
     product: str,
     origin: provenance.Provenance,
     options: Mapping[str, Any],
 ) -> None:
-    size, legend = _size(staging, format, options), options.get("legend", True)
-    if format == "mp4" and (size[0] % 2 or size[1] % 2):
-        raise SpherelabError(f"an MP4's width and height must be even, not {size[0]}x{size[1]}")
+    size, legend = _size(staging, format.height, options), options.get("legend", True)
+    if format.even_sides and (size[0] % 2 or size[1] % 2):
+        raise SpherelabError(
+            f"the width and height of a .{format.ending} must be even, not {size[0]}x{size[1]}"
+        )
     if product == "movie":
         views = [staging.at(frame) for frame in range(staging.count)]
     else:
@@ -130,12 +129,9 @@ def _movie(
         )
         views = staging.turned(count)
     usual = min(_FASTEST, round(len(views) / _SHORTEST_LOOP))
-    fps = limits.as_real_between(
-        "fps", options.get("fps", usual), 0.1, 50 if format == "gif" else 120
-    )
+    fps = limits.as_real_between("fps", options.get("fps", usual), 0.1, format.max_fps)
     pictures = (
         np.asarray(stills.still(view, size, legend=legend, clear=False, moving=True))
         for view in progress.track("Rendering", views, len(views))
     )
-    write = video.write_gif if format == "gif" else video.write_mp4
-    write(pictures, path, size, fps, origin)
+    format.write(pictures, path, size, fps, origin)

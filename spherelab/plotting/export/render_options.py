@@ -9,15 +9,13 @@ from spherelab.core import limits, progress
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid
+from spherelab.io import files, formats
 from spherelab.parsing import options
-from spherelab.plotting.export import sheets
 from spherelab.plotting.globes import geometry
 from spherelab.plotting.globes.staging import Staging
 from spherelab.plotting.globes.tracks import Tracks
 from spherelab.plotting.scales import round_up
 
-MOVIES = ("mp4", "gif")
-FORMATS = (*sheets.PICTURES, *MOVIES, "html")
 LAYOUTS = ("globe", "times", "azimuths", "mollweide")
 
 _MAX_FIELDS = 4
@@ -42,13 +40,15 @@ PRODUCTS = {
 
 def product_of(format: str, layout: str, frames: int) -> str:
     layout = options.one_of(*LAYOUTS)(str(layout), "layout")
-    if format in MOVIES and layout in ("globe", "azimuths"):
+    if format in formats.MOVIES and layout in ("globe", "azimuths"):
         # A field that stands still makes a movie by turning.
         return "turning movie" if layout == "azimuths" or frames == 1 else "movie"
     if layout == "globe":
-        return {"png": "still", "html": "page"}.get(format, "printed globe")
-    if format not in sheets.PICTURES:
-        raise SpherelabError(f"the layout {layout} needs a .png, .pdf or .svg file")
+        special = {formats.STILL.ending: "still", formats.WEB_PAGE.ending: "page"}
+        return special.get(format, "printed globe")
+    if format not in formats.FIGURES:
+        endings = files.endings(dict.fromkeys([formats.STILL.ending, *formats.FIGURES]))
+        raise SpherelabError(f"the layout {layout} needs a {endings} file")
     return "map" if layout == "mollweide" else f"sheet of {layout}"
 
 

@@ -1,19 +1,16 @@
-"""Sheets as PDF, SVG, PNG or CSV."""
+"""Writing a sheet as a figure, or its numbers as a table."""
 
 from pathlib import Path
 from threading import Lock
-from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
 
 from spherelab.core import limits
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.io import csv_files, provenance
+from spherelab.io import csv_files, formats, provenance
 from spherelab.plotting.sheet import DPI, MILLIMETRE, STYLE, Sheet
 
-PICTURES = ("pdf", "svg", "png")
-FORMATS = (*PICTURES, "csv")
 WIDTHS = {"single": 85, "medium": 130, "double": 175}
 """Journals' column widths, in millimetres."""
 
@@ -43,7 +40,7 @@ def write(
     transparent: bool = False,
     dpi: int = DPI,
 ) -> None:
-    if format == "csv":
+    if format == formats.TABLE.ending:
         if not sheet.tables:
             raise SpherelabError("this figure has no single table; for a CSV, choose one plot")
         csv_files.write(sheet.tables, path, origin)
@@ -53,14 +50,5 @@ def write(
     with _DRAWING, matplotlib.style.context(STYLE, after_reset=True):
         figure = Figure((inches, inches), dpi, layout="constrained")
         draw(figure)
-        metadata = _metadata(format, provenance.as_json(origin))
+        metadata = formats.FIGURES[format].metadata(provenance.as_json(origin))
         figure.savefig(path, format=format, metadata=metadata, transparent=transparent)
-
-
-def _metadata(format: str, origin: str) -> dict[str, Any]:
-    """No date is written, so the same figure gives the same bytes."""
-    if format == "pdf":
-        return {"Creator": provenance.SOFTWARE, "Subject": origin, "CreationDate": None}
-    if format == "svg":
-        return {"Creator": provenance.SOFTWARE, "Description": origin, "Date": None}
-    return {"Software": provenance.SOFTWARE, "Description": origin}

@@ -1,11 +1,5 @@
 import { element } from "../../../plotting/static/dom.js";
 
-const FORMATS = {
-  csv: "CSV (the numbers)",
-  nc: "netCDF (CF)",
-  vtkhdf: "VTKHDF (ParaView)",
-  fits: "FITS (HEALPix)",
-};
 const WIDTHS = [
   ["", "To suit the figure"],
   ["single", "One column, 85 mm"],
@@ -74,10 +68,7 @@ export class ExportForm {
     );
     product.parentNode.hidden = kinds.length === 1;
     const { formats, fields } = kinds.find(({ key }) => key === product.value);
-    fill(
-      format,
-      formats.map((each) => [each, FORMATS[each] ?? each.toUpperCase()]),
-    );
+    fill(format, formats);
     for (const [name, control] of Object.entries(options)) {
       control.parentNode.hidden = !fields.includes(name) || format.value === "csv";
     }
