@@ -25,7 +25,8 @@ from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import taper_plots
 from spherelab.plotting.plots.curvature_plots import bounds_plot, narrow_plot
 from spherelab.views.base import Attachment, State, python_call, python_source
-from spherelab.views.settings import setting
+from spherelab.views.settings import ANGLE_HINT, Control, setting
+from spherelab.views.term_limits import DIMENSIONS
 
 _certified = memoize(256, mib=8)(certify_curvature)
 
@@ -36,8 +37,14 @@ def _support(text: str, name: str) -> float:
 
 @dataclass(frozen=True)
 class CurvatureSettings(State):
-    d: int = setting("2", options.integer(1, limits.DIMENSION))
-    c: float = setting("1", _support)
+    d: int = setting(
+        "2", options.integer(1, limits.DIMENSION), Control("d, dimension of the sphere", DIMENSIONS)
+    )
+    c: float = setting(
+        "1",
+        _support,
+        Control("c, support (rad)", shipped_certificates.SUPPORTS, hint=ANGLE_HINT, order=-1),
+    )
     scale: str = setting("log", options.one_of("log", "scaled"))
     certify: bool = setting("off", options.switch, in_every_link=False)
 

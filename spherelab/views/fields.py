@@ -6,7 +6,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from spherelab.core import limits
 from spherelab.core.cache import cached_property
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.core.formatting import number
@@ -26,7 +25,7 @@ from spherelab.plotting.plot import Limits, Plot
 from spherelab.plotting.plots import field_plots
 from spherelab.plotting.scales import colour_limit
 from spherelab.views.base import GlobeFields, GlobeState, python_call, python_source
-from spherelab.views.settings import setting
+from spherelab.views.settings import Control, seed_setting, setting
 from spherelab.views.term_limits import read_term
 
 MAX_DEGREE = 128
@@ -49,6 +48,7 @@ PAPER = {
 }
 """The setting of Estrade, Fariñas and Porcu (2017), §4.2."""
 
+_DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MAX_DEGREE)
 _MAP_GRID = Grid(91, 180)
 _CELLS = 64
 
@@ -81,17 +81,32 @@ def kernel_of(model: Anisotropic) -> Kernel | None:
 
 @dataclass(frozen=True)
 class FieldSettings(GlobeState):
-    model: Anisotropic = setting("anisotropic(poisson(lam=16), weights=zonal(strength=4))", _model)
-    times: Times = setting("0:0.35:48", options.times(MAX_FRAMES, 1e6))
-    degree: int = setting("32", options.integer(1, MAX_DEGREE))
-    grid: GridSize = setting("81x160", _grid)
-    seed: int = setting("1", options.integer(0, limits.SEED))
+    model: Anisotropic = setting(
+        "anisotropic(poisson(lam=16), weights=zonal(strength=4))", _model, sampling=True
+    )
+    times: Times = setting(
+        "0:0.35:48",
+        options.times(MAX_FRAMES, 1e6),
+        Control("Times: start:stop:count, or a list", group="advanced"),
+        sampling=True,
+    )
+    degree: int = setting(
+        "32", options.integer(1, MAX_DEGREE), Control("N, highest degree", _DEGREES), sampling=True
+    )
+    grid: GridSize = setting(
+        "81x160", _grid, Control("Grid: latitudes x longitudes", group="advanced"), sampling=True
+    )
+    seed: int = seed_setting()
     frame: int = setting("0", options.integer(0, MAX_FRAMES - 1))
     play: bool = setting("off", options.switch)
     renderer: str = setting("live", options.one_of("live", "pyvista"))
     coast: bool = setting("off", options.switch)
     relief: bool = setting("off", options.switch)
-    ell: int = setting("1", options.integer(0, MAX_DEGREE))
+    ell: int = setting(
+        "1",
+        options.integer(0, MAX_DEGREE),
+        Control("ℓ, degree of the α shown", range(33), "advanced", order=-1),
+    )
     point_lon: float = setting("20", options.between(-180, 180))
     point_lat: float = setting("20", options.between(-90, 90))
     point_on: str = setting("anisotropic", options.one_of(*SIDES))
@@ -182,10 +197,18 @@ class FieldSettings(GlobeState):
     def globe_titles(self) -> tuple[str, ...]:
         return tuple(side.title() for side in SIDES)
 
+    @property
+    def _simulation_options(self) -> dict[str, Any]:
+        """Each sampling setting but these two is the argument of `simulate` with its name."""
+        named = {key: each for key, each in self.sampling.items() if key not in ("model", "times")}
+        return named | {"grid": tuple(self.grid)}
+
     def globes(self, nside: int | None = None) -> GlobeFields:
-        where = {"nside": nside} if nside else {"grid": self.grid}
+        draw = self._simulation_options
+        if nside:
+            draw |= {"nside": nside, "grid": None}
         fields = {
-            title: Sample.of(model, self.times.array, self.degree, seed=self.seed, **where).frames()
+            title: Sample.of(model, self.times.array, **draw).frames()
             for title, model in zip(
                 self.globe_titles(), (self.model.model, self.model), strict=True
             )
@@ -201,7 +224,7 @@ class FieldSettings(GlobeState):
         times = repr(list(instants))
         if ":" in self.times.text:
             times = python_call("np.linspace", instants[0], instants[-1], len(instants))
-        draw = {"degree": self.degree, "grid": tuple(self.grid), "seed": self.seed}
+        draw = self._simulation_options
         models = zip(SIDES, (self.model.model, self.model), strict=True)
         globes = python_source("{'Isotropic': isotropic, 'Anisotropic': anisotropic}")
         return [

@@ -5,6 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from spherelab.core import limits, object_store
 from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import SpherelabError, quoted, suggestion
@@ -28,10 +30,11 @@ from spherelab.plotting.globes.geometry import Camera
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import equivalence_plots, kriging_plots, likelihood_plots
 from spherelab.views.base import Attachment, GlobeState, python_call, python_source
-from spherelab.views.settings import setting
+from spherelab.views.settings import Control, seed_setting, setting
 from spherelab.views.term_limits import read_kernel, require_at_most
 
 MAX_OBSERVATIONS, MAX_DEGREE = 50_000, 1024
+_SITES = sorted({round(float(f"{n:.2g}")) for n in np.geomspace(10, MAX_SITES, 61)})
 PLOTS = {
     "data": {
         "mean": "Kriged mean",
@@ -68,7 +71,11 @@ class InferenceSettings(GlobeState):
     part: str = setting("data", options.one_of(*PLOTS))
     kernel: Kernel = setting("1*exponential(c=0.5)", _kernel)
     data: Observations = setting("example", _observations)
-    trend: int = setting("0", options.integer(0, trends.MAX_DEGREE))
+    trend: int = setting(
+        "0",
+        options.integer(0, trends.MAX_DEGREE),
+        Control("Degree of the trend", range(trends.MAX_DEGREE + 1), "data"),
+    )
     nugget: bool = setting("on", options.switch)
     rank: bool = setting("off", options.switch)
     dots: bool = setting("on", options.switch)
@@ -76,9 +83,11 @@ class InferenceSettings(GlobeState):
     other: Kernel = setting("2*exponential(c=1)", _kernel)
     d: int = setting("2", options.integer(1, limits.DIMENSION))
     degree: int = setting("128", options.integer(2, MAX_DEGREE))
-    sites: int = setting("100", options.integer(10, MAX_SITES))
+    sites: int = setting(
+        "100", options.integer(10, MAX_SITES), Control("Number of sites", _SITES, "sites")
+    )
     over: str = setting("auto", lambda text, name: text)
-    seed: int = setting("1", options.integer(0, limits.SEED))
+    seed: int = seed_setting("likelihood")
 
     view = "inference"
     plots: ClassVar = PLOTS["data"]

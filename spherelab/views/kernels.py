@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import AccuracyError, SpherelabError
@@ -34,10 +33,11 @@ from spherelab.plotting.plots.kernel_plots import (
 )
 from spherelab.plotting.scales import colour_limit
 from spherelab.views.base import Attachment, GlobeFields, GlobeState, python_call, python_source
-from spherelab.views.settings import setting
+from spherelab.views.settings import Control, seed_setting, setting
 from spherelab.views.term_limits import SPHERES, read_dimension, read_kernel
 
 MAX_DEGREE = 2048
+_DEGREES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, MAX_DEGREE)
 SAMPLE_DEGREE, SAMPLE_GRID = 64, Grid(81, 160)
 SLOPES = {"The kernel's own": "auto", "None": "off"} | {
     f"n^−{power}": f"-{power}" for power in (1.5, 2, 3, 4, 6)
@@ -50,14 +50,16 @@ def _names(text: str, name: str) -> str:
 
 @dataclass(frozen=True)
 class KernelSettings(GlobeState):
-    kernel: Kernel = setting("askey(c=1.25, tau=2)", read_kernel)
+    kernel: Kernel = setting("askey(c=1.25, tau=2)", read_kernel, sampling=True)
     d: float = setting("2", read_dimension)
-    degree: int = setting("256", options.integer(2, MAX_DEGREE))
+    degree: int = setting(
+        "256", options.integer(2, MAX_DEGREE), Control("N, highest degree", _DEGREES, "advanced")
+    )
     scale: Scale = setting("loglog", options.one_of("linear", "log", "loglog"))
     slope: str = setting("auto", options.one_of(*SLOPES.values()))
     pin: Kernel | None = setting("none", options.optional(read_kernel))
     pin_d: float = setting("2", read_dimension)
-    seed: int = setting("1", options.integer(0, limits.SEED))
+    seed: int = seed_setting()
     map: str | None = setting("none", options.optional(_names), in_every_link=False)
 
     view = "kernels"

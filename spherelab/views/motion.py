@@ -11,7 +11,7 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property
 from spherelab.core.errors import LimitError, SpherelabError
-from spherelab.core.formatting import number
+from spherelab.core.formatting import angle, number
 from spherelab.io import trajectories
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.motion.law import Law
@@ -25,14 +25,22 @@ from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import motion_plots
 from spherelab.views.base import Attachment, GlobeFields, GlobeState, python_call, python_source
 from spherelab.views.kernels import MAX_DEGREE, KernelSettings
-from spherelab.views.settings import setting
+from spherelab.views.settings import ANGLE_HINT, Control, even_stops, seed_setting, setting
 
 FRAMES, DEGREE = 97, 32
 MAX_DRIFT, MAX_RATE, MAX_PATHS, MAX_TRAILS, LONGEST = 3, 10, 4000, 12, 4
+_RATES = (*even_stops(0, 1.95, 0.05), *even_stops(2, MAX_RATE, 0.25))
+_SIZES = (*even_stops(0, 3.1, 0.05), math.pi)
+_PATHS = (12, 20, 50, 100, 200, 500, 1000, 2000, MAX_PATHS)
+_STRETCH = "At 0 every increment is a rotation. The law of one point does not depend on it"
 _NEGLIGIBLE = 1e-6
 """A density's series ends where diffusion has left this much of a coefficient."""
 _START = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
 """Its last row is longitude 0 on the equator."""
+
+
+def _size_hint(size: float) -> str:
+    return f"A turn about a random axis by {angle(size)}. {ANGLE_HINT}"
 
 
 def _size(text: str, name: str) -> float:
@@ -43,15 +51,49 @@ def _size(text: str, name: str) -> float:
 
 @dataclass(frozen=True)
 class MotionSettings(GlobeState):
-    drift: float = setting("0.5", options.between(-MAX_DRIFT, MAX_DRIFT))
-    diffusion: float = setting("0.12", options.between(0, 1))
-    rate: float = setting("0.5", options.between(0, MAX_RATE))
-    size: float = setting("0.6", _size)
-    stretch: float = setting("0.5", options.between(0, 1))
-    duration: float = setting("2", options.between(0.01, LONGEST))
-    paths: int = setting("1000", options.integer(MAX_TRAILS, MAX_PATHS))
-    trails: int = setting("4", options.integer(0, MAX_TRAILS))
-    seed: int = setting("1", options.integer(0, limits.SEED))
+    drift: float = setting(
+        "0.5",
+        options.between(-MAX_DRIFT, MAX_DRIFT),
+        Control("Drift, east (rad/time)", even_stops(-MAX_DRIFT, MAX_DRIFT, 0.05)),
+        sampling=True,
+    )
+    diffusion: float = setting(
+        "0.12",
+        options.between(0, 1),
+        Control("σ, diffusion", even_stops(0, 1, 0.01)),
+        sampling=True,
+    )
+    rate: float = setting(
+        "0.5", options.between(0, MAX_RATE), Control("λ, jump rate", _RATES), sampling=True
+    )
+    size: float = setting(
+        "0.6", _size, Control("s, jump size (rad)", _SIZES, hint=_size_hint), sampling=True
+    )
+    stretch: float = setting(
+        "0.5",
+        options.between(0, 1),
+        Control("Share that stretches", even_stops(0, 1, 0.05), "advanced", _STRETCH),
+        sampling=True,
+    )
+    duration: float = setting(
+        "2",
+        options.between(0.01, LONGEST),
+        Control("Duration", even_stops(0.25, LONGEST, 0.25), "advanced"),
+        sampling=True,
+    )
+    paths: int = setting(
+        "1000",
+        options.integer(MAX_TRAILS, MAX_PATHS),
+        Control("Points in the cloud", _PATHS, "advanced"),
+        sampling=True,
+    )
+    trails: int = setting(
+        "4",
+        options.integer(0, MAX_TRAILS),
+        Control("Paths drawn", range(MAX_TRAILS + 1), "advanced"),
+        sampling=True,
+    )
+    seed: int = seed_setting()
     frame: int = setting("84", options.integer(0, FRAMES - 1))
     play: bool = setting("off", options.switch)
     coast: bool = setting("off", options.switch)

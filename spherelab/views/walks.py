@@ -20,12 +20,14 @@ from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import walk_plots
 from spherelab.plotting.plots.kernel_plots import Scale
 from spherelab.views.base import State, python_call, python_source
-from spherelab.views.settings import setting
+from spherelab.views.settings import Control, setting
 from spherelab.views.term_limits import read_dimension, read_term, require_short_walk
 from spherelab.walks.steps import CORRECTIONS, Step, step_named
 from spherelab.walks.walk import Walk, iter_walk
 
 MAX_DEGREE = 256
+_DEGREES = (8, 16, 24, 32, 48, 64, 96, 128, 192, MAX_DEGREE)
+_LAGS = (0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 20)
 _PLOTS = {"function": "The function", "coefficients": "Coefficients", "ladder": "The ladder"}
 OF_A_KERNEL = {"factors": "Factors by degree"}
 OF_A_MODEL = {"before": "Before, in θ and t", "after": "After, in θ and t"}
@@ -57,9 +59,13 @@ class WalkSettings(State):
     k: int = setting("3", options.integer(1, limits.DIMENSION))
     steps: str = setting("descente", lambda text, name: _steps(text * (text != "none"), name))
     correction: str = setting("auto", options.one_of(*CORRECTIONS))
-    degree: int = setting("48", options.integer(2, MAX_DEGREE))
+    degree: int = setting(
+        "48", options.integer(2, MAX_DEGREE), Control("N, highest degree", _DEGREES, "advanced")
+    )
     scale: Scale = setting("log", options.one_of("linear", "log", "loglog"))
-    lags: float = setting("2", options.between(1e-3, 1e3))
+    lags: float = setting(
+        "2", options.between(1e-3, 1e3), Control("Longest lag shown", _LAGS, "advanced")
+    )
 
     view = "walks"
     plots: ClassVar = _PLOTS | OF_A_KERNEL

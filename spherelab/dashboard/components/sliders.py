@@ -19,9 +19,8 @@ from spherelab.kernels.custom.typed import Constant
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.parsing.options import as_text
 from spherelab.parsing.text_form import parse_number
+from spherelab.views.settings import ANGLE_HINT, Settings, even_stops
 from spherelab.walks.results import Walked
-
-ANGLE_HINT = "Type radians, or a unit: 20deg, 1500km"
 
 _MAX_BARS = 33
 
@@ -38,13 +37,21 @@ def slider(
     return InputRow(key, label, as_text(value), texts, position, marks, hint)
 
 
+def setting_rows(state: Settings, group: str = "main") -> list[InputRow]:
+    """The rows that the settings of `state` declare for one group."""
+    rows = []
+    for key, control in state.controls(group).items():
+        value = getattr(state, key)
+        hint = control.hint(value) if callable(control.hint) else control.hint
+        if control.stops:
+            rows.append(slider(key, control.label, value, control.stops, hint=hint))
+        else:
+            rows.append(InputRow(key, control.label, as_text(value), hint=hint))
+    return rows
+
+
 def mark(proof: Proof | None) -> str:
     return "u" if proof is None else "v" if proof.valid else "i"
-
-
-@cache
-def even_stops(first: float, last: float, step: float) -> tuple[float, ...]:
-    return tuple(round(each, 6) + 0.0 for each in np.arange(first, last + step / 2, step).tolist())
 
 
 @cache

@@ -10,7 +10,7 @@ from bokeh.document import Document
 from panel.viewable import Viewable
 
 from spherelab.core.errors import SpherelabError
-from spherelab.dashboard.components import layout
+from spherelab.dashboard.components import layout, sliders
 from spherelab.dashboard.components.inputs import InputRow, Inputs
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.components.text import Readout
@@ -145,6 +145,10 @@ class View(ABC, Generic[S]):
         self._inputs.append(inputs)
         self.follow(lambda state: inputs.display(rows(state)))
         return inputs
+
+    def setting_inputs(self, group: str = "main") -> Inputs:
+        """The rows that the view's settings declare for one group."""
+        return self.inputs(lambda state: sliders.setting_rows(state, group))
 
     def error_label(self, key: str) -> Readout:
         """A place for the problems of controls that have no row beside them."""

@@ -6,15 +6,12 @@ from dataclasses import replace
 import panel as pn
 
 from spherelab.core.formatting import angle, bracket, format_bound, number, percent
-from spherelab.dashboard.components import layout, sliders
-from spherelab.dashboard.components.inputs import InputRow
+from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.certifier import Certifier
-from spherelab.io import shipped_certificates
 from spherelab.plotting import colours
 from spherelab.views.curvature import CurvatureSettings
-from spherelab.views.term_limits import DIMENSIONS
 
 _ASIDE = {"flex": "0 0 calc(95px + 175px * var(--type, 1))"}
 _DEFINITION = (
@@ -41,7 +38,7 @@ class CurvatureView(View[CurvatureSettings]):
             sizing_mode="stretch_both",
         )
         self.sidebar = pn.Column(
-            self.inputs(_rows),
+            self.setting_inputs(),
             self.bind_setting(layout.choice({"Log scale": "log", "Times c²": "scaled"}), "scale"),
             self._certifier.panel,
             sizing_mode="stretch_width",
@@ -94,12 +91,4 @@ def _ladder(state: CurvatureSettings) -> list[Fact]:
         bound(f"Upper, {flattest}", known.upper, colours.FLAT_BOUND),
         second,
         bound("Lower, one zero", bounds.lower_one_zero, colours.LOWER_BOUND),
-    ]
-
-
-def _rows(state: CurvatureSettings) -> list[InputRow]:
-    supports = shipped_certificates.SUPPORTS
-    return [
-        sliders.slider("c", "c, support (rad)", state.c, supports, hint=sliders.ANGLE_HINT),
-        sliders.slider("d", "d, dimension of the sphere", state.d, DIMENSIONS),
     ]

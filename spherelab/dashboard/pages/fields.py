@@ -26,16 +26,14 @@ from spherelab.plotting import colours
 from spherelab.plotting.globes.geometry import LARGEST_PICTURE, Camera, Shot
 from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.globes.renderer import SCREEN
-from spherelab.views.fields import MAX_DEGREE, PAPER, SIDES, FieldSettings, compute_movie, kernel_of
+from spherelab.views.fields import PAPER, SIDES, FieldSettings, compute_movie, kernel_of
 
-_DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MAX_DEGREE)
 _HINT = "A formula in theta or x, and t1, t2 or the lag t, works too. So do weights in l and m"
 
 
 class FieldsView(MovieView[FieldSettings, Movie]):
     title = "Fields"
     settings = FieldSettings
-    subject = ("model", "times", "degree", "grid", "seed")
 
     def build(self) -> None:
         self._formula = layout.formula_pane()
@@ -65,7 +63,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
                 "Setting of Estrade, Fariñas and Porcu", "model", lambda: self.state.edited(PAPER)
             ),
             layout.advanced(
-                self.inputs(_advanced_rows),
+                self.setting_inputs("advanced"),
                 self.uploader("model", self._with_file),
             ),
             sizing_mode="stretch_width",
@@ -187,15 +185,6 @@ def _theorem(model: Anisotropic) -> Proof | None:
 def _model_rows(state: FieldSettings) -> list[InputRow]:
     return [
         *sliders.parameter_rows(state.model, _theorem if kernel_of(state.model) else None),
-        sliders.slider("degree", "N, highest degree", state.degree, _DEGREES),
+        *sliders.setting_rows(state),
         InputRow("model", "As text", str(state.model), hint=_HINT),
-    ]
-
-
-def _advanced_rows(state: FieldSettings) -> list[InputRow]:
-    return [
-        sliders.slider("ell", "ℓ, degree of the α shown", state.ell, range(33)),
-        sliders.slider("seed", "Seed", state.seed, range(100)),
-        InputRow("times", "Times: start:stop:count, or a list", str(state.times)),
-        InputRow("grid", "Grid: latitudes x longitudes", str(state.grid)),
     ]

@@ -33,7 +33,7 @@ class KernelGlobe:
     def draw(self, state: KernelSettings, final: bool) -> None:
         self._globe.place(**state.camera)
         notice = _no_sample(state)
-        if self._drawn == (key := (state.kernel, notice, state.seed, final)):
+        if self._drawn == (key := (state.sampling, notice, final)):
             return
         self._drawn, shows_sample, self._witness = key, self._witness is None, None
         if notice:

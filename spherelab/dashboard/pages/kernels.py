@@ -24,8 +24,6 @@ from spherelab.plotting import colours
 from spherelab.views.kernels import MAX_DEGREE, SLOPES, KernelSettings
 from spherelab.views.term_limits import SPHERES, read_kernel
 
-_DEGREES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, MAX_DEGREE)
-
 
 class KernelsView(View[KernelSettings]):
     title = "Kernels"
@@ -91,12 +89,7 @@ class KernelsView(View[KernelSettings]):
             self.uploader("kernel", self._with_file),
             layout.advanced(
                 self.bind_setting(layout.menu("Reference slope", SLOPES), "slope"),
-                self.inputs(
-                    lambda state: [
-                        sliders.slider("degree", "N, highest degree", state.degree, _DEGREES),
-                        sliders.slider("seed", "Seed", state.seed, range(100)),
-                    ]
-                ),
+                self.setting_inputs("advanced"),
             ),
             sizing_mode="stretch_width",
         )

@@ -8,17 +8,14 @@ from functools import partial
 import numpy as np
 import panel as pn
 
-from spherelab.core.formatting import angle, number, subscript
-from spherelab.dashboard.components import layout, sliders
-from spherelab.dashboard.components.inputs import InputRow
-from spherelab.dashboard.components.sliders import even_stops
+from spherelab.core.formatting import number, subscript
+from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.pages.movie_view import MovieView
 from spherelab.plotting import colours
 from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.globes.tracks import Tracks
 from spherelab.plotting.plot import curve
-from spherelab.views import motion
 from spherelab.views.motion import (
     DEGREE,
     FRAMES,
@@ -34,17 +31,11 @@ _FORMULA = (
     r" - \lambda t\left[1 - \tfrac{\sin(\ell s+s/2)}{(2\ell+1)\sin(s/2)}\right]\right)$"
 )
 _ORIGIN = "A point is the last row of K in L = NAK, a random product of 3 × 3 matrices."
-_PATHS = (12, 20, 50, 100, 200, 500, 1000, 2000, motion.MAX_PATHS)
-_STRETCH = "At 0 every increment is a rotation. The law of one point does not depend on it"
 
 
 class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
     title = "Motion"
     settings = MotionSettings
-    subject = (
-        *("drift", "diffusion", "rate", "size", "stretch"),
-        *("duration", "paths", "trails", "seed"),
-    )
 
     def build(self) -> None:
         self.build_globes([""], margin=(0, 10), min_height=300, styles={"flex": "6 1 230px"})
@@ -64,12 +55,13 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
             sizing_mode="stretch_both",
         )
         self.sidebar = pn.Column(
-            self.inputs(_rows),
+            self.setting_inputs(),
             self._facts,
             *self.view_link_button("Open its density in Kernels", MotionSettings.as_kernel),
             Readout("status", text=_ORIGIN, margin=(6, 10)),
             layout.advanced(
-                self.inputs(_advanced_rows), self.bind_setting(layout.toggle("Coastlines"), "coast")
+                self.setting_inputs("advanced"),
+                self.bind_setting(layout.toggle("Coastlines"), "coast"),
             ),
             sizing_mode="stretch_width",
         )
@@ -93,7 +85,7 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
             layout.dim(panel, state.play)
 
     def movie_job(self, state: MotionSettings, whole: bool) -> Callable[[], tuple[Movie, Cloud]]:
-        subject, held = self._subject(state), self._made
+        subject, held = state.sampling, self._made
         if held and held[0] == subject:  # A drag's last step has made it already.
             return partial(movie_of_tracks, state, *held[1:], whole=whole)
 
@@ -128,29 +120,3 @@ def _facts(state: MotionSettings, cloud: Cloud) -> list[Fact]:
 def _both(seen: float, exact: float, places: int) -> str:
     texts = ("–" if math.isnan(each) else f"{each:z.{places}f}" for each in (seen, exact))
     return "{} ({})".format(*texts).replace("-", "−")
-
-
-def _rows(state: MotionSettings) -> list[InputRow]:
-    drifts = even_stops(-motion.MAX_DRIFT, motion.MAX_DRIFT, 0.05)
-    rates = [*even_stops(0, 1.95, 0.05), *even_stops(2, motion.MAX_RATE, 0.25)]
-    sizes, hint = (
-        [*even_stops(0, 3.1, 0.05), math.pi],
-        f"A turn about a random axis by {angle(state.size)}. {sliders.ANGLE_HINT}",
-    )
-    return [
-        sliders.slider("drift", "Drift, east (rad/time)", state.drift, drifts),
-        sliders.slider("diffusion", "σ, diffusion", state.diffusion, even_stops(0, 1, 0.01)),
-        sliders.slider("rate", "λ, jump rate", state.rate, rates),
-        sliders.slider("size", "s, jump size (rad)", state.size, sizes, hint=hint),
-    ]
-
-
-def _advanced_rows(state: MotionSettings) -> list[InputRow]:
-    shares, durations = even_stops(0, 1, 0.05), even_stops(0.25, motion.LONGEST, 0.25)
-    return [
-        sliders.slider("stretch", "Share that stretches", state.stretch, shares, hint=_STRETCH),
-        sliders.slider("duration", "Duration", state.duration, durations),
-        sliders.slider("paths", "Points in the cloud", state.paths, _PATHS),
-        sliders.slider("trails", "Paths drawn", state.trails, range(motion.MAX_TRAILS + 1)),
-        sliders.slider("seed", "Seed", state.seed, range(100)),
-    ]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
@@ -22,9 +22,6 @@ _POSE = ("lon", "lat", "zoom", "frame", "play")
 
 class MovieView(View[S], Generic[S, R]):
     """`R` is what the thread makes."""
-
-    subject: ClassVar[tuple[str, ...]]
-    """The settings that decide what is in the movie."""
 
     def build_globes(self, titles: list[str], **layout: Any) -> None:
         self.globes = Globes(titles, self.on_globes, **layout)
@@ -44,7 +41,7 @@ class MovieView(View[S], Generic[S, R]):
     def draw_globes(self, state: S, final: bool) -> None:
         self.globes.clock_problem = ""
         self.globes.place(**{key: getattr(state, key) for key in _POSE})
-        if (wanted := (self._subject(state), final)) != self._wanted:
+        if (wanted := (state.sampling, final)) != self._wanted:
             if self._wanted[1]:  # A stale movie is of no use. A stale frame keeps a drag alive.
                 self._movie_jobs.cancel()
             self._wanted = wanted
@@ -54,9 +51,6 @@ class MovieView(View[S], Generic[S, R]):
                 thread_pools.MOVIES if final else None,
             )
             self._movie_jobs.submit(self.movie_job(state, final), arrive, pool)
-
-    def _subject(self, state: S) -> dict[str, Any]:
-        return {key: getattr(state, key) for key in self.subject}
 
     def _arrive(self, state: S, whole: bool, job: Future[R]) -> None:
         if not self._movie_jobs.has_newer:
@@ -79,9 +73,9 @@ class MovieView(View[S], Generic[S, R]):
         self._movie_jobs.cancel()
         # The movie may have been finished and sent since the visitor last saw the page.
         before, result = self._last_movie = self._on_cancel
-        self._wanted = (self._subject(before), result is not None)
+        self._wanted = (before.sampling, result is not None)
         frame = min(self.state.frame, before.frames - 1)
-        self.change("model", lambda: replace(self.state, frame=frame, **self._subject(before)))
+        self.change("model", lambda: replace(self.state, frame=frame, **before.sampling))
         if result is not None:
             self.globes.busy = False
             self.show_movie(result)

@@ -23,7 +23,7 @@ from spherelab.fields.models.typed import FormulaTime
 from spherelab.kernels import Kernel
 from spherelab.plotting.plot import Plot
 from spherelab.views.term_limits import SPHERES
-from spherelab.views.walks import MAX_DEGREE, OF_A_KERNEL, OF_A_MODEL, WalkSettings
+from spherelab.views.walks import OF_A_KERNEL, OF_A_MODEL, WalkSettings
 from spherelab.walks.results import Walked
 from spherelab.walks.steps import STEPS, Step
 
@@ -266,11 +266,7 @@ def _rows(state: WalkSettings) -> list[InputRow]:
 
 
 def _advanced_rows(state: WalkSettings) -> list[InputRow]:
-    degrees = (8, 16, 24, 32, 48, 64, 96, 128, 192, MAX_DEGREE)
     return [
         InputRow("steps", "Steps", state.steps.replace(",", ", "), hint=", ".join(STEPS)),
-        sliders.slider("degree", "N, highest degree", state.degree, degrees),
-        sliders.slider(
-            "lags", "Longest lag shown", state.lags, (0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 20)
-        ),
+        *sliders.setting_rows(state, "advanced"),
     ]

@@ -7,13 +7,12 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.distances import lon_lat
 from spherelab.core.formatting import number, percent, sentence, with_error
 from spherelab.core.terms import named_parameters
-from spherelab.dashboard.components import layout, notation, sliders
+from spherelab.dashboard.components import layout, notation
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.text import Fact, Readout
 from spherelab.dashboard.components.work import Work
 from spherelab.dashboard.pages.inference.part import Part, family_title, text_row
 from spherelab.dashboard.pages.inference.upload import ObservationUpload
-from spherelab.inference import trend as trends
 from spherelab.inference.analysis import Analysis
 from spherelab.inference.estimates import Fit
 from spherelab.inference.observations import Observations
@@ -73,15 +72,12 @@ class DataPart(Part):
         view.follow(
             lambda state: setattr(back, "visible", state.data is not example_observations())
         )
-        degrees = range(trends.MAX_DEGREE + 1)
         return pn.Column(
             upload.panel,
             self._credit,
             back,
             *self.family_menu("Family", "kernel"),
-            view.inputs(
-                lambda s: [sliders.slider("trend", "Degree of the trend", s.trend, degrees)]
-            ),
+            view.setting_inputs("data"),
             pn.Row(*(view.bind_setting(layout.toggle(label), key) for key, label in _SWITCHES[:2])),
             pn.Row(*(view.bind_setting(layout.toggle(label), key) for key, label in _SWITCHES[2:])),
             self._work.panel,

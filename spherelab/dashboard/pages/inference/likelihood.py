@@ -9,7 +9,7 @@ from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.text import Fact, Readout, caption
 from spherelab.dashboard.components.work import Work
 from spherelab.dashboard.pages.inference.part import Part, text_row
-from spherelab.inference.surface import MAX_SITES, Surface
+from spherelab.inference.surface import Surface
 from spherelab.plotting import colours
 from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.plots.likelihood_plots import interval
@@ -17,7 +17,6 @@ from spherelab.plotting.scales import colour_limit
 from spherelab.views.inference import PLOTS, InferenceSettings, unscaled
 
 _INTRODUCTION = "Add sites. Does the likelihood close in on the truth, or only narrow to a ridge?"
-_SITES = sorted({round(float(f"{n:.2g}")) for n in np.geomspace(10, MAX_SITES, 61)})
 
 
 class LikelihoodPart(Part):
@@ -45,13 +44,13 @@ class LikelihoodPart(Part):
         view.follow(lambda state: layout.offer(over, _options(state), _chosen(state)))
         view.bind(over, "part", _chosen, lambda name: view.state.edited({"over": name}))
         self.controls = pn.Column(
-            view.inputs(lambda s: [sliders.slider("sites", "Number of sites", s.sites, _SITES)]),
+            view.setting_inputs("sites"),
             *self.family_menu("True kernel", "kernel"),
             self.parameter_rows("kernel", lambda state: 2),
             over,
             view.inputs(
                 lambda state: [
-                    sliders.slider("seed", "Seed", state.seed, range(100)),
+                    *sliders.setting_rows(state, "likelihood"),
                     text_row(state, "kernel", "As text"),
                 ]
             ),
@@ -97,7 +96,7 @@ class LikelihoodPart(Part):
 
 
 def _subject(state: InferenceSettings) -> object:
-    return unscaled(state.kernel), state.parameter, state.seed
+    return unscaled(state.kernel), state.parameter, state.sampling
 
 
 def _options(state: InferenceSettings) -> dict[str, str]:
