@@ -80,12 +80,17 @@ class Term:
             object.__setattr__(self, key, spec.checked(prefix + key, getattr(self, key)))
 
     def __str__(self) -> str:
-        values = (f"{key}={number_text(getattr(self, key))}" for key in parameters(type(self)))
+        values = (f"{key}={number_text(value)}" for key, value in self.parameter_values.items())
         return f"{self.name}({', '.join(values)})"
 
     def as_part(self) -> str:
         """The text, safe to stand in a sum or product."""
         return str(self)
+
+    @property
+    def parameter_values(self) -> dict[str, float]:
+        """Its own parameters, without those of the terms inside it."""
+        return {key: getattr(self, key) for key in parameters(type(self))}
 
     def parameter_name(self, field: str) -> str:
         """What users call the parameter in this dataclass field."""

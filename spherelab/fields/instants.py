@@ -1,4 +1,4 @@
-"""Instants, and the pairs of them at which a model has to be evaluated."""
+"""The checks of instants, their text, and the pairs of them at which a model is evaluated."""
 
 from typing import NamedTuple, Self
 
@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import read_only
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.core.terms import number_text
 
@@ -19,12 +20,28 @@ def as_times(times: ArrayLike) -> FloatArray:
 
 
 def as_instants(times: ArrayLike) -> FloatArray:
+    """A flat array of at least one time, within the limits."""
     _require_few(limits.size_of(times))
     instants = np.atleast_1d(as_times(times))
     if instants.ndim != 1 or instants.size == 0:
         raise SpherelabError("times must be a flat list of at least one instant")
     _require_few(instants.size)
     return instants
+
+
+def as_increasing(times: ArrayLike, remedy: str = "") -> FloatArray:
+    """`as_instants`, for what is read or played in order."""
+    if (np.diff(instants := as_instants(times)) <= 0).any():
+        raise SpherelabError(f"times must increase{remedy}")
+    return instants
+
+
+def as_schedule(times: ArrayLike) -> FloatArray:
+    """The instants at which a process that starts at time 0 is read."""
+    instants = as_increasing(times)
+    if instants[0] < 0:
+        raise SpherelabError(f"the process starts at time 0, so no time can be {instants[0]:g}")
+    return read_only(instants.copy())
 
 
 def _require_few(count: int) -> None:

@@ -15,7 +15,7 @@ from spherelab.core.display import html_of
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formulas import grammar
 from spherelab.core.formulas.tree import Expr, substituted
-from spherelab.core.terms import NAMED, Term, parameters
+from spherelab.core.terms import NAMED, Term
 
 # π rounded to single precision is a little more than π.
 _LARGEST_ANGLE = float(np.float32(math.pi))
@@ -154,7 +154,7 @@ class Family(Kernel):
 
     @property
     def expression(self) -> Expr | None:
-        values = {key: getattr(self, key) for key in parameters(type(self))}
+        values = self.parameter_values
         return (
             substituted(grammar.formula(self.formula_text), values) if self.formula_text else None
         )

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import LimitError, SpherelabError
+from spherelab.core.user_functions import evaluate_at
 
 InTime = float | Callable[[Any], Any]
 ByMark = InTime | Sequence[InTime] | FloatArray
@@ -64,21 +65,12 @@ class Coefficient:
         return values.reshape(t.shape)
 
     def _values(self, function: Callable[[Any], Any], times: FloatArray) -> FloatArray:
-        with np.errstate(all="ignore"):
-            try:
-                values = np.asarray(function(times.copy()))
-            except (LookupError, TypeError, ValueError):
-                values = np.asarray(None)
-            if values.shape != times.shape:
-                each = [self._one(function, time) for time in times.tolist()]
-                with suppress(ValueError):  # Answers of different shapes make no array.
-                    values = np.array(each)
-        if values.dtype.kind not in "biuf" or values.shape != times.shape:
+        if (values := evaluate_at(function, times, partial(self._one, function))) is None:
             raise SpherelabError(
                 f"{self.name} must give one real number for each time; "
                 "for several types of mark, give a list of functions"
             )
-        return values.astype(float)
+        return values
 
     def _one(self, function: Callable[[Any], Any], time: float) -> Any:
         try:

@@ -12,8 +12,9 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import read_only
 from spherelab.core.errors import AccuracyError
+from spherelab.fields.instants import as_schedule
 from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, coefficients_by_mark
-from spherelab.motion.timeline import Timeline, as_schedule
+from spherelab.motion.timeline import Timeline
 
 _HEADROOM = 1.5
 """A polynomial of degree 8 is at most √2 times its largest size at the 17 nodes of a panel."""

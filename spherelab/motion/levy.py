@@ -11,13 +11,13 @@ from spherelab.core import limits, progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property, read_only
 from spherelab.core.errors import AccuracyError, LimitError, SpherelabError
+from spherelab.fields.instants import as_schedule
 from spherelab.kernels.spectral import gegenbauer
 from spherelab.motion.coefficients import ByMark
 from spherelab.motion.increments import increments, knots_of
 from spherelab.motion.iwasawa import Factors, iwasawa
 from spherelab.motion.jumps import Jumps, draw_jumps
 from spherelab.motion.law import Law
-from spherelab.motion.timeline import as_schedule
 
 _POINTS_AT_ONCE = 2**14
 

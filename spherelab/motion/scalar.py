@@ -10,6 +10,7 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import read_only
 from spherelab.core.errors import AccuracyError, SpherelabError
+from spherelab.fields.instants import as_schedule
 from spherelab.motion.coefficients import (
     ABOVE_MINUS_ONE,
     NOT_NEGATIVE,
@@ -20,7 +21,7 @@ from spherelab.motion.coefficients import (
     require_rates_and_sizes,
 )
 from spherelab.motion.jumps import Jumps, Noise, draw_jumps
-from spherelab.motion.timeline import Timeline, as_schedule
+from spherelab.motion.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Instants, and the integrals of coefficients between them."""
+"""The integrals of a process's coefficients between its instants."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,12 +6,11 @@ from typing import Self
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, read_only
-from spherelab.core.errors import AccuracyError, SpherelabError
-from spherelab.fields.instants import as_instants
+from spherelab.core.cache import cached_property
+from spherelab.core.errors import AccuracyError
 from spherelab.motion.coefficients import Coefficient
 
 _DEGREE, _FIRST_PANELS, _MAX_PANELS = 16, 8192, 200_000
@@ -20,16 +19,6 @@ _TOLERANCE = 1e-15
 _NODES = chebyshev.chebpts2(_DEGREE + 1)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _WEIGHTS = _TO_SERIES[:, ::2] @ (1 / (1 - np.arange(0, _DEGREE + 1, 2) ** 2))
-
-
-def as_schedule(times: ArrayLike) -> FloatArray:
-    """The instants at which a process that starts at time 0 is read."""
-    instants = as_instants(times).copy()
-    if instants[0] < 0:
-        raise SpherelabError(f"the process starts at time 0, so no time can be {instants[0]:g}")
-    if (np.diff(instants) <= 0).any():
-        raise SpherelabError("times must increase")
-    return read_only(instants)
 
 
 @dataclass(frozen=True)

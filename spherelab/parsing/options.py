@@ -11,6 +11,7 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import LimitError, SpherelabError, quoted, suggestion
 from spherelab.core.object_store import Stored
 from spherelab.core.terms import number_text
+from spherelab.fields.instants import as_increasing
 from spherelab.parsing.text_form import parse_number
 
 _T = TypeVar("_T")
@@ -112,8 +113,7 @@ def times(most: int, largest: float) -> OptionParser[Times]:
             raise SpherelabError("put commas between the times, as in 0.1,0.3,0.5")
         else:
             instants = tuple(map(instant, text.split(",")))
-        if (np.diff(instants) <= 0).any():
-            raise SpherelabError("times must increase, as in 0:1:48 or 0.1,0.3,0.5")
+        as_increasing(instants, ", as in 0:1:48 or 0.1,0.3,0.5")
         return Times("".join(text.split()), instants)
 
     return read

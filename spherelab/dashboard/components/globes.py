@@ -8,7 +8,7 @@ import param
 
 from spherelab.dashboard.components.base import Listener, Messenger
 from spherelab.plotting.browser import pack, script, styles
-from spherelab.plotting.globes import live
+from spherelab.plotting.globes import geometry, live
 from spherelab.plotting.globes.live import Movie
 
 
@@ -22,6 +22,7 @@ class Globes(Messenger):
     mesh = param.Bytes(default=b"")
     frames = param.Bytes(default=b"")
     coastlines = param.Bytes(default=b"")
+    graticule = param.Bytes(default=b"")
     sites = param.Bytes(default=b"")
     picture = param.Bytes(default=b"")
     settings = param.Dict(default={})
@@ -52,7 +53,9 @@ class Globes(Messenger):
 
     def configure(self, *, coast: bool = False, **settings: object) -> None:
         if coast and not self.coastlines:
-            self.coastlines = live.coastline_message()
+            self.coastlines = live.outlines_message(geometry.coastlines())
+        if settings.get("marks") and not self.graticule:
+            self.graticule = live.outlines_message(geometry.graticule_outlines())
         self.settings = {"coast": coast, **settings}
 
     def place(self, **pose: object) -> None:

@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 
 from spherelab.core.formulas.grammar import formula
-from spherelab.core.terms import NAMED, Term, named_kinds, parameters
+from spherelab.core.terms import NAMED, Term, named_kinds
 from spherelab.kernels import Askey, Chordal, Cosine, Family, Kernel, Product, Scaled, Sum
 from spherelab.kernels.custom.formula import Formula
 from spherelab.kernels.custom.spectrum import Spectrum
@@ -60,5 +60,5 @@ def with_family(kernel: Kernel | None, name: str) -> Kernel:
 def _as_formula(kernel: Kernel) -> Formula:
     if not (isinstance(kernel, Family) and kernel.formula_text):
         return Formula.of(formula("exp(-(theta/c)^a)"), {"c": 1, "a": 1})
-    values = {key: getattr(kernel, key) for key in parameters(type(kernel))}
+    values = kernel.parameter_values
     return Formula.of(formula(kernel.formula_text), values)

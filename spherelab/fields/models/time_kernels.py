@@ -9,7 +9,7 @@ import numpy as np
 from spherelab.core.array_types import FloatArray
 from spherelab.core.formulas import grammar
 from spherelab.core.formulas.tree import Expr, substituted
-from spherelab.core.terms import Parameter, Term, named, parameter, parameters
+from spherelab.core.terms import Parameter, Term, named, parameter
 from spherelab.kernels import Kernel
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class TimeKernel(Term, ABC):
     @property
     def expression(self) -> Expr:
         """g as a formula: in the lag t alone, if it is stationary."""
-        values = {key: getattr(self, key) for key in parameters(type(self))}
+        values = self.parameter_values
         return substituted(grammar.formula(self.formula_text), values)
 
     @property

@@ -14,6 +14,7 @@ from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.cache import UserCode, cached_property
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formulas.angles import GRID
+from spherelab.core.user_functions import evaluate_at
 from spherelab.kernels import probing
 from spherelab.kernels.base import Kernel
 
@@ -58,16 +59,9 @@ class Function(Kernel, UserCode):
         return f"function(data={object_store.store(self, _SALT + str(id(self)).encode())})"
 
     def _raw(self, theta: FloatArray) -> FloatArray:
-        with np.errstate(all="ignore"):
-            try:
-                values = np.asarray(self.function(theta.copy()))
-            except (TypeError, ValueError):
-                values = np.asarray(None)
-            if values.shape != theta.shape:
-                values = np.array([self._one(angle) for angle in theta.tolist()])
-        if values.dtype.kind not in "biuf" or values.shape != theta.shape:
+        if (values := evaluate_at(self.function, theta, self._one)) is None:
             raise SpherelabError("the function must give one real number for each angle")
-        return values.astype(float)
+        return values
 
     def _one(self, angle: float) -> Any:
         try:

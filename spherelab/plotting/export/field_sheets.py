@@ -193,23 +193,23 @@ def _east_of(centre: float, lon: FloatArray) -> FloatArray:
 
 
 def _bearing(angle: float, sides: str) -> str:
-    return f"{abs(angle):g}°" + ("" if angle % 180 == 0 else sides[angle < 0])
+    return f"{abs(angle):g}°" + ("" if angle % 180 == 0 else sides[int(angle < 0)])
 
 
 def _graticule(axes: Axes, centre: float) -> None:
     line: dict[str, Any] = {"color": colours.INK, "linewidth": 0.3, "alpha": 0.35}
-    along = np.linspace(-90, 90, 181)
-    for lat in range(-60, 90, 30):
-        x, y = _projected(np.array([-180, 180]), np.full(2, lat))
+    parallels, meridians = geometry.graticule(meridian_step=60, fineness=1)
+    for lons, lats in parallels:
+        lat, (x, y) = lats[0], _projected(lons[[0, -1]], lats[[0, -1]])
         axes.plot(x, y, **line)
         offset: dict[str, Any] = {
             "xytext": (-3 - abs(lat) / 15, lat / 20),
             "textcoords": "offset points",
         }
         axes.annotate(_bearing(lat, "NS"), (x[0], y[0]), ha="right", va="center", size=7, **offset)
-    for lon in range(-120, 240, 60):
-        east = _east_of(centre, np.full(along.size, lon))
-        axes.plot(*_projected(east, along), **line)
+    for lons, lats in reversed(meridians):
+        lon, east = lons[0], _east_of(centre, lons)
+        axes.plot(*_projected(east, lats), **line)
         if abs(east[0]) < 160:
             halo = [withStroke(linewidth=1.2, foreground="white", alpha=0.7)]
             axes.text(

@@ -13,7 +13,7 @@ from spherelab.core.errors import LimitError
 from spherelab.fields.grid import Grid
 from spherelab.io import provenance
 from spherelab.plotting.browser import script, static, styles
-from spherelab.plotting.globes import live
+from spherelab.plotting.globes import geometry, live
 from spherelab.plotting.globes.staging import Staging
 
 FINEST = 512
@@ -51,7 +51,7 @@ def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST)
         setup=escape(json.dumps(setup)),
     )
     yield _data("mesh", live.mesh_message(Grid(*shape[1:])))
-    yield _data("coastlines", live.coastline_message())
+    yield _data("coastlines", live.outlines_message(geometry.coastlines()))
     for movie in _movies(staging, finest):
         yield _data("frame", movie.message())
     yield f'<script type="module">\n{script("page.js")}</script>{after}'

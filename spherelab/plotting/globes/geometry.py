@@ -10,6 +10,9 @@ import numpy as np
 from spherelab.core.array_types import FloatArray
 from spherelab.core.distances import unit_vectors
 
+Line = tuple[FloatArray, FloatArray]
+"""The longitudes and latitudes along it, in degrees."""
+
 RELIEF = 0.06
 """The height, in radii, of a value at the end of the colour bar."""
 MARGIN = 1.1
@@ -64,6 +67,19 @@ def coastlines() -> tuple[FloatArray, ...]:
     points /= np.linalg.norm(points, axis=1, keepdims=True)
     order = vtk_to_numpy(outline.GetLines().GetConnectivityArray())
     return tuple(np.split(points[order], vtk_to_numpy(outline.GetLines().GetOffsetsArray())[1:-1]))
+
+
+def graticule(meridian_step: int = 30, fineness: int = 5) -> tuple[list[Line], list[Line]]:
+    """Parallels 30° apart, and meridians, each with a point every `fineness` degrees."""
+    lon, lat = (np.arange(-end, end + 1.0, fineness) for end in (180, 90))
+    parallels = [(lon, np.full_like(lon, each)) for each in range(-60, 90, 30)]
+    return parallels, [(np.full_like(lat, each), lat) for each in range(180, -180, -meridian_step)]
+
+
+@cache
+def graticule_outlines() -> tuple[FloatArray, ...]:
+    """The graticule as lines of unit vectors, like `coastlines`."""
+    return tuple(unit_vectors(*line) for lines in graticule() for line in lines)
 
 
 @dataclass(frozen=True)

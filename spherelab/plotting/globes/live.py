@@ -111,7 +111,7 @@ def sites_message(points: FloatArray, levels: FloatArray) -> bytes:
     return pack({}, points=points.astype(np.float32), levels=levels.astype(np.float32))
 
 
-def coastline_message() -> bytes:
-    outlines = geometry.coastlines()
+def outlines_message(outlines: Sequence[FloatArray]) -> bytes:
+    """Lines of unit vectors, such as the coastlines or the graticule."""
     points = np.concatenate(outlines).astype(np.float32)
     return pack({"lengths": [len(outline) for outline in outlines]}, points=points)

@@ -18,7 +18,7 @@ from spherelab.io import trajectories
 from spherelab.motion.iwasawa import iwasawa
 from spherelab.motion.levy import LevyProcess
 from spherelab.plotting import colours
-from spherelab.plotting.globes.geometry import Marks
+from spherelab.plotting.globes.geometry import Marks, graticule_outlines
 
 GRID = Grid(81, 160)
 TRAILS, MAX_TRAILS = 4, 100
@@ -165,7 +165,5 @@ def _whole(points: int, frames: int) -> NDArray[np.intp]:
 
 @cache
 def _graticule() -> FloatArray:
-    along = np.linspace(0, 1, 73)
-    circles = [unit_vectors(360 * along, np.array(lat)) for lat in range(-60, 90, 30)]
-    circles += [unit_vectors(np.array(lon), 180 * along[::2] - 90) for lon in range(0, 360, 30)]
-    return np.concatenate([np.repeat(circle, 2, axis=0)[1:-1] for circle in circles])
+    """The two ends of each of its pieces."""
+    return np.concatenate([np.repeat(line, 2, axis=0)[1:-1] for line in graticule_outlines()])

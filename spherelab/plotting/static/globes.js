@@ -34,7 +34,7 @@ export class Globes {
     this.build();
 
     this.openSurface();
-    for (const name of ["mesh", "frames", "coastlines", "sites"]) {
+    for (const name of ["mesh", "frames", "coastlines", "graticule", "sites"]) {
       this[name] = unpack(model[name]);
       model.on(name, () => {
         this[name] = unpack(model[name]);
@@ -229,14 +229,16 @@ export class Globes {
     }
     const coastlines = coast && live ? this.coastlines : null;
     const moving = (relief || scales || frames.layers) && [this.version, pose.frame];
-    if (changed("overlayKey", Boolean(coastlines), point, marks, moving)) {
+    if (changed("overlayKey", Boolean(coastlines), Boolean(this.graticule), point, marks, moving)) {
       const radiusAt = relief ? (...place) => this.radiusAt(...place) : null;
       const { ink } = this.constants;
       const count = fields.length;
       drawOverlay(this.overlay, { count, camera: pose, radius, coastlines, point, radiusAt, ink });
-      const { sites } = this;
+      const { sites, graticule } = this;
       if (sites) drawSites(this.overlay, { count, camera: pose, radius, sites, ...this.constants });
-      if (marks) drawMarks(this.overlay, { camera: pose, radius, marks, ...this.constants });
+      if (marks) {
+        drawMarks(this.overlay, { camera: pose, radius, marks, graticule, ...this.constants });
+      }
       if (frames.layers) {
         const view = { count, camera: pose, radius, frames, frame: pose.frame };
         drawTracks(this.overlay, { ...view, ...this.constants });

@@ -1,35 +1,25 @@
-import { cameraAxes, dot, unitVector } from "./geometry.js";
-
-const steps = (from, to, by) =>
-  Array.from({ length: (to - from) / by + 1 }, (_, i) => from + i * by);
+import { cameraAxes, dot } from "./geometry.js";
+import { traceLines } from "./overlay.js";
 
 /**
  * Draws a graticule on one globe, and points [x, y, z, value] coloured by their value from −1 to 1.
  * Those on the far side show through, smaller and paler.
  */
-export function drawMarks(canvas, { camera, radius, marks, palette, ink }) {
+export function drawMarks(canvas, { camera, radius, marks, graticule, palette, ink }) {
   const pen = canvas.getContext("2d");
   const [right, up, towards] = cameraAxes(camera);
   const project = (p) => [
     canvas.width / 2 + radius * dot(p, right),
     canvas.height / 2 - radius * dot(p, up),
   ];
-  const circles = [
-    ...steps(-60, 60, 30).map((lat) => steps(0, 360, 4).map((lon) => unitVector(lon, lat))),
-    ...steps(0, 330, 30).map((lon) => steps(-90, 90, 4).map((lat) => unitVector(lon, lat))),
-  ];
   pen.save();
   pen.strokeStyle = ink;
   pen.lineWidth = devicePixelRatio;
   pen.globalAlpha = 0.18;
-  pen.beginPath();
-  for (const circle of circles) {
-    circle.forEach((p, i) => {
-      const joined = i && dot(p, towards) > 0 && dot(circle[i - 1], towards) > 0;
-      pen[joined ? "lineTo" : "moveTo"](...project(p));
-    });
+  if (graticule) {
+    traceLines(pen, graticule, (p) => (dot(p, towards) > 0 ? project(p) : null));
+    pen.stroke();
   }
-  pen.stroke();
 
   const size = radius * Math.min(0.085, Math.max(0.9 / marks.length, 0.45 / marks.length ** 0.5));
   const crowded =

@@ -49,7 +49,8 @@ export function drawOverlay(canvas, { count, camera, radius, coastlines, point, 
   }
 }
 
-function traceLines(pen, { lengths, points }, project) {
+/** Begins a path along some lines of unit vectors. `project` gives null on the far side. */
+export function traceLines(pen, { lengths, points }, project) {
   pen.beginPath();
   let index = 0;
   for (const length of lengths) {

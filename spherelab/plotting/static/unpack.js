@@ -5,7 +5,7 @@ const ARRAY_TYPES = {
   float32: Float32Array,
 };
 
-/** Reads a message made by `pack` in viz/browser.py. An empty one gives null. */
+/** Reads a message made by `pack` in plotting/browser.py. An empty one gives null. */
 export function unpack(buffer) {
   if (buffer?.arrays) return buffer; // It has been read already.
   if (!buffer?.byteLength) return null;
