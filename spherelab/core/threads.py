@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import cache
 from itertools import islice
-from threading import Event, Lock
+from threading import Event, Lock, local
 from typing import Any, TypeVar
 
 _T = TypeVar("_T")
@@ -21,30 +21,36 @@ def blas_controller() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-class _SingleThreaded:
-    """BLAS's limit is the whole process's, so it is lifted only when the last user has left."""
+class _Limit(local):
+    """One thread's limit on BLAS, and how many of its blocks are using it."""
 
     def __init__(self) -> None:
-        self._lock, self._users, self._limit = Lock(), 0, ExitStack()
-
-    @contextmanager
-    def __call__(self) -> Iterator[int]:
-        """Gives the number of threads that BLAS had, which is 1 for all but the first user."""
-        with self._lock:
-            count = min((each["num_threads"] for each in blas_controller().info()), default=1)
-            if not self._users:
-                self._limit.enter_context(blas_controller().limit(limits=1))
-            self._users += 1
-        try:
-            yield count
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._limit.close()
+        self.users, self.stack = 0, ExitStack()
 
 
-single_threaded_blas = _SingleThreaded()
+_limit, _limit_lock = _Limit(), Lock()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[int]:
+    """Hold BLAS to one thread, and give the number that it had.
+
+    The limit is usually the whole process's, but threadpoolctl 3.8 lets only the thread that set it
+    lift it. So each thread lifts its own, and one that finds a limit in place sets none. Work that
+    is spread over threads must hold the limit in the thread that waits for them.
+    """
+    with _limit_lock:
+        counts = [each["num_threads"] for each in blas_controller().info()]
+        if max(counts, default=1) > 1:
+            _limit.stack.enter_context(blas_controller().limit(limits=1))
+    _limit.users += 1
+    try:
+        yield min(counts, default=1)
+    finally:
+        _limit.users -= 1
+        if not _limit.users:
+            with _limit_lock:
+                _limit.stack.close()
 
 
 def borrow_blas_threads(wanted: bool) -> AbstractContextManager[int]:

@@ -63,22 +63,23 @@ def study(
     store, asked = store_at(folder), {"sites": sites, "replicates": replicates, "seed": seed}
     design = store.design({key: value for key, value in asked.items() if value is not None})
     parts = store.finished_parts(design)
-    if waiting := [task for task in TASKS if task not in parts]:
-        progress.report("Factorising", len(parts), len(TASKS))
-        results = (
-            run_locally(design, waiting)
-            if scheduler is None
-            else run_on_cluster(design, waiting, scheduler)
-        )
-        with closing(results):
-            for task, part in results:
-                parts[task] = part
-                store.keep_part(task, part)
-                progress.report("Factorising", len(parts), len(TASKS))
     with single_threaded_blas():
+        if waiting := [task for task in TASKS if task not in parts]:
+            progress.report("Factorising", len(parts), len(TASKS))
+            with closing(_run(design, waiting, scheduler)) as results:
+                for task, part in results:
+                    parts[task] = part
+                    store.keep_part(task, part)
+                    progress.report("Factorising", len(parts), len(TASKS))
         result = study_design.assemble(design, parts)
     store.keep_result(result)
     return result
+
+
+def _run(design: Design, tasks: Sequence[Task], scheduler: str | None) -> Results:
+    if scheduler is None:
+        return run_locally(design, tasks)
+    return run_on_cluster(design, tasks, scheduler)
 
 
 def run_task(task: Task, design: Design, version: str = __version__) -> tuple[Task, FloatArray]:
