@@ -110,7 +110,7 @@ def test_a_solver_failure_is_shown_as_such_and_the_bound_stays(monkeypatch):
     failed.set_exception(sl.SolverError("HiGHS did not solve the linear programme"))
     submitted.pop()(failed)
     assert (view.state.certify, view._ladder.content, submitted) == (False, before, [])
-    assert "HiGHS did not solve" in view._certifier._status.content["text"]
+    assert "HiGHS did not solve" in view._certifier._progress.status.content["text"]
 
 
 def test_other_states_can_be_drawn_while_one_waits_for_the_solver(monkeypatch):

@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from unittest.mock import MagicMock
 
 import pytest
@@ -18,9 +19,15 @@ from spherelab.dashboard.jobs import JobRunner
 def document():
     made, context = Document(), MagicMock()
     context.session.connection_count, context.session._subscribed_connections = 0, []
-    context.session._loop.add_callback = lambda callback: callback()
+    context.with_locked_document = lambda call: made.add_next_tick_callback(lambda: ran(call(made)))
+    context.session._loop.add_callback = lambda callback, *arguments: callback(*arguments)
     made._session_context = lambda: context
     return made
+
+
+def ran(coroutine):
+    with pytest.raises(StopIteration):
+        coroutine.send(None)
 
 
 def turn(document, pool=None):
@@ -56,7 +63,9 @@ def test_a_cancelled_simulation_stops_and_the_next_job_runs(document):
 
 def test_a_thread_leaves_the_document_to_the_event_loop(document):
     handed, results = [], []
-    document.session_context.session._loop.add_callback = handed.append
+    document.session_context.session._loop.add_callback = lambda *call: handed.append(
+        partial(*call)
+    )
     with ThreadPoolExecutor(1) as pool:
         JobRunner(document, pool).submit(int, results.append)
         turn(document)

@@ -10,12 +10,14 @@ from bokeh.io import curdoc
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
+from spherelab.core import private_api
 from spherelab.core.errors import SpherelabError
-from spherelab.dashboard import theme, thread_pools, tour
+from spherelab.dashboard import theme, tour
 from spherelab.dashboard.components.deck import Deck
 from spherelab.dashboard.components.exporter import Exporter
 from spherelab.dashboard.components.page_controls import Guide, Toolbar
 from spherelab.dashboard.components.text import AddressBar, Readout
+from spherelab.dashboard.libraries import import_libraries
 from spherelab.dashboard.opening import PageRequest, read_link
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.curvature import CurvatureView
@@ -78,6 +80,7 @@ class Explorer:
             **theme.of_page(self._look),
         )
         # Unlinks the page from the server's busy flag, which would redraw it twice an edit.
+        private_api.stop_following_busy(self.page, pn.state)
         with edit_readonly(self.page):
             self.page.busy = False
         self._toolbar.look = vars(self._look)
@@ -181,7 +184,7 @@ def create_page(lessons: Mapping[str, Lesson], opening: PageRequest, alone: bool
 def embedded_page(
     view: str | None, lessons: FilePath | None, settings: Mapping[str, object]
 ) -> Page:
-    thread_pools.import_in_turns()
+    import_libraries()
     if view is None:
         if settings:
             raise SpherelabError("settings need a view, as in page('kernels', d=3)")

@@ -1,10 +1,7 @@
 """The server's threads. Each kind of work has its own, so that none can starve another."""
 
-import sys
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from threading import Event, RLock
-from typing import Any
+from threading import Event
 
 
 def _pool(name: str, size: int) -> ThreadPoolExecutor:
@@ -24,20 +21,3 @@ EXPORTS = _pool("exports", 4)
 PICTURES, CERTIFICATES, MAPS = (_pool(name, 1) for name in ("pictures", "certificates", "maps"))
 CLOSING = Event()
 """Set when the server stops. Python waits for these threads, so their work must end."""
-
-
-@cache
-def import_in_turns() -> None:
-    """Let one thread import at a time, from now on.
-
-    Large packages load when first needed, in whichever thread needs them. Two that enter pandas
-    by different modules each get half of it, and Python 3.11 can then block all imports for good.
-    """
-    machinery: Any = sys.modules["_frozen_importlib"]
-    load, turn = machinery._find_and_load, RLock()
-
-    def load_in_turn(*arguments: Any, **options: Any) -> Any:
-        with turn:
-            return load(*arguments, **options)
-
-    machinery._find_and_load = load_in_turn

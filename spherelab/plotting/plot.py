@@ -13,6 +13,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spherelab.core import private_api
 from spherelab.core.cache import memoize
 from spherelab.plotting import colours
 from spherelab.plotting.labels import plain
@@ -180,13 +181,10 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, role: str, label: str = 
 
 
 def _element(kind: Any, role: str, label: str, **columns: ArrayLike) -> Any:
-    """An empty element's twin, with these columns. The constructor would take most of a step."""
-    element = object.__new__(kind)
+    """A copy of an empty element. The constructor would take most of a slider's step."""
     arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
     data = dict(zip(columns, arrays, strict=True))
-    empty = _empty(kind, role, label, tuple(columns))
-    vars(element).update(vars(empty), data=data, _plot_id=id(element))
-    return element
+    return private_api.element_with_data(_empty(kind, role, label, tuple(columns)), data)
 
 
 @memoize(256)

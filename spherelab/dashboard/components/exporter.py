@@ -9,11 +9,10 @@ from typing import Any
 
 from bokeh.document import Document
 
-from spherelab.core.errors import RenderError, SolverError, SpherelabError
-from spherelab.core.formatting import sentence
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.export_dialog import ExportDialog
-from spherelab.dashboard.jobs import ProgressJobRunner
+from spherelab.dashboard.jobs import EXPECTED_ERRORS, ProgressJobRunner, failure_text
+from spherelab.views import downloads
 from spherelab.views.base import State
 
 
@@ -26,8 +25,6 @@ class Exporter:
         self._on_screen, self._jobs = on_screen, ProgressJobRunner(document, thread_pools.EXPORTS)
 
     def _on_message(self, message: Mapping[str, Any]) -> None:
-        from spherelab.views import downloads
-
         request = int(message["request"])
         state, figure = self._on_screen()
         self.dialog.file = b""
@@ -43,11 +40,10 @@ class Exporter:
     def _finish(self, request: int, job: Future[tuple[str, bytes]]) -> None:
         try:
             self.dialog.deliver(request, *job.result())
-        except (SpherelabError, RenderError, SolverError) as error:
-            self.dialog.report(request, sentence(str(error)))
-        except Exception:
-            self.dialog.report(request, "The export failed. The server's log has the cause.")
-            raise
+        except Exception as error:
+            self.dialog.report(request, failure_text(error))
+            if not isinstance(error, EXPECTED_ERRORS):
+                raise
 
 
 def _made(make: Callable[[Path], Path]) -> tuple[str, bytes]:

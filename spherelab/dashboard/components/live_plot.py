@@ -1,5 +1,6 @@
 """A HoloViews plot that keeps up with a slider."""
 
+from threading import Lock
 from typing import Any
 
 import holoviews as hv
@@ -9,6 +10,7 @@ from bokeh.document import Document
 from bokeh.models import FixedTicker, SaveTool
 from bokeh.models.annotations.legends import ColorBar
 
+from spherelab.core import private_api
 from spherelab.core.formatting import number
 from spherelab.dashboard import theme
 from spherelab.dashboard.components.text import caption
@@ -17,6 +19,8 @@ from spherelab.plotting.plot import Look, Plot
 
 # Only in this mode does it use the document that it is given.
 _RENDERER = hv.Store.renderers["bokeh"].instance(mode="server")
+# HoloViews numbers its options in one global table, and Bokeh 3.10 draws visitors in threads.
+_RENDERING = Lock()
 
 
 class LivePlot:
@@ -50,7 +54,8 @@ class LivePlot:
         if structure != self._structure:
             # HoloViews sets a theme on Bokeh's current document, which in a widget's callback can
             # be another visitor's, or a closed one. So it gets a document of its own.
-            self._rendered = _RENDERER.get_plot(plot.styled(self._look), Document())
+            with _RENDERING:
+                self._rendered = _RENDERER.get_plot(plot.styled(self._look), Document())
             _style_figure(self._rendered.state, self._look, interactive=plot.clim is None)
             self._structure, self._limits = structure, limits
             self._set_colours(plot)
@@ -59,8 +64,8 @@ class LivePlot:
         for legend in self._rendered.state.legend:
             for item in legend.items:
                 item.visible = item.label.value in present
-        for layer, subplot in zip(plot.layers, self._rendered.subplots.values(), strict=True):
-            source = subplot.handles["source"]
+        sources = private_api.data_sources(self._rendered)
+        for layer, source in zip(plot.layers, sources, strict=True):
             data = columns(layer)
             if not all(_same(source.data.get(key), column) for key, column in data.items()):
                 source.data = data

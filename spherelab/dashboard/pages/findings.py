@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from bokeh.document import Document
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.text import Fact
-from spherelab.dashboard.jobs import JobRunner
+from spherelab.dashboard.latest_result import LatestResult
 from spherelab.kernels.custom.repairs import METHODS, Repair, repair
 from spherelab.kernels.spectral.evidence import LABEL
 from spherelab.kernels.spectral.witness import Witness
@@ -30,27 +29,25 @@ class Findings(NamedTuple):
 
 
 class FindingsJob:
+    """`show` gets the findings once they have come, and None until then."""
+
     def __init__(
         self, document: Document, show: Callable[[KernelSettings, Findings | None], None]
     ) -> None:
-        self._jobs, self._show = JobRunner(document, thread_pools.MOVIES), show
+        self._result = LatestResult[Findings](document, thread_pools.MOVIES, self._on_end)
+        self._show = show
         self._state: KernelSettings | None = None
-        self._asked: object = None
-        self._found: Findings | None = None
 
     def ask(self, state: KernelSettings, final: bool) -> None:
-        self._state = state
-        if (subject := (state.kernel, state.d, state.degree, final)) != self._asked:
-            self._asked, self._found = subject, None
-            self._jobs.cancel()
-            if final:
-                self._jobs.submit(partial(_find, state), self._arrive)
-        self._show(state, self._found)
+        self._state, subject = state, (state.kernel, state.d, state.degree)
+        self._result.want(subject, partial(_find, state) if final else None)
+        self._show(state, self._result.get(subject) if final else None)
 
-    def _arrive(self, job: Future[Findings]) -> None:
+    def _on_end(self, error: BaseException | None) -> None:
+        if error:  # The page has no place for it, so it goes to the log.
+            raise error
         assert self._state
-        self._found = job.result()
-        self._show(self._state, self._found)
+        self.ask(self._state, True)
 
 
 def repair_of(state: KernelSettings, method: str) -> Repair:

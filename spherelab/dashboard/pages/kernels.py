@@ -37,7 +37,7 @@ class KernelsView(View[KernelSettings]):
         self._map = ValidityMap(self.document, self.live_plot("map"), captured)
         self._facts = Readout(sizing_mode="stretch_height", styles={"width": "19.2em"})
         self._globe = KernelGlobe(self.document, partial(self.take_pose, "kernel"))
-        self._finder = FindingsJob(self.document, self._show_findings)
+        self._findings = FindingsJob(self.document, self._show_findings)
         self._repairs = {
             method: self.button(title, "kernel", partial(self._repaired, method))
             for method, title in _REPAIRS.items()
@@ -137,7 +137,7 @@ class KernelsView(View[KernelSettings]):
             self._curves[name].show(plot, rescale=final)
         self._map.draw(state, final)
         self._globe.draw(state, final)
-        self._finder.ask(state, final)
+        self._findings.ask(state, final)
 
     def _show_findings(self, state: KernelSettings, findings: Findings | None) -> None:
         """`findings` follow a moment after the rest, and are None until then."""

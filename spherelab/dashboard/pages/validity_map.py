@@ -1,6 +1,6 @@
 """The Kernels view's map over two parameters, which takes the place of another plot."""
 
-from concurrent.futures import Future
+from functools import partial
 from itertools import combinations
 
 import panel as pn
@@ -10,7 +10,8 @@ from spherelab.core.terms import named_parameters
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.live_plot import LivePlot
-from spherelab.dashboard.jobs import ProgressJobRunner
+from spherelab.dashboard.jobs import failure_text
+from spherelab.dashboard.latest_result import LatestResult
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import validity_plots
 from spherelab.views.kernels import KernelSettings
@@ -19,40 +20,34 @@ from spherelab.views.kernels import KernelSettings
 class ValidityMap:
     def __init__(self, document: Document, plot: LivePlot, displaced: pn.Column) -> None:
         self._plot, self._displaced, self.panel = plot, displaced, plot.panel
-        self._jobs = ProgressJobRunner(document, thread_pools.MAPS)
+        self._result = LatestResult[Plot](document, thread_pools.MAPS, self._on_end, self._report)
         self._state: KernelSettings | None = None
-        self._shown: object = None
-        self._wanted: object = None
         self.panel.visible = False
 
     def draw(self, state: KernelSettings, final: bool) -> None:
-        self._state, self.panel.visible, self._displaced.visible = (
-            state,
-            bool(state.map),
-            not state.map,
-        )
+        self._state = state
+        self.panel.visible, self._displaced.visible = bool(state.map), not state.map
         subject = state.map and validity_plots.subject(state.kernel, state.map.split(","), state.d)
-        layout.dim(self.panel, subject != self._shown)
-        if subject != self._wanted:
-            self._jobs.cancel()
-            self._wanted = None
-        if subject and subject == self._shown:
-            self._plot.show(state.plot("map"))  # Only the cross has moved.
+        work = partial(state.plot, "map") if subject and final else None
+        started = self._result.want(subject, work)
+        is_current = self._result.get(subject) is not None
+        layout.dim(self.panel, not is_current)
+        if is_current:
+            self._plot.show(state.plot("map"))  # Only the cross can have moved.
         elif subject and not final:
             self._plot.set_caption("Validity map", "out of date until you let go")
-        elif subject and self._wanted is None:
-            self._wanted = subject
+        elif subject and started:
             self._plot.set_caption("Validity map", "working")
-            self._jobs.submit(lambda: state.plot("map"), self._report, self._arrive)
 
     def _report(self, text: str, share: float) -> None:
         self._plot.set_caption("Validity map", f"{share:.0%}; choose None to cancel")
 
-    def _arrive(self, job: Future[Plot]) -> None:
-        job.result()
+    def _on_end(self, error: BaseException | None) -> None:
         assert self._state
-        self._shown, self._wanted = self._wanted, None
-        self.draw(self._state, True)
+        if error:
+            self._plot.set_caption("Validity map", failure_text(error))
+        else:
+            self.draw(self._state, True)
 
 
 def map_options(state: KernelSettings) -> dict[str, str]:

@@ -15,6 +15,7 @@ from spherelab.core.formulas.grammar import formula
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components import layout, menus, notation, sliders
 from spherelab.dashboard.components.inputs import InputRow
+from spherelab.dashboard.components.progress import ProgressPanel
 from spherelab.dashboard.components.text import Fact, Readout, fixed_height
 from spherelab.dashboard.jobs import JobRunner, ProgressJobRunner
 from spherelab.dashboard.pages.base import View
@@ -63,8 +64,7 @@ class WalksView(View[WalkSettings]):
             ProgressJobRunner(self.document, thread_pools.MOVIES),
         )
         self._drawn: WalkSettings | None = None
-        self._bar, self._cancel = layout.progress_bar(), layout.button("Cancel")
-        self._cancel.on_click(lambda _: self.change("kernel", self._as_last_drawn))
+        self._progress = ProgressPanel(lambda: self.change("kernel", self._as_last_drawn))
         self._arrange(self.state)
         lede = "Each step turns a valid kernel on one sphere into a valid kernel on another."
         self.main = pn.Column(
@@ -97,8 +97,7 @@ class WalksView(View[WalkSettings]):
             in_time,
             layout.buttons(undo, restart),
             self.error_label("step"),
-            self._bar,
-            self._cancel,
+            self._progress.panel,
             layout.advanced(
                 self.bind_setting(layout.menu("Montée's correction", _CORRECTIONS), "correction"),
                 self.bind_setting(layout.choice(scales), "scale"),
@@ -162,11 +161,10 @@ class WalksView(View[WalkSettings]):
 
     def _report(self, due: float, text: str, share: float) -> None:
         if time.monotonic() > due:
-            self._bar.param.update(visible=True, value=round(100 * share))
-            self._cancel.visible = True
+            self._progress.show_busy("", share)
 
     def _arrange(self, state: WalkSettings) -> None:
-        self._bar.visible = self._cancel.visible = False
+        self._progress.show_idle()
         for name in (*OF_A_KERNEL, *OF_A_MODEL):
             self._curves[name].panel.visible = name in state.plots
         self._facts.visible = not state.has_lag
@@ -175,7 +173,7 @@ class WalksView(View[WalkSettings]):
         try:
             picture = job.result()
         except SpherelabError as error:
-            self._bar.visible = self._cancel.visible = False
+            self._progress.show_idle()
             self._verdict.display("invalid", "Not drawn", sentence(str(error)))
         else:
             self._show(picture, final)

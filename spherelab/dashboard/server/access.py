@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from spherelab.core import private_api
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.io.text_files import read_lines
 
@@ -50,7 +51,7 @@ def origins(address: str, port: int, given: Sequence[str]) -> list[str]:
     return [*(f"{host}:{port}" for host in [*own, *bare] if host != "*"), *given]
 
 
-def refuse_other_hosts(application: Any, allowed: Sequence[str]) -> None:
+def refuse_other_hosts(server: Any, allowed: Sequence[str]) -> None:
     """Tornado admits any page that names the same host as its request, whatever the list says."""
     from bokeh.server.util import match_host
     from tornado.web import RequestHandler
@@ -64,14 +65,12 @@ def refuse_other_hosts(application: Any, allowed: Sequence[str]) -> None:
                 "can add that with --allow-websocket-origin.\n"
             )
 
-    names, find = [each.partition(":")[0] for each in allowed], application.find_handler
+    names = [each.partition(":")[0] for each in allowed]
 
-    def find_if_allowed(request: Any, **options: Any) -> Any:
-        if any(match_host(request.host_name, name) for name in names):
-            return find(request, **options)
-        return application.get_handler_delegate(request, Refusal)
+    def refusal_if_foreign(request: Any) -> type | None:
+        return None if any(match_host(request.host_name, name) for name in names) else Refusal
 
-    application.find_handler = find_if_allowed
+    private_api.route_requests(server, refusal_if_foreign)
 
 
 def login(password: str | None) -> dict[str, Any]:

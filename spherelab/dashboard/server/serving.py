@@ -12,6 +12,7 @@ from typing import Any
 
 from tornado.websocket import WebSocketClosedError
 
+from spherelab.core import private_api
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.server import access
@@ -70,6 +71,7 @@ def serve(
     from spherelab.views.lessons.reader import catalogue
 
     lessons = catalogue(lesson_folder)
+    bokeh_application = application(lessons)
     # The matrices here are small, and idle BLAS threads spin on the cores that the browser needs.
     blas_controller().limit(limits=1)
     gc.freeze()
@@ -77,7 +79,7 @@ def serve(
     # The event loop waits this long for a busy thread, each time that it has touched a socket.
     sys.setswitchinterval(0.001)
     server = pn.serve(
-        application(lessons),
+        bokeh_application,
         port=port,
         address=address,
         websocket_origin=allowed,
@@ -91,10 +93,10 @@ def serve(
     )
     # Bokeh sends a message in many small writes. Without this, the second waits 40 ms for the
     # first to be acknowledged. Connections inherit it.
-    for listener in server._http._sockets.values():
+    for listener in private_api.listening_sockets(server):
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     if origins:
-        access.refuse_other_hosts(server._tornado, allowed)
+        access.refuse_other_hosts(server, allowed)
     server.io_loop.asyncio_loop.set_exception_handler(report_unless_tab_closed)
     server.start()
     url = f"http://{host}:{port}/"

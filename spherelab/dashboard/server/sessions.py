@@ -16,6 +16,7 @@ from spherelab.core.cache import clear_table_cache
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.app import create_page
+from spherelab.dashboard.libraries import import_libraries
 from spherelab.dashboard.opening import PageRequest, read_link
 from spherelab.views.lessons.reader import Lesson
 
@@ -70,7 +71,7 @@ def _release_memory(server: Any) -> None:
 
 
 def application(lessons: Mapping[str, Lesson]) -> Any:
-    thread_pools.import_in_turns()
+    import_libraries()
     visits = _Visits(lessons)
     made = build_applications(lambda: visits.page(), title="spherelab", location=False)["/"]
     made.add(visits)

@@ -9,8 +9,8 @@ from spherelab.core.formatting import number, percent, sentence, with_error
 from spherelab.core.terms import named_parameters
 from spherelab.dashboard.components import layout, notation
 from spherelab.dashboard.components.globes import Globes
+from spherelab.dashboard.components.progress import CancellableResult
 from spherelab.dashboard.components.text import Fact, Readout
-from spherelab.dashboard.components.work import Work
 from spherelab.dashboard.pages.inference.part import Part, family_title, text_row
 from spherelab.dashboard.pages.inference.upload import ObservationUpload
 from spherelab.inference.analysis import Analysis
@@ -44,8 +44,8 @@ class DataPart(Part):
         self._plots = {name: view.live_plot(name) for name in ("covariance", "map")}
         scrolls = {"width": "19em", "overflow": "auto", "contain": "size", "min-height": "13em"}
         self._facts = Readout(sizing_mode="stretch_height", styles=scrolls)
-        self._work = Work[Analysis](view.document, lambda: self._show(view.state))
-        self._ranker = Work[tuple[list[Fit], list[str]]](
+        self._work = CancellableResult[Analysis](view.document, lambda: self._show(view.state))
+        self._ranker = CancellableResult[tuple[list[Fit], list[str]]](
             view.document, lambda: self._show(view.state)
         )
         self._drawn: object = None
@@ -109,8 +109,8 @@ class DataPart(Part):
         if state.part != "data":
             return
         self._globes.place(**state.camera)
-        self._show_ranking(self._ranker.result(_ranked(state)))
-        found = self._work.result(_subject(state))
+        self._show_ranking(self._ranker.get(_ranked(state)))
+        found = self._work.get(_subject(state))
         layout.dim(self._pictures, found is None)
         if found is None:
             failure = self._work.failure

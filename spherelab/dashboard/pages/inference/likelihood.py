@@ -6,8 +6,8 @@ import panel as pn
 from spherelab.core.formatting import number
 from spherelab.dashboard.components import layout, notation, sliders
 from spherelab.dashboard.components.globes import Globes
+from spherelab.dashboard.components.progress import CancellableResult
 from spherelab.dashboard.components.text import Fact, Readout, caption
-from spherelab.dashboard.components.work import Work
 from spherelab.dashboard.pages.inference.part import Part, text_row
 from spherelab.inference.surface import Surface
 from spherelab.plotting import colours
@@ -24,7 +24,7 @@ class LikelihoodPart(Part):
         view = self.view
         self._formula = layout.formula_pane()
         self._plots = {name: view.live_plot(name) for name in PLOTS["likelihood"]}
-        self._work = Work[Surface](view.document, lambda: self._show(view.state))
+        self._work = CancellableResult[Surface](view.document, lambda: self._show(view.state))
         self._caption, self._globe = caption(""), Globes([""], self.on_globe, margin=(0, 6))
         self._caption.display("caption", "The sites", "and the field's values there")
         self._facts = Readout(align="center", styles={"max-width": "15em"})
@@ -66,7 +66,7 @@ class LikelihoodPart(Part):
     def _show(self, state: InferenceSettings) -> None:
         if state.part != "likelihood":
             return
-        found = self._work.result(_subject(state))
+        found = self._work.get(_subject(state))
         layout.dim(self._pictures, found is None)
         self._globe.place(**state.camera)
         if found is None:

@@ -1,0 +1,56 @@
+"""Every private name of Bokeh, HoloViews and Panel that spherelab needs.
+
+Any release of theirs may change these. tests/core/test_private_api.py then names the one that
+broke. The objects come in as arguments, so this module imports none of the three.
+"""
+
+import socket
+from collections.abc import Callable, Mapping
+from typing import Any
+
+
+def event_loop_of(session_context: Any) -> Any:
+    """The Tornado loop that serves a Bokeh session, or None while its page is being built."""
+    session = getattr(session_context, "session", None)
+    return session._loop if session else None
+
+
+def listening_sockets(server: Any) -> list[socket.socket]:
+    return list(server._http._sockets.values())
+
+
+def route_requests(server: Any, choose: Callable[[Any], type | None]) -> None:
+    """Let `choose` give each request to a Tornado handler, or with None leave it to Bokeh."""
+    application = server._tornado
+    usual = application.find_handler
+
+    def find_handler(request: Any, **options: Any) -> Any:
+        if handler := choose(request):
+            return application.get_handler_delegate(request, handler)
+        return usual(request, **options)
+
+    application.find_handler = find_handler
+
+
+def element_with_data(empty: Any, columns: Mapping[str, Any]) -> Any:
+    """A HoloViews element like `empty`, with these columns, made without its slow constructor."""
+    element = object.__new__(type(empty))
+    vars(element).update(vars(empty), data=columns, _plot_id=id(element))
+    return element
+
+
+def data_sources(rendered: Any) -> list[Any]:
+    """The Bokeh source behind each layer of an overlay that HoloViews has rendered."""
+    return [subplot.handles["source"] for subplot in rendered.subplots.values()]
+
+
+def stop_following_busy(page: Any, state: Any) -> None:
+    """Keep a Material page from following Panel's `state.busy`, which all visitors share.
+
+    From panel-material-ui 0.17 on, a page that has no watcher of it makes one, so it gets an idle
+    one. Before that, the flag is a reference, which giving it a value breaks.
+    """
+    if watchers := getattr(page, "_busy_watchers", None):
+        for watcher in watchers:
+            state.param.unwatch(watcher)
+        watchers[:] = [state.param.watch(lambda _: None, "busy")]
