@@ -1,12 +1,13 @@
 """Certificates: weights at angles beyond c, and the bound that they prove."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 
-from spherelab.bounds.curvature import as_finite_dimension, as_support
+from spherelab.bounds.curvature import as_finite_dimension, as_support, bounds_summary
 from spherelab.bounds.turan import cap_share, convolution_bound
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property
+from spherelab.core.display import Result, Summary
 from spherelab.core.errors import LimitError, SpherelabError
 
 MAX_ANGLES = 2_000
@@ -20,7 +21,7 @@ def certifiable_dimension(d: object) -> int:
     return dimension
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CertificateWeights:
     """Building one checks its form. Only `verify_certificate` checks its claim."""
 
@@ -46,26 +47,29 @@ class CertificateWeights:
             object.__setattr__(self, name, value)
 
 
-@dataclass(frozen=True, eq=False)
-class Certificate(CertificateWeights):
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate(CertificateWeights, Result):
     """a_d^c ≥ `lower`, because κ_n + Σ_j (u_j + κ_n w_j) W_n(cos θ_j) ≥ `lower` for every n."""
 
     lower: float
-    theta: FloatArray = field(repr=False)
-    u: FloatArray = field(repr=False)
-    w: FloatArray = field(repr=False)
+    theta: FloatArray
+    u: FloatArray
+    w: FloatArray
+
+    def _summary(self) -> Summary:
+        return bounds_summary("Certificate of the least curvature", self, ["lower"])
 
 
-@dataclass(frozen=True, eq=False)
-class TuranBounds(CertificateWeights):
+@dataclass(frozen=True, eq=False, repr=False)
+class TuranBounds(CertificateWeights, Result):
     """`lower_cap` ≤ `lower` ≤ T ≤ `upper`, where T is the largest b_0 of a taper with support c.
 
     The last holds because `upper` + Σ_j u_j W_n(cos θ_j) ≥ [n = 0] for every n.
     """
 
     upper: float
-    theta: FloatArray = field(repr=False)
-    u: FloatArray = field(repr=False)
+    theta: FloatArray
+    u: FloatArray
 
     @property
     def lower_cap(self) -> float:
@@ -80,3 +84,6 @@ class TuranBounds(CertificateWeights):
     @cached_property
     def lower(self) -> float:
         return convolution_bound(self.c, self.d)
+
+    def _summary(self) -> Summary:
+        return bounds_summary("Turán constant", self, ["lower_cap", "lower", "upper", "upper_cap"])

@@ -2,23 +2,28 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 import scipy
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
+from spherelab.core.display import Result, Summary
 from spherelab.core.errors import SpherelabError
+from spherelab.core.formatting import format_bound, number
 from spherelab.core.terms import ANGLE_REMEDY, number_text
 from spherelab.kernels import FlatTaper, Kernel, SinePower
 from spherelab.kernels.caps.search import degree_of, eigenvalue
 from spherelab.kernels.spectral import gegenbauer
+from spherelab.kernels.spectral.gegenbauer import sphere_name
 
 
-@dataclass(frozen=True)
-class CurvatureBounds:
+@dataclass(frozen=True, repr=False)
+class CurvatureBounds(Result):
     """lower_one_zero ≤ a_d^c ≤ upper_cap ≤ upper_bessel."""
 
     c: float
@@ -27,12 +32,23 @@ class CurvatureBounds:
     upper_cap: float
     upper_bessel: float
 
+    def _summary(self) -> Summary:
+        names = ("lower_one_zero", "upper_cap", "upper_bessel")
+        return bounds_summary("Least curvature", self, names)
+
 
 def curvature_bounds(c: float, d: float = 2) -> CurvatureBounds:
     """Bounds on the least curvature for support `c` in (0, π] on S^d."""
     c, d = as_support(c), as_finite_dimension(d)
     lower, cap, bessel = bound_curves(np.array([c]), d)
     return CurvatureBounds(c, d, float(lower[0]), float(cap[0]), float(bessel[0]))
+
+
+def bounds_summary(quantity: str, bounds: Any, names: Sequence[str]) -> Summary:
+    """The named members of `bounds`, each rounded in the direction that keeps it true."""
+    rows = [(name, format_bound(getattr(bounds, name), 6, up="upper" in name)) for name in names]
+    where = f"on {sphere_name(bounds.d)}, for the support {number(bounds.c, 6)}"
+    return Summary(f"{quantity} {where}", rows)
 
 
 def as_support(c: object) -> float:

@@ -10,8 +10,8 @@ from typing import Any, TextIO
 from spherelab.cli.arguments import read_with_prompts, with_options
 from spherelab.cli.progress_bar import show_progress
 from spherelab.core.array_types import FloatArray
+from spherelab.core.display import summary_of
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.core.formatting import round_numbers_in, with_error
 from spherelab.inference.estimates import Fit
 from spherelab.inference.fitting import Fitter
 from spherelab.inference.observations import Observations
@@ -96,8 +96,5 @@ def fit_record(fit: Fit) -> dict[str, Any]:
 
 
 def print_fit(fit: Fit, file: TextIO) -> None:
-    lines = [("kernel", round_numbers_in(str(fit.kernel))), ("method", fit.how)]
-    lines += [(name, with_error(each, fit.errors[name])) for name, each in fit.estimates.items()]
-    lines += [("loglik", f"{fit.loglik:.2f}"), ("aic", f"{fit.aic:.2f}")]
-    for name, text in [*lines, *(("note", note) for note in fit.notes)]:
+    for name, text in summary_of(fit).rows:
         print(f"{name:<9} {text}", file=file)

@@ -4,6 +4,7 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from spherelab.core.array_types import Numbers
 from spherelab.core.distances import EARTH_RADIUS_KM
 
 
@@ -14,6 +15,18 @@ def number(value: float, digits: int = 4) -> str:
     if "e+" in text and abs(value) < 1e7:
         text = f"{float(text):.0f}"
     return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("inf", "∞").replace("-", "−")
+
+
+def range_text(values: Numbers) -> str:
+    """The least and the largest of some values, or the one value that they all have."""
+    if not values.size:
+        return "none"
+    low, high = number(values.min()), number(values.max())
+    return low if low == high else f"from {low} to {high}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def with_error(value: float, error: float) -> str:

@@ -7,7 +7,9 @@ import numpy as np
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Numbers
+from spherelab.core.display import Result, Summary
 from spherelab.core.errors import SpherelabError
+from spherelab.core.formatting import number
 from spherelab.inference.asymptotics import Status, decide, zero_coefficients
 from spherelab.kernels import Kernel, require_kernel
 from spherelab.kernels.spectral.coefficients import expand
@@ -19,8 +21,8 @@ _RESOLVED = 1e-3
 """The largest estimated error of a coefficient, as a share of it, that still gives a ratio."""
 
 
-@dataclass(frozen=True, eq=False)
-class Equivalence:
+@dataclass(frozen=True, eq=False, repr=False)
+class Equivalence(Result):
     """The verdict, and four sequences over the degrees 0 … `degree`.
 
     `ratio` is b_n,1/b_n,2. The others are of all degrees up to n: `partial_sums` of
@@ -43,6 +45,12 @@ class Equivalence:
     def table(self) -> dict[str, Numbers]:
         names = ("ratio", "partial_sums", "kl", "hellinger")
         return {"n": np.arange(self.ratio.size), **{name: getattr(self, name) for name in names}}
+
+    def _summary(self) -> Summary:
+        rows = [("reason", self.reason)]
+        for name in ("partial_sums", "kl", "hellinger") if self.ratio.size else ():
+            rows.append((name, f"{number(getattr(self, name)[-1])} at degree {self.degree}"))
+        return Summary(f"Two Gaussian measures: {self.status}", rows)
 
 
 def equivalence(first: Kernel, second: Kernel, d: float = 2, degree: int = DEGREE) -> Equivalence:

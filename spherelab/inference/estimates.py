@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab.core.array_types import FloatArray
+from spherelab.core.display import Result, Summary
+from spherelab.core.errors import quoted
+from spherelab.core.formatting import round_numbers_in, with_error
 from spherelab.core.terms import named_parameters
 from spherelab.fields.places import as_points
 from spherelab.inference import scoring
@@ -20,8 +23,8 @@ from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity import require_valid
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
     """The covariance is variance · kernel(θ), plus the nugget between a row and itself.
 
     `mean` is the constant, or a trend's average over the sites. `estimates` and their standard
@@ -42,8 +45,8 @@ class Fit:
     converged: bool
     boundary: tuple[str, ...]
     notes: tuple[str, ...]
-    observations: Observations = field(repr=False)
-    _trend: trends.Trend = field(repr=False)
+    observations: Observations
+    _trend: trends.Trend
 
     def mean_at(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
         """The fitted mean, trend included, at some points."""
@@ -68,6 +71,16 @@ class Fit:
         kind = f"Vecchia's likelihood with {self.neighbours} neighbours"
         sites = len(self.observations.sites)
         return f"{kind if self.neighbours else 'exact likelihood'}, {sites:,} sites"
+
+    def _summary(self) -> Summary:
+        rows = [("kernel", round_numbers_in(str(self.kernel))), ("method", self.how)]
+        rows += [
+            (name, with_error(each, self.errors[name])) for name, each in self.estimates.items()
+        ]
+        rows += [("loglik", f"{self.loglik:.2f}"), ("aic", f"{self.aic:.2f}")]
+        data = self.observations
+        heading = f"Fit to {len(data):,} observations of {quoted(data.name)}"
+        return Summary(heading, [*rows, *(("note", note) for note in self.notes)])
 
 
 def fit_at_peak(

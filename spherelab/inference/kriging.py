@@ -10,8 +10,15 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits, progress
 from spherelab.core.array_types import FloatArray
+from spherelab.core.display import Result, Summary
 from spherelab.core.distances import angle_matrix
 from spherelab.core.errors import AccuracyError, SpherelabError, quoted
+from spherelab.core.formatting import (
+    counted,
+    number,
+    percent,
+    range_text,
+)
 from spherelab.fields.grid import as_grid, as_latitudes
 from spherelab.inference.correlation import Correlation
 from spherelab.inference.dense import Dense, solve_lower
@@ -32,8 +39,8 @@ Moments = tuple[FloatArray, FloatArray]
 """For each target: the mean and the standard deviation."""
 
 
-@dataclass(frozen=True, eq=False)
-class Prediction:
+@dataclass(frozen=True, eq=False, repr=False)
+class Prediction(Result):
     """The `mean`, and the standard deviation `sd` of a new observation, nugget included.
 
     On a grid they have the shape (lat, lon), and `lon` and `lat` are its axes.
@@ -59,9 +66,16 @@ class Prediction:
         }
         return xr.Dataset({"mean": (axes, self.mean), "sd": (axes, self.sd)}, where)
 
+    def _summary(self) -> Summary:
+        where = f"at {counted(self.mean.size, 'place')}"
+        if self.on_grid:
+            where = f"on a grid of {self.lat.size:,} latitudes and {self.lon.size:,} longitudes"
+        rows = [(name, range_text(getattr(self, name))) for name in ("lon", "lat", "mean", "sd")]
+        return Summary(f"Prediction {where}", rows)
 
-@dataclass(frozen=True, eq=False)
-class CrossValidation:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossValidation(Result):
     """Each row as predicted from all other sites, and the root mean square of the errors.
 
     `coverage` is the share of rows inside their 95% intervals.
@@ -71,6 +85,11 @@ class CrossValidation:
     sd: FloatArray
     rmse: float
     coverage: float
+
+    def _summary(self) -> Summary:
+        inside = f"{percent(self.coverage)} lie inside their 95% intervals"
+        rows = [("rmse", number(self.rmse)), ("coverage", inside)]
+        return Summary(f"Cross-validation of {counted(self.mean.size, 'observation')}", rows)
 
 
 def krige(

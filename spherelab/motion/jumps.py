@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -11,7 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import read_only
+from spherelab.core.display import Result, Summary
 from spherelab.core.errors import AccuracyError
+from spherelab.core.formatting import (
+    counted,
+    range_text,
+)
 from spherelab.fields.instants import as_schedule
 from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, coefficients_by_mark
 from spherelab.motion.timeline import Timeline
@@ -34,15 +39,15 @@ class Noise(IntEnum):
         return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(self.value, mark)))
 
 
-@dataclass(frozen=True, eq=False)
-class Jumps:
+@dataclass(frozen=True, eq=False, repr=False)
+class Jumps(Result):
     """`path`, `time` and `mark` have an entry for each jump, in order of path and then of time."""
 
-    path: NDArray[np.intp] = field(repr=False)
-    time: FloatArray = field(repr=False)
-    mark: NDArray[np.intp] = field(repr=False)
-    times: FloatArray = field(repr=False)
-    expected: FloatArray = field(repr=False)
+    path: NDArray[np.intp]
+    time: FloatArray
+    mark: NDArray[np.intp]
+    times: FloatArray
+    expected: FloatArray
     """The integrated intensities, with axes (time, mark)."""
     paths: int
     seed: int
@@ -72,6 +77,20 @@ class Jumps:
         sums = np.zeros((self.paths, self.times.size))
         np.add.at(sums, (self.path, self.frame), values)
         return sums.cumsum(axis=1)
+
+    def _summary(self) -> Summary:
+        return paths_summary("Marked Poisson processes", self)
+
+
+def paths_summary(heading: str, jumps: Jumps, *more: tuple[str, str]) -> Summary:
+    """How any process with these jumps prints, with `more` rows of its own."""
+    times = f"{counted(jumps.times.size, 'instant')}, {range_text(jumps.times)}"
+    rows = [
+        ("paths", f"{jumps.paths:,}"),
+        ("times", times),
+        ("jumps", f"{jumps.time.size:,} in all"),
+    ]
+    return Summary(heading, [*more, *rows, ("seed", str(jumps.seed))])
 
 
 def marked_poisson(

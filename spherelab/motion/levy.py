@@ -10,20 +10,21 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits, progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property, read_only
+from spherelab.core.display import Result, Summary
 from spherelab.core.errors import AccuracyError, LimitError, SpherelabError
 from spherelab.fields.instants import as_schedule
 from spherelab.kernels.spectral import gegenbauer
 from spherelab.motion.coefficients import ByMark
 from spherelab.motion.increments import increments, knots_of
 from spherelab.motion.iwasawa import Factors, iwasawa
-from spherelab.motion.jumps import Jumps, draw_jumps
+from spherelab.motion.jumps import Jumps, draw_jumps, paths_summary
 from spherelab.motion.law import Law
 
 _POINTS_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LevyProcess:
+class LevyProcess(Result):
     """Paths of L = N·A·K. Their axes are (path, time, …).
 
     `before` and `after` have the point on the sphere at each of the `jumps`.
@@ -38,9 +39,6 @@ class LevyProcess:
     steps: int
     law: Law
     _shear: FloatArray
-
-    def __repr__(self) -> str:
-        return f"<{self.law}, paths={len(self.K)}, instants={self.times.size}, seed={self.seed}>"
 
     @property
     def seed(self) -> int:
@@ -102,6 +100,10 @@ class LevyProcess:
         """What `coefficients` estimates. It needs an antisymmetric drift, and angles as sizes."""
         degree = limits.as_integer("degree", degree, 0, limits.FIELD_DEGREE)
         return self.law.exact_coefficients(self.times, self.jumps.expected, degree)
+
+    def _summary(self) -> Summary:
+        heading = f"Lévy process on SL({self.law.n}, R)"
+        return paths_summary(heading, self.jumps, ("law", str(self.law)))
 
 
 def levy_process(

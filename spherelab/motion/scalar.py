@@ -1,7 +1,7 @@
 """The scalar jump diffusion and its change of measure: Arafat (2017), (4.16) and (4.25)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,11 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import read_only
+from spherelab.core.display import Result, Summary
 from spherelab.core.errors import AccuracyError, SpherelabError
+from spherelab.core.formatting import (
+    range_text,
+)
 from spherelab.fields.instants import as_schedule
 from spherelab.motion.coefficients import (
     ABOVE_MINUS_ONE,
@@ -20,21 +24,21 @@ from spherelab.motion.coefficients import (
     coefficients_by_mark,
     require_rates_and_sizes,
 )
-from spherelab.motion.jumps import Jumps, Noise, draw_jumps
+from spherelab.motion.jumps import Jumps, Noise, draw_jumps, paths_summary
 from spherelab.motion.timeline import Timeline
 
 
-@dataclass(frozen=True, eq=False)
-class JumpDiffusion:
+@dataclass(frozen=True, eq=False, repr=False)
+class JumpDiffusion(Result):
     """`values` is X, and `wiener` the Wiener process behind it. Both have axes (path, time)."""
 
-    times: FloatArray = field(repr=False)
-    values: FloatArray = field(repr=False)
-    wiener: FloatArray = field(repr=False)
+    times: FloatArray
+    values: FloatArray
+    wiener: FloatArray
     jumps: Jumps
-    _diffusion: Coefficient = field(repr=False)
-    _rates: Sequence[Coefficient] = field(repr=False)
-    _readings: FloatArray = field(repr=False)
+    _diffusion: Coefficient
+    _rates: Sequence[Coefficient]
+    _readings: FloatArray
 
     @property
     def seed(self) -> int:
@@ -69,6 +73,9 @@ class JumpDiffusion:
         with np.errstate(divide="ignore"):  # Where ψ is 0, Q allows no jump.
             jumped = self.jumps.totals(np.log(self.jumps.read(factors)))
         return _exponential("the density", steps.cumsum(axis=1) + jumped, 1, self.times)
+
+    def _summary(self) -> Summary:
+        return paths_summary("Jump diffusion", self.jumps, ("values", range_text(self.values)))
 
 
 def jump_diffusion(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import memoize
+from spherelab.core.display import Result, Summary
 from spherelab.core.errors import (
     AccuracyError,
     InvalidKernelError,
@@ -18,6 +19,7 @@ from spherelab.core.errors import (
     quoted,
     suggestion,
 )
+from spherelab.core.formatting import number
 from spherelab.fields.models.base import Isotropic, Model, split_weights
 from spherelab.fields.models.validity import euclidean_dimension, require_stationary
 from spherelab.kernels import Kernel, require_kernel
@@ -34,8 +36,8 @@ from spherelab.walks.walked_model import WalkedModel
 MAX_STEPS = 12
 
 
-@dataclass(frozen=True)
-class Walk:
+@dataclass(frozen=True, repr=False)
+class Walk(Result):
     """Where a walk ends: `kernel`, which is 1 at the origin, on S^d × R^k.
 
     `k` is None for a kernel of θ alone. `scale` times `kernel` is what the operators give as they
@@ -51,6 +53,10 @@ class Walk:
     @property
     def target(self) -> str:
         return space_name(self.d, self.k)
+
+    def _summary(self) -> Summary:
+        rows = [("kernel", str(self.kernel)), ("scale", number(self.scale, 6))]
+        return Summary(f"Walk from {self.source} to {self.target}", rows)
 
 
 def walk(

@@ -24,7 +24,7 @@ from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.spectral import coefficients, validity
 from spherelab.kernels.spectral.evidence import LABEL
 from spherelab.kernels.spectral.expansion import TOLERANCE
-from spherelab.kernels.spectral.gegenbauer import harmonic_counts, sphere_name
+from spherelab.kernels.spectral.gegenbauer import harmonic_counts, space_name, sphere_name
 from spherelab.kernels.spectral.panels import EPS
 from spherelab.kernels.spectral.verdict import Status, Verdict
 from spherelab.kernels.spectral.witness import Witness
@@ -106,6 +106,9 @@ class _ModelCase(NamedTuple):
 
     def proof(self, d: float) -> Proof | None:
         return self.model.proof(d, self.k)
+
+    def space(self, d: float) -> str:
+        return space_name(d, self.k)
 
     def status(self, d: float) -> Status:
         return self.verdict(d).status

@@ -9,7 +9,9 @@ import numpy as np
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.cache import cached_property
+from spherelab.core.display import Result, Summary
 from spherelab.core.errors import AccuracyError, SpherelabError, quoted, suggestion
+from spherelab.core.formatting import number
 from spherelab.core.terms import named
 from spherelab.kernels import Chordal, Kernel, Proof, require_kernel
 from spherelab.kernels.custom.spectrum import Spectrum
@@ -91,8 +93,8 @@ class Nearest(Kernel):
         return self.series.last_degree
 
 
-@dataclass(frozen=True)
-class Repair:
+@dataclass(frozen=True, repr=False)
+class Repair(Result):
     """A kernel in place of another, and its own verdict.
 
     `distance` is the largest gap between the two, and `rms` the root mean square over the sphere.
@@ -102,6 +104,12 @@ class Repair:
     verdict: Verdict
     distance: float
     rms: float
+
+    def _summary(self) -> Summary:
+        gaps = [("distance", number(self.distance)), ("rms", number(self.rms))]
+        return Summary(
+            "Repair", [("kernel", str(self.kernel)), ("verdict", self.verdict.status), *gaps]
+        )
 
 
 def repair(

@@ -30,6 +30,9 @@ class _KernelCase(NamedTuple):
     def proof(self, d: float) -> Proof | None:
         return theorem(self.kernel, d)
 
+    def space(self, d: float) -> str:
+        return sphere_name(d)
+
     def status(self, d: float) -> Status:
         return status_of(self.kernel, d, self.degree)
 

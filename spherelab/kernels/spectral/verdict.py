@@ -7,6 +7,7 @@ from typing import Literal, Protocol, Self
 
 from spherelab.core import limits
 from spherelab.core.cache import cached_property
+from spherelab.core.display import Result, Summary
 from spherelab.kernels import Proof
 from spherelab.kernels.spectral.witness import Witness
 
@@ -18,6 +19,8 @@ class Case(Protocol):
 
     def proof(self, d: float) -> Proof | None: ...
 
+    def space(self, d: float) -> str: ...
+
     def status(self, d: float) -> Status: ...
 
     def witness(self, d: int) -> Witness | None: ...
@@ -25,8 +28,8 @@ class Case(Protocol):
     def evidence(self, d: float) -> tuple[str, ...]: ...
 
 
-@dataclass(frozen=True)
-class Verdict:
+@dataclass(frozen=True, repr=False)
+class Verdict(Result):
     """Whether a kernel is positive definite on one sphere, and why.
 
     `degree` is the first degree whose coefficient is negative beyond its error, or None.
@@ -97,6 +100,15 @@ class Verdict:
         """For an undecided kernel, the criteria that it meets on a grid. None is a proof."""
         case, d = self._subject
         return case.evidence(d) if self.status == "undecided" else ()
+
+    def _summary(self) -> Summary:
+        heading, rows = self.status.capitalize(), [("reason", self.reason)]
+        if "_case" in vars(self):
+            case, d = self._subject
+            heading += f" on {case.space(d)}"
+        if self.degree is not None:
+            rows.append(("degree", str(self.degree)))
+        return Summary(heading, rows)
 
 
 def _first(holds: Callable[[float], bool], low: int, high: int) -> int:

@@ -8,7 +8,9 @@ import numpy as np
 import scipy
 
 from spherelab.core.array_types import FloatArray
+from spherelab.core.display import Result, Summary
 from spherelab.core.distances import angle_matrix, lon_lat
+from spherelab.core.formatting import number
 from spherelab.kernels import Kernel, probing
 from spherelab.kernels.spectral.panels import EPS
 
@@ -17,8 +19,8 @@ _CLOUDS = (12, 24, 48, 96, 192, 384, 768)
 _MAX_WORK = 2e8  # Entries times terms, for a long spectrum.
 
 
-@dataclass(frozen=True, eq=False)
-class Witness:
+@dataclass(frozen=True, eq=False, repr=False)
+class Witness(Result):
     """Σ weights[i] X(points[i]) would have the negative variance `eigenvalue`.
 
     `points` are unit vectors, one to a row, in R³ unless a higher sphere is needed.
@@ -41,6 +43,13 @@ class Witness:
 
     def __str__(self) -> str:
         return f"{len(self.points)} {self.layout} give the eigenvalue {self.eigenvalue:.4g}"
+
+    def _summary(self) -> Summary:
+        rows = [
+            ("points", f"{len(self.points)} {self.layout}"),
+            ("eigenvalue", number(self.eigenvalue)),
+        ]
+        return Summary("Witness that a kernel is invalid", rows)
 
 
 def find_witness(kernel: Kernel, d: int) -> Witness | None:
