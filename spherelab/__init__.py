@@ -1,4 +1,14 @@
-"""Covariance functions on spheres. The names in `__all__` are the public interface."""
+"""See, check and use covariance functions on spheres.
+
+The names in `__all__` are the public interface, and each has its own help. These are the ways in:
+
+- `parse` reads a kernel or a model from text, and classes such as `Exponential` build one.
+- `check` says whether it is valid, and `schoenberg` gives its variance in each degree.
+- `simulate` draws a field from it, which `render` pictures and `save` writes.
+- `fit` estimates it from `Observations`, and `krige` then predicts.
+
+Distances are in radians, and longitudes and latitudes in degrees.
+"""
 
 from spherelab import _old_paths
 from spherelab.bounds.certificates import Certificate, TuranBounds

@@ -1,5 +1,7 @@
 """Certificates: weights at angles beyond c, and the bound that they prove."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 
 from spherelab.bounds.curvature import as_finite_dimension, as_support, bounds_summary
@@ -49,7 +51,33 @@ class CertificateWeights:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Certificate(CertificateWeights, Result):
-    """a_d^c ≥ `lower`, because κ_n + Σ_j (u_j + κ_n w_j) W_n(cos θ_j) ≥ `lower` for every n."""
+    """A proof that every valid taper with the support c on S^d has a curvature of at least `lower`.
+
+    With κ_n = n(n + d − 1)/d, and W_n the Gegenbauer polynomial with W_n(1) = 1, it claims that
+    κ_n + Σ_j (u_j + κ_n w_j) W_n(cos θ_j) ≥ lower for every degree n. `certify_curvature` makes
+    one. Building one checks only its form; `verify_certificate` checks its claim.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians.
+    d : int
+        The sphere S^d, from 2 to 100.
+    lower : float
+        The bound on −ψ″(0)/ψ(0), per square radian.
+    theta : array_like
+        Up to 2,000 angles from c to π, in radians.
+    u, w : array_like
+        The two weights of each angle.
+
+    Examples
+    --------
+    >>> from math import pi
+    >>> import spherelab as sl
+    >>> claim = sl.Certificate(c=pi, d=2, lower=0.49, theta=[pi], u=[0.5], w=[0])
+    >>> sl.verify_certificate(claim).lower
+    0.49
+    """
 
     lower: float
     theta: FloatArray
@@ -62,9 +90,39 @@ class Certificate(CertificateWeights, Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TuranBounds(CertificateWeights, Result):
-    """`lower_cap` ≤ `lower` ≤ T ≤ `upper`, where T is the largest b_0 of a taper with support c.
+    """Bounds on the Turán constant T, the largest mean of a valid taper with ψ(0) = 1.
 
-    The last holds because `upper` + Σ_j u_j W_n(cos θ_j) ≥ [n = 0] for every n.
+    With W_n the Gegenbauer polynomial with W_n(1) = 1, it claims that upper + Σ_j u_j W_n(cos θ_j)
+    is at least 1 for n = 0, and at least 0 for every other degree. `turan_bounds` makes one.
+    Building one checks only its form; `verify_certificate` checks its claim.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians.
+    d : int
+        The sphere S^d, from 2 to 100.
+    upper : float
+        The upper bound on T.
+    theta : array_like
+        Up to 2,000 angles from c to π, in radians.
+    u : array_like
+        The weight of each angle.
+
+    Attributes
+    ----------
+    lower : float
+        The mean of the best taper that spherelab can build. It is at least `lower_cap`.
+    lower_cap, upper_cap : float
+        The shares of the sphere in caps of radius c/2 and c, between which T lies.
+
+    Examples
+    --------
+    >>> from math import pi
+    >>> import spherelab as sl
+    >>> bounds = sl.turan_bounds(c=pi)
+    >>> round(bounds.lower_cap, 6), round(bounds.upper, 6)
+    (0.5, 0.5)
     """
 
     upper: float

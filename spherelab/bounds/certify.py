@@ -1,5 +1,7 @@
 """Certified bounds: the solver proposes weights, and the verifier says what they prove."""
 
+from __future__ import annotations
+
 import math
 from decimal import ROUND_FLOOR, Context, Decimal
 from functools import singledispatch
@@ -20,10 +22,34 @@ _REACH = 8.3
 
 
 def certify_curvature(c: float, d: float = 2) -> Certificate:
-    """A lower bound on the least curvature a_d^c, with the weights that prove it.
+    """Prove a lower bound on the least curvature a_d^c that a taper can have.
 
-    The bound has passed `verify_certificate`. This takes some seconds, and raises `SolverError`
-    if the linear programme fails.
+    a_d^c is the infimum of −ψ″(0) over the valid kernels on S^d with ψ(0) = 1 that vanish from the
+    distance c on. A linear programme finds the proof, which takes some seconds.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians, from 0.001 to π.
+    d : int
+        The sphere S^d, from 2 to 100.
+
+    Returns
+    -------
+    Certificate
+        The bound, as `lower`, with the weights that prove it. It has passed `verify_certificate`.
+
+    Raises
+    ------
+    SolverError
+        If the linear programme is not solved.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> lower, upper = sl.certify_curvature(c=3.0).lower, sl.curvature(sl.FlatTaper(c=3.0))
+    >>> lower <= upper < 1.002 * lower
+    True
     """
     c, d = certifiable(c, d)
     if c == math.pi:  # κ_n + (−1)ⁿ/2 ≥ 1/2, and (1 + cos θ)/2 attains that.
@@ -42,9 +68,34 @@ def certify_curvature(c: float, d: float = 2) -> Certificate:
 
 
 def turan_bounds(c: float, d: float = 2) -> TuranBounds:
-    """Bounds on the largest b_0 of a valid ψ on S^d with ψ(0) = 1 that vanishes from c on.
+    """Bound the Turán constant T, the largest mean over the sphere that a taper can have.
 
-    The upper bound has passed `verify_certificate`. Time and errors are as in `certify_curvature`.
+    T is the supremum of the coefficient b_0 over the valid kernels on S^d with ψ(0) = 1 that vanish
+    from the distance c on. A linear programme finds the upper bound, which takes some seconds.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians, from 0.001 to π.
+    d : int
+        The sphere S^d, from 2 to 100.
+
+    Returns
+    -------
+    TuranBounds
+        The bounds. The upper one has passed `verify_certificate`.
+
+    Raises
+    ------
+    SolverError
+        If the linear programme is not solved.
+
+    Examples
+    --------
+    >>> from math import pi
+    >>> import spherelab as sl
+    >>> round(sl.turan_bounds(c=pi).upper, 6)
+    0.5
     """
     c, d = certifiable(c, d)
     if c == math.pi:
@@ -61,7 +112,34 @@ def turan_bounds(c: float, d: float = 2) -> TuranBounds:
 def verify_certificate(
     certificate: Certificate | TuranBounds | str | PathLike[str],
 ) -> Certificate | TuranBounds:
-    """."""
+    """Check that a certificate proves its bound, for every degree.
+
+    The check is in floating point, with a derived margin for rounding. It shares no arithmetic with
+    the solver that found the certificate.
+
+    Parameters
+    ----------
+    certificate : Certificate, TuranBounds or path-like
+        The certificate, or the JSON file that `save` wrote of it.
+
+    Returns
+    -------
+    Certificate or TuranBounds
+        The certificate.
+
+    Raises
+    ------
+    CertificateError
+        If it does not prove its bound.
+
+    Examples
+    --------
+    >>> from math import pi
+    >>> import spherelab as sl
+    >>> sl.save(sl.certify_curvature(c=pi), "certificate.json")
+    >>> round(sl.verify_certificate("certificate.json").lower, 6)
+    0.5
+    """
     found = as_certificate(certificate)
     verify(found)
     return found

@@ -1,5 +1,7 @@
 """Bounds on a_d^c, the least −ψ″(0) of a valid ψ on S^d with ψ(0) = 1 that vanishes from c on."""
 
+from __future__ import annotations
+
 import math
 from collections import deque
 from collections.abc import Sequence
@@ -24,7 +26,36 @@ from spherelab.kernels.spectral.gegenbauer import sphere_name
 
 @dataclass(frozen=True, repr=False)
 class CurvatureBounds(Result):
-    """lower_one_zero ≤ a_d^c ≤ upper_cap ≤ upper_bessel."""
+    """What `curvature_bounds` returns: lower_one_zero ≤ a_d^c ≤ upper_cap ≤ upper_bessel.
+
+    a_d^c is the least curvature −ψ″(0) of a valid taper with ψ(0) = 1, per square radian.
+
+    Attributes
+    ----------
+    c : float
+        The support, in radians.
+    d : int
+        The sphere S^d.
+    lower_one_zero : float
+        The least curvature of a valid kernel that is zero at c, but need not stay so beyond.
+    upper_cap : float
+        The curvature of `CapTaper`.
+    upper_bessel : float
+        4j²/(dc²), where j is the first zero of the Bessel function of order (d − 2)/2.
+
+    References
+    ----------
+    Arafat (2017), thesis, §3.2.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.curvature_bounds(c=1)
+    Least curvature on S², for the support 1
+      lower_one_zero  2.79379
+      upper_cap       11.3993
+      upper_bessel    11.5664
+    """
 
     c: float
     d: int
@@ -38,7 +69,34 @@ class CurvatureBounds(Result):
 
 
 def curvature_bounds(c: float, d: float = 2) -> CurvatureBounds:
-    """Bounds on the least curvature for support `c` in (0, π] on S^d."""
+    """Compute quick bounds on the least curvature a_d^c that a taper can have.
+
+    a_d^c is the infimum of −ψ″(0) over the valid kernels on S^d with ψ(0) = 1 that vanish from the
+    distance c on. `certify_curvature` and `FlatTaper` give much closer bounds, but take longer.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians: above 0, and at most π.
+    d : int
+        The sphere S^d, from 1 to 100.
+
+    Returns
+    -------
+    CurvatureBounds
+        One lower bound and two upper ones, per square radian.
+
+    References
+    ----------
+    Arafat (2017), thesis, §3.2.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> bounds = sl.curvature_bounds(c=1, d=2)
+    >>> round(bounds.lower_one_zero, 2), round(bounds.upper_cap, 2)
+    (2.79, 11.4)
+    """
     c, d = as_support(c), as_finite_dimension(d)
     lower, cap, bessel = bound_curves(np.array([c]), d)
     return CurvatureBounds(c, d, float(lower[0]), float(cap[0]), float(bessel[0]))

@@ -1,5 +1,7 @@
 """What kernels, models and weights share: declared parameters and a text form."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -101,7 +103,7 @@ class Term:
         """Whether any part of it is a user's own."""
         return any(term.custom for _, term in self.iter_terms())
 
-    def iter_terms(self, path: Path = ()) -> Iterator[tuple[Path, "Term"]]:
+    def iter_terms(self, path: Path = ()) -> Iterator[tuple[Path, Term]]:
         """This term and all those inside it, in reading order."""
         yield path, self
         for field in dataclasses.fields(self):

@@ -1,15 +1,35 @@
 """`page`, which loads Panel only when it is called."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from spherelab.io.files import FilePath
 
 
 def page(view: str | None = None, *, lessons: FilePath | None = None, **settings: object) -> Any:
-    """The dashboard, for a script that `panel serve` runs: `sl.page("fields").servable()`.
+    """Build the dashboard, or one of its views, for a script that ``panel serve`` runs.
 
-    With a `view`, that one stands alone, and opens with `settings` unless a link has others.
-    `lessons` is a folder of lessons for the whole dashboard.
+    Parameters
+    ----------
+    view : str, optional
+        "kernels", "curvature", "fields", "walks", "inference" or "motion", to show that view alone.
+        By default the page has them all, with the lessons and the gallery.
+    lessons : path-like, optional
+        A folder of your own lessons, for the whole dashboard.
+    **settings
+        The settings with which `view` opens, under the names that they have in its links. A
+        visitor's link can change them.
+
+    Returns
+    -------
+    panel_material_ui.Page
+        The page. Call its ``servable`` method in the script.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> app = sl.page("curvature", d=2, c=1).servable()
     """
     from spherelab.dashboard.app import embedded_page
 

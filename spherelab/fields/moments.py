@@ -1,5 +1,7 @@
 """Exact second moments of a model, whole or truncated at a degree."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -36,10 +38,34 @@ def covariance(
     *,
     degree: int | None = None,
 ) -> FloatArray:
-    """The covariance between two points, each `(lon, lat, t)` with angles in degrees.
+    """Compute the exact covariance of a field between two points in space and time.
 
-    Entries may be arrays, and broadcast. A plain kernel needs no `t`. With a `degree`, this is
-    the covariance of the truncated field that `simulate` draws. Without, it is the whole model's.
+    Parameters
+    ----------
+    model : Kernel, Model or callable
+        The covariance model, isotropic or not.
+    first, second : tuple of array_like
+        Each is (lon, lat, t), with the angles in degrees. A plain kernel needs no t. All the
+        entries broadcast against each other.
+    degree : int, optional
+        With a degree, the result is that of the truncated field which `simulate` draws. Without
+        one, it is that of the whole model.
+
+    Returns
+    -------
+    ndarray or float
+        The covariances, in the shape to which the entries broadcast.
+
+    Raises
+    ------
+    AccuracyError
+        If no degree is given, and the series of an anisotropic model converges too slowly.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.covariance(sl.Cosine(), (0, 0), ([0, 60, 180], 0)).round(6).tolist()
+    [1.0, 0.5, -1.0]
     """
     base, weights = split_weights(model)
     entries = [*_as_point(first, base), *_as_point(second, base)]
@@ -81,10 +107,37 @@ def variance_map(
     *,
     degree: int | None = None,
     grid: tuple[int, int] | None = None,
-) -> "xr.DataArray":
-    """The variance at each point of a grid, laid out like the result of `simulate`.
+) -> xr.DataArray:
+    """Compute the exact variance of a field at each point of a grid.
 
-    With a `degree`, this is the variance of the truncated field. Without, it is the whole model's.
+    Parameters
+    ----------
+    model : Kernel, Model or callable
+        The covariance model. Only an anisotropic one has a variance that varies with the place.
+    times : array_like, optional
+        Up to 2,000 instants. A plain kernel needs none.
+    degree : int, optional
+        With a degree, the result is that of the truncated field which `simulate` draws. Without
+        one, it is that of the whole model.
+    grid : (int, int), optional
+        The numbers of latitudes and longitudes, as in `simulate`.
+
+    Returns
+    -------
+    xarray.DataArray
+        The variances, with the axes ([time,] lat, lon) and coordinates in degrees.
+
+    Raises
+    ------
+    AccuracyError
+        If no degree is given, and the series of an anisotropic model converges too slowly.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> variance = sl.variance_map(sl.Poisson(lam=3), times=[0, 1], grid=(3, 4))
+    >>> variance.sel(lat=0, lon=0).values.round(4).tolist()
+    [1.0, 0.1353]
     """
     request = Request.of(model, times, 0 if degree is None else degree)
     base, weights, t = request.base, request.weights, request.times

@@ -1,5 +1,7 @@
 """Samples of Gaussian fields on S², with all instants drawn jointly."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -43,19 +45,59 @@ def simulate(
     members: int | None = None,
     points: tuple[ArrayLike, ArrayLike] | None = None,
     nside: int | None = None,
-) -> "xr.DataArray":
-    """Draw a zero-mean Gaussian field, truncated at `degree`, with axes (time, lat, lon).
+) -> xr.DataArray:
+    """Draw a Gaussian random field with mean zero on the sphere S², at one instant or several.
 
-    `grid` is (latitudes, longitudes). `members` adds a leading axis of independent fields.
-    A plain kernel needs no `times`, and then gives (lat, lon). Without a `seed` a fresh one is
-    drawn. `attrs` holds `model`, `degree`, `seed`, `times`, `version` and `variance_lost`, the
-    largest share of the variance that truncation removes at any of the instants.
+    The field is a sum of spherical harmonics up to `degree`, and all instants are drawn jointly.
+    With one seed and the same times, a higher degree only adds detail, other places sample the same
+    field, and the field moves continuously with the model's parameters.
 
-    With the `hires` extra, `degree` goes to 4,096, and the grid can give way to an axis of
-    `points`, (longitudes, latitudes), or of the HEALPix pixels for `nside`, in RING order.
+    Parameters
+    ----------
+    model : Kernel, Model or callable
+        The covariance. A plain kernel gives a field that stands still.
+    times : array_like, optional
+        Up to 2,000 instants, in the unit of the model's time scale. A plain kernel needs none.
+    degree : int
+        The highest degree: up to 1,024, or 4,096 with the ``hires`` extra.
+    grid : (int, int), optional
+        The numbers of latitudes and longitudes. Latitudes run from −90 to 90 degrees inclusive, and
+        longitudes from −180 up to 180. The default is (m + 1, 2m), with m = max(90, 2·degree).
+    seed : int, optional
+        From 0 to 2⁶³ − 1. By default a fresh one is drawn, which the result records.
+    members : int, optional
+        The number of independent fields, which adds a leading axis.
+    points : (array_like, array_like), optional
+        Longitudes and latitudes in degrees, in place of a grid. This needs the ``hires`` extra.
+    nside : int, optional
+        The resolution of HEALPix pixels in RING order, in place of a grid. It is a power of 2, and
+        needs the ``hires`` extra.
 
-    With one seed and the same times, a higher degree only adds detail, other places sample the
-    same field, and the field moves continuously with the model's parameters.
+    Returns
+    -------
+    xarray.DataArray
+        Its axes are ([member,] [time,] lat, lon), with ``point`` or ``pixel`` in place of the last
+        two. Its attributes hold ``model``, ``degree``, ``seed``, ``times``, ``version`` and
+        ``variance_lost``, the largest share of the variance that lies above `degree` at any
+        instant.
+
+    Raises
+    ------
+    InvalidKernelError
+        If the model is invalid on S², or is of a family and not proved valid there. Your own
+        formula or function is drawn with a warning, unless it is refuted.
+
+    References
+    ----------
+    Estrade, Fariñas and Porcu (2017), Characterization theorems for covariance functions on the
+    n-dimensional sphere across time, hal-01417668v2.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> field = sl.simulate(sl.Poisson(lam=2), times=[0.2, 0.6], degree=10, grid=(19, 36), seed=1)
+    >>> field.dims, field.shape, field.attrs["seed"]
+    (('time', 'lat', 'lon'), (2, 19, 36), 1)
     """
     options = {"grid": grid, "seed": seed, "members": members, "points": points, "nside": nside}
     sample = Sample.of(model, times, degree, **options)
@@ -85,7 +127,7 @@ class Sample:
         members: Any = None,
         points: Any = None,
         nside: Any = None,
-    ) -> "Sample":
+    ) -> Sample:
         request = Request.of(model, times, degree, limits.HIRES_DEGREE)
         sample = cls(
             request,
@@ -102,7 +144,7 @@ class Sample:
             raise SpherelabError(f"scattered points and HEALPix need ducc0; {hires.REMEDY}")
         return sample
 
-    def array(self) -> "xr.DataArray":
+    def array(self) -> xr.DataArray:
         """All the values at once."""
         self._require_memory(self._total)
         attrs = self._attrs()

@@ -1,5 +1,7 @@
 """Equivalence of two Gaussian measures with mean 0 (Arafat 2017, chapter 2)."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -23,11 +25,31 @@ _RESOLVED = 1e-3
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Equivalence(Result):
-    """The verdict, and four sequences over the degrees 0 … `degree`.
+    """What `equivalence` returns: a verdict on two Gaussian measures, and four sequences by degree.
 
-    `ratio` is b_n,1/b_n,2. The others are of all degrees up to n: `partial_sums` of
-    h(n,d)(ratio − 1)², the Kullback–Leibler divergence `kl` of the first measure from the second,
-    and the Hellinger affinity `hellinger`. They end where a coefficient is lost in rounding.
+    Attributes
+    ----------
+    status : {"equivalent", "orthogonal", "undecided"}
+        One realisation tells orthogonal measures apart, and never equivalent ones.
+    reason : str
+        Why. If the status is undecided, it gives the trend of the sum.
+    ratio : ndarray
+        The first kernel's Schoenberg coefficient over the second's, at each degree.
+    partial_sums : ndarray
+        Σ h_n (ratio_n − 1)² up to each degree, where h_n counts the harmonics of degree n.
+    kl : ndarray
+        The Kullback–Leibler divergence of the first measure from the second, up to each degree.
+    hellinger : ndarray
+        Their Hellinger affinity up to each degree. It tends to 0 if they are orthogonal.
+    degree : int
+        The last degree of the sequences. They end early if a coefficient is lost in rounding.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> found = sl.equivalence(2 * sl.Exponential(), sl.Exponential(), degree=2)
+    >>> found.ratio.round(6).tolist(), found.partial_sums.round(6).tolist()
+    ([2.0, 2.0, 2.0], [1.0, 4.0, 9.0])
     """
 
     status: Status
@@ -54,10 +76,38 @@ class Equivalence(Result):
 
 
 def equivalence(first: Kernel, second: Kernel, d: float = 2, degree: int = DEGREE) -> Equivalence:
-    """Whether fields with these two covariances are equivalent or orthogonal on S^d.
+    """Judge whether one realisation of a Gaussian field can tell two covariances apart.
 
-    Orthogonal fields can be told apart from one realisation, and equivalent ones cannot. Only the
-    known tails of the coefficients decide; where they do not, the reason gives the trend.
+    If it can, their measures are orthogonal, and else they are equivalent. They are equivalent
+    exactly when Σ h_n (b_n/b′_n − 1)² converges, where b_n and b′_n are the two kernels' Schoenberg
+    coefficients and h_n counts the harmonics of degree n. Only what is known of the coefficients'
+    tails decides this; a partial sum never does.
+
+    Parameters
+    ----------
+    first, second : Kernel or callable
+        The two covariances, with their variances. Both must be valid on S^d.
+    d : int
+        The sphere S^d, from 1 to 100.
+    degree : int
+        The highest degree of the sequences in the result.
+
+    Returns
+    -------
+    Equivalence
+        The verdict, with the partial sums and two distances between the measures.
+
+    References
+    ----------
+    Arafat (2017), thesis, chapter 2.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.equivalence(sl.Exponential(c=0.5), 2 * sl.Exponential(c=1)).status
+    'orthogonal'
+    >>> sl.equivalence(sl.Spectrum([1, 2]), sl.Spectrum([3, 1])).status
+    'equivalent'
     """
     if limits.as_dimension(d) == math.inf:
         raise SpherelabError("S^∞ has infinitely many harmonics of each degree; use a finite d")

@@ -1,5 +1,7 @@
 """The result of a fit: estimates, their standard errors, and what is amiss with them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,11 +27,47 @@ from spherelab.kernels.spectral.validity import require_valid
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
-    """The covariance is variance · kernel(θ), plus the nugget between a row and itself.
+    """What `fit` returns: a covariance and a mean, estimated from observations.
 
-    `mean` is the constant, or a trend's average over the sites. `estimates` and their standard
-    `errors` are by name; an error is NaN where there is none. `boundary` names the estimates that
-    lie at an end of their range. `method` is "exact" or "vecchia". `notes` say all that is amiss.
+    The covariance is variance·kernel(θ), plus the nugget between a row and itself. `krige` and
+    `cross_validate` take a fit, and `pickle` keeps one for later releases.
+
+    Attributes
+    ----------
+    kernel : Kernel
+        The fitted correlation, which is 1 at the origin. Its angles are in radians.
+    variance, nugget : float
+        The variances of the field and of the noise, in the values' unit squared.
+    mean : float
+        The constant mean, or a trend's average over the sites.
+    trend : int
+        The highest degree of the spherical harmonics in the mean.
+    loglik, aic : float
+        The log-likelihood, and Akaike's criterion, which counts every free parameter.
+    estimates, errors : dict of str to float
+        The free parameters and their standard errors. An error is NaN where there is none.
+    method : {"exact", "vecchia"}
+        The likelihood that was maximised.
+    neighbours : int or None
+        The number of neighbours in Vecchia's approximation.
+    converged : bool
+        Whether the search converged.
+    boundary : tuple of str
+        The estimates that lie at an end of their range.
+    notes : tuple of str
+        All that is amiss with the fit, in words.
+    observations : Observations
+        The data that were fitted.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> fit = sl.fit(sl.example_observations()[::8])
+    >>> print(fit)  # doctest: +ELLIPSIS
+    Fit to 100 observations of 'log10_precipitation_mm'
+      kernel    exponential(c=...)
+      method    exact likelihood, 100 sites
+      c         ... ± ...
     """
 
     kernel: Kernel
@@ -49,7 +87,25 @@ class Fit(Result):
     _trend: trends.Trend
 
     def mean_at(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
-        """The fitted mean, trend included, at some points."""
+        """Evaluate the fitted mean, with its trend, at some places.
+
+        Parameters
+        ----------
+        lon, lat : array_like
+            Flat lists of longitudes and latitudes, in degrees.
+
+        Returns
+        -------
+        ndarray
+            The mean at each place.
+
+        Examples
+        --------
+        >>> import spherelab as sl
+        >>> fit = sl.fit(sl.example_observations()[::8], trend=1)
+        >>> fit.mean_at(lon=0, lat=[-60, 0, 60]).shape
+        (3,)
+        """
         points = as_points((lon, lat))
         return self._trend.basis(points.lon, points.lat) @ self._trend.coefficients
 

@@ -1,5 +1,7 @@
 """Maximum likelihood for a kernel, its variance, a nugget and a mean."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Mapping
 
@@ -37,14 +39,51 @@ def fit(
     method: str = "auto",
     neighbours: int | None = None,
 ) -> Fit:
-    """Estimate a kernel's parameters within their valid range, with variance, nugget and mean.
+    """Fit a covariance to observations, by maximum likelihood.
 
-    `family` is a name, such as "matern" or "chordal(matern)", or any kernel or text form, whose
-    numbers are then starting values. `fixed` holds some at given values, as in {"nugget": 0}.
-    `trend` is the highest degree of the harmonics in the mean. The likelihood is exact up to
-    3,000 sites, and Vecchia's with 30 neighbours above, unless `method` or `neighbours` says.
-    An estimate on a boundary, or a failure to converge, is in the result's `notes`.
-    A failure to converge is a warning too.
+    Each value is taken as a mean, plus a Gaussian field with the covariance variance·ψ(θ), plus
+    independent noise whose variance is the nugget. The search keeps the kernel ψ valid on S², and
+    finds a local maximum.
+
+    Parameters
+    ----------
+    observations : Observations
+        The data.
+    family : str, Kernel or a family's class
+        A name such as "matern" or "chordal(matern)", or any kernel or text form. Its numbers are
+        starting values.
+    trend : int
+        The highest degree of the spherical harmonics in the mean, from 0 to 4.
+    fixed : dict of str to float, optional
+        Values to hold, by name: a kernel's parameters, "variance", "nugget" or "mean". Angles are
+        in radians. With ``{"nugget": 0}``, kriging passes through the data.
+    method : {"auto", "exact", "vecchia"}
+        The likelihood. "auto" is exact up to 3,000 sites, and Vecchia's approximation above.
+    neighbours : int, optional
+        The number of neighbours in Vecchia's approximation, by default 30. Giving it chooses that
+        method.
+
+    Returns
+    -------
+    Fit
+        The estimates and their standard errors. Its `notes` say if an estimate is on a boundary, or
+        the search did not converge; the latter is a warning too.
+
+    Raises
+    ------
+    AccuracyError
+        If the kernel's matrix is singular at these sites.
+
+    References
+    ----------
+    Vecchia (1988) and Guinness (2018), for the approximate likelihood and the order of the sites.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> fit = sl.fit(sl.example_observations()[::8], "exponential", fixed={"nugget": 0})
+    >>> list(fit.estimates), fit.converged
+    (['c', 'variance', 'mean'], True)
     """
     result = Fitter(observations, trend, method, neighbours)(family, fixed)
     if not result.converged:
@@ -63,7 +102,39 @@ def rank_families(
     method: str = "auto",
     neighbours: int | None = None,
 ) -> list[Fit]:
-    """A `fit` of each family, from the least AIC up. One that is singular is left out, warning."""
+    """Fit several families to the same observations, and sort the fits by Akaike's criterion.
+
+    Parameters
+    ----------
+    observations : Observations
+        The data.
+    families : list of str or Kernel
+        Each is a `family` as `fit` takes it. The default has every family but the cosine and the
+        cap and flat tapers, and also "chordal(matern)".
+    trend : int
+        The highest degree of the spherical harmonics in the mean, from 0 to 4.
+    fixed : dict of str to float, optional
+        Values to hold, by name: a kernel's parameters, "variance", "nugget" or "mean". Angles are
+        in radians. With ``{"nugget": 0}``, kriging passes through the data.
+    method : {"auto", "exact", "vecchia"}
+        The likelihood. "auto" is exact up to 3,000 sites, and Vecchia's approximation above.
+    neighbours : int, optional
+        The number of neighbours in Vecchia's approximation, by default 30. Giving it chooses that
+        method.
+
+    Returns
+    -------
+    list of Fit
+        The best fit, with the least AIC, comes first. A family whose matrix is singular at these
+        sites is left out, with a warning.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> fits = sl.rank_families(sl.example_observations()[::8], ["exponential", "multiquadric"])
+    >>> len(fits), fits[0].aic <= fits[1].aic
+    (2, True)
+    """
     if isinstance(families, str | Kernel):
         raise SpherelabError('families is a list, such as ["exponential", "spherical"]')
     fits, refusals = Fitter(observations, trend, method, neighbours).ranked(families, fixed)

@@ -1,5 +1,7 @@
 """Prediction from a fit: universal kriging, and leave-one-out cross-validation."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -41,9 +43,23 @@ Moments = tuple[FloatArray, FloatArray]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prediction(Result):
-    """The `mean`, and the standard deviation `sd` of a new observation, nugget included.
+    """What `krige` returns: predicted values, and how uncertain they are.
 
-    On a grid they have the shape (lat, lon), and `lon` and `lat` are its axes.
+    Attributes
+    ----------
+    lon, lat : ndarray
+        The places, in degrees. On a grid they are its two axes.
+    mean : ndarray
+        The predicted values. On a grid the shape is (lat, lon).
+    sd : ndarray
+        The standard deviation of a new observation at each place, with the nugget.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> prediction = sl.krige(sl.fit(sl.example_observations()[::8]), grid=(7, 12))
+    >>> prediction.lat.shape, prediction.mean.shape
+    ((7,), (7, 12))
     """
 
     lon: FloatArray
@@ -55,7 +71,21 @@ class Prediction(Result):
     def on_grid(self) -> bool:
         return self.lon.shape != self.mean.shape
 
-    def to_xarray(self) -> "xr.Dataset":
+    def to_xarray(self) -> xr.Dataset:
+        """Convert the prediction to labelled arrays.
+
+        Returns
+        -------
+        xarray.Dataset
+            The variables ``mean`` and ``sd``, with the coordinates ``lat`` and ``lon`` in degrees.
+
+        Examples
+        --------
+        >>> import spherelab as sl
+        >>> prediction = sl.krige(sl.fit(sl.example_observations()[::8]), grid=(7, 12))
+        >>> prediction.to_xarray()["sd"].dims
+        ('lat', 'lon')
+        """
         import xarray as xr  # Slow to import.
 
         points = tuple(f"point{n or ''}" for n in range(self.mean.ndim))
@@ -76,9 +106,24 @@ class Prediction(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossValidation(Result):
-    """Each row as predicted from all other sites, and the root mean square of the errors.
+    """What `cross_validate` returns: each observation as predicted from the other sites.
 
-    `coverage` is the share of rows inside their 95% intervals.
+    Attributes
+    ----------
+    mean, sd : ndarray
+        The prediction for each row of the observations, and its standard deviation.
+    rmse : float
+        The root mean square of the errors, in the values' unit.
+    coverage : float
+        The share of the rows that lie inside their 95% intervals.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> data = sl.example_observations()[::8]
+    >>> validation = sl.cross_validate(sl.fit(data))
+    >>> validation.mean.shape, bool(validation.rmse < data.value.std())
+    ((100,), True)
     """
 
     mean: FloatArray
@@ -100,11 +145,33 @@ def krige(
     grid: tuple[int, int] | None = None,
     neighbours: int | None = None,
 ) -> Prediction:
-    """Predict at `lon` and `lat`, which broadcast, or on a `grid` of (latitudes, longitudes).
+    """Predict a field from a fit, at scattered places or on a grid, by universal kriging.
 
-    An exact fit predicts from all sites, and one by Vecchia's approximation from twice its
-    neighbours, unless `neighbours` says. `sd` allows for the estimated mean, but takes the
-    covariance as known.
+    Parameters
+    ----------
+    fit : Fit
+        What `fit` returned.
+    lon, lat : array_like, optional
+        Longitudes and latitudes in degrees, which broadcast against each other.
+    grid : (int, int), optional
+        The numbers of latitudes and longitudes, as in `simulate`, in place of `lon` and `lat`.
+    neighbours : int, optional
+        The number of nearest sites to predict from. By default an exact fit uses all sites, and one
+        by Vecchia's approximation uses twice its own number of neighbours.
+
+    Returns
+    -------
+    Prediction
+        The mean and the standard deviation of a new observation. The latter allows for the nugget
+        and the estimated mean, but takes the covariance as known.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> data = sl.example_observations()[::8]
+    >>> at_a_site = sl.krige(sl.fit(data, fixed={"nugget": 0}), data.lon[0], data.lat[0])
+    >>> bool(abs(at_a_site.mean - data.value[0]) < 1e-8)
+    True
     """
     system = _System(fit, neighbours)
     if (lon is None) != (lat is None) or (lon is None) == (grid is None):
@@ -131,10 +198,30 @@ def krige(
 
 
 def cross_validate(fit: Fit, *, neighbours: int | None = None) -> CrossValidation:
-    """Predict each row from the other sites, with the fitted covariance.
+    """Predict each observation from those at the other sites, to see how well a fit predicts.
 
-    All rows of a repeated site are left out together. An exact fit estimates its mean anew each
-    time; with neighbours the fitted mean serves throughout.
+    All rows of a repeated site are left out together. The covariance is not fitted again. Without
+    neighbours the mean is estimated anew each time, and with them the fitted mean is reused.
+
+    Parameters
+    ----------
+    fit : Fit
+        What `fit` returned.
+    neighbours : int, optional
+        The number of nearest sites to predict from. By default an exact fit uses all sites, and one
+        by Vecchia's approximation uses twice its own number of neighbours.
+
+    Returns
+    -------
+    CrossValidation
+        The predictions, their error, and how often their intervals cover the truth.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> validation = sl.cross_validate(sl.fit(sl.example_observations()[::8]))
+    >>> 0.9 <= validation.coverage <= 1
+    True
     """
     system = _System(fit, neighbours)
     data = fit.observations

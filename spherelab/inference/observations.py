@@ -1,5 +1,7 @@
 """Values observed on S², and the distinct sites at which they were observed."""
 
+from __future__ import annotations
+
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,10 +33,35 @@ class Source:
 
 
 class Observations(object_store.Stored):
-    """Values at longitudes and latitudes in degrees. `lon` is brought into [−180, 180).
+    """Values observed at places on the sphere S², ready for `fit`.
 
-    `name` says what the values are. Of a file, `dropped` counts the rows with a missing entry,
-    and `notes` say what else its reader should know.
+    ``len`` counts the rows, and indexing picks some of them as it does in an array. The arrays are
+    read-only copies.
+
+    Parameters
+    ----------
+    lon : array_like
+        Longitudes in degrees east. They are brought into [−180, 180).
+    lat : array_like
+        Latitudes in degrees north, from −90 to 90.
+    value : array_like
+        The finite value at each place, for up to 200,000 rows. A place may come more than once.
+    name : str
+        What the values are, for labels and files.
+
+    Attributes
+    ----------
+    dropped : int
+        If they were read from a file, the number of rows left out for a missing entry.
+    notes : tuple of str
+        What else the reader of that file should know.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> data = sl.Observations(lon=[10, 350], lat=[45, -30], value=[1.5, 2.5], name="rain")
+    >>> data, data.lon.tolist()
+    (<2 observations of 'rain'>, [10.0, -10.0])
     """
 
     def __init__(
@@ -59,7 +86,7 @@ class Observations(object_store.Stored):
     def __len__(self) -> int:
         return self.value.size
 
-    def __getitem__(self, rows: ArrayLike | slice) -> "Observations":
+    def __getitem__(self, rows: ArrayLike | slice) -> Observations:
         """Some of the rows, picked as from an array."""
         index = rows if isinstance(rows, slice) else np.atleast_1d(rows)
         return Observations(self.lon[index], self.lat[index], self.value[index], self.name)
@@ -86,7 +113,7 @@ class Observations(object_store.Stored):
         return self.source.shipped or object_store.store(self, self._digest)
 
     @cached_property
-    def sites(self) -> "Sites":
+    def sites(self) -> Sites:
         return Sites.of(self)
 
 
@@ -132,7 +159,7 @@ class Sites:
     of_row: NDArray[np.intp]
 
     @classmethod
-    def of(cls, data: Observations) -> "Sites":
+    def of(cls, data: Observations) -> Sites:
         points, first, of_row, counts = np.unique(
             site_vectors(data.lon, data.lat), True, True, True, axis=0
         )

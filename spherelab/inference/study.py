@@ -1,5 +1,7 @@
 """Running the simulation study, on this machine or on a Dask cluster, with the same numbers."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -39,7 +41,7 @@ class Store:
     def keep_part(self, task: Task, part: FloatArray) -> None:
         pass
 
-    def keep_result(self, result: "xr.Dataset") -> None:
+    def keep_result(self, result: xr.Dataset) -> None:
         pass
 
 
@@ -58,8 +60,44 @@ def study(
     replicates: int | None = None,
     seed: int | None = None,
     scheduler: str | None = None,
-) -> "xr.Dataset":
-    """."""
+) -> xr.Dataset:
+    """Run the simulation study of how estimates sharpen as sites fill the sphere.
+
+    Fields with multiquadric, sine power and exponential covariances are drawn at random sites. The
+    scale parameter and the variance of each are then estimated by maximum likelihood.
+
+    Parameters
+    ----------
+    folder : path-like, optional
+        Where to keep each finished part and the tables, so that an interrupted study resumes. The
+        next three arguments then default to those of the study in the folder.
+    sites : list of int, optional
+        Increasing numbers of sites, from 10 to 5,000. By default there are seven, from 100 to
+        2,000.
+    replicates : int, optional
+        The number of fields of each model. By default it is 1,000.
+    seed : int, optional
+        By default it is 1.
+    scheduler : str, optional
+        The address of a Dask scheduler, which needs the ``cluster`` extra. By default the study
+        runs on this machine.
+
+    Returns
+    -------
+    xarray.Dataset
+        The estimates ``scale`` and ``variance``, with the axes (model, sites, replicate).
+        ``at_edge`` marks those at an end of the range searched.
+
+    References
+    ----------
+    Arafat (2017), thesis, §2.4.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.study(sites=[10, 20], replicates=5)["scale"].shape
+    (3, 2, 5)
+    """
     store, asked = store_at(folder), {"sites": sites, "replicates": replicates, "seed": seed}
     design = store.design({key: value for key, value in asked.items() if value is not None})
     parts = store.finished_parts(design)

@@ -1,5 +1,7 @@
 """A kernel from a file: a power spectrum, or a table of θ and ψ. What is not said is asked."""
 
+from __future__ import annotations
+
 import math
 import re
 import warnings
@@ -55,11 +57,36 @@ def read_kernel(
     first: int | None = None,
     unit: str | None = None,
 ) -> Kernel:
-    """The kernel in a file: a power spectrum, Schoenberg coefficients, or a table of θ and ψ.
+    """Read a kernel from a file of a power spectrum, of Schoenberg coefficients, or of θ and ψ.
 
-    Where the file does not say, the error asks for one of these: `holds` is "cl", "dl", "b" or
-    "table"; `first` is the degree of the first row; `unit` is "rad", "deg", "arcmin" or "km".
-    `column` picks the values, by name or by position from 1.
+    What the file leaves open is never guessed: the error then names the argument that settles it.
+
+    Parameters
+    ----------
+    path : path-like
+        A text or ``.npy`` file of up to 10 MB, or a FITS file with the ``hires`` extra.
+    holds : {"cl", "dl", "b", "table"}, optional
+        What the values are: C_ℓ, as from healpy; D_ℓ = ℓ(ℓ + 1)C_ℓ/2π, as from CAMB; Schoenberg
+        coefficients on S²; or a kernel's values beside their angles.
+    column : str or int, optional
+        The column of values, by its name or by its position from 1.
+    first : int, optional
+        The degree of the first row, if no column gives the degrees.
+    unit : {"rad", "deg", "arcmin", "km"}, optional
+        The unit of a table's angles. Kilometres are on the Earth.
+
+    Returns
+    -------
+    Spectrum or Tabulated
+        The kernel, in the file's own unit of variance.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import spherelab as sl
+    >>> _ = Path("spectrum.txt").write_text("l b\\n0 1\\n1 0.5\\n2 0.25\\n")
+    >>> print(sl.read_kernel("spectrum.txt", holds="b"))
+    spectrum(1, 0.5, 0.25)
     """
     reading = read(path, Answers(holds, column, first, unit))
     if reading.warning:

@@ -1,5 +1,7 @@
 """From a file to observations. What the file leaves open is asked, and never guessed."""
 
+from __future__ import annotations
+
 import math
 import re
 import warnings
@@ -61,12 +63,37 @@ def read_observations(
     missing: float | str | Sequence[float | str] | None = None,
     sheet: str | None = None,
 ) -> Observations:
-    """The longitudes, latitudes and one column of values in a CSV, TSV, text or `.xlsx` file.
+    """Read longitudes, latitudes and one column of values from a table.
 
-    Where the file does not say, the error asks for one of these: `value`, `lon` and `lat` pick
-    columns, by name or by position from 1; `decimal` is "point" or "comma"; `sheet` is a name.
-    Rows with a missing entry are dropped and counted, and `missing` adds marks such as -9999.
-    The result's `notes` say what was dropped or looks wrong, and come as a warning too.
+    What the file leaves open is never guessed: the error then names the argument that settles it.
+
+    Parameters
+    ----------
+    path : path-like
+        A CSV, TSV, text or ``.xlsx`` file of up to 50 MB. Angles are in degrees, unless a column's
+        name says radians.
+    value, lon, lat : str or int, optional
+        A column, by its name or by its position from 1.
+    decimal : {"point", "comma"}, optional
+        The decimal mark.
+    missing : float, str or list of these, optional
+        Further marks of a missing entry, such as -9999.
+    sheet : str, optional
+        The name of a workbook's sheet.
+
+    Returns
+    -------
+    Observations
+        The rows that have no missing entry. Their `notes` say what was dropped or looks wrong, and
+        come as a warning too.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import spherelab as sl
+    >>> _ = Path("stations.csv").write_text("lon,lat,temp\\n2.35,48.9,11.5\\n139.7,35.7,15.4\\n")
+    >>> sl.read_observations("stations.csv")
+    <2 observations of 'temp'>
     """
     found = read(path, Choices(value, lon, lat, decimal, missing, sheet)).observations
     if found.notes:
@@ -110,6 +137,24 @@ def _errors_naming_file(name: str) -> Iterator[None]:
 
 @cache
 def example_observations() -> Observations:
+    """Load the example data: the precipitation of the year 2016 at 800 sites round the globe.
+
+    Returns
+    -------
+    Observations
+        The logarithm to base 10 of the precipitation in millimetres.
+
+    References
+    ----------
+    The sites are cells of NOAA's Climate Forecast System, version 2, taken from vega-datasets. The
+    data are in the public domain.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.example_observations()
+    <800 observations of 'log10_precipitation_mm'>
+    """
     found = read(EXAMPLE, Choices(EXAMPLE_VALUE)).observations
     found.source = replace(found.source, shipped="example")
     return found

@@ -1,5 +1,7 @@
 """Saving the values of a field, a process or a certificate."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 from spherelab.bounds.certificates import Certificate, TuranBounds
@@ -20,13 +22,28 @@ if TYPE_CHECKING:
 
 
 def save(
-    field: "xr.DataArray | LevyProcess | Certificate | TuranBounds", path: files.FilePath
+    field: xr.DataArray | LevyProcess | Certificate | TuranBounds, path: files.FilePath
 ) -> None:
-    """Write a field's values, whole or not at all. The ending of `path` picks the format.
+    """Write the values of a field, the paths of a process, or a certificate, with every digit.
 
-    `.nc` is CF netCDF, `.vtkhdf` a time series for ParaView, `.fits` a HEALPix map, and `.csv`
-    a table. In place of a field, a `Certificate` or `TuranBounds` goes to `.json`, and the paths
-    of a `LevyProcess` to `.csv`.
+    The file is written whole or not at all.
+
+    Parameters
+    ----------
+    field : xarray.DataArray, LevyProcess, Certificate or TuranBounds
+        A field is what `simulate` returns, or a selection of its times and members.
+    path : path-like
+        Its ending picks the format. For a field, ``.nc`` is netCDF, ``.vtkhdf`` a time series for
+        ParaView, ``.fits`` a HEALPix map and ``.csv`` a table. A process goes to ``.csv``, and a
+        certificate to ``.json``.
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> import spherelab as sl
+    >>> sl.save(sl.simulate(sl.Exponential(), degree=8, grid=(19, 36), seed=1), "field.nc")
+    >>> xr.load_dataarray("field.nc", engine="h5netcdf").shape
+    (19, 36)
     """
     if isinstance(field, LevyProcess):
         return trajectories.save(field, path)

@@ -1,5 +1,7 @@
 """A taper as a look-up table, for codes that cannot call Python."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -15,7 +17,29 @@ ROWS, MAX_ROWS = 1_001, 1_000_001
 
 
 def save_taper(taper: Kernel, path: files.FilePath, rows: int = ROWS) -> float:
-    """Write ψ at even steps from 0 to c. Returns the largest error of linear interpolation."""
+    """Write a taper's values at even steps, as a look-up table for a code that cannot call Python.
+
+    Parameters
+    ----------
+    taper : Kernel
+        A kernel that is valid on S², and vanishes at the distance π or before.
+    path : path-like
+        A ``.csv`` file. Beside the values ``psi``, it gets the distance as ``theta`` in radians, in
+        ``km`` on the Earth, and in ``half_widths``.
+    rows : int
+        The number of rows, from distance 0 to the end of the support.
+
+    Returns
+    -------
+    float
+        The largest error of linear interpolation in the table.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.save_taper(sl.GaspariCohn(c=0.4), "taper.csv") < 1e-5
+    True
+    """
     files.format_of(path, ["csv"])
     rows = limits.as_integer("rows", rows, 2, MAX_ROWS)
     taper = require_kernel(taper)

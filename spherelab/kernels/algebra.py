@@ -1,5 +1,7 @@
 """Kernels made from kernels: variance factors, sums, products and the chordal version."""
 
+from __future__ import annotations
+
 import math
 import operator
 from dataclasses import dataclass
@@ -251,7 +253,32 @@ class Chordal(Kernel):
 
 
 def chordal(kernel: Kernel) -> Kernel:
-    """The kernel with the chord 2 sin(θ/2) in place of θ. Its range `c` becomes a chord too."""
+    """Put the chord 2 sin(θ/2) in place of the great-circle distance θ.
+
+    The result is valid on S^d if the kernel's formula is valid in Euclidean space of dimension
+    d + 1. This is the way to smooth fields, since most smooth families are invalid with θ itself.
+
+    Parameters
+    ----------
+    kernel : Kernel or callable
+        The kernel. Its range or support `c` becomes a chord too, in radii of the sphere.
+
+    Returns
+    -------
+    Kernel
+        ψ(θ) = kernel(2 sin(θ/2)).
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 7.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.check(sl.chordal(sl.Matern(c=1, nu=1.5))).status
+    'valid'
+    """
     return Chordal(kernel)
 
 

@@ -1,5 +1,7 @@
 """The kernel interface."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -32,16 +34,53 @@ class Proof(NamedTuple):
 
 @dataclass(frozen=True)
 class Kernel(Term, ABC):
-    """A function ψ of the great-circle distance θ.
+    """A covariance ψ(θ) that depends only on the great-circle distance θ between two points.
 
-    Call it, print it, and combine it with `+` and `*`. Its other members serve the library.
+    This is the base of the families, such as `Exponential`, and of `Function`, `Spectrum` and
+    `Tabulated`. A kernel is immutable. Call it on angles in radians, combine it with others by
+    ``+`` and ``*``, and multiply it by a positive number to scale its variance. ``str`` gives its
+    text form, which `parse` reads back. Its other members serve the library, and may change.
+
+    A kernel is *valid* on a sphere if it is positive definite there. An invalid kernel can be built
+    and plotted too; `check` tells which it is.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4).
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> k = 3 * sl.Askey(c=1, tau=2) + sl.Cosine()
+    >>> print(k)
+    3*askey(c=1, tau=2) + cosine()
+    >>> float(k(0))
+    4.0
     """
 
     # Makes NumPy scalars defer to __rmul__.
     __array_ufunc__: ClassVar[None] = None
 
     def __call__(self, theta: ArrayLike) -> FloatArray:
-        """ψ(θ), for θ in radians from 0 to π."""
+        """Evaluate the kernel.
+
+        Parameters
+        ----------
+        theta : array_like
+            Great-circle distances in radians, from 0 to π.
+
+        Returns
+        -------
+        ndarray or float
+            ψ(θ), in the shape of `theta`.
+
+        Examples
+        --------
+        >>> import spherelab as sl
+        >>> sl.Askey(c=2, tau=2)([0, 1, 3]).round(6).tolist()
+        [1.0, 0.25, 0.0]
+        """
         angles = as_angles(theta)
         return self.values(angles, angles)[()]
 
@@ -124,12 +163,12 @@ class Kernel(Term, ABC):
     def _repr_html_(self) -> str:
         return html_of(self)
 
-    def __add__(self, other: "Kernel") -> "Kernel":
+    def __add__(self, other: Kernel) -> Kernel:
         from spherelab.kernels.algebra import add
 
         return add(self, other) if isinstance(other, Kernel) else NotImplemented
 
-    def __mul__(self, other: "Kernel | float") -> "Kernel":
+    def __mul__(self, other: Kernel | float) -> Kernel:
         from spherelab.kernels.algebra import multiply, scale
 
         if isinstance(other, Kernel):
@@ -138,7 +177,7 @@ class Kernel(Term, ABC):
             return NotImplemented
         return scale(other, self)
 
-    def __rmul__(self, other: float) -> "Kernel":
+    def __rmul__(self, other: float) -> Kernel:
         return self.__mul__(other)
 
 

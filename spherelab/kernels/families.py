@@ -1,5 +1,7 @@
 """The globally supported families. Citations are to Gneiting (2013)."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -55,7 +57,26 @@ def _log_one_plus_power(u: Numbers, power: float) -> Numbers:
 @named("exponential", "Exponential")
 @dataclass(frozen=True)
 class Exponential(Family):
-    """ψ(θ) = exp(−θ/c)."""
+    """The exponential kernel, ψ(θ) = exp(−θ/c).
+
+    Its fields are continuous but rough. It is valid on every sphere.
+
+    Parameters
+    ----------
+    c : float
+        The range, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), Table 1.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.Exponential(c=0.5)([0, 0.5]).round(4).tolist()
+    [1.0, 0.3679]
+    """
 
     c: float = parameter(0.5, RANGE)
 
@@ -80,7 +101,28 @@ class Exponential(Family):
 @named("powered_exponential", "Powered exponential")
 @dataclass(frozen=True)
 class PoweredExponential(Family):
-    """ψ(θ) = exp(−(θ/c)^α). Equation 35."""
+    """The powered exponential kernel, ψ(θ) = exp(−(θ/c)^α).
+
+    Parameters
+    ----------
+    c : float
+        The range, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+    alpha : float
+        The smoothness, up to 100. The kernel is valid on every sphere for α ≤ 1, and on none above.
+        So the Gaussian, α = 2, needs `chordal`.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 35.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> gaussian = sl.PoweredExponential(c=1, alpha=2)
+    >>> sl.check(gaussian).status, sl.check(sl.chordal(gaussian)).status
+    ('invalid', 'valid')
+    """
 
     c: float = parameter(1.0, RANGE)
     alpha: float = parameter(0.8, SMOOTHNESS)
@@ -109,7 +151,29 @@ class PoweredExponential(Family):
 @named("matern", "Matérn")
 @dataclass(frozen=True)
 class Matern(Family):
-    """ψ(θ) = 2^(1−ν)/Γ(ν) (θ/c)^ν K_ν(θ/c). Equation 36, with the constant corrected."""
+    """The Matérn kernel, ψ(θ) = 2^(1−ν)/Γ(ν) (θ/c)^ν K_ν(θ/c).
+
+    K_ν is the modified Bessel function of the second kind. At ν = ½ this is `Exponential`.
+
+    Parameters
+    ----------
+    c : float
+        The range, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+    nu : float
+        The smoothness, up to 50. The kernel is valid on every sphere for ν ≤ ½, and on none above.
+        Inside `chordal` it is valid for any ν.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 36, whose constant is corrected here.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.Matern(c=0.5, nu=0.5)([0, 0.5]).round(4).tolist()
+    [1.0, 0.3679]
+    """
 
     c: float = parameter(0.7, RANGE)
     nu: float = parameter(0.5, Parameter("ν", "smoothness", (0.05, 3), step=0.025, at_most=50))
@@ -144,7 +208,30 @@ class Matern(Family):
 @named("cauchy", "Generalised Cauchy")
 @dataclass(frozen=True)
 class Cauchy(Family):
-    """ψ(θ) = (1 + (θ/c)^α)^(−τ/α). Equation 37."""
+    """The generalised Cauchy kernel, ψ(θ) = (1 + (θ/c)^α)^(−τ/α).
+
+    It falls as a power of the distance, so far points stay correlated.
+
+    Parameters
+    ----------
+    c : float
+        The range, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+    alpha : float
+        The smoothness, up to 100. The kernel is valid on every sphere for α ≤ 1, and on none above.
+    tau : float
+        The power by which it falls at long distances.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 37.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.Cauchy(c=1, alpha=1, tau=2)([0, 1, 3]).round(4).tolist()
+    [1.0, 0.25, 0.0625]
+    """
 
     c: float = parameter(0.5, RANGE)
     alpha: float = parameter(0.9, SMOOTHNESS)
@@ -178,7 +265,30 @@ class Cauchy(Family):
 @named("dagum", "Dagum")
 @dataclass(frozen=True)
 class Dagum(Family):
-    """ψ(θ) = 1 − ((θ/c)^τ / (1 + (θ/c)^τ))^(α/τ). Table 1."""
+    """The Dagum kernel, ψ(θ) = 1 − ((θ/c)^τ / (1 + (θ/c)^τ))^(α/τ).
+
+    It is proved valid on every sphere for α ≤ τ ≤ 1.
+
+    Parameters
+    ----------
+    c : float
+        The range, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+    alpha : float
+        The smoothness, up to 100: 1 − ψ starts as θ^α.
+    tau : float
+        The power by which it falls at long distances, up to 100.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), Table 1.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.Dagum(c=1, alpha=1, tau=1)([0, 1, 3]).round(4).tolist()
+    [1.0, 0.5, 0.25]
+    """
 
     c: float = parameter(1.0, RANGE)
     alpha: float = parameter(0.6, SMOOTHNESS)
@@ -224,7 +334,28 @@ _POWER_SERIES = Proof(
 @named("multiquadric", "Multiquadric")
 @dataclass(frozen=True)
 class Multiquadric(Family):
-    """ψ(θ) = (1 − δ)^2τ / (1 + δ² − 2δ cos θ)^τ. Equation 16."""
+    """The multiquadric kernel, ψ(θ) = (1 − δ)^2τ / (1 + δ² − 2δ cos θ)^τ.
+
+    Its fields are infinitely smooth. It is valid on every sphere.
+
+    Parameters
+    ----------
+    delta : float
+        The sharpness, between 0 and 1. The nearer it is to 1, the shorter the range.
+    tau : float
+        The shape, above 0.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 16.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.schoenberg(sl.Multiquadric(delta=0.5, tau=0.5), degree=3).round(6).tolist()
+    [0.5, 0.25, 0.125, 0.0625]
+    """
 
     delta: float = parameter(0.7, Parameter("δ", "sharpness", (0.01, 0.99), step=0.01, below=1))
     tau: float = parameter(0.5, Parameter("τ", "shape", (0.1, 10), step=0.1))
@@ -252,7 +383,26 @@ class Multiquadric(Family):
 @named("sine_power", "Sine power")
 @dataclass(frozen=True)
 class SinePower(Family):
-    """ψ(θ) = 1 − sin(θ/2)^α. Equation 17."""
+    """The sine power kernel, ψ(θ) = 1 − sin(θ/2)^α.
+
+    It has no range to choose: it falls to 0 at the antipode.
+
+    Parameters
+    ----------
+    alpha : float
+        The smoothness. The kernel is valid on every sphere for α ≤ 2, and on none above.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 17.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.schoenberg(sl.SinePower(alpha=2), degree=1).round(6).tolist()
+    [0.5, 0.5]
+    """
 
     alpha: float = parameter(1.0, Parameter("α", "smoothness", (0.05, 3), step=0.025))
 
@@ -285,7 +435,22 @@ class SinePower(Family):
 @named("cosine", "Cosine")
 @dataclass(frozen=True)
 class Cosine(Family):
-    """ψ(θ) = cos θ."""
+    """The kernel ψ(θ) = cos θ, whose fields are linear functions of the position.
+
+    It is valid on every sphere, but not strictly: its matrices on S^d have rank d + 1 at most.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4).
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> verdict = sl.check(sl.Cosine())
+    >>> verdict.status, verdict.strict
+    ('valid', False)
+    """
 
     latex = r"\psi(\theta) = \cos\theta"
     formula_text = "x"

@@ -1,5 +1,7 @@
 """The families that vanish beyond an angle c. Citations are to Gneiting (2013)."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
@@ -28,7 +30,26 @@ class Taper(Family):
 
     @classmethod
     def from_half_width(cls, half_width: float, **others: float) -> Self:
-        """The taper with c = 2·half_width, as assimilation codes give Gaspari–Cohn's."""
+        """Make the taper whose support is twice `half_width`, as assimilation codes specify it.
+
+        Parameters
+        ----------
+        half_width : float
+            Half the support, in radians.
+        **others : float
+            The taper's other parameters, by name.
+
+        Returns
+        -------
+        Kernel
+            The taper with c = 2·half_width.
+
+        Examples
+        --------
+        >>> import spherelab as sl
+        >>> print(sl.GaspariCohn.from_half_width(0.2))
+        gaspari_cohn(c=0.4)
+        """
         spec = parameters(cls)["c"]
         half = replace(spec, role="half the support", at_most=spec.at_most and spec.at_most / 2)
         return cls(2 * half.checked(f"{cls.name}: half_width", half_width), **others)
@@ -73,7 +94,27 @@ class SmoothTaper(Taper):
 @named("spherical", "Spherical")
 @dataclass(frozen=True)
 class Spherical(Taper):
-    """ψ(θ) = (1 + θ/2c)(1 − θ/c)₊². Equation 26."""
+    """The spherical taper, ψ(θ) = (1 + θ/2c)(1 − θ/c)₊².
+
+    A rough kernel that is exactly zero beyond the distance `c`. It is valid on S^d for d ≤ 3,
+    whatever its support.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 26 and Lemma 2.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.Spherical(c=1)([0, 0.5, 1]).tolist()
+    [1.0, 0.3125, 0.0]
+    """
 
     latex = r"\psi(\theta) = \left(1 + \frac{\theta}{2c}\right)(1 - \theta/c)_+^2"
     formula_text = "(1 + theta/c/2)*max(0, 1 - theta/c)^2"
@@ -97,7 +138,28 @@ class Spherical(Taper):
 @named("askey", "Askey")
 @dataclass(frozen=True)
 class Askey(Taper):
-    """ψ(θ) = (1 − θ/c)₊^τ. Equation 27."""
+    """Askey's truncated power, ψ(θ) = (1 − θ/c)₊^τ.
+
+    A rough kernel that is exactly zero beyond the distance `c`, so its matrices are sparse.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+    tau : float
+        The shape. The kernel is valid on S² for τ ≥ 2; `check` judges other cases.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 27.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.Askey(c=1, tau=2)([0, 0.5, 1]).round(6).tolist()
+    [1.0, 0.25, 0.0]
+    """
 
     tau: float = parameter(2.0, Parameter("τ", "shape", (0.5, 8), step=0.05))
 
@@ -129,7 +191,28 @@ class Askey(Taper):
 @named("wendland_c2", "Wendland C²")
 @dataclass(frozen=True)
 class WendlandC2(SmoothTaper):
-    """ψ(θ) = (1 + τθ/c)(1 − θ/c)₊^τ. Equation 28."""
+    """Wendland's twice differentiable taper, ψ(θ) = (1 + τθ/c)(1 − θ/c)₊^τ.
+
+    It is exactly zero beyond the distance `c`. It is valid on S^d for d ≤ 3, c ≤ π and τ ≥ 4.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+    tau : float
+        The shape. The larger it is, the sooner the kernel falls.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 28.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.WendlandC2(c=1, tau=4)([0, 0.5, 1]).round(6).tolist()
+    [1.0, 0.1875, 0.0]
+    """
 
     tau: float = parameter(4.0, Parameter("τ", "shape", (1, 12), step=0.1))
 
@@ -154,7 +237,28 @@ class WendlandC2(SmoothTaper):
 @named("wendland_c4", "Wendland C⁴")
 @dataclass(frozen=True)
 class WendlandC4(SmoothTaper):
-    """ψ(θ) = (1 + τθ/c + (τ² − 1)θ²/3c²)(1 − θ/c)₊^τ. Equation 29."""
+    """Wendland's four times differentiable taper, ψ(θ) = (1 + τθ/c + (τ² − 1)θ²/3c²)(1 − θ/c)₊^τ.
+
+    It is exactly zero beyond the distance `c`. It is valid on S^d for d ≤ 3, c ≤ π and τ ≥ 6.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians. `parse` takes other units, as in ``c=20deg`` or ``c=1500km``.
+    tau : float
+        The shape. The larger it is, the sooner the kernel falls.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 29.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.WendlandC4(c=1, tau=6)([0, 0.5, 1]).round(4).tolist()
+    [1.0, 0.1081, 0.0]
+    """
 
     tau: float = parameter(6.0, Parameter("τ", "shape", (2, 14), step=0.1))
 
@@ -183,7 +287,28 @@ class WendlandC4(SmoothTaper):
 @named("gaspari_cohn", "Gaspari–Cohn")
 @dataclass(frozen=True)
 class GaspariCohn(SmoothTaper):
-    """The piecewise quintic of Gaspari and Cohn, with full support c. Equation 31."""
+    """The taper of Gaspari and Cohn, which is the usual one for localisation in data assimilation.
+
+    It is twice differentiable, and exactly zero beyond the distance `c`. It is valid on S^d for
+    d ≤ 3 and c ≤ π.
+
+    Parameters
+    ----------
+    c : float
+        The full support, in radians. Assimilation codes often give half of it; see
+        `from_half_width`. ``parse("gaspari_cohn(c=1500km)")`` takes other units.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equation 31.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.GaspariCohn(c=1)([0, 0.5, 1]).round(4).tolist()
+    [1.0, 0.2083, 0.0]
+    """
 
     latex = (
         r"\psi = \begin{cases} 1 - \frac{20}{3}u^2 + 5u^3 + 8u^4 - 8u^5 & u = \theta/c \le ½ \\"

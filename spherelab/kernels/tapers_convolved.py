@@ -1,5 +1,7 @@
 """The cap taper, and the flatter one that the search finds."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
@@ -67,7 +69,24 @@ class ConvolvedTaper(Taper):
 @named("cap_taper", "Cap taper")
 @dataclass(frozen=True)
 class CapTaper(ConvolvedTaper):
-    """ψ ∝ e ∗ e on S^d, with e the first Dirichlet eigenfunction of a cap of radius c/2."""
+    """The taper ψ ∝ e ∗ e, where e is the first Dirichlet eigenfunction of a cap of radius c/2.
+
+    The star is convolution on S^d. The taper is positive, falls steadily to zero at the distance
+    `c`, and is flatter at the origin than `GaspariCohn`.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians, up to π. ``parse("cap_taper(c=1500km)")`` takes other units.
+    d : int
+        The sphere S^d that it is made for, up to 100. It is valid there and on all lower spheres.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> round(sl.curvature(sl.CapTaper(c=1)), 2), round(sl.curvature(sl.GaspariCohn(c=1)), 2)
+    (11.4, 13.33)
+    """
 
     latex = r"\psi \propto e_1 * e_1, \quad -\Delta e_1 = \mu_1 e_1 \text{ on a cap of radius } c/2"
 
@@ -87,7 +106,28 @@ class CapTaper(ConvolvedTaper):
 @named("flat_taper", "Flat taper")
 @dataclass(frozen=True)
 class FlatTaper(ConvolvedTaper):
-    """The flattest valid ψ = Σ A_jk e_j ∗ e_k on S^d, over a cap's first `modes` eigenfunctions."""
+    """The flattest valid taper that spherelab can build for a given support.
+
+    It is ψ = Σ A_jk e_j ∗ e_k, where the e_k are the Dirichlet eigenfunctions of a cap of radius
+    c/2 and the star is convolution on S^d. The weights A_jk make the curvature −ψ″(0) least while
+    no Schoenberg coefficient is negative. `certify_curvature` bounds how much flatter any taper can
+    be.
+
+    Parameters
+    ----------
+    c : float
+        The support, in radians, up to π. ``parse("flat_taper(c=1500km)")`` takes other units.
+    d : int
+        The sphere S^d that it is made for, up to 100. It is valid there and on all lower spheres.
+    modes : int
+        The number of eigenfunctions, up to 256. With 1, this is `CapTaper`.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> round(sl.curvature(sl.FlatTaper(c=1)), 1)
+    11.2
+    """
 
     modes: int = parameter(
         MODES, Parameter("K", "number of modes", (1, MODES), 1, at_most=256, whole=True)

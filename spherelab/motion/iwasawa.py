@@ -1,5 +1,7 @@
 """The Iwasawa factors L = N·A·K: of given matrices, and of a product that is never formed."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Self
 
@@ -18,9 +20,37 @@ _DEPENDENT = 1e-13
 
 
 def iwasawa(matrices: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """N, A and K with N @ A @ K equal to `matrices`, which has shape (…, n, n).
+    """Split square matrices into their Iwasawa factors, so that N @ A @ K gives them back.
 
-    N is upper triangular with ones on its diagonal, A is diagonal and positive, and K a rotation.
+    Parameters
+    ----------
+    matrices : array_like
+        One matrix or a stack, of shape (…, n, n). Each determinant must be positive.
+
+    Returns
+    -------
+    N : ndarray
+        Upper triangular, with ones on the diagonal.
+    A : ndarray
+        Diagonal and positive.
+    K : ndarray
+        A rotation.
+
+    Raises
+    ------
+    AccuracyError
+        If a matrix is singular to within rounding.
+
+    References
+    ----------
+    Arafat (2017), thesis, §4.3.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> N, A, K = sl.iwasawa([[2, 3], [0, 0.5]])
+    >>> N.round(6).tolist(), A.round(6).tolist()
+    ([[1.0, 6.0], [0.0, 1.0]], [[2.0, 0.0], [0.0, 0.5]])
     """
     given = limits.finite_array("the matrix", matrices)
     if given.ndim < 2 or given.shape[-1] != given.shape[-2] or not given.shape[-1]:

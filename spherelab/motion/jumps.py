@@ -1,5 +1,7 @@
 """Marked Poisson processes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,7 +43,30 @@ class Noise(IntEnum):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Jumps(Result):
-    """`path`, `time` and `mark` have an entry for each jump, in order of path and then of time."""
+    """The jumps of marked Poisson processes, as `marked_poisson` returns them.
+
+    Attributes
+    ----------
+    path, time, mark : ndarray
+        An entry for each jump, in order of path and then of time. Paths and marks count from 0.
+    times : ndarray
+        The instants at which the processes are read.
+    counts : ndarray
+        The number of jumps so far, with the axes (path, time, mark).
+    expected : ndarray
+        The expectation of that number, with the axes (time, mark).
+    paths : int
+        The number of paths.
+    seed : int
+        The seed that gives these jumps again.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> jumps = sl.marked_poisson([1, 2], rates=3, paths=10, seed=1)
+    >>> int(jumps.counts[:, -1].sum()) == len(jumps.time)
+    True
+    """
 
     path: NDArray[np.intp]
     time: FloatArray
@@ -96,10 +121,36 @@ def paths_summary(heading: str, jumps: Jumps, *more: tuple[str, str]) -> Summary
 def marked_poisson(
     times: ArrayLike, rates: ByMark, *, paths: int = 1, seed: int | None = None
 ) -> Jumps:
-    """The jumps of independent marked Poisson processes, from time 0 to the last of `times`.
+    """Draw the jumps of Poisson processes, one independent process for each type of mark.
 
-    `rates` has the intensity of each type of mark: a number, or a function of t. A pulse shorter
-    than 1/80,000 of the whole time is seen for certain only if one of `times` lies in it.
+    Parameters
+    ----------
+    times : array_like
+        Up to 2,000 increasing instants at which to read the process, which starts at time 0.
+    rates : float, callable or list of these
+        For each type of mark, the expected number of jumps per unit of time: a number, or a
+        function of t. A pulse shorter than 1/80,000 of the whole time can be missed, unless one of
+        `times` lies in it.
+    paths : int
+        The number of independent paths.
+    seed : int, optional
+        From 0 to 2⁶³ − 1. By default a fresh one is drawn, which the result records.
+
+    Returns
+    -------
+    Jumps
+        Every jump from time 0 to the last of `times`.
+
+    References
+    ----------
+    Arafat (2017), thesis, chapter 4.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> jumps = sl.marked_poisson([1, 2], rates=[3, 0.5], paths=100, seed=1)
+    >>> jumps.counts.shape, jumps.expected.round(6).tolist()
+    ((100, 2, 2), [[3.0, 0.5], [6.0, 1.0]])
     """
     return draw_jumps(
         as_schedule(times), coefficients_by_mark("rates", rates, NOT_NEGATIVE), paths, seed

@@ -1,5 +1,7 @@
 """A Lévy process on SL(n, R), and the Markov process K on SO(n): Arafat (2017), §4.3."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,9 +27,41 @@ _POINTS_AT_ONCE = 2**14
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LevyProcess(Result):
-    """Paths of L = N·A·K. Their axes are (path, time, …).
+    """Paths of a process L = N·A·K on SL(n, R), as `levy_process` returns them.
 
-    `before` and `after` have the point on the sphere at each of the `jumps`.
+    The arrays are read-only. Unless it is said otherwise, their axes are (path, time, …).
+
+    Attributes
+    ----------
+    times : ndarray
+        The instants at which the paths are read.
+    K : ndarray
+        The rotations.
+    points : ndarray
+        The last row of each K, which is a point on the unit sphere.
+    log_A : ndarray
+        The logarithms of the diagonal of A. Like K, they never overflow.
+    N, A, L : ndarray
+        The other two factors, and the product. Reading one that overflows raises `AccuracyError`.
+    jumps : Jumps
+        The jumps of all paths.
+    before, after : ndarray
+        The point just before and just after each jump, with the axes (jump, coordinate).
+    centre : ndarray
+        Where the drift alone takes the point, with the axes (time, coordinate).
+    steps : int
+        The number of time steps that were taken.
+    law : object
+        The arguments that define the process. ``str`` writes them out.
+    seed : int
+        The seed that gives these paths again.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> process = sl.levy_process([1], diffusion=0, seed=1)
+    >>> process.points.round(6).tolist()
+    [[[0.0, 0.0, 1.0]]]
     """
 
     times: FloatArray
@@ -84,7 +118,26 @@ class LevyProcess(Result):
         return read_only(np.array(way)[np.searchsorted(knots, self.times)])
 
     def coefficients(self, degree: int) -> FloatArray:
-        """The mean over the paths of W_ℓ, at the angle from the `centre`: axes (time, degree)."""
+        """Compute the mean of W_ℓ(cos θ) over the paths, with θ the angle from the `centre`.
+
+        W_ℓ is the Gegenbauer polynomial with W_ℓ(1) = 1. For n = 3 it is Legendre's P_ℓ.
+
+        Parameters
+        ----------
+        degree : int
+            The highest degree ℓ, up to 1,024.
+
+        Returns
+        -------
+        ndarray
+            The means, with the axes (time, degree).
+
+        Examples
+        --------
+        >>> import spherelab as sl
+        >>> sl.levy_process([1], diffusion=0, seed=1).coefficients(2).round(6).tolist()
+        [[1.0, 1.0, 1.0]]
+        """
         degree = limits.as_integer("degree", degree, 0, limits.FIELD_DEGREE)
         sums, batch = np.zeros((degree + 1, self.times.size)), _POINTS_AT_ONCE // self.times.size
         for start in range(0, len(self.K), batch):
@@ -97,7 +150,26 @@ class LevyProcess(Result):
         return np.asarray(sums.T / len(self.K))
 
     def exact_coefficients(self, degree: int) -> FloatArray:
-        """What `coefficients` estimates. It needs an antisymmetric drift, and angles as sizes."""
+        """Compute the expectations that `coefficients` estimates.
+
+        They are known only if the drift is antisymmetric and the sizes of the jumps are angles.
+
+        Parameters
+        ----------
+        degree : int
+            The highest degree ℓ, up to 1,024.
+
+        Returns
+        -------
+        ndarray
+            The expectations, with the axes (time, degree).
+
+        Examples
+        --------
+        >>> import spherelab as sl
+        >>> sl.levy_process([1], diffusion=1, seed=1).exact_coefficients(1).round(4).tolist()
+        [[1.0, 0.3679]]
+        """
         degree = limits.as_integer("degree", degree, 0, limits.FIELD_DEGREE)
         return self.law.exact_coefficients(self.times, self.jumps.expected, degree)
 
@@ -120,16 +192,52 @@ def levy_process(
     step: float | None = None,
     seed: int | None = None,
 ) -> LevyProcess:
-    """Paths of a process L on SL(n, R) with independent increments, as their Iwasawa factors.
+    """Draw paths of a Lévy process L on the matrices SL(n, R), and of the point that it moves.
 
-    From `start` at time 0, L is multiplied on the right by exp(drift·dt + dG). The noise dG is
-    Gaussian and traceless. Off the diagonal its entries have the variance `diffusion`²·dt, of which
-    the share `stretch` is symmetric. With `stretch=0`, every increment is a rotation.
+    In each short time, L is multiplied on the right by exp(drift·dt + dG), where dG is a Gaussian
+    matrix of trace 0. L is kept as its Iwasawa factors N·A·K. The last row of the rotation K is a
+    Markov process on the unit sphere in R^n.
 
-    Jumps of mark k come at the intensity `rates[k]`, a number or a function of t. `sizes[k]` is
-    a matrix of determinant 1, or the angle of a turn in a uniformly random plane.
+    Parameters
+    ----------
+    times : array_like
+        Up to 2,000 increasing instants at which to read the process, which starts at time 0.
+    n : int
+        The size of the matrices, from 2 to 101. With 3, the point moves on S².
+    drift : array_like, optional
+        An n × n matrix of trace 0, per unit of time. An antisymmetric one turns the sphere.
+    diffusion : float
+        Off its diagonal, the entries of dG have the variance diffusion²·dt.
+    stretch : float
+        The share of that variance which is symmetric, from 0 to 1. At 0, the noise only rotates.
+    rates : float, callable or list of these
+        For each type of mark, the expected number of jumps per unit of time.
+    sizes : float, array_like or list of these, optional
+        For each type of mark, a matrix of determinant 1, or the angle in radians of a turn in a
+        uniformly random plane.
+    start : array_like, optional
+        L at time 0, of determinant 1. By default it is the identity, whose point is the north pole.
+    paths : int
+        The number of independent paths.
+    step : float, optional
+        The longest time step. Steps are in any case as short as the drift and diffusion need.
+    seed : int, optional
+        From 0 to 2⁶³ − 1. By default a fresh one is drawn, which the result records.
 
-    Steps are as short as the drift and diffusion need, and no longer than `step`.
+    Returns
+    -------
+    LevyProcess
+        The paths. `render` draws them if n is 3, and `save` writes them as a table.
+
+    References
+    ----------
+    Arafat (2017), thesis, §4.3.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.levy_process([0.5, 1], diffusion=0.3, rates=2, sizes=0.5, paths=10, seed=1).points.shape
+    (10, 2, 3)
     """
     law = Law.of(n, drift, diffusion, stretch, rates, sizes, start)
     longest = math.inf if step is None else limits.as_real("step", step)

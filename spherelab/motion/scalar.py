@@ -1,5 +1,7 @@
 """The scalar jump diffusion and its change of measure: Arafat (2017), (4.16) and (4.25)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -30,7 +32,28 @@ from spherelab.motion.timeline import Timeline
 
 @dataclass(frozen=True, eq=False, repr=False)
 class JumpDiffusion(Result):
-    """`values` is X, and `wiener` the Wiener process behind it. Both have axes (path, time)."""
+    """Paths of a scalar jump diffusion X, as `jump_diffusion` returns them.
+
+    Attributes
+    ----------
+    times : ndarray
+        The instants at which the paths are read.
+    values : ndarray
+        X, with the axes (path, time).
+    wiener : ndarray
+        The Wiener process that drives X, with the same axes.
+    jumps : Jumps
+        The jumps of all paths.
+    seed : int
+        The seed that gives these paths again.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> process = sl.jump_diffusion([0.5, 1], rates=2, sizes=0.1, paths=100, seed=1)
+    >>> process.values.shape, process.seed
+    ((100, 2), 1)
+    """
 
     times: FloatArray
     values: FloatArray
@@ -45,11 +68,33 @@ class JumpDiffusion(Result):
         return self.jumps.seed
 
     def density(self, theta: InTime = 0, psi: ByMark | None = None) -> FloatArray:
-        """dQ/dP on each path up to each instant, with axes (path, time).
+        """Compute the density dQ/dP of a change of measure, on each path up to each instant.
 
-        Under Q the Wiener process gains the drift `theta`, and each intensity the factor `psi`.
         Each density has its exact law together with the paths. Two with different `theta` have
         their joint law only as far as `theta` is constant between the instants.
+
+        Parameters
+        ----------
+        theta : float or callable
+            The drift that the Wiener process gains under Q.
+        psi : float, callable or list of these, optional
+            For each type of mark, the factor by which Q multiplies its rate. By default it is 1.
+
+        Returns
+        -------
+        ndarray
+            The density, with the axes (path, time).
+
+        References
+        ----------
+        Arafat (2017), thesis, equation 4.25.
+
+        Examples
+        --------
+        >>> import spherelab as sl
+        >>> density = sl.jump_diffusion([1], paths=10_000, seed=1).density(theta=0.5)
+        >>> round(float(density.mean()), 1)
+        1.0
         """
         if (_readings(self.times, self._diffusion, *self._rates) != self._readings).any():
             raise SpherelabError(
@@ -89,11 +134,45 @@ def jump_diffusion(
     paths: int = 1,
     seed: int | None = None,
 ) -> JumpDiffusion:
-    """Paths of dX = X·(drift dt + diffusion dW + Σ sizes[k] dN(k)), with X = `start` at time 0.
+    """Draw paths of the jump diffusion dX = X·(drift dt + diffusion dW + Σ_k sizes[k] dN_k).
 
-    N(k) is a Poisson process of intensity `rates[k]`. Each coefficient is a number or a function
-    of t. The paths have the exact law at `times`, however few those are. A pulse shorter than
-    1/80,000 of the whole time is seen for certain only if one of `times` lies in it.
+    W is a Wiener process, and each N_k is a Poisson process. The paths have their exact law at
+    `times`, however few those are. A coefficient may be a function of t; a pulse in one that is
+    shorter than 1/80,000 of the whole time can be missed, unless one of `times` lies in it.
+
+    Parameters
+    ----------
+    times : array_like
+        Up to 2,000 increasing instants at which to read the process, which starts at time 0.
+    drift : float or callable
+        The rate of growth, per unit of time.
+    diffusion : float or callable
+        The volatility, per square root of the unit of time. It is 0 or more.
+    rates : float, callable or list of these
+        For each type of mark, the expected number of jumps per unit of time.
+    sizes : float, callable or list of these, optional
+        For each type of mark, a jump multiplies X by 1 + size. So a size must be above −1.
+    start : float
+        X at time 0.
+    paths : int
+        The number of independent paths.
+    seed : int, optional
+        From 0 to 2⁶³ − 1. By default a fresh one is drawn, which the result records.
+
+    Returns
+    -------
+    JumpDiffusion
+        The paths, with the noise and the jumps behind them.
+
+    References
+    ----------
+    Arafat (2017), thesis, equation 4.16.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.jump_diffusion([1, 2], drift=1, diffusion=0, seed=1).values.round(4).tolist()
+    [[2.7183, 7.3891]]
     """
     instants, first = as_schedule(times), limits.as_real("start", start)
     alpha, beta = Coefficient("drift", drift), Coefficient("diffusion", diffusion, NOT_NEGATIVE)

@@ -1,5 +1,7 @@
 """The text form: the one spelling of a kernel or model. It is never evaluated as Python."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,10 +20,33 @@ _GUESSES = (1.0, 0.5, 2.0, 4.0)
 
 
 def parse(text: str, **values: float) -> Any:
-    """The kernel or model that `text` spells, such as `0.7*askey(c=1, tau=2) + 0.3*cosine()`.
+    """Read a kernel or model from its text form, which ``str`` writes.
 
-    It may be a formula, with `values` for its free names: `parse("exp(-theta/c)", c=0.5)`.
-    Angles are in radians, unless they carry a unit: `20deg`, `1500km`.
+    The text is read by a small grammar, and is never evaluated as Python.
+
+    Parameters
+    ----------
+    text : str
+        Up to 2,000 characters. It may call families and models by their names in lower case, as in
+        ``0.7*askey(c=1, tau=2) + 0.3*cosine()``. It may also be a formula in the distance ``theta``
+        or in ``x`` = cos θ, and in the lag ``t`` or the times ``t1`` and ``t2``. Angles are in
+        radians unless they carry a unit, as in ``20deg`` or ``1500km``; kilometres are on the
+        Earth.
+    **values : float
+        A value for each free name of a formula.
+
+    Returns
+    -------
+    Kernel or Model
+        A model if the text involves time or weights, and else a kernel.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> print(sl.parse("askey(c=90deg)*gaussian_time()"))
+    askey(c=1.5707963267948966, tau=2)*gaussian_time(scale=1)
+    >>> round(float(sl.parse("exp(-theta/c)", c=0.5)(0.5)), 4)
+    0.3679
     """
     return _parse(text, values, None)
 

@@ -1,5 +1,7 @@
 """`render`, which loads the plotting libraries only when it is called."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def render(
-    field: "Pictured | Mapping[str, Pictured]",
+    field: Pictured | Mapping[str, Pictured],
     path: FilePath,
     *,
     layout: str = "globe",
@@ -39,13 +41,59 @@ def render(
     fps: float | None = None,
     trails: int | None = None,
 ) -> None:
-    """Picture a field as `.png`, `.pdf`, `.svg`, `.mp4`, `.gif` or `.html`, whole or not at all.
+    """Make a picture, a movie or a web page of a field, or of a process on the sphere.
 
-    `field` is a result of `simulate`, the path of a netCDF file, or a dict of these by title,
-    to be shown side by side. `layout` is "globe", "times", "azimuths" or "mollweide". An option
-    that does not apply to what is being made is refused; docs/export.md lists them.
+    The file is written whole or not at all. An option that does not apply to what is being made is
+    refused.
 
-    A `LevyProcess` with n = 3 is pictured as a cloud, with its first `trails` paths as lines.
+    Parameters
+    ----------
+    field : xarray.DataArray, LevyProcess, path-like or dict
+        A field on a grid from `simulate`, its netCDF file, or a process with n = 3. A dict of up to
+        four, by title, shows them side by side.
+    path : path-like
+        Its ending picks the format: ``.png``, ``.pdf`` or ``.svg`` for a picture, ``.mp4`` or
+        ``.gif`` for a movie, and ``.html`` for a page that plays and turns the globe offline.
+    layout : {"globe", "times", "azimuths", "mollweide"}
+        One globe, a sheet of several instants, the globe from several sides, or an equal-area map.
+        As a movie, "azimuths" turns the globe once.
+    frame, member : int, optional
+        The instant and the member to show, from 0. By default they are the first, but a process is
+        shown at its last instant.
+    count : int, optional
+        The number of globes on a sheet, or of steps in a turn.
+    lon, lat : float, optional
+        The centre of the view, in degrees. By default both are 20, and a map's `lon` is 0.
+    zoom : float, optional
+        From 0.5 to 8. By default it is 1.
+    limit : float, optional
+        The colour bar runs from −limit to limit. By default it takes in every value.
+    coast, relief : bool, optional
+        Whether to draw coastlines, and to raise the surface by the values. By default neither is
+        done.
+    size : (int, int) or str, optional
+        The width and height of a still or a movie in pixels, as in "1920x1080", each up to 4,096.
+    width : float or str, optional
+        The width of a figure for print: "single", "medium", "double", or 60 to 300 millimetres.
+    legend : bool, optional
+        Whether a still or a movie has its colour bar, titles and time, as it does by default.
+    transparent : bool, optional
+        Whether the background is clear.
+    fps : float, optional
+        A movie's frames per second. By default it is 24, or fewer for a short movie.
+    trails : int, optional
+        The number of a process's paths that are drawn as lines. By default it is 4.
+
+    Raises
+    ------
+    RenderError
+        If the machine has no working OpenGL or ffmpeg. Maps and web pages need neither.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> field = sl.simulate(sl.Poisson(lam=16), [0, 0.1], degree=16, grid=(37, 72), seed=4)
+    >>> sl.render(field, "field.html", coast=True)
     """
     arguments = dict(locals())
     from spherelab.plotting.export import pictures

@@ -1,5 +1,7 @@
 """`walk`, which takes a kernel or model through one step or several."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -38,10 +40,28 @@ MAX_STEPS = 12
 
 @dataclass(frozen=True, repr=False)
 class Walk(Result):
-    """Where a walk ends: `kernel`, which is 1 at the origin, on S^d × R^k.
+    """What `walk` returns: a kernel or model, and the space S^d × R^k that it has reached.
 
-    `k` is None for a kernel of θ alone. `scale` times `kernel` is what the operators give as they
-    are defined. `source` and `target` name the two spaces.
+    Attributes
+    ----------
+    kernel : Kernel or Model
+        The result, scaled to 1 at the origin.
+    d : int or float
+        The dimension of its sphere.
+    k : int or None
+        The dimension of its lags, or None for a kernel of θ alone.
+    scale : float
+        `scale` times `kernel` is what the operators give as they are defined.
+    source, target : str
+        The names of the spaces where the walk began and ended.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.walk(sl.WendlandC2(c=1), "descente")
+    Walk from S² to S⁴
+      kernel  walk(wendland_c2(c=1, tau=4), descente, d=2)
+      scale   20
     """
 
     kernel: Kernel | Isotropic
@@ -69,10 +89,51 @@ def walk(
     to: float | None = None,
     correction: str = "auto",
 ) -> Walk:
-    """Carry a kernel from S^d, or a stationary model from S^d × R^k, to another space.
+    """Carry a valid kernel to a sphere of another dimension, by an operator that keeps it valid.
 
-    `step` is a name, such as "descente", "montee", "half_up" or "half_down", or a list of names.
-    `to` is the sphere for a "lift" or "restrict". docs/walks.md has them all, and the corrections.
+    With x = cos θ, the descente is the derivative in x, and leads from S^d to S^(d+2). The montée
+    is the integral, and leads to S^(d−2). A stationary model walks on S^d × R^k, where its lag t is
+    a distance in R^k.
+
+    Parameters
+    ----------
+    kernel : Kernel, Model or callable
+        A kernel, or a stationary isotropic model. It must not be invalid where it starts.
+    step : str or list of str
+        "descente" or "montee"; the half steps "half_up", "half_up_minus", "half_down" and
+        "half_down_minus", which change d by 1; "lift" or "restrict", which keep the kernel; and for
+        a model "D2" and "I2", which raise and lower k by 2, or "I3", which lowers both d and k by
+        2.
+    d : int or float
+        The sphere S^d to start from: 1 to 100, or ``math.inf``.
+    k : int, optional
+        For a model, the dimension of its lags. By default it is 1.
+    repeat : int
+        How many times to take the steps. A walk has 12 steps at most.
+    to : int or float, optional
+        The sphere that a single "lift" or "restrict" leads to.
+    correction : {"auto", "drop", "even", "none"}
+        What to do with degree 0 after a montée, which can leave it negative. "drop" removes it,
+        "even" keeps what the even degrees put there, and "none" leaves it. "auto" leaves it where
+        it is surely valid, and else drops it.
+
+    Returns
+    -------
+    Walk
+        The new kernel, scaled to 1 at the origin, and the space on which it lives.
+
+    References
+    ----------
+    Bingham and Symons, Dimension walks on S^d × R, arXiv:1809.03955.
+
+    Peron et al., Dimension walks on generalized spaces.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> up = sl.walk(sl.WendlandC2(c=1.5), "descente", d=2)
+    >>> up.d, sl.check(up.kernel, up.d).status
+    (4, 'valid')
     """
     names = [step] if isinstance(step, str) or not isinstance(step, Sequence) else list(step)
     count = limits.as_integer("repeat", repeat, 1, MAX_STEPS)
@@ -150,10 +211,38 @@ def _require_not_invalid(source: Kernel | Isotropic, d: float, k: int | None, ru
 
 
 def walk_coefficients(b: ArrayLike, d: float, to: float) -> FloatArray:
-    """The coefficients on S^to of the finite series that has the coefficients `b` on S^d.
+    """Rewrite a finite Schoenberg series in the polynomials of another sphere.
 
-    From d to d + 2j, a series that goes on beyond `b` changes only the last 2j results. Between
-    other spheres, all that is left out of it reaches every degree.
+    If `b` is the start of a longer series, then going from d to d + 2j spoils only the last 2j
+    results. Between other spheres, what is left out reaches every degree.
+
+    Parameters
+    ----------
+    b : array_like
+        The coefficients b_0, b_1, … on S^d.
+    d, to : int or float
+        The dimensions of the two spheres: 1 to 100, or ``math.inf``.
+
+    Returns
+    -------
+    ndarray
+        The same function's coefficients on S^to. There are as many as in `b`.
+
+    Raises
+    ------
+    AccuracyError
+        If a result is lost in rounding.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4), equations 10 and 20 to 22.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.walk_coefficients([0, 0, 1], d=1, to=2).round(4).tolist()  # cos 2θ
+    [-0.3333, 0.0, 1.3333]
     """
     series, source, goal = as_coefficients(b), limits.as_dimension(d), limits.as_dimension(to)
     moved, error = connect(series, source, goal, series.size - 1)

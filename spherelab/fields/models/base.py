@@ -1,5 +1,7 @@
 """Isotropic space-time models k(θ, t₁, t₂) = Σ α_ℓ(t₁, t₂) P_ℓ(cos θ), and anisotropic ones."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -41,19 +43,39 @@ MODULATED = Proof(
 
 @dataclass(frozen=True)
 class Model(Term, ABC):
-    """A Gaussian field on S² × time. A positive number times a model scales its variance."""
+    """The covariance of a Gaussian field on the sphere S² across time.
+
+    This is the base of `Poisson`, `Modulated` and `Decorrelating`. A model also comes from a kernel
+    times a time kernel such as `GaussianTime`, from `anisotropic`, and from `parse`. It is
+    immutable, and a positive number times a model scales its variance. ``str`` gives its text form.
+
+    An isotropic model can be called as ``model(theta, t1, t2)``, with θ in radians. Time has no
+    unit of its own. The other members serve the library, and may change.
+
+    References
+    ----------
+    Estrade, Fariñas and Porcu (2017), Characterization theorems for covariance functions on the
+    n-dimensional sphere across time, hal-01417668v2.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> model = sl.Askey(c=1, tau=2) * sl.ExponentialTime(scale=2)
+    >>> isinstance(model, sl.Model), round(float(model(0, 1, 3)), 4)
+    (True, 0.3679)
+    """
 
     __array_ufunc__: ClassVar[None] = None
 
     @abstractmethod
-    def scaled(self, factor: float) -> "Model": ...
+    def scaled(self, factor: float) -> Model: ...
 
-    def __mul__(self, other: float) -> "Model":
+    def __mul__(self, other: float) -> Model:
         if not isinstance(other, float | Real):
             return NotImplemented
         return self.scaled(other)
 
-    def __rmul__(self, other: float) -> "Model":
+    def __rmul__(self, other: float) -> Model:
         return self.__mul__(other)
 
 
@@ -66,7 +88,26 @@ class Isotropic(Model):
         """k(θ, t₁, t₂), whether or not it is valid."""
 
     def __call__(self, theta: ArrayLike, t1: ArrayLike = 0, t2: ArrayLike = 0) -> FloatArray:
-        """k(θ, t₁, t₂), for θ in radians. For a stationary model, `t1` alone is the lag."""
+        """Evaluate the covariance of an isotropic model, whether or not it is valid.
+
+        Parameters
+        ----------
+        theta : array_like
+            Great-circle distances in radians, from 0 to π.
+        t1, t2 : array_like
+            The two times. For a stationary model, `t1` alone is the lag.
+
+        Returns
+        -------
+        ndarray or float
+            k(θ, t₁, t₂), in the shape to which the arguments broadcast.
+
+        Examples
+        --------
+        >>> import spherelab as sl
+        >>> float(sl.Poisson(lam=2)(0, 0, 0))
+        1.0
+        """
         arrays = as_angles(theta), limits.finite_array("t1", t1), limits.finite_array("t2", t2)
         try:
             return self.covariance(*np.broadcast_arrays(*arrays))[()]
@@ -132,7 +173,7 @@ class Isotropic(Model):
         tails = np.cumsum(variances[::-1], axis=0)[::-1]
         return int((tails[1:] > (EPS / 100) ** 2 * tails[0]).any(axis=1).sum())
 
-    def scaled(self, factor: float) -> "Isotropic":
+    def scaled(self, factor: float) -> Isotropic:
         return Amplified(self, factor)
 
 
@@ -146,7 +187,7 @@ class Separable(Isotropic):
     def __str__(self) -> str:
         return f"{as_factor(self.kernel)}*{self.time.as_part()}" if self.time else str(self.kernel)
 
-    def __mul__(self, other: "Kernel | float") -> "Model":
+    def __mul__(self, other: Kernel | float) -> Model:
         if isinstance(other, Kernel):
             return Separable(self.kernel * other, self.time)
         return super().__mul__(other)
@@ -302,12 +343,39 @@ class Anisotropic(Model):
         weights = "" if self.weights == PaperWeights() else f", weights={self.weights}"
         return f"anisotropic({self.model}{weights})"
 
-    def scaled(self, factor: float) -> "Anisotropic":
+    def scaled(self, factor: float) -> Anisotropic:
         return Anisotropic(self.model.scaled(factor), self.weights)
 
 
 def anisotropic(model: Kernel | Model, weights: Weights | None = None) -> Model:
-    """Break the isotropy of a kernel or model with `weights`, by default those of the paper."""
+    """Make a kernel or model depend on place and direction, by weighting its spherical harmonics.
+
+    The variance of the harmonic of degree ℓ and order m is multiplied by w_ℓm.
+
+    Parameters
+    ----------
+    model : Kernel, Model or callable
+        An isotropic kernel or model.
+    weights : Zonal, Sectoral or PaperWeights, optional
+        By default they are `PaperWeights`. For a formula in l and m, use the text form, as in
+        ``parse("anisotropic(poisson(), weights=1 + m^2)")``.
+
+    Returns
+    -------
+    Model
+        A model on S², which `simulate`, `covariance` and `variance_map` take.
+
+    References
+    ----------
+    Estrade, Fariñas and Porcu (2017), Characterization theorems for covariance functions on the
+    n-dimensional sphere across time, hal-01417668v2, Theorem 3.1.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> print(sl.anisotropic(sl.Poisson(lam=2), sl.Zonal(strength=3)))
+    anisotropic(poisson(lam=2), weights=zonal(strength=3))
+    """
     # The constructor checks the model, and wraps a plain kernel.
     return Anisotropic(cast(Isotropic, model), PaperWeights() if weights is None else weights)
 

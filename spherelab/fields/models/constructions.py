@@ -1,5 +1,7 @@
 """Two ways to set a kernel moving, so that its scales do not all change alike."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -38,7 +40,25 @@ _DEGREES = (64, 256, 1024, 4096)
 @named("modulated", "Modulated")
 @dataclass(frozen=True)
 class Modulated(Numerical):
-    """k = f(g cos θ), where f(cos θ) is the kernel and g a covariance in time with |g| ≤ 1."""
+    """The model k = f(g cos θ), made from a kernel ψ(θ) = f(cos θ) and a covariance g in time.
+
+    Its small scales change faster than its large ones. It is proved valid if the kernel is valid on
+    every sphere.
+
+    Parameters
+    ----------
+    kernel : Kernel or callable
+        The covariance between places at an instant where g is 1.
+    time : time kernel
+        The covariance g(t₁, t₂), which must lie from −1 to 1. By default it is ``GaussianTime()``.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> model = sl.Modulated(sl.Multiquadric(), sl.ExponentialTime(scale=0.5))
+    >>> sl.check(model).status
+    'valid'
+    """
 
     kernel: Kernel
     time: TimeKernel = field(default_factory=GaussianTime)
@@ -110,7 +130,27 @@ def _without_chord(part: Expr) -> Expr:
 @named("decorrelating", "Decorrelating")
 @dataclass(frozen=True)
 class Decorrelating(Isotropic):
-    """α_ℓ = b_ℓ exp(−r_ℓ |t₁ − t₂|) on S², with r_ℓ = (1 + ℓ)^power/scale."""
+    """A stationary model on S² in which each degree forgets its past at its own rate.
+
+    If the kernel has the Schoenberg coefficients b_ℓ, the model's covariance in degree ℓ is b_ℓ
+    exp(−(1 + ℓ)^power |t₁ − t₂|/scale).
+
+    Parameters
+    ----------
+    kernel : Kernel or callable
+        The covariance between places at any one instant.
+    scale : float
+        The correlation time of degree 0, in the unit of the times.
+    power : float
+        How much faster small scales change, from 0 to 10. At 0, all degrees change alike.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> model = sl.Decorrelating(sl.Spectrum([1, 1]), scale=1, power=1)
+    >>> sl.schoenberg(model, degree=1, times=[0, 1])[:, 0, 1].round(4).tolist()
+    [0.3679, 0.1353]
+    """
 
     kernel: Kernel
     scale: float = parameter(1.0, TIME_SCALE)

@@ -1,5 +1,7 @@
 """Models whose Schoenberg functions come from quadrature."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The Poisson model, whose Schoenberg functions are Bessel functions."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,7 +26,27 @@ _BLOCK = 2**20
 @named("poisson", "Poisson")
 @dataclass(frozen=True)
 class Poisson(Isotropic):
-    """k = exp(λ(g cos θ − 1)), g = 1/(t₁² + t₂² + 1). Estrade, Fariñas and Porcu, equation 4.1."""
+    """The Poisson model, k(θ, t₁, t₂) = exp(λ(g cos θ − 1)), with g = 1/(t₁² + t₂² + 1).
+
+    It is smooth, and valid on every sphere. It is not stationary: its variance is 1 at time 0, and
+    falls towards exp(−λ).
+
+    Parameters
+    ----------
+    lam : float
+        The intensity λ, from 0 to 500. The larger it is, the finer the field's pattern.
+
+    References
+    ----------
+    Estrade, Fariñas and Porcu (2017), Characterization theorems for covariance functions on the
+    n-dimensional sphere across time, hal-01417668v2, equation 4.1.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.Poisson(lam=3)(0, [0, 1], [0, 1]).round(4).tolist()
+    [1.0, 0.1353]
+    """
 
     # Beyond 500 the variance at late times, e^−λ, nears the end of the doubles.
     lam: float = parameter(2.0, Parameter("λ", "intensity", (0.2, 200), zero=True, at_most=500))

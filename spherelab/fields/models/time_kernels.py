@@ -1,5 +1,7 @@
 """Covariances in time alone."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
@@ -39,7 +41,7 @@ class TimeKernel(Term, ABC):
         """Whether it is proved positive definite, with the lag as a distance in R^k."""
         return True
 
-    def __mul__(self, kernel: Kernel) -> "Isotropic":
+    def __mul__(self, kernel: Kernel) -> Isotropic:
         from spherelab.fields.models.base import Separable
 
         return Separable(kernel, self) if isinstance(kernel, Kernel) else NotImplemented
@@ -50,7 +52,22 @@ class TimeKernel(Term, ABC):
 @named("nonstationary_time", "Nonstationary")
 @dataclass(frozen=True)
 class NonstationaryTime(TimeKernel):
-    """g = 1/(t₁² + t₂² + 1). Estrade, Fariñas and Porcu (2017), §4.1."""
+    """The covariance in time g = 1/(t₁² + t₂² + 1). Multiply a kernel by it to get a model.
+
+    Its fields have their largest variance at time 0, and fade on either side.
+
+    References
+    ----------
+    Estrade, Fariñas and Porcu (2017), Characterization theorems for covariance functions on the
+    n-dimensional sphere across time, hal-01417668v2, §4.1.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> model = sl.Exponential() * sl.NonstationaryTime()
+    >>> model(0, [0, 1], [0, 1]).round(4).tolist()
+    [1.0, 0.3333]
+    """
 
     latex = r"g = \frac{1}{t_1^2 + t_2^2 + 1}"
     formula_text = "1/(t1^2 + t2^2 + 1)"
@@ -65,7 +82,22 @@ TIME_SCALE = Parameter("T", "time scale", (0.02, 10))
 @named("exponential_time", "Exponential")
 @dataclass(frozen=True)
 class ExponentialTime(TimeKernel):
-    """g = exp(−|t₁ − t₂|/scale)."""
+    """The covariance in time g = exp(−|t₁ − t₂|/scale). Multiply a kernel by it to get a model.
+
+    Its fields are continuous but rough in time.
+
+    Parameters
+    ----------
+    scale : float
+        The lag at which the correlation has fallen to 1/e, in the unit of the times.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> model = sl.Exponential() * sl.ExponentialTime(scale=2)
+    >>> model(0, [0, 2, 4]).round(4).tolist()
+    [1.0, 0.3679, 0.1353]
+    """
 
     scale: float = parameter(1.0, TIME_SCALE)
 
@@ -79,7 +111,22 @@ class ExponentialTime(TimeKernel):
 @named("gaussian_time", "Gaussian")
 @dataclass(frozen=True)
 class GaussianTime(TimeKernel):
-    """g = exp(−((t₁ − t₂)/scale)²)."""
+    """The covariance in time g = exp(−((t₁ − t₂)/scale)²). Multiply a kernel by it to get a model.
+
+    Its fields change smoothly.
+
+    Parameters
+    ----------
+    scale : float
+        The lag at which the correlation has fallen to 1/e, in the unit of the times.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> model = sl.Exponential() * sl.GaussianTime(scale=2)
+    >>> model(0, [0, 2, 4]).round(4).tolist()
+    [1.0, 0.3679, 0.0183]
+    """
 
     scale: float = parameter(1.0, TIME_SCALE)
 

@@ -1,5 +1,7 @@
 """Weights w_ℓm that share out each degree's power among its orders."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -31,7 +33,24 @@ class Weights(Term, ABC):
 @named("paper", "Estrade–Fariñas–Porcu")
 @dataclass(frozen=True)
 class PaperWeights(Weights):
-    """w = (2j+1)/π with j = m+ℓ+1. Estrade, Fariñas and Porcu (2017), equation 4.3."""
+    """The weights w_ℓm = (2(m + ℓ + 1) + 1)/π of Estrade, Fariñas and Porcu, for `anisotropic`.
+
+    They grow with the degree ℓ, so they add variance at small scales. They also favour cosines over
+    sines, so the variance peaks along the longitudes 0 and 180.
+
+    References
+    ----------
+    Estrade, Fariñas and Porcu (2017), Characterization theorems for covariance functions on the
+    n-dimensional sphere across time, hal-01417668v2, equation 4.3.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> model = sl.anisotropic(sl.Cosine(), sl.PaperWeights())
+    >>> equator = sl.variance_map(model, degree=1, grid=(3, 4)).sel(lat=0)
+    >>> bool(equator.sel(lon=0) > equator.sel(lon=90))
+    True
+    """
 
     latex = r"w_{\ell m} = \frac{2(m+\ell+1)+1}{\pi}"
     level = 3 / math.pi
@@ -62,7 +81,22 @@ class _Axial(Weights):
 @named("zonal", "Zonal (bands)")
 @dataclass(frozen=True)
 class Zonal(_Axial):
-    """w ∝ exp(−s|m|/ℓ): bands along the parallels, with each degree's power kept."""
+    """Weights w_ℓm ∝ exp(−strength·|m|/ℓ) for `anisotropic`, which make bands along the parallels.
+
+    They average 1 over the orders m, so each degree ℓ keeps its power. The poles gain variance.
+
+    Parameters
+    ----------
+    strength : float
+        From 0, which leaves the field isotropic, to 100.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> variance = sl.variance_map(sl.anisotropic(sl.Cosine(), sl.Zonal()), degree=1, grid=(3, 4))
+    >>> bool(variance.sel(lat=90, lon=0) > 1 > variance.sel(lat=0, lon=0))
+    True
+    """
 
     latex = r"w_{\ell m} \propto e^{-s|m|/\ell}"
     sign = -1
@@ -71,7 +105,23 @@ class Zonal(_Axial):
 @named("sectoral", "Sectoral (segments)")
 @dataclass(frozen=True)
 class Sectoral(_Axial):
-    """w ∝ exp(s|m|/ℓ): segments along the meridians, with each degree's power kept."""
+    """Weights w_ℓm ∝ exp(strength·|m|/ℓ) for `anisotropic`, which make north-south segments.
+
+    They average 1 over the orders m, so each degree ℓ keeps its power. The equator gains variance.
+
+    Parameters
+    ----------
+    strength : float
+        From 0, which leaves the field isotropic, to 100.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> model = sl.anisotropic(sl.Cosine(), sl.Sectoral())
+    >>> variance = sl.variance_map(model, degree=1, grid=(3, 4))
+    >>> bool(variance.sel(lat=90, lon=0) < 1 < variance.sel(lat=0, lon=0))
+    True
+    """
 
     latex = r"w_{\ell m} \propto e^{s|m|/\ell}"
     sign = 1

@@ -1,5 +1,7 @@
 """A Python function as a kernel."""
 
+from __future__ import annotations
+
 import math
 import secrets
 from collections.abc import Callable
@@ -31,9 +33,23 @@ class _Start(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Function(Kernel, UserCode):
-    """ψ(θ) = function(θ), for θ in radians. It may take an array, or one number at a time.
+    """A Python function as a kernel, ψ(θ) = function(θ).
 
-    Only its values can be seen, so it can be refuted but never proved valid.
+    Only its values can be seen, so `check` can refute it but never prove it valid. A formula given
+    to `parse` can be proved valid too.
+
+    Parameters
+    ----------
+    function : callable
+        It takes θ in radians, from 0 to π, as an array or one number at a time. Its values must be
+        finite, and positive at 0.
+
+    Examples
+    --------
+    >>> import math
+    >>> import spherelab as sl
+    >>> sl.check(sl.Function(lambda theta: math.exp(-theta)), degree=32).status
+    'undecided'
     """
 
     function: Callable[[Any], Any]

@@ -1,5 +1,7 @@
 """Valid kernels to take the place of an invalid one."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import cast
@@ -95,9 +97,25 @@ class Nearest(Kernel):
 
 @dataclass(frozen=True, repr=False)
 class Repair(Result):
-    """A kernel in place of another, and its own verdict.
+    """What `repair` returns: a kernel to stand in place of another.
 
-    `distance` is the largest gap between the two, and `rms` the root mean square over the sphere.
+    Attributes
+    ----------
+    kernel : Kernel
+        The new kernel.
+    verdict : Verdict
+        Whether it is valid.
+    distance : float
+        The largest gap between the two kernels, in their own units.
+    rms : float
+        The root mean square of the gap over the sphere.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> mended = sl.repair(sl.Spectrum([1, 1, -0.25]))
+    >>> mended.verdict.status, round(mended.distance, 6)
+    ('valid', 0.25)
     """
 
     kernel: Kernel
@@ -115,10 +133,31 @@ class Repair(Result):
 def repair(
     kernel: Kernel, method: str = "nearest", d: int = 2, degree: int | None = None
 ) -> Repair:
-    """The nearest valid kernel up to `degree` on S^d, or with "chordal" the chordal version.
+    """Find a valid kernel to take the place of an invalid one.
 
-    The first is always valid. The second keeps the shape, and is valid if the formula is so in
-    R^(d+1): see its verdict. `degree` is by default 256, or a longer spectrum's own.
+    Parameters
+    ----------
+    kernel : Kernel or callable
+        The kernel to replace.
+    method : {"nearest", "chordal"}
+        "nearest" sets the negative Schoenberg coefficients to 0, which gives the nearest valid
+        kernel of that degree in mean square. "chordal" puts the chord in place of θ. That keeps the
+        shape, but is valid only if the formula is so in R^(d+1), so read the result's verdict.
+    d : int
+        The sphere S^d, from 1 to 100.
+    degree : int, optional
+        The highest degree to keep and to check. By default it is 256, or a longer spectrum's own.
+
+    Returns
+    -------
+    Repair
+        The new kernel, its verdict, and its distance from the old one.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.repair(sl.parse("exp(-theta^2)"), "chordal").verdict.status
+    'valid'
     """
     kernel = require_kernel(kernel)
     if method not in METHODS:

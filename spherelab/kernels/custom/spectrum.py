@@ -1,5 +1,7 @@
 """A kernel given by finitely many Schoenberg coefficients."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +38,31 @@ def as_coefficients(values: ArrayLike) -> FloatArray:
 
 @dataclass(frozen=True, init=False)
 class Spectrum(Kernel):
-    """ψ(θ) = Σ b_n W_n(cos θ), with the W_n of S^d. A negative b_n is kept as it is."""
+    """A kernel given by finitely many Schoenberg coefficients, ψ(θ) = Σ b_n W_n(cos θ).
+
+    W_n is the Gegenbauer polynomial of S^d with W_n(1) = 1, which on S² is Legendre's P_n. So b_n
+    is the variance in degree n.
+
+    Parameters
+    ----------
+    b : array_like
+        The coefficients from degree 0 on, to degree 20,000 at most. Their sum must be positive. A
+        negative one is kept as it is, and makes the kernel invalid on S^d.
+    d : int or float
+        The sphere S^d that they belong to: 1 to 100, or ``math.inf``.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4).
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> k = sl.Spectrum([1, 2, 0.5])
+    >>> float(k(0)), sl.check(k).status
+    (3.5, 'valid')
+    """
 
     b: tuple[float, ...]
     d: float
@@ -54,7 +80,27 @@ class Spectrum(Kernel):
 
     @classmethod
     def from_power(cls, cl: ArrayLike, first: int = 0) -> Self:
-        """The kernel on S² with the angular power spectrum C_first, C_(first+1), …"""
+        """Make the kernel on S² that has an angular power spectrum, by b_ℓ = (2ℓ + 1) C_ℓ/4π.
+
+        Parameters
+        ----------
+        cl : array_like
+            The C_ℓ, in healpy's convention, for consecutive degrees.
+        first : int
+            The degree of the first entry. Lower degrees have no power.
+
+        Returns
+        -------
+        Spectrum
+            The kernel, in the units of `cl`.
+
+        Examples
+        --------
+        >>> import math
+        >>> import spherelab as sl
+        >>> [round(b, 9) for b in sl.Spectrum.from_power([4 * math.pi], first=2).b]
+        [0.0, 0.0, 5.0]
+        """
         start = limits.as_integer("first", first, 0, limits.COEFFICIENT_DEGREE)
         power = np.pad(as_coefficients(cl), (start, 0))
         return cls((2 * np.arange(power.size) + 1) * power / (4 * math.pi))

@@ -1,5 +1,7 @@
 """A kernel given by its values at some angles."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -20,9 +22,25 @@ NEAR_PI = 0.002
 
 @dataclass(frozen=True, init=False)
 class Tabulated(Kernel):
-    """The cubic spline through ψ at the angles `theta`, in radians.
+    """A kernel given by a table of its values, which a cubic spline joins.
 
-    They run from 0 to π, or to an angle at which ψ has fallen to 0 and stays there.
+    `check` can refute it, but never prove it valid.
+
+    Parameters
+    ----------
+    theta : array_like
+        From 5 to 20,001 increasing angles, in radians. They run from 0 to π, or to an angle at
+        which ψ has fallen to 0 and stays there.
+    psi : array_like
+        The value at each angle. The first must be positive.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import spherelab as sl
+    >>> theta = np.linspace(0, np.pi, 50)
+    >>> round(float(sl.Tabulated(theta, np.exp(-theta))(1.0)), 4)
+    0.3679
     """
 
     theta: tuple[float, ...]

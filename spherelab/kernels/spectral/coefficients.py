@@ -1,5 +1,7 @@
 """Schoenberg coefficients, each by the most accurate method at hand."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from functools import singledispatch
@@ -23,7 +25,44 @@ from spherelab.kernels.spectral.panels import EPS
 def schoenberg(
     kernel: Term, d: float = 2, degree: int = 256, *, times: ArrayLike | None = None
 ) -> FloatArray:
-    """."""
+    """Compute the Schoenberg coefficients b_n in ψ(θ) = Σ b_n W_n(cos θ).
+
+    W_n is the Gegenbauer polynomial of S^d with W_n(1) = 1. It is Legendre's P_n on S², and xⁿ for
+    d = ∞. So b_n is the variance in degree n, and a kernel is valid exactly when none is negative.
+
+    Parameters
+    ----------
+    kernel : Kernel, Model or callable
+        A kernel, a function of θ in radians, or an isotropic model.
+    d : int or float
+        The dimension of the sphere S^d: 1 to 100, or ``math.inf``. The Earth is S².
+    degree : int
+        The highest degree, up to 20,000.
+    times : array_like, optional
+        The instants at which to evaluate a model. A model needs them, and a kernel takes none.
+
+    Returns
+    -------
+    ndarray
+        For a kernel, b_0 … b_degree. For a model, its Schoenberg functions α_n(t_i, t_j), with the
+        shape (degree + 1, time, time). Errors are typically below 1e-12 ψ(0).
+
+    Raises
+    ------
+    AccuracyError
+        If an error may pass 1e-8 ψ(0), or the kernel has no coefficients for d = ∞.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4).
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.schoenberg(sl.parse("x^2"), d=2, degree=2).round(4).tolist()
+    [0.3333, 0.0, 0.6667]
+    """
     return coefficients_of(kernel, d, degree, times)
 
 
@@ -102,7 +141,26 @@ def _expand(kernel: Kernel, d: float, degree: int) -> Expansion:
 
 
 def curvature(kernel: Kernel) -> float:
-    """−ψ″(0), or infinity where ψ is not twice differentiable at the origin."""
+    """Compute a kernel's curvature at the origin, −ψ″(0).
+
+    The smaller it is, the more slowly a taper damps the correlations of near points.
+
+    Parameters
+    ----------
+    kernel : Kernel or callable
+        The kernel. The curvature of a Python function or a table is an estimate.
+
+    Returns
+    -------
+    float
+        The curvature per square radian, or infinity if ψ is not twice differentiable at 0.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.curvature(sl.WendlandC2(c=1, tau=4)), sl.curvature(sl.Exponential())
+    (20.0, inf)
+    """
     return float(require_kernel(kernel).curvature())
 
 

@@ -1,5 +1,7 @@
 """The three-valued verdict. Coefficients can refute validity, but only a theorem proves it."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from functools import singledispatch
@@ -51,7 +53,45 @@ def check(
     times: ArrayLike | None = None,
     k: int | None = None,
 ) -> Verdict:
-    """."""
+    """Judge whether a kernel or model is valid, which means positive definite, on a sphere.
+
+    Known theorems are tried first, and then the Schoenberg coefficients. One negative coefficient
+    refutes a kernel, but finitely many can never prove it valid, so the answer may be "undecided".
+
+    Parameters
+    ----------
+    kernel : Kernel, Model or callable
+        A kernel, a function of θ in radians, or an isotropic model.
+    d : int or float
+        The dimension of the sphere S^d: 1 to 100, or ``math.inf``. The Earth is S².
+    degree : int, optional
+        The highest degree to examine. By default it is 1,024 for a kernel and 64 for a model.
+    times : array_like, optional
+        The instants at which to examine a model. By default several even lattices are tried.
+    k : int, optional
+        A model is judged on S^d × R^k. By default k is 1; above that, the model must be stationary.
+
+    Returns
+    -------
+    Verdict
+        Its `status` is "valid", "invalid" or "undecided", and its `reason` says why.
+
+    References
+    ----------
+    Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
+    19(4).
+
+    Berg and Porcu (2017), for models.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.check(sl.Askey(c=1, tau=2)).status
+    'valid'
+    >>> verdict = sl.check(sl.Matern(c=1, nu=1.5))
+    >>> verdict.status, verdict.degree
+    ('invalid', 6)
+    """
     return verdict_of(kernel, d, degree, times, k)
 
 

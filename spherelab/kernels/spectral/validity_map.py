@@ -1,5 +1,7 @@
 """Verdicts over two parameters."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import product
@@ -56,10 +58,31 @@ def statuses(kernel: Kernel, axes: Mapping[str, FloatArray], d: float, degree: i
 
 def validity_map(
     kernel: Kernel, axes: Mapping[str, ArrayLike], d: float = 2, degree: int = DEGREE
-) -> "xr.DataArray":
-    """The status that `check` gives at each pair of values, as in {"c": [1, 2], "tau": [1, 2]}.
+) -> xr.DataArray:
+    """Find the status that `check` gives at each pair of values of two parameters.
 
-    Where the values make no kernel, the status is "undefined".
+    Parameters
+    ----------
+    kernel : Kernel
+        The kernel. Its other parameters keep their values.
+    axes : dict of str to array_like
+        Two parameters or free names, each with its values. Angles are in radians. A name that comes
+        twice in the kernel is ``c`` and then ``c_2``. There may be 250,000 pairs.
+    d : int or float
+        The dimension of the sphere S^d: 1 to 100, or ``math.inf``. The Earth is S².
+    degree : int
+        The highest degree to examine.
+
+    Returns
+    -------
+    xarray.DataArray
+        "valid", "invalid" or "undecided" for each pair, or "undefined" where it makes no kernel.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> sl.validity_map(sl.Matern(), {"c": [1], "nu": [0.5, 1.5]}).values.tolist()
+    [['valid', 'invalid']]
     """
     import xarray as xr  # Slow to import.
 

@@ -1,5 +1,7 @@
 """What `check` answers."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,10 +32,40 @@ class Case(Protocol):
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Result):
-    """Whether a kernel is positive definite on one sphere, and why.
+    """What `check` answers: whether a kernel or model is positive definite on one sphere, and why.
 
-    `degree` is the first degree whose coefficient is negative beyond its error, or None.
-    The other findings take longer, and are worked out when first asked for.
+    The attributes from `strict` on take longer, and are worked out when first read.
+
+    Attributes
+    ----------
+    status : {"valid", "invalid", "undecided"}
+        Only a theorem makes it "valid".
+    reason : str
+        The theorem, or the coefficient that refutes it.
+    degree : int or None
+        The first degree whose coefficient is negative by more than its error.
+    strict : bool or None
+        For a valid kernel, whether all its matrices at distinct points are invertible, if known.
+    largest_d : int or float
+        The highest sphere on which it is proved valid: 0 for none, and infinity for all.
+    invalid_from : int, float or None
+        The lowest sphere on which it is shown invalid, as it then is on all higher ones.
+    witness : Witness or None
+        For an invalid kernel, points at which its matrix has a negative eigenvalue, if any are
+        found.
+    evidence : tuple of str
+        For an undecided kernel, the criteria that it meets on a grid. None of them is a proof.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> verdict = sl.check(sl.parse("cos(2*theta)"))
+    >>> verdict
+    Invalid on S²
+      reason  b_0 = -0.333 is negative on S², at degree 0
+      degree  0
+    >>> verdict.largest_d, verdict.invalid_from
+    (1, 2)
     """
 
     status: Status

@@ -1,5 +1,7 @@
 """Points at which an invalid kernel's matrix has a negative eigenvalue."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,10 +23,28 @@ _MAX_WORK = 2e8  # Entries times terms, for a long spectrum.
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Witness(Result):
-    """Σ weights[i] X(points[i]) would have the negative variance `eigenvalue`.
+    """Points that show a kernel to be invalid.
 
-    `points` are unit vectors, one to a row, in R³ unless a higher sphere is needed.
-    `weights` is the eigenvector, of length 1.
+    If a field X had that covariance, Σ weights[i] X(points[i]) would have a negative variance.
+
+    Attributes
+    ----------
+    points : ndarray
+        Unit vectors, one to a row. They lie in R³ unless a higher sphere is needed.
+    weights : ndarray
+        The eigenvector of the kernel's matrix at those points. Its length is 1.
+    eigenvalue : float
+        The negative variance.
+    layout : str
+        How the points are placed, in words.
+    lon, lat : ndarray
+        The longitudes and latitudes of points on S², in degrees.
+
+    Examples
+    --------
+    >>> import spherelab as sl
+    >>> print(sl.check(sl.parse("exp(-(theta/pi)^2)")).witness)
+    4 equally spaced points on the equator give the eigenvalue -0.1897
     """
 
     points: FloatArray
