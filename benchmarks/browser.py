@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.result import Result
 from benchmarks.timing import compile_as_pip_does
-from tests.browser import THRIFTY, Server, Visit, chromium
+from tests.helpers.browser import THRIFTY, Server, Visit, chromium
 
 STEPS = 21
 _STEP, _RELEASE, _FIRST, _RATE = (

@@ -11,8 +11,8 @@ import psutil
 
 from benchmarks.result import Result
 from spherelab.dashboard.server.serving import SESSION_GRACE
-from tests.browser import Server
-from tests.websocket_client import WebSocketClient
+from tests.helpers.browser import Server
+from tests.helpers.websocket_client import WebSocketClient
 
 VISITORS, SECONDS = 30, 120
 PAUSE = (2, 6)  # seconds between one visitor's moves

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.browser import Server, Visit, chromium
+from tests.helpers.browser import Server, Visit, chromium
 
 ASSETS = Path(__file__).parent.parent / "assets"
 LINKS = {

@@ -5,7 +5,7 @@ set -eu
 python=$1
 
 missing=""
-"$python" -c 'from tests.browser import find_chromium as f; raise SystemExit(not f())' ||
+"$python" -c 'from tests.helpers.browser import find_chromium as f; raise SystemExit(not f())' ||
     missing="chromium"
 "$python" -c 'from spherelab.plotting.globes.renderer import Renderer; Renderer().probe()' 2>/dev/null ||
     missing="$missing libosmesa6"

@@ -1,5 +1,4 @@
 import importlib
-import os
 import pkgutil
 import sys
 
@@ -9,7 +8,8 @@ from hypothesis import HealthCheck, settings
 import spherelab
 from spherelab import RenderError, cli
 from spherelab.plotting.globes.renderer import EXPORTS
-from tests.browser import THRIFTY, Server, Visit, chromium, find_chromium
+from tests.helpers.browser import THRIFTY, Server, Visit, chromium, find_chromium
+from tests.helpers.system import require
 
 settings.register_profile(
     "seeded",
@@ -28,12 +28,6 @@ for module in pkgutil.walk_packages(spherelab.__path__, "spherelab."):
         importlib.import_module(module.name)
 for script in ("brackets_table", "certificates", "families_table"):
     importlib.import_module(f"scripts.{script}")
-
-
-def require(available, remedy):
-    """Skip a test that lacks a system package, except in CI, where that is a failure."""
-    if not available:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(remedy)
 
 
 @pytest.fixture

@@ -1,0 +1,41 @@
+"""Work shared among threads, and the limit on BLAS's own."""
+
+import threading
+import time
+
+import pytest
+
+from spherelab.core import threads
+
+
+def test_blas_gets_its_threads_back_when_the_last_user_leaves():
+    def counts():
+        return {each["num_threads"] for each in threads.blas_controller().info()}
+
+    with threads.blas_controller().limit(limits=2):
+        first, second = threads.borrow_blas_threads(True), threads.borrow_blas_threads(True)
+        assert (first.__enter__(), second.__enter__()) == (2, 1)
+        first.__exit__(None, None, None)
+        assert counts() == {1}
+        second.__exit__(None, None, None)
+        assert counts() == {2}
+
+
+def test_an_error_in_any_thread_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        threads.for_each(lambda n: 1 / (n - 7), range(20), 3)
+
+
+def test_after_ctrl_c_the_other_threads_take_no_more_work():
+    interrupted, done = threading.Event(), []
+
+    def work(item):
+        if threading.current_thread() is threading.main_thread():
+            interrupted.set()
+            raise KeyboardInterrupt
+        interrupted.wait()
+        done.append(time.sleep(0.01))
+
+    with pytest.raises(KeyboardInterrupt):
+        threads.for_each(work, range(1000), 2)
+    assert len(done) < 500
