@@ -2,16 +2,30 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench assets certificates study docs system
+# Two workers each take whole files, those with a browser first.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+.PHONY: run test test-slow test-newest test-oldest lint bench assets certificates study docs system
 
 run: $(VENV)/.run
 	$(BIN)/spherelab $(ARGS)
 
-# Two workers take whole files in name order, which starts the slow browser tests first.
 test: $(VENV)/.test system
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
 
-lint: $(VENV)/.test
+test-slow: $(VENV)/.test system
+	$(PYTEST) -m slow $(ARGS)
+
+test-newest:
+	@newest=$$($(PYTHON) scripts/newest_python.py) || exit; \
+	if [ -z "$$newest" ]; then echo "No Python here is newer than $(PYTHON)."; \
+	else $(MAKE) test PYTHON="$$newest" VENV=.venv-newest; fi
+
+test-oldest:
+	pins=$$($(PYTHON) scripts/oldest_dependencies.py) && \
+	$(MAKE) test VENV=.venv-oldest PINS="$$(echo $$pins)"
+
+lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
@@ -45,7 +59,11 @@ $(VENV)/.run: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	$(BIN)/python -m pip install --quiet --editable '.[test]' $(PINS)
+	touch $@ $(VENV)/.run
+
+$(VENV)/.lint: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable '.[lint]'
 	touch $@ $(VENV)/.run
 
 $(VENV)/.bench: $(VENV)/.test

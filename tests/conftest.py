@@ -30,6 +30,12 @@ for script in ("brackets_table", "certificates", "families_table"):
     importlib.import_module(f"scripts.{script}")
 
 
+def pytest_collection_modifyitems(items):
+    """Files with a browser take longest, so they start first and the workers end together."""
+    first = {item.path for item in items if "browser" in item.fixturenames}
+    items.sort(key=lambda item: item.path not in first)
+
+
 @pytest.fixture
 def run(monkeypatch, capsys):
     def call(*arguments):

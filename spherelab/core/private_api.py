@@ -54,3 +54,6 @@ def stop_following_busy(page: Any, state: Any) -> None:
         for watcher in watchers:
             state.param.unwatch(watcher)
         watchers[:] = [state.param.watch(lambda _: None, "busy")]
+    flag = page.param["busy"]
+    flag.readonly = flag.constant = False
+    page.busy = False

@@ -7,7 +7,6 @@ import panel as pn
 import panel_material_ui as mui
 from bokeh.document import Document
 from bokeh.io import curdoc
-from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
 from spherelab.core import private_api
@@ -81,8 +80,6 @@ class Explorer:
         )
         # Unlinks the page from the server's busy flag, which would redraw it twice an edit.
         private_api.stop_following_busy(self.page, pn.state)
-        with edit_readonly(self.page):
-            self.page.busy = False
         self._toolbar.look = vars(self._look)
         self._open(opening.state.view, opening.state)
         if self._stop:

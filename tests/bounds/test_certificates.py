@@ -41,6 +41,7 @@ def at_one():
     return shipped_certificates.grid(2).covering(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("c", "d", "share"), [(1.234, 2, 0.93), (2.61, 2, 0.85), (2.4, 3, 0.85)])
 def test_a_fresh_certificate_holds_far_past_the_solvers_degrees_and_is_tight(c, d, share):
     certificate = sl.certify_curvature(c, d)
@@ -51,6 +52,7 @@ def test_a_fresh_certificate_holds_far_past_the_solvers_degrees_and_is_tight(c, 
     assert certificate.lower < sl.curvature(sl.FlatTaper(c, d)) < 1.01 * certificate.lower
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", shipped_certificates.DIMENSIONS)
 def test_every_shipped_certificate_verifies_and_every_upper_bound_is_a_tapers(d):
     grid = shipped_certificates.grid(d)
@@ -96,6 +98,7 @@ def test_each_lower_bound_is_below_each_upper_bound_and_the_best_below_each_tape
     assert min(uppers) <= min(map(sl.curvature, made)) * ROUNDING
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(st.floats(2.2, math.pi), st.sampled_from([8, 12, 30, 100]))
 def test_bounds_are_ordered_on_higher_spheres(c, d):
@@ -221,6 +224,7 @@ def test_bad_input_names_its_cause(function, c, d, message):
         function(c, d)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("c", "d", "points"), [(math.pi / 2, 2, 6), (math.acos(-1 / 4), 3, 5), (math.pi, 3, 2)]
 )

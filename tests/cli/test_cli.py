@@ -77,6 +77,7 @@ def test_the_bare_command_opens_the_dashboard(run, monkeypatch):
     assert calls == [(None, True)]
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_the_server_quietly():
     with Server() as server:
         server.process.send_signal(signal.SIGINT)
@@ -101,10 +102,12 @@ def test_output_survives_a_narrow_encoding():
     assert spherelab("check", "askey()", PYTHONIOENCODING="cp1252").startswith(b"valid on S")
 
 
+@pytest.mark.slow
 def test_doctor(renderer):
     assert all(finding["ok"] for finding in json.loads(spherelab("doctor", "--json")).values())
 
 
+@pytest.mark.slow
 def test_doctor_says_what_to_install(no_opengl):
     report = json.loads(spherelab("doctor", "--json", **no_opengl))
     assert (report["dashboard"]["ok"], report["pyvista"]["ok"]) == (True, False)

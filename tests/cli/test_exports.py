@@ -106,6 +106,7 @@ def test_bad_input_gives_one_line_and_no_file(run, command, message):
     assert message in err
 
 
+@pytest.mark.slow
 def test_without_opengl_render_exits_with_the_remedy_and_a_map_still_works(no_opengl, tmp_path):
     def render(*options):
         command, env = [*COMMAND, "render", "f.nc", *options], os.environ | no_opengl
@@ -122,6 +123,7 @@ def test_without_opengl_render_exits_with_the_remedy_and_a_map_still_works(no_op
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "sent"),
     [

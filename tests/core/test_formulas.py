@@ -17,6 +17,7 @@ from spherelab.core.terms import named_kinds
 from spherelab.kernels import Family
 from spherelab.kernels.custom.formula import Formula
 from tests.helpers import strategies
+from tests.helpers.properties import holds_for_at_least
 
 ANGLES = [0, 1e-30, 1e-12, 1e-8, 1e-5, 1e-3, 0.03, 0.2, 0.7, 1, 2, 3.1, math.pi]
 
@@ -138,9 +139,10 @@ def test_a_bad_formula_names_its_cause(text, message):
     assert "\n" not in str(raised.value)
 
 
+@holds_for_at_least(40)
 @settings(max_examples=250)
 @given(strategies.formulas)
-def test_any_formula_gives_a_finite_kernel_or_a_clear_error(text):
+def test_any_formula_gives_a_finite_kernel_or_a_clear_error(tried, text):
     try:
         kernel = sl.parse(text)
     except sl.SpherelabError:
@@ -149,20 +151,26 @@ def test_any_formula_gives_a_finite_kernel_or_a_clear_error(text):
     assert np.isfinite(kernel(ANGLES)).all()
     assert sl.check(kernel, 2, 8).reason
     assert not math.isnan(sl.curvature(kernel))
+    tried()
 
 
 PIECES = "exp( sqrt( max( where( formula( spectrum( walk( nearest( modulated( askey() theta x t t1"
 PIECES += " c c= descente ( ) ) ) , + - * / ^ ** < 1 2 0 0.5 9e99 deg pi . _ ' ²"
 
 
-@settings(max_examples=1000)
-@given(st.lists(st.sampled_from(PIECES.split()), max_size=9).map("".join))
-def test_any_jumble_gives_a_term_or_a_clear_error(text):
+@holds_for_at_least(15)
+@settings(max_examples=1500)
+@given(
+    st.lists(st.sampled_from(PIECES.split()), max_size=9).map("".join)
+    | strategies.spliced(strategies.plausible_formulas, PIECES.split())
+)
+def test_any_jumble_gives_a_term_or_a_clear_error(tried, text):
     try:
         term = sl.parse(text)
     except sl.SpherelabError:
         return
     assert sl.parse(str(term)) == term
+    tried()
 
 
 @given(strategies.instances(*(kind for kind in named_kinds(Family) if kind.formula_text)))

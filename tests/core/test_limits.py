@@ -103,6 +103,7 @@ LINKS = [
 ]
 
 
+@pytest.mark.slow
 def test_the_dashboard_refuses_past_each_limit_from_a_link_a_box_and_a_file():
     async def visit(url):
         for link, refusals in LINKS:

@@ -1,5 +1,8 @@
 """Work shared among threads, and the limit on BLAS's own."""
 
+import os
+import subprocess
+import sys
 import threading
 import time
 
@@ -39,3 +42,31 @@ def test_after_ctrl_c_the_other_threads_take_no_more_work():
     with pytest.raises(KeyboardInterrupt):
         threads.for_each(work, range(1000), 2)
     assert len(done) < 500
+
+
+def test_blas_gets_its_threads_back_when_another_thread_leaves_last():
+    """threadpoolctl 3.8 ignores a thread that lifts a limit which another has set."""
+    code = """
+import threading
+from spherelab.core import threads
+
+def counts():
+    return max(each["num_threads"] for each in threads.blas_controller().info())
+
+def second():
+    with threads.single_threaded_blas():
+        entered.set()
+        left.wait()
+
+before, entered, left = counts(), threading.Event(), threading.Event()
+with threads.single_threaded_blas():
+    (other := threading.Thread(target=second)).start()
+    entered.wait()
+    during = counts()
+left.set()
+other.join()
+print(during, counts() == before)
+"""
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    assert printed.split() == ["1", "True"]

@@ -12,7 +12,8 @@ from panel.io.state import state
 import spherelab as sl
 from spherelab.core import progress
 from spherelab.dashboard import thread_pools
-from spherelab.dashboard.jobs import JobRunner
+from spherelab.dashboard.jobs import JobRunner, failure_text
+from spherelab.dashboard.latest_result import LatestResult
 
 
 @pytest.fixture
@@ -101,3 +102,40 @@ def test_a_result_waits_for_a_page_that_is_loading_but_not_for_one_yet_to_come(d
     assert len(results) == 1 - connected
     state._on_load(document)
     assert len(results) == 1
+
+
+def test_a_result_for_an_earlier_subject_is_dropped_and_a_finished_one_is_kept(document):
+    ran_for, arrivals = [], []
+
+    def work(subject):
+        return lambda: ran_for.append(subject) or subject.upper()
+
+    with ThreadPoolExecutor(1) as pool:
+        result = LatestResult(document, pool, arrivals.append)
+        assert result.want("a", work("a"))
+        turn(document)
+        pool.submit(int).result()  # The first has finished, but the page has not heard of it.
+        assert (result.want("b", work("b")), result.want("b", work("b"))) == (True, False)
+        for _ in range(2):
+            turn(document, pool)
+        assert (result.get("a"), result.get("b"), arrivals) == (None, "B", [None])
+        for subject, each in (("c", None), ("b", work("b"))):  # A drag away, and back.
+            result.want(subject, each)
+            turn(document, pool)
+    assert (ran_for, result.get("b"), result.is_busy) == (["a", "b"], "B", False)
+
+
+def test_a_failure_is_reported_and_only_a_fault_is_raised(document):
+    arrivals = []
+    with ThreadPoolExecutor(1) as pool:
+        result = LatestResult(document, pool, arrivals.append)
+        result.want("bad input", lambda: sl.Exponential(c=-1))
+        for _ in range(2):
+            turn(document, pool)
+        result.want("fault", lambda: 1 / 0)
+        turn(document)
+        with pytest.raises(ZeroDivisionError):
+            turn(document, pool)
+    first, second = map(failure_text, arrivals)
+    assert ("must be above 0" in first, "log has the cause" in second) == (True, True)
+    assert not result.is_busy

@@ -180,6 +180,7 @@ def test_a_trail_is_unbroken_but_for_its_jumps_and_grows_with_time():
     np.testing.assert_array_equal(layers["jumped"].at(50).points, process.points[jumped, 50])
 
 
+@pytest.mark.slow
 def test_every_renderer_has_the_cloud_in_its_place(tmp_path, renderer, browser):
     # Nine points drift from the pole, and one of them jumps by a quarter turn.
     turn = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])

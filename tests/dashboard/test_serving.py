@@ -41,6 +41,23 @@ def test_visitors_who_arrive_together_at_a_new_server_each_keep_their_own_state(
     assert seen == [(f"askey(c={c}, tau=2)", str(n), []) for n, c in enumerate(supports)]
 
 
+def test_an_idle_visitor_hears_nothing_of_anothers_edits():
+    async def scene(url):
+        idle, busy = [await WebSocketClient(url).open(view="curvature") for _ in range(2)]
+        counts = []
+        for edits in (0, 0, 5):  # Its own first edit also brings what was left from the opening.
+            before = idle.messages
+            for step in range(edits):
+                await busy.edit("c", f"1.{step + 1}")
+            await idle.edit("d", "2")  # Whatever was sent to it comes before this answer.
+            counts.append(idle.messages - before)
+        assert counts[2] == counts[1]
+        for client in (idle, busy):
+            await client.close()
+
+    served(scene)
+
+
 class Gate:
     """Stands in for heavy work: it holds up the calls for which `heavy` is true."""
 
@@ -138,6 +155,7 @@ def test_a_visitor_who_leaves_takes_the_page_and_the_last_one_the_tables(monkeyp
     served(scene, unused_session_lifetime_milliseconds=1500, check_unused_sessions_milliseconds=200)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere loopback has one address")
 def test_a_server_for_a_class_asks_for_its_password_and_knows_its_names(tmp_path):
     (users := tmp_path / "users.json").write_text('{"ada": "pässword"}', "utf-8-sig")

@@ -171,7 +171,11 @@ class Visit:
 
     def select(self, label, option):
         self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("menuitem", name=option, exact=True).click()
+        # The entries became options in panel-material-ui 0.17.
+        old, new = (
+            self.page.get_by_role(r, name=option, exact=True) for r in ("menuitem", "option")
+        )
+        old.or_(new).click()
         expect(self.page.get_by_role("listbox")).to_be_hidden()
 
     def button(self, name):

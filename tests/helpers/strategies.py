@@ -76,3 +76,14 @@ plausible_formulas = st.recursive(
     ),
     max_leaves=2,
 )
+
+
+def spliced(texts, pieces):
+    """Texts with up to three characters cut out somewhere, and perhaps a piece put in."""
+
+    def splice(text, share, cut, piece):
+        at = round(share * len(text))
+        return text[:at] + piece + text[at + cut :]
+
+    added = st.just("") | st.sampled_from(pieces)
+    return st.builds(splice, texts, st.floats(0, 1), st.integers(0, 3), added)

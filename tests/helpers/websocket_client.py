@@ -28,7 +28,7 @@ class WebSocketClient:
 
     def __init__(self, url):
         self.url, self.models, self.faults = url, {}, []
-        self.curves = self.frames = 0
+        self.curves = self.frames = self.messages = 0
         self._numbers, self._news = itertools.count(), asyncio.Event()
 
     async def open(self, headers=None, origin=None, **link):
@@ -124,6 +124,7 @@ class WebSocketClient:
     async def _read(self):
         while message := await self._receive():
             kind, content = message
+            self.messages += kind == "PATCH-DOC"
             if kind == "ERROR":
                 self.faults.append(content)
             for event in self._decoded(content).get("events", []):

@@ -129,6 +129,7 @@ def test_earlier_neighbours_are_the_nearest_even_in_a_tight_cluster():
         assert set(near) == set(np.argsort(angles[i, :i])[:5])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "truth", "options"),
     [
@@ -179,6 +180,7 @@ def test_an_estimate_on_a_boundary_is_said():
     assert (math.isnan(fit.errors["nu"]), fit.errors["c"] > 0) == (True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["exponential", "spherical"])
 @pytest.mark.parametrize("seed", range(4))
 def test_in_noisy_data_no_fixed_range_beats_the_free_fit(family, seed):

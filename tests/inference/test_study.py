@@ -44,6 +44,7 @@ def test_each_estimate_is_that_of_a_fit_to_a_field_drawn_by_hand(name):
         assert (found.scale, found.variance) == pytest.approx(expected, rel=5e-4)
 
 
+@pytest.mark.slow
 def test_a_real_dask_cluster_gives_the_same_numbers(small):
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 2}
     with LocalCluster(n_workers=2, processes=True, **options) as cluster:

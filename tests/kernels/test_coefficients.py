@@ -57,6 +57,7 @@ RANGE_ENDS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 2, 3])
 @pytest.mark.parametrize("text", RANGE_ENDS)
 def test_coefficients_hold_at_the_ends_of_each_range(text, d):
@@ -85,6 +86,7 @@ def test_integrals_and_closed_forms_agree_within_the_estimated_error(d):
         np.testing.assert_allclose(results[-1].b, exact, rtol=0, atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "d"),
     [
@@ -178,6 +180,7 @@ def test_the_captured_share_of_a_geometric_spectrum():
     np.testing.assert_allclose(shares, 1 - 0.6 ** np.arange(1, 42), rtol=0, atol=1e-14)
 
 
+@pytest.mark.slow
 def test_the_highest_degree_works():
     b = sl.schoenberg(sl.PoweredExponential(c=0.01, alpha=1), 2, 20_000)
     np.testing.assert_allclose(b, sl.schoenberg(sl.Exponential(c=0.01), 2, 20_000), atol=1e-11)

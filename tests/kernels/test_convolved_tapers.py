@@ -96,6 +96,7 @@ def test_the_cap_tapers_coefficients_also_where_their_singularity_is_removable(c
     np.testing.assert_allclose(b / b[0], expected, rtol=1e-11, atol=1e-20)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.floats(2, math.pi), st.sampled_from([1, 2, 3, 6, 40]), st.sampled_from([1, 5, 64, 200]))
 def test_values_and_coefficients_agree_within_the_declared_noise(c, d, modes):

@@ -15,6 +15,7 @@ from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.spectral.coefficients import expand
 from spherelab.kernels.spectral.evidence import _recursion
 from tests.helpers import strategies
+from tests.helpers.properties import holds_for_at_least
 
 INF = math.inf
 GRID = np.linspace(0, math.pi, 361)
@@ -43,7 +44,7 @@ def test_the_gaussian_of_range_pi_fails_at_four_points_on_the_equator():
         ("askey(c=1, tau=1)", 2, 6),
         ("askey(c=0.1, tau=1)", 2, 59),
         ("(3*x^2 - 1)/2", 3, 0),
-        ("exp(-theta^2)", INF, 2),
+        ("exp(-theta^2)", INF, 10),  # The first negative term of its Taylor series in cos θ.
     ],
 )
 def test_a_witness_has_a_negative_variance(text, d, degree):
@@ -51,7 +52,7 @@ def test_a_witness_has_a_negative_variance(text, d, degree):
     verdict = sl.check(kernel, d)
     points, weights = verdict.witness.points, verdict.witness.weights
     assert verdict.status == "invalid"
-    assert verdict.degree == degree or d == INF
+    assert verdict.degree == degree
     assert points.shape[1] <= d + 1
     np.testing.assert_allclose(np.linalg.norm(points, axis=1), 1)
     variance = weights @ matrix(kernel, points) @ weights
@@ -137,9 +138,10 @@ def test_strictness_and_the_largest_sphere(text, strict, largest, invalid_from):
         assert np.linalg.matrix_rank(matrix(kernel, np.stack([np.cos(ring), np.sin(ring)], 1))) < 16
 
 
+@holds_for_at_least(35)
 @settings(max_examples=200)
 @given(strategies.plausible_formulas, st.sampled_from([1, 2, 3, 5]), st.booleans())
-def test_a_formula_that_is_called_valid_has_no_negative_coefficient(text, d, chordal):
+def test_a_formula_that_is_called_valid_has_no_negative_coefficient(tried, text, d, chordal):
     try:
         kernel = sl.chordal(sl.parse(text)) if chordal else sl.parse(text)
     except sl.SpherelabError:
@@ -149,6 +151,7 @@ def test_a_formula_that_is_called_valid_has_no_negative_coefficient(text, d, cho
         points = np.random.default_rng(0).standard_normal((40, d + 1))
         points /= np.linalg.norm(points, axis=1, keepdims=True)
         assert np.linalg.eigvalsh(matrix(kernel, points))[0] > -1e-11 * kernel(0)
+        tried()
 
 
 @pytest.mark.parametrize(

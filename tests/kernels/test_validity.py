@@ -69,6 +69,7 @@ def test_a_kink_is_refuted_on_the_hilbert_sphere_through_a_finite_one():
     assert "S¹⁰⁰" in verdict.reason
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(strategies.kernels, st.sampled_from([1, 2, 3, 4, 7]))
 def test_what_is_called_valid_has_no_negative_coefficient_or_eigenvalue(kernel, d):

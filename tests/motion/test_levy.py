@@ -101,6 +101,7 @@ def test_k_stays_right_where_the_product_has_lost_it_in_double_precision():
     np.testing.assert_allclose(process.log_A[0, 0], logs, atol=1e-11)
 
 
+@pytest.mark.slow
 def test_k_is_orthogonal_after_100_000_steps_by_when_l_has_overflowed():
     process = sl.levy_process([1, 600], stretch=1, step=0.006, paths=2, seed=1)
     assert process.steps >= 100_000

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import spherelab as sl
 from tests.helpers import strategies
+from tests.helpers.properties import holds_for_at_least
 
 
 @settings(max_examples=200)
@@ -102,11 +103,17 @@ PIECES = "askey( chordal( anisotropic( poisson( zonal() cosine() gaussian_time()
 PIECES += " ( ) ) ) , + - * * / 1 2.5 0 1e40 deg km pi nan . ' é"
 
 
-@settings(max_examples=1500)
-@given(st.lists(st.sampled_from(PIECES.split()), max_size=9).map("".join) | st.text(max_size=20))
-def test_any_text_gives_a_term_or_a_clear_error(text):
+@holds_for_at_least(15)
+@settings(max_examples=2000)
+@given(
+    st.lists(st.sampled_from(PIECES.split()), max_size=9).map("".join)
+    | st.text(max_size=20)
+    | strategies.spliced(strategies.families.map(str), PIECES.split())
+)
+def test_any_text_gives_a_term_or_a_clear_error(tried, text):
     try:
         term = sl.parse(text)
     except sl.SpherelabError:
         return
     assert sl.parse(str(term)) == term
+    tried()

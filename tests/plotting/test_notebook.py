@@ -46,6 +46,7 @@ def test_a_kernel_shows_its_text_verdict_and_picture(shown):
     assert colourful(np.asarray(Image.open(io.BytesIO(picture)), int)[..., :3]) > 0.005
 
 
+@pytest.mark.slow
 def test_a_field_shows_a_globe_that_plays_and_says_what_it_left_out(shown, browser):
     with browser.new_context(offline=True) as context:
         page = context.new_page()

@@ -7,6 +7,7 @@ import spherelab as sl
 from scripts import brackets_table, families_table
 from spherelab.cli.commands import app
 from spherelab.dashboard.app import VIEWS
+from spherelab.io import formats
 from spherelab.views.links import PAGE_KEYS
 from tests.helpers.doc_pages import ALL_FIGURES, PAGES, TEXT, blocks, commands
 
@@ -54,3 +55,7 @@ def test_every_public_name_and_link_setting_is_documented():
 def test_links_between_pages_resolve(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", TEXT[page.name])
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_export_format_is_documented():
+    assert [each for each in formats.FORMATS if f"`.{each.ending}`" not in TEXT["export.md"]] == []

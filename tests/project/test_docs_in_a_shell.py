@@ -18,6 +18,8 @@ from tests.helpers.paths import ROOT
 from tests.helpers.system import require
 from tests.helpers.websocket_client import WebSocketClient, run_async
 
+pytestmark = pytest.mark.slow
+
 _QUIET_CLUSTER = {"host": "127.0.0.1", "dashboard_address": None}
 SERVERS = [words for name in TEXT for words in commands(name) if "serve" in words]
 

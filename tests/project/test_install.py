@@ -12,6 +12,8 @@ from packaging.requirements import Requirement
 from tests.helpers.browser import Server, Visit, colourful
 from tests.helpers.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 SCRIPTS = "Scripts" if sys.platform == "win32" else "bin"
 
 

@@ -66,6 +66,7 @@ def test_a_figure_is_reproduced_from_its_link_whatever_matplotlibs_settings(tmp_
     assert first.read_bytes() == second.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", links.STATES)
 def test_no_plot_prints_off_its_page(tmp_path, view):
     for plot in [None, *links.STATES[view].plots]:
@@ -74,6 +75,7 @@ def test_no_plot_prints_off_its_page(tmp_path, view):
         assert min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) > 240
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "arguments"),
     [
@@ -201,6 +203,7 @@ def figures(tmp_path_factory, renderer):
     return folder / doc_pages.ALL_FIGURES[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GALLERY)
 def test_each_figure_is_drawn_has_a_preset_and_is_in_the_gallery(figures, name):
     (pixels,) = picture_readers.pictures(path := figures / f"{name}.pdf")

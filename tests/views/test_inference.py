@@ -134,6 +134,7 @@ def test_a_columns_name_stays_text_in_every_table(tmp_path, name):
     assert next(csv.reader(lines[1:]))[2].replace("'", "") == f"{name} mean"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", PLOTS)
 def test_the_script_rebuilds_each_part(tmp_path, monkeypatch, part):
     monkeypatch.chdir(tmp_path)

@@ -14,6 +14,7 @@ from scipy import integrate, special
 import spherelab as sl
 from spherelab.kernels.spectral import quadrature
 from spherelab.kernels.spectral.coefficients import expand
+from tests.helpers.properties import holds_for_at_least
 
 INF = math.inf
 THETA = np.array([0.05, 0.8, 2.4])
@@ -177,13 +178,14 @@ def test_round_trips_come_home(text, steps, d):
     assert sl.parse(str(walk.kernel)) == walk.kernel
 
 
+@holds_for_at_least(10)
 @settings(max_examples=25)
 @given(
     st.sampled_from(["exponential(c=0.3)", "sine_power(1.5)", "chordal(matern(nu=1.8))", "exp(x)"]),
     st.lists(st.sampled_from(["descente", "montee", "half_up", "half_down_minus"]), max_size=2),
     st.integers(1, 5),
 )
-def test_values_and_coefficients_walk_together(text, steps, d):
+def test_values_and_coefficients_walk_together(tried, text, steps, d):
     try:
         walk = sl.walk(sl.parse(text), steps, d=d)
     except sl.SpherelabError:
@@ -192,6 +194,7 @@ def test_values_and_coefficients_walk_together(text, steps, d):
     np.testing.assert_allclose(expand(walk.kernel, walk.d, 16).b, from_values, atol=1e-9)
     assert sl.check(walk.kernel, walk.d).status == "valid"
     assert from_values.min() > -1e-9
+    tried()
 
 
 @pytest.mark.parametrize("step", ["montee", "half_up_minus", "half_down"])

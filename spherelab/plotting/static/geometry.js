@@ -1,4 +1,4 @@
-// The camera and the relief, as in viz/globe.py. Angles are in degrees.
+// The camera and the relief, as in globes/geometry.py. Angles are in degrees.
 
 const DEGREE = Math.PI / 180;
 

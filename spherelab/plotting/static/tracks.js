@@ -3,7 +3,7 @@ import { cameraAxes } from "./geometry.js";
 
 const LEVELS = 2 ** 15 - 1;
 
-/** Draws the layers of viz/tracks.py at one frame: first the far side, which shows through. */
+/** Draws the layers of globes/tracks.py at one frame: first the far side, which shows through. */
 export function drawTracks(canvas, { count, camera, radius, frames, frame, farSide, penSide }) {
   const pen = canvas.getContext("2d");
   const [right, up, towards] = cameraAxes(camera);

@@ -1,12 +1,14 @@
 """Formulas, bars, files, witnesses, maps and walks, in a real browser."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import spherelab as sl
 from tests.helpers.browser import changed, colourful, fact
 
 
+@pytest.mark.slow
 def test_a_formula_gets_sliders_a_witness_a_map_and_a_repair(visit):
     visit.open()
     visit.type("kernel", "exp(-(theta/c)**a)")
@@ -29,6 +31,7 @@ def test_a_formula_gets_sliders_a_witness_a_map_and_a_repair(visit):
     visit.assert_fits()
 
 
+@pytest.mark.slow
 def test_bars_are_dragged_and_a_file_is_asked_about(visit, tmp_path):
     visit.open(kernel="spectrum(1, 1, 0.5, 1)")
     box = visit.page.get_by_label("Coefficient of degree 2").bounding_box()

@@ -19,6 +19,8 @@ from tests.helpers.browser import Server, Visit, changed, colourful
 from tests.helpers.bumps import CAMERA, LIMIT, PLACES
 from tests.helpers.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def screenshot(locator):
     return np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("RGB")).astype(int)

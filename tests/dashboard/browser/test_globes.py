@@ -49,6 +49,7 @@ def test_the_globes_follow_a_drag_and_then_play_without_the_server(visit):
     expect(visit.page.locator(".count")).to_have_text(f"{int(visit.link['frame']) + 1} / 48")
 
 
+@pytest.mark.slow
 def test_the_papers_preset_shows_the_librarys_own_field(visit):
     visit.open(view="fields", lon=170, lat=30)
     visit.page.get_by_role("button", name="Setting of Estrade").click()
@@ -71,6 +72,7 @@ def test_the_papers_preset_shows_the_librarys_own_field(visit):
                 assert (red > blue) == (expected > 0)
 
 
+@pytest.mark.slow
 def test_a_link_reopens_the_fields_view(visit):
     visit.open(view="fields")
     visit.select("Model or kernel", "Askey")
@@ -102,6 +104,7 @@ def test_a_link_reopens_the_fields_view(visit):
     assert_link_reopens(visit)
 
 
+@pytest.mark.slow
 def test_an_invalid_kernel_is_refused_and_a_drag_keeps_its_last_good_value(visit):
     visit.open(view="fields", model="matern(nu=0.5)*gaussian_time()")
     before = visit.still(visit.stage)
@@ -122,6 +125,7 @@ def test_an_invalid_kernel_is_refused_and_a_drag_keeps_its_last_good_value(visit
     visit.until(lambda: visit.page.locator(".count").inner_text() != "1 / 48")
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_and_can_be_cancelled(visit):
     # A slow network: the finished movie is still on its way when Cancel is clicked.
     slow, delayed = [], []
@@ -151,6 +155,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit):
     visit.until(lambda: changed(before, visit.still(visit.stage)) == 0)
 
 
+@pytest.mark.slow
 def test_pyvista_draws_what_live_draws(visit, renderer):
     visit.open(view="fields", lon=175, lat=40, zoom=1.2)
     theatre = visit.page.locator(".theatre")
@@ -170,6 +175,7 @@ def test_pyvista_draws_what_live_draws(visit, renderer):
     expect(visit.page.locator(".theatre")).to_have_attribute("data-renderer", "pyvista")
 
 
+@pytest.mark.slow
 def test_without_opengl_a_teachers_lesson_runs_and_pyvista_says_what_to_install(
     browser, no_opengl, tmp_path
 ):
@@ -195,6 +201,7 @@ def test_without_opengl_a_teachers_lesson_runs_and_pyvista_says_what_to_install(
         assert (visit.complaints, server.errors()) == ([], "")
 
 
+@pytest.mark.slow
 def test_a_colour_bar_makes_room_for_tiny_values(visit):
     visit.open(model="poisson(lam=100)")
     visit.page.get_by_label("Time slider").press("End")
@@ -204,6 +211,7 @@ def test_a_colour_bar_makes_room_for_tiny_values(visit):
     assert changed(updated, visit.still(visit.plot(2))) < 0.002
 
 
+@pytest.mark.slow
 def test_the_view_fits_a_projector_and_its_clock_reads_a_typed_time_or_says_why_not(visit):
     visit.page.set_viewport_size({"width": 1024, "height": 768})
     visit.open(model="2*gaspari_cohn()*gaussian_time()", times="0:1:11")
@@ -226,6 +234,7 @@ def test_the_view_fits_a_projector_and_its_clock_reads_a_typed_time_or_says_why_
     expect(problem).to_have_text("")
 
 
+@pytest.mark.slow
 def test_a_clock_that_is_set_going_before_its_frames_have_come_still_plays(visit):
     frames = """async (source) => {
         const blob = new Blob([source], { type: "text/javascript" });

@@ -22,6 +22,7 @@ def test_a_slider_moves_the_curves_and_the_globe_during_the_drag(visit):
     visit.until(lambda: sl.parse(visit.link["kernel"]).c < 0.4)
 
 
+@pytest.mark.slow
 def test_every_parameter_and_dimension_has_a_picture_or_a_reason(visit):
     visit.open()
     visit.select("Family", "Powered exponential")
@@ -62,6 +63,7 @@ def test_curvature_sliders_move_the_picture_and_its_link_reopens_it(visit):
     assert_link_reopens(visit)
 
 
+@pytest.mark.slow
 def test_a_value_between_grid_points_is_certified_on_demand_and_can_be_cancelled(visit, tmp_path):
     visit.open(view="curvature", c=0.11)
     status, certified = visit.page.locator(".readout.status"), fact(visit, "Lower, certified")
@@ -92,6 +94,7 @@ def test_a_value_between_grid_points_is_certified_on_demand_and_can_be_cancelled
     expect(visit.button("Certify this value")).to_be_disabled()
 
 
+@pytest.mark.slow
 def test_a_link_reopens_the_kernels_view(visit):
     visit.open()
     visit.page.get_by_role("button", name="Pin curve").click()
@@ -108,6 +111,7 @@ def test_a_link_reopens_the_kernels_view(visit):
     assert_link_reopens(visit)
 
 
+@pytest.mark.slow
 def test_tabs_keep_their_state_and_each_fits_a_small_laptop(visit):
     visit.open(kernel="spherical(c=0.5)")
     before = visit.still(visit.stage)
@@ -134,6 +138,7 @@ BAD_INPUT = [
 ]
 
 
+@pytest.mark.slow
 def test_bad_input_is_explained_beside_its_control_and_the_picture_stays(visit):
     visit.open()
     before, link = visit.still(visit.plot(0)), visit.link
@@ -148,6 +153,7 @@ def test_bad_input_is_explained_beside_its_control_and_the_picture_stays(visit):
     expect(visit.page.locator(".problem:not(:empty)")).to_have_count(0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "message"),
     [
@@ -164,6 +170,7 @@ def test_a_mangled_link_is_explained_and_the_page_lives(visit, query, message):
     expect(banner).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_the_page_says_when_the_server_has_stopped_and_a_reload_restores_the_view(browser):
     with Server() as server:
         visit = Visit(browser, server).open(view="kernels", scale="log")
@@ -188,6 +195,7 @@ def test_the_page_says_when_the_server_has_stopped_and_a_reload_restores_the_vie
     visit.close()
 
 
+@pytest.mark.slow
 def test_a_lost_webgl_context_recovers_whether_or_not_the_browser_gives_it_back(visit):
     visit.open(view="kernels")
     lose = """async (canvas, restore) => {

@@ -1,0 +1,115 @@
+"""Each private name of another library that spherelab uses still does what it did.
+
+When one of these fails after an upgrade, mend the function of that name in core/private_api.py.
+"""
+
+import ast
+import asyncio
+from urllib.parse import urlsplit
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+import panel_material_ui as mui
+from bokeh.document import Document
+from bokeh.models import ColumnDataSource
+from panel.util.parameters import edit_readonly
+from tornado.httpclient import AsyncHTTPClient
+from tornado.web import RequestHandler
+
+from spherelab.core import private_api
+from spherelab.dashboard.server.serving import free_port
+from spherelab.plotting.plot import curve
+from tests.helpers.paths import ROOT
+from tests.helpers.websocket_client import run_async
+
+
+def with_server(scene):
+    async def run():
+        port = free_port(0)
+        where = {"port": port, "address": "127.0.0.1"}
+        server = pn.serve(lambda: pn.Row(), start=False, show=False, **where)
+        server.start()
+        try:
+            return await scene(server, f"http://127.0.0.1:{port}/")
+        finally:
+            server.stop()
+
+    return run_async(run())
+
+
+def test_event_loop_of_finds_bokehs_session_loop():
+    async def scene(server, url):
+        await AsyncHTTPClient().fetch(url)
+        (session,) = server.get_sessions("/")
+        called = asyncio.Event()
+        private_api.event_loop_of(session.document.session_context).add_callback(called.set)
+        return await asyncio.wait_for(called.wait(), 30)
+
+    assert with_server(scene)
+
+
+def test_listening_sockets_finds_bokehs_http_sockets():
+    async def scene(server, url):
+        ports = [each.getsockname()[1] for each in private_api.listening_sockets(server)]
+        assert ports == [urlsplit(url).port]
+
+    with_server(scene)
+
+
+def test_route_requests_reaches_bokehs_tornado_application():
+    class Mine(RequestHandler):
+        def get(self):
+            self.finish("mine")
+
+    async def scene(server, url):
+        private_api.route_requests(server, lambda request: Mine if request.query else None)
+        return [(await AsyncHTTPClient().fetch(url + query)).body for query in ("?a", "")]
+
+    mine, usual = with_server(scene)
+    assert (mine, b"<html" in usual) == (b"mine", True)
+
+
+def test_element_with_data_is_what_holoviews_constructor_makes():
+    x, y = np.arange(3.0), np.array([4.0, 6, 5])
+    made = hv.Curve((x, y), group="Kernel", label="a", datatype=["dictionary"])
+    first, second = curve(x, y, "Kernel", "a"), curve(x, -y, "Kernel", "a")
+    assert vars(first).keys() == vars(made).keys()
+    assert (first.range("y"), second.range("y"), first.label) == ((4, 6), (-6, -4), "a")
+    assert first._plot_id != second._plot_id != made._plot_id
+
+
+def test_data_sources_finds_holoviews_source_handles_in_order():
+    overlay = hv.Overlay([hv.Curve([(0, 1), (1, 2)]), hv.Scatter([(0, 3), (1, 4)])])
+    rendered = hv.Store.renderers["bokeh"].get_plot(overlay)
+    sources = private_api.data_sources(rendered)
+    assert [list(source.data["y"]) for source in sources] == [[1, 2], [3, 4]]
+    assert set(sources) == set(rendered.state.select(ColumnDataSource))
+
+
+def test_stop_following_busy_frees_a_material_page_from_panels_flag():
+    page, seen = mui.Page(), []
+    private_api.stop_following_busy(page, pn.state)
+    page.get_root(Document())
+    page.param.watch(seen.append, "busy")
+    for busy in (True, False):
+        with edit_readonly(pn.state):
+            pn.state.busy = busy
+    assert seen == []
+
+
+def test_no_other_module_of_the_dashboard_reads_a_private_name():
+    found = []
+    for package in ("dashboard", "plotting", "views"):
+        for path in (ROOT / "spherelab" / package).rglob("*.py"):
+            tree = ast.parse(path.read_text(encoding="utf-8"))
+            found += [
+                f"{path.name}: {ast.unparse(node)}"
+                for node in ast.walk(tree)
+                if isinstance(node, ast.Attribute)
+                and node.attr.startswith("_")
+                and not node.attr.endswith("__")
+                and node.attr not in ("_asdict", "_replace", "_repr_html_")
+                and ast.unparse(node.value) not in ("self", "cls", "super()")
+            ]
+    assert found == []
