@@ -55,7 +55,7 @@ class Certificate(CertificateWeights, Result):
 
     With κ_n = n(n + d − 1)/d, and W_n the Gegenbauer polynomial with W_n(1) = 1, it claims that
     κ_n + Σ_j (u_j + κ_n w_j) W_n(cos θ_j) ≥ lower for every degree n. `certify_curvature` makes
-    one. Building one checks only its form; `verify_certificate` checks its claim.
+    one. Building one checks only its shapes; `verify_certificate` checks its angles and its claim.
 
     Parameters
     ----------
@@ -94,7 +94,7 @@ class TuranBounds(CertificateWeights, Result):
 
     With W_n the Gegenbauer polynomial with W_n(1) = 1, it claims that upper + Σ_j u_j W_n(cos θ_j)
     is at least 1 for n = 0, and at least 0 for every other degree. `turan_bounds` makes one.
-    Building one checks only its form; `verify_certificate` checks its claim.
+    Building one checks only its shapes; `verify_certificate` checks its angles and its claim.
 
     Parameters
     ----------

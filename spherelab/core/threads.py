@@ -21,36 +21,58 @@ def blas_controller() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-class _Limit(local):
-    """One thread's limit on BLAS, and how many of its blocks are using it."""
+def _blas_threads() -> list[int]:
+    return [each["num_threads"] for each in blas_controller().info()] or [1]
+
+
+class _Limit:
+    """A limit of one thread on BLAS, which lasts until the last of its users has left."""
 
     def __init__(self) -> None:
         self.users, self.stack = 0, ExitStack()
 
+    def impose(self) -> None:
+        with ExitStack() as attempt:
+            attempt.enter_context(blas_controller().limit(limits=1))
+            if max(_blas_threads()) == 1:  # If it was not obeyed, there is nothing to lift later.
+                self.stack.push(attempt.pop_all())
 
-_limit, _limit_lock = _Limit(), Lock()
+
+class _ThreadLimit(_Limit, local):
+    """Each thread has its own."""
+
+
+_shared_limit, _thread_limit, _limit_lock = _Limit(), _ThreadLimit(), Lock()
 
 
 @contextmanager
 def single_threaded_blas() -> Iterator[int]:
     """Hold BLAS to one thread, and give the number that it had.
 
-    The limit is usually the whole process's, but threadpoolctl 3.8 lets only the thread that set it
-    lift it. So each thread lifts its own, and one that finds a limit in place sets none. Work that
-    is spread over threads must hold the limit in the thread that waits for them.
+    The limit is usually the whole process's, and threadpoolctl 3.8 lets only the thread that set it
+    lift it. Users come and go in any thread, so one thread of our own does both for them all. Where
+    that has no effect, because the user's thread is in control or each thread has its own limit,
+    the calling thread sets one too.
     """
+    keeper = _pool("blas", 1, os.getpid())
     with _limit_lock:
-        counts = [each["num_threads"] for each in blas_controller().info()]
-        if max(counts, default=1) > 1:
-            _limit.stack.enter_context(blas_controller().limit(limits=1))
-    _limit.users += 1
+        _shared_limit.users += 1
+        _thread_limit.users += 1
     try:
-        yield min(counts, default=1)
+        with _limit_lock:
+            if max(counts := _blas_threads()) > 1:
+                keeper.submit(_shared_limit.impose).result()
+                if max(_blas_threads()) > 1:
+                    _thread_limit.impose()
+        yield min(counts)
     finally:
-        _limit.users -= 1
-        if not _limit.users:
-            with _limit_lock:
-                _limit.stack.close()
+        with _limit_lock:
+            _shared_limit.users -= 1
+            _thread_limit.users -= 1
+            if not _thread_limit.users:
+                _thread_limit.stack.close()
+            if not _shared_limit.users:
+                keeper.submit(_shared_limit.stack.close).result()
 
 
 def borrow_blas_threads(wanted: bool) -> AbstractContextManager[int]:
@@ -63,12 +85,12 @@ def borrow_blas_threads(wanted: bool) -> AbstractContextManager[int]:
 
 def array_pool(threads: int) -> ThreadPoolExecutor:
     """Kept, since a new thread starts on its parent's core. A forked process needs its own."""
-    return _pool(threads, os.getpid())
+    return _pool("arrays", threads, os.getpid())
 
 
 @cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, thread_name_prefix="spherelab-arrays")
+def _pool(name: str, threads: int, process: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, thread_name_prefix=f"spherelab-{name}")
 
 
 def for_each(work: Callable[[_T], object], items: Iterable[_T], threads: int) -> None:

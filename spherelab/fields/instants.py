@@ -38,10 +38,9 @@ def as_increasing(times: ArrayLike, remedy: str = "") -> FloatArray:
 
 def as_schedule(times: ArrayLike) -> FloatArray:
     """The instants at which a process that starts at time 0 is read."""
-    instants = as_increasing(times)
-    if instants[0] < 0:
+    if (instants := as_instants(times))[0] < 0:
         raise SpherelabError(f"the process starts at time 0, so no time can be {instants[0]:g}")
-    return read_only(instants.copy())
+    return read_only(as_increasing(instants).copy())
 
 
 def _require_few(count: int) -> None:

@@ -58,6 +58,8 @@ def covariance(
 
     Raises
     ------
+    InvalidKernelError
+        If the model is invalid on S², or is a built-in family whose parameters no theorem covers.
     AccuracyError
         If no degree is given, and the series of an anisotropic model converges too slowly.
 
@@ -129,6 +131,8 @@ def variance_map(
 
     Raises
     ------
+    InvalidKernelError
+        If the model is invalid on S², or is a built-in family whose parameters no theorem covers.
     AccuracyError
         If no degree is given, and the series of an anisotropic model converges too slowly.
 

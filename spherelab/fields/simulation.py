@@ -77,15 +77,15 @@ def simulate(
     -------
     xarray.DataArray
         Its axes are ([member,] [time,] lat, lon), with ``point`` or ``pixel`` in place of the last
-        two. Its attributes hold ``model``, ``degree``, ``seed``, ``times``, ``version`` and
-        ``variance_lost``, the largest share of the variance that lies above `degree` at any
-        instant.
+        two. Its attributes hold ``model``, ``degree``, ``seed``, ``times`` as text if any were
+        given, ``version`` and ``variance_lost``, the largest share of the variance that lies above
+        `degree` at any instant.
 
     Raises
     ------
     InvalidKernelError
-        If the model is invalid on S², or is of a family and not proved valid there. Your own
-        formula or function is drawn with a warning, unless it is refuted.
+        If the model is invalid on S², or is a built-in family whose parameters no theorem covers.
+        Your own formula or function is drawn with a warning, unless it is refuted.
 
     References
     ----------

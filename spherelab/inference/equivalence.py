@@ -34,7 +34,8 @@ class Equivalence(Result):
     reason : str
         Why. If the status is undecided, it gives the trend of the sum.
     ratio : ndarray
-        The first kernel's Schoenberg coefficient over the second's, at each degree.
+        The first kernel's Schoenberg coefficient over the second's, at each degree, or 1 where both
+        are 0.
     partial_sums : ndarray
         Σ h_n (ratio_n − 1)² up to each degree, where h_n counts the harmonics of degree n.
     kl : ndarray
@@ -79,9 +80,9 @@ def equivalence(first: Kernel, second: Kernel, d: float = 2, degree: int = DEGRE
     """Judge whether one realisation of a Gaussian field can tell two covariances apart.
 
     If it can, their measures are orthogonal, and else they are equivalent. They are equivalent
-    exactly when Σ h_n (b_n/b′_n − 1)² converges, where b_n and b′_n are the two kernels' Schoenberg
-    coefficients and h_n counts the harmonics of degree n. Only what is known of the coefficients'
-    tails decides this; a partial sum never does.
+    exactly when their coefficients vanish at the same degrees and Σ h_n (b_n/b′_n − 1)² converges,
+    where b_n and b′_n are the two kernels' Schoenberg coefficients and h_n counts the harmonics of
+    degree n. Only what is known of the coefficients' tails decides this; a partial sum never does.
 
     Parameters
     ----------
@@ -95,7 +96,12 @@ def equivalence(first: Kernel, second: Kernel, d: float = 2, degree: int = DEGRE
     Returns
     -------
     Equivalence
-        The verdict, with the partial sums and two distances between the measures.
+        The verdict, with the partial sums the divergence and the affinity of the measures.
+
+    Raises
+    ------
+    InvalidKernelError
+        If a kernel is invalid on S^d.
 
     References
     ----------

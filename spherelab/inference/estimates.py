@@ -29,7 +29,7 @@ from spherelab.kernels.spectral.validity import require_valid
 class Fit(Result):
     """What `fit` returns: a covariance and a mean, estimated from observations.
 
-    The covariance is variance·kernel(θ), plus the nugget between a row and itself. `krige` and
+    The covariance is variance·kernel(θ), plus the nugget on the diagonal of its matrix. `krige` and
     `cross_validate` take a fit, and `pickle` keeps one for later releases.
 
     Attributes

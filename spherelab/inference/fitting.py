@@ -51,7 +51,7 @@ def fit(
         The data.
     family : str, Kernel or a family's class
         A name such as "matern" or "chordal(matern)", or any kernel or text form. Its numbers are
-        starting values.
+        starting values, and must be valid on S².
     trend : int
         The highest degree of the spherical harmonics in the mean, from 0 to 4.
     fixed : dict of str to float, optional
@@ -71,6 +71,8 @@ def fit(
 
     Raises
     ------
+    InvalidKernelError
+        If the kernel to start from is not valid on S².
     AccuracyError
         If the kernel's matrix is singular at these sites.
 

@@ -54,7 +54,7 @@ class Observations(object_store.Stored):
     dropped : int
         If they were read from a file, the number of rows left out for a missing entry.
     notes : tuple of str
-        What else the reader of that file should know.
+        The warnings from reading that file.
 
     Examples
     --------

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def save(
     field: xr.DataArray | LevyProcess | Certificate | TuranBounds, path: files.FilePath
 ) -> None:
-    """Write the values of a field, the paths of a process, or a certificate, with every digit.
+    """Write the values of a field, the paths of a `LevyProcess`, or a certificate, in full.
 
     The file is written whole or not at all.
 

@@ -22,7 +22,7 @@ def save_taper(taper: Kernel, path: files.FilePath, rows: int = ROWS) -> float:
     Parameters
     ----------
     taper : Kernel
-        A kernel that is valid on S², and vanishes at the distance π or before.
+        A kernel that is valid on S² and has a support c ≤ π, such as `GaspariCohn`.
     path : path-like
         A ``.csv`` file. Beside the values ``psi``, it gets the distance as ``theta`` in radians, in
         ``km`` on the Earth, and in ``half_widths``.

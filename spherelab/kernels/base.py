@@ -15,7 +15,7 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.display import html_of
 from spherelab.core.errors import SpherelabError, quoted
-from spherelab.core.formulas import grammar
+from spherelab.core.formulas import grammar, smoothness
 from spherelab.core.formulas.tree import Expr, substituted
 from spherelab.core.terms import NAMED, Term
 
@@ -39,7 +39,9 @@ class Kernel(Term, ABC):
     This is the base of the families, such as `Exponential`, and of `Function`, `Spectrum` and
     `Tabulated`. A kernel is immutable. Call it on angles in radians, combine it with others by
     ``+`` and ``*``, and multiply it by a positive number to scale its variance. ``str`` gives its
-    text form, which `parse` reads back. Its other members serve the library, and may change.
+    text form, which `parse` reads back. A function, a table or a long spectrum is written as a key
+    that only this process knows, so keep those with `pickle`. Its other members serve the library,
+    and may change.
 
     A kernel is *valid* on a sphere if it is positive definite there. An invalid kernel can be built
     and plotted too; `check` tells which it is.
@@ -92,7 +94,10 @@ class Kernel(Term, ABC):
 
     @abstractmethod
     def formula(self, z: Numbers, anchor: FloatArray | float) -> Numbers:
-        """The body of `values`."""
+        """ψ at the angles `z`, which may be complex.
+
+        A piecewise formula takes the piece that holds at the real angle `anchor`.
+        """
 
     @abstractmethod
     def proof(self, d: float) -> Proof | None:
@@ -109,7 +114,7 @@ class Kernel(Term, ABC):
     @property
     @abstractmethod
     def roughness(self) -> float:
-        """The first power of θ at the origin that is not even, or infinity."""
+        """The first power of θ at the origin that is not even, or infinity. Larger is smoother."""
 
     @property
     def variance(self) -> float:
@@ -197,6 +202,14 @@ class Family(Kernel):
         return (
             substituted(grammar.formula(self.formula_text), values) if self.formula_text else None
         )
+
+    def curvature(self) -> float:
+        """From the series of `formula_text`, unless a family gives it in closed form."""
+        if self.roughness < 2:
+            return math.inf
+        if not self.expression or (found := smoothness.curvature(self.expression)) is None:
+            raise NotImplementedError(f"{self.name} is smooth, so it must define its curvature")
+        return found
 
 
 def as_angles(theta: ArrayLike) -> FloatArray:

@@ -72,7 +72,7 @@ class CapTaper(ConvolvedTaper):
     """The taper ψ ∝ e ∗ e, where e is the first Dirichlet eigenfunction of a cap of radius c/2.
 
     The star is convolution on S^d. The taper is positive, falls steadily to zero at the distance
-    `c`, and is flatter at the origin than `GaspariCohn`.
+    `c`, and for d ≤ 3 is flatter at the origin than `GaspariCohn`.
 
     Parameters
     ----------

@@ -29,7 +29,7 @@ _POINTS_AT_ONCE = 2**14
 class LevyProcess(Result):
     """Paths of a process L = N·A·K on SL(n, R), as `levy_process` returns them.
 
-    The arrays are read-only. Unless it is said otherwise, their axes are (path, time, …).
+    Unless it is said otherwise, the axes of the arrays are (path, time, …).
 
     Attributes
     ----------
@@ -209,7 +209,8 @@ def levy_process(
     diffusion : float
         Off its diagonal, the entries of dG have the variance diffusion²·dt.
     stretch : float
-        The share of that variance which is symmetric, from 0 to 1. At 0, the noise only rotates.
+        The share of that variance which lies in the symmetric part of dG, from 0 to 1. At 0, the
+        noise only rotates.
     rates : float, callable or list of these
         For each type of mark, the expected number of jumps per unit of time.
     sizes : float, array_like or list of these, optional

@@ -70,8 +70,9 @@ class JumpDiffusion(Result):
     def density(self, theta: InTime = 0, psi: ByMark | None = None) -> FloatArray:
         """Compute the density dQ/dP of a change of measure, on each path up to each instant.
 
-        Each density has its exact law together with the paths. Two with different `theta` have
-        their joint law only as far as `theta` is constant between the instants.
+        Each density has its exact law together with the paths. Two densities with different `theta`
+        are jointly exact only if both are constant between the instants. The names `theta` and
+        `psi` follow the thesis, and mean no angle or kernel here.
 
         Parameters
         ----------

@@ -27,11 +27,11 @@ def parse(text: str, **values: float) -> Any:
     Parameters
     ----------
     text : str
-        Up to 2,000 characters. It may call families and models by their names in lower case, as in
-        ``0.7*askey(c=1, tau=2) + 0.3*cosine()``. It may also be a formula in the distance ``theta``
-        or in ``x`` = cos θ, and in the lag ``t`` or the times ``t1`` and ``t2``. Angles are in
-        radians unless they carry a unit, as in ``20deg`` or ``1500km``; kilometres are on the
-        Earth.
+        Up to 2,000 characters. It may call families and models by their names in snake case, such
+        as ``wendland_c2``, as in ``0.7*askey(c=1, tau=2) + 0.3*cosine()``. It may also be a formula
+        in the distance ``theta`` or in ``x`` = cos θ, and in the lag ``t`` or the times ``t1`` and
+        ``t2``. Angles are in radians unless they carry a unit, as in ``20deg`` or ``1500km``;
+        kilometres are on the Earth.
     **values : float
         A value for each free name of a formula.
 

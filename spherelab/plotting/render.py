@@ -43,8 +43,8 @@ def render(
 ) -> None:
     """Make a picture, a movie or a web page of a field, or of a process on the sphere.
 
-    The file is written whole or not at all. An option that does not apply to what is being made is
-    refused.
+    The file is written whole or not at all. A still is a ``.png`` with the layout "globe". An
+    option that does not apply to what is being made is refused.
 
     Parameters
     ----------

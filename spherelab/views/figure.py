@@ -25,7 +25,8 @@ def figure(
         "kernels", "curvature", "fields", "walks", "inference" or "motion"; or a link copied from
         the dashboard.
     path : path-like
-        Its ending picks the format: ``.pdf``, ``.svg`` or ``.png``, or ``.csv`` for the numbers.
+        Its ending picks the format: ``.pdf``, ``.svg`` or ``.png``, or ``.csv`` for the numbers of
+        one `plot`.
     plot : str, optional
         One of a view's plots, or "all" for a sheet of them. An unknown name is answered with the
         choices. The default is "all", but "bounds" for the view "curvature".

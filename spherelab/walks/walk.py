@@ -51,7 +51,7 @@ class Walk(Result):
     k : int or None
         The dimension of its lags, or None for a kernel of θ alone.
     scale : float
-        `scale` times `kernel` is what the operators give as they are defined.
+        The factor that was divided out: before scaling, the result is scale·kernel.
     source, target : str
         The names of the spaces where the walk began and ended.
 
@@ -100,10 +100,11 @@ def walk(
     kernel : Kernel, Model or callable
         A kernel, or a stationary isotropic model. It must not be invalid where it starts.
     step : str or list of str
-        "descente" or "montee"; the half steps "half_up", "half_up_minus", "half_down" and
-        "half_down_minus", which change d by 1; "lift" or "restrict", which keep the kernel; and for
-        a model "D2" and "I2", which raise and lower k by 2, or "I3", which lowers both d and k by
-        2.
+        "descente" or "montee"; "half_up" or "half_down", a half derivative or half integral that
+        changes d by 1, taken as the sum of those from the two poles, or with "_minus" at the end as
+        their difference; "lift" or "restrict", which keep the kernel and lead to d + 2 and d − 1;
+        and for a model "D2" and "I2", which raise and lower k by 2, or "I3", which lowers both d
+        and k by 2.
     d : int or float
         The sphere S^d to start from: 1 to 100, or ``math.inf``.
     k : int, optional
@@ -114,13 +115,18 @@ def walk(
         The sphere that a single "lift" or "restrict" leads to.
     correction : {"auto", "drop", "even", "none"}
         What to do with degree 0 after a montée, which can leave it negative. "drop" removes it,
-        "even" keeps what the even degrees put there, and "none" leaves it. "auto" leaves it where
-        it is surely valid, and else drops it.
+        "even" keeps only its part that comes from the input's even degrees, and "none" leaves it.
+        "auto" leaves it where it is surely valid, and else drops it.
 
     Returns
     -------
     Walk
         The new kernel, scaled to 1 at the origin, and the space on which it lives.
+
+    Raises
+    ------
+    InvalidKernelError
+        If the kernel is invalid where it starts, or where a "lift" leads.
 
     References
     ----------
@@ -214,7 +220,7 @@ def walk_coefficients(b: ArrayLike, d: float, to: float) -> FloatArray:
     """Rewrite a finite Schoenberg series in the polynomials of another sphere.
 
     If `b` is the start of a longer series, then going from d to d + 2j spoils only the last 2j
-    results. Between other spheres, what is left out reaches every degree.
+    results. Between other spheres, cutting a series short changes every result.
 
     Parameters
     ----------

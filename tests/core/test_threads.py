@@ -57,7 +57,9 @@ def second():
     with threads.single_threaded_blas():
         entered.set()
         left.wait()
+        alone.append(counts())
 
+alone = []
 before, entered, left = counts(), threading.Event(), threading.Event()
 with threads.single_threaded_blas():
     (other := threading.Thread(target=second)).start()
@@ -65,8 +67,8 @@ with threads.single_threaded_blas():
     during = counts()
 left.set()
 other.join()
-print(during, counts() == before)
+print(during, *alone, counts() == before)
 """
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
     printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-    assert printed.split() == ["1", "True"]
+    assert printed.split() == ["1", "1", "True"]

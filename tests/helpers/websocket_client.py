@@ -52,7 +52,7 @@ class WebSocketClient:
 
     async def close(self):
         self._socket.close()
-        await self._reading
+        await asyncio.wait_for(self._reading, PATIENCE)
 
     async def until(self, condition):
         async with asyncio.timeout(PATIENCE):
@@ -118,7 +118,11 @@ class WebSocketClient:
             return None
         header = json.loads(text)
         count = 2 + 2 * header.get("num_buffers", 0)
-        parts = [await self._socket.read_message() for _ in range(count)]
+        parts = []
+        for _ in range(count):
+            if (part := await self._socket.read_message()) is None:
+                return None  # Closed amid a message. The socket says so only once.
+            parts.append(part)
         return header["msgtype"], json.loads(parts[1])
 
     async def _read(self):

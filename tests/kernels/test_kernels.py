@@ -129,3 +129,10 @@ def test_calls_keep_the_shape_of_their_argument():
     assert sl.Askey()(np.zeros((2, 3))).shape == (2, 3)
     assert isinstance(sl.Askey()(1), float)
     assert sl.Askey()([]).shape == (0,)
+
+
+@pytest.mark.parametrize("family", [f for f in FAMILIES if f.formula_text])
+def test_the_curvature_from_a_familys_formula_is_its_closed_form(family):
+    smooth = {"nu": 2.5} if family is sl.Matern else {"alpha": 2}
+    kernel = family(**{key: each for key, each in smooth.items() if key in parameters(family)})
+    assert Family.curvature(kernel) == pytest.approx(kernel.curvature())

@@ -30,9 +30,6 @@ class PoissonSeries(Family):
 
     def proof(self, d):
         return _POWER_SERIES._replace(strict=True)
-
-    def curvature(self):
-        return self.lam
 """
 FORMATS = """
     ValueFormat("txt", "One number", lambda field, path: path.write_text(str(field.count))),
@@ -59,6 +56,7 @@ sl.figure("gaspari-cohn", "figure.eps")
 print(json.dumps({
     "package": sl.__file__,
     "ranked": [fit.kernel.name for fit in sl.rank_families(sl.example_observations()[::32])],
+    "curvature": sl.curvature(sl.parse("poisson_series(lam=3)")),
     "menu": menus.FAMILIES,
     "sliders": [row.label for row in sliders.parameter_rows(sl.parse("poisson_series()"), None)],
     "help": subprocess.getoutput(f'"{sys.executable}" -m spherelab simulate --help'),
@@ -95,6 +93,7 @@ def seen(folder):
 
 def test_a_new_family_is_ranked_and_has_its_menu_entry_and_sliders(seen):
     assert "poisson_series" in seen["ranked"]
+    assert seen["curvature"] == pytest.approx(3)
     assert (seen["menu"]["Poisson series"], seen["sliders"]) == ("poisson_series", ["λ, sharpness"])
 
 

@@ -49,8 +49,9 @@ class Model(Term, ABC):
     times a time kernel such as `GaussianTime`, from `anisotropic`, and from `parse`. It is
     immutable, and a positive number times a model scales its variance. ``str`` gives its text form.
 
-    An isotropic model can be called as ``model(theta, t1, t2)``, with θ in radians. Time has no
-    unit of its own. The other members serve the library, and may change.
+    An isotropic model can be called as ``model(theta, t1, t2)``, with θ in radians. Both times
+    default to 0, so ``model(theta, lag)`` serves a stationary one. Time has no unit of its own. The
+    other members serve the library, and may change.
 
     References
     ----------

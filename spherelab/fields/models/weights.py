@@ -35,8 +35,9 @@ class Weights(Term, ABC):
 class PaperWeights(Weights):
     """The weights w_ℓm = (2(m + ℓ + 1) + 1)/π of Estrade, Fariñas and Porcu, for `anisotropic`.
 
-    They grow with the degree ℓ, so they add variance at small scales. They also favour cosines over
-    sines, so the variance peaks along the longitudes 0 and 180.
+    Their text form is ``paper()``. They grow with the degree ℓ, so they add variance at small
+    scales. They also favour cosines over sines, so the variance peaks along the longitudes 0 and
+    180.
 
     References
     ----------

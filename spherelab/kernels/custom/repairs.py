@@ -141,12 +141,14 @@ def repair(
         The kernel to replace.
     method : {"nearest", "chordal"}
         "nearest" sets the negative Schoenberg coefficients to 0, which gives the nearest valid
-        kernel of that degree in mean square. "chordal" puts the chord in place of θ. That keeps the
-        shape, but is valid only if the formula is so in R^(d+1), so read the result's verdict.
+        kernel of that degree in mean square, with a slightly larger variance. "chordal" puts the
+        chord in place of θ. That keeps the shape, but is valid only if the formula is so in
+        R^(d+1), so read the result's verdict.
     d : int
         The sphere S^d, from 1 to 100.
     degree : int, optional
-        The highest degree to keep and to check. By default it is 256, or a longer spectrum's own.
+        The highest degree to keep and to check. By default it is 256, or a spectrum's last degree
+        if that is higher.
 
     Returns
     -------

@@ -67,7 +67,8 @@ def check(
     degree : int, optional
         The highest degree to examine. By default it is 1,024 for a kernel and 64 for a model.
     times : array_like, optional
-        The instants at which to examine a model. By default several even lattices are tried.
+        The instants at which to examine a model. By default several sets of equally spaced times
+        are tried.
     k : int, optional
         A model is judged on S^d × R^k. By default k is 1; above that, the model must be stationary.
 
@@ -81,7 +82,8 @@ def check(
     Gneiting (2013), Strictly and non-strictly positive definite functions on spheres, Bernoulli
     19(4).
 
-    Berg and Porcu (2017), for models.
+    Berg and Porcu (2017), From Schoenberg coefficients to Schoenberg functions, Constructive
+    Approximation 45.
 
     Examples
     --------

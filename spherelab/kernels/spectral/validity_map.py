@@ -66,8 +66,8 @@ def validity_map(
     kernel : Kernel
         The kernel. Its other parameters keep their values.
     axes : dict of str to array_like
-        Two parameters or free names, each with its values. Angles are in radians. A name that comes
-        twice in the kernel is ``c`` and then ``c_2``. There may be 250,000 pairs.
+        Two parameters or free names, each with its values. Angles are in radians. If two parts of
+        the kernel both have a ``c``, the second is ``c_2``. The limit is 250,000 pairs.
     d : int or float
         The dimension of the sphere S^d: 1 to 100, or ``math.inf``. The Earth is S².
     degree : int

@@ -34,7 +34,8 @@ class Case(Protocol):
 class Verdict(Result):
     """What `check` answers: whether a kernel or model is positive definite on one sphere, and why.
 
-    The attributes from `strict` on take longer, and are worked out when first read.
+    Compare its `status`, since a verdict itself always counts as true. The attributes from `strict`
+    on take longer, and are worked out when first read.
 
     Attributes
     ----------

@@ -119,7 +119,7 @@ def _movie(
     size, legend = _size(staging, format.height, options), options.get("legend", True)
     if format.even_sides and (size[0] % 2 or size[1] % 2):
         raise SpherelabError(
-            f"the width and height of a .{format.ending} must be even, not {size[0]}x{size[1]}"
+            f"{format.label} movies' width and height must be even, not {size[0]}x{size[1]}"
         )
     if product == "movie":
         views = [staging.at(frame) for frame in range(staging.count)]
