@@ -11,7 +11,7 @@ from benchmarks.result import Result
 from benchmarks.timing import in_turns
 from spherelab.core.cache import clear_table_cache
 from spherelab.core.distances import lon_lat
-from spherelab.inference.nested import random_sites
+from spherelab.inference.nested_sites import random_sites
 
 Work = Callable[[], object]
 _SLACK = 1.25

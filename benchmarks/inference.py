@@ -15,7 +15,7 @@ import spherelab as sl
 from benchmarks.movies import peak
 from benchmarks.result import Result
 from spherelab.core.distances import lon_lat, unit_vectors
-from spherelab.inference.nested import random_sites
+from spherelab.inference.nested_sites import random_sites
 
 ROWS = 32_436
 

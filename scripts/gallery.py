@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spherelab.plotting.export import sheets
+from spherelab.plotting.export import sheet_files
 from spherelab.views.gallery import GALLERY
 
 FOLDER = Path(__file__).parent.parent / "assets" / "gallery"
@@ -11,7 +11,7 @@ FOLDER = Path(__file__).parent.parent / "assets" / "gallery"
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     for name, entry in GALLERY.items():
-        sheets.write(entry.sheet(), FOLDER / f"{name}.png", "png", entry.origin, dpi=200)
+        sheet_files.write(entry.sheet(), FOLDER / f"{name}.png", "png", entry.origin, dpi=200)
 
 
 if __name__ == "__main__":

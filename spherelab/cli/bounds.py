@@ -8,7 +8,7 @@ import typer
 import spherelab as sl
 from spherelab.bounds.curvature import flattest_known
 from spherelab.cli.arguments import read_kernel_argument, takes_files
-from spherelab.cli.printing import Json, output_option, print_json, print_results
+from spherelab.cli.output import Json, output_option, print_json, print_results
 from spherelab.cli.progress_bar import show_progress
 from spherelab.io import files, taper_tables
 from spherelab.parsing.text_form import parse_dimension, parse_number

@@ -6,7 +6,7 @@ import typer
 
 import spherelab as sl
 from spherelab.cli import bounds, exports, inference, kernels
-from spherelab.cli.printing import Json, print_json
+from spherelab.cli.output import Json, print_json
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 

@@ -7,7 +7,7 @@ import typer
 
 import spherelab as sl
 from spherelab.cli.arguments import point, read_term_argument, takes_files
-from spherelab.cli.printing import Json, option, output_option, print_json
+from spherelab.cli.output import Json, option, output_option, print_json
 from spherelab.cli.progress_bar import show_progress
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formatting import percent
@@ -71,7 +71,7 @@ def simulate(
 @commands.command(short_help="Make a picture, a movie or a web page of a field.")
 def render(
     field: Annotated[str, typer.Argument(help="A netCDF file, as simulate writes.")],
-    output: Annotated[str, output_option(f"A {files.endings(formats.OF_A_PICTURE)} file.")],
+    output: Annotated[str, output_option(f"A {files.endings(formats.RENDER_ENDINGS)} file.")],
     layout: Annotated[str, typer.Option(help="globe, times, azimuths or mollweide.")] = "globe",
     frame: Annotated[int | None, option("The instant to show, from 0.")] = None,
     member: Annotated[int | None, option("The member to show, from 0.")] = None,
@@ -121,19 +121,19 @@ def figure(
     name: Annotated[str | None, typer.Argument(help="From --list, or a dashboard link.")] = None,
     output: Annotated[
         str | None,
-        output_option(f"A {files.endings(formats.OF_A_PLOT)} file. With --all, a folder."),
+        output_option(f"A {files.endings(formats.FIGURE_ENDINGS)} file. With --all, a folder."),
     ] = None,
     plot: Annotated[str | None, option("Of a link: this plot alone.")] = None,
     width: Width = None,
     listed: Annotated[bool, option("Print the papers' figures.", "--list")] = False,
     every: Annotated[bool, option("Make all the papers' figures.", "--all")] = False,
     format: Annotated[
-        str | None, option(f"With --all: {', '.join(formats.OF_A_PLOT)}. By default pdf.")
+        str | None, option(f"With --all: {', '.join(formats.FIGURE_ENDINGS)}. By default pdf.")
     ] = None,
     as_json: Json = False,
 ) -> None:
     """Recompute one of the papers' figures, or the plots of a dashboard link, for print."""
-    from spherelab.plotting.export import sheets
+    from spherelab.plotting.export import sheet_files
     from spherelab.views.gallery import GALLERY
 
     if (name is not None) + listed + every != 1:
@@ -151,8 +151,8 @@ def figure(
     if name is None:
         if plot:
             raise SpherelabError("--plot goes with a link; the papers' figures are fixed")
-        ending = options.one_of(*formats.OF_A_PLOT)(format or "pdf", "--format")
-        sheets.millimetres(width or "single")  # Before the folder is made.
+        ending = options.one_of(*formats.FIGURE_ENDINGS)(format or "pdf", "--format")
+        sheet_files.millimetres(width or "single")  # Before the folder is made.
         names = [key for key, entry in GALLERY.items() if entry.tabular or ending != "csv"]
         wanted = {key: str(_folder(output) / f"{key}.{ending}") for key in names}
     elif format:

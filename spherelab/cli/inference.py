@@ -19,7 +19,7 @@ from spherelab.cli.fit_options import (
     takes_observations,
 )
 from spherelab.cli.kernels import Degree
-from spherelab.cli.printing import Json, option, output_option, print_json
+from spherelab.cli.output import Json, option, output_option, print_json
 from spherelab.cli.progress_bar import show_progress
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formatting import round_numbers_in
@@ -171,7 +171,7 @@ def study(
     as_json: Json = False,
 ) -> None:
     """See how estimates of three models sharpen as sites are added. Writes tables and a figure."""
-    from spherelab.plotting.export import sheets
+    from spherelab.plotting.export import sheet_files
     from spherelab.views.paper_figures import study_variances
 
     read = options.integer(1, 10**9)
@@ -186,7 +186,7 @@ def study(
             raise
         table = summary(result)
         with files.atomic_write(files.as_path(output) / "variances.pdf") as draft:
-            sheets.write(study_variances(table), draft, "pdf", result.attrs)
+            sheet_files.write(study_variances(table), draft, "pdf", result.attrs)
     flat = dict(
         zip(table, (a.ravel().tolist() for a in np.broadcast_arrays(*table.values())), strict=True)
     )

@@ -9,7 +9,7 @@ import typer
 
 import spherelab as sl
 from spherelab.cli.arguments import read_kernel_argument, read_term_argument, takes_files
-from spherelab.cli.printing import Json, output_option, print_json, print_results
+from spherelab.cli.output import Json, output_option, print_json, print_results
 from spherelab.cli.progress_bar import show_progress
 from spherelab.io import csv_files, files
 from spherelab.kernels.custom.repairs import METHODS

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from spherelab.core.formulas.functions import evaluate
-from spherelab.core.formulas.local import series_at
+from spherelab.core.formulas.local_series import series_at
 from spherelab.core.formulas.smoothness import Singularity, at_break, singularity
 from spherelab.core.formulas.tree import Expr, nodes
 from spherelab.kernels import (

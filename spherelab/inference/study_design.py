@@ -16,7 +16,7 @@ from numpy.polynomial import chebyshev
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError
-from spherelab.inference import nested
+from spherelab.inference import nested_sites
 from spherelab.inference.dense import Dense
 from spherelab.inference.ranges import Axis, axes_of
 from spherelab.kernels import Exponential, Kernel, Multiquadric, SinePower
@@ -82,9 +82,9 @@ THESIS = Design(SITES, REPLICATES, SEED)
 @cached(LRUCache(1), lock=Lock())
 def _setting(design: Design, name: str) -> tuple[Dense, FloatArray]:
     """Each worker draws these itself, so that only a task's name and its result travel."""
-    solver = Dense(nested.random_sites(design.sites[-1], design.seed))
+    solver = Dense(nested_sites.random_sites(design.sites[-1], design.seed))
     seed = [design.seed, 1 + list(MODELS).index(name)]
-    return solver, nested.random_fields(solver, MODELS[name].kernel, design.replicates, seed)
+    return solver, nested_sites.random_fields(solver, MODELS[name].kernel, design.replicates, seed)
 
 
 def compute(design: Design, task: Task) -> FloatArray:
@@ -92,7 +92,7 @@ def compute(design: Design, task: Task) -> FloatArray:
     model = MODELS[name]
     solver, fields = _setting(design, name)
     kernel = model.kernel.replaced(model.axis.path, model.value(_PLACES[node]))
-    return nested.profile(solver, kernel, fields, design.sites)
+    return nested_sites.profile(solver, kernel, fields, design.sites)
 
 
 def clear_cache() -> None:
@@ -100,7 +100,7 @@ def clear_cache() -> None:
 
 
 def _estimates(model: StudyModel, size: int, rows: FloatArray) -> list[FloatArray]:
-    """Of the scale and the variance, from a row of `nested.profile` for each node."""
+    """Of the scale and the variance, from a row of `nested_sites.profile` for each node."""
     variances = chebyshev.chebfit(_PLACES, np.log(rows[:, 1:] / size), NODES - 1)
     losses = size * variances + chebyshev.chebfit(_PLACES, rows[:, :1], NODES - 1)
     grid = np.linspace(-1, 1, 401)

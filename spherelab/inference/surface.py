@@ -7,7 +7,7 @@ import numpy as np
 
 from spherelab.core import progress
 from spherelab.core.array_types import FloatArray
-from spherelab.inference import nested
+from spherelab.inference import nested_sites
 from spherelab.inference.dense import Dense
 from spherelab.inference.ranges import Axis, Region, axes_of
 from spherelab.kernels import Kernel
@@ -58,14 +58,14 @@ def surface(kernel: Kernel, name: str, seed: int) -> Surface:
     (axis,), ((low, high),), (true,) = region.axes, region.box, region.start
     reach = math.log(6 if axis.spec.step is None or axis.spec.angle else 2.5)
     ends = max(low, true - reach), min(high, true + reach)
-    solver = Dense(points := nested.random_sites(MAX_SITES, seed))
-    field = nested.random_fields(solver, kernel, 1, [seed, 1], NOISE)
+    solver = Dense(points := nested_sites.random_sites(MAX_SITES, seed))
+    field = nested_sites.random_fields(solver, kernel, 1, [seed, 1], NOISE)
     # A taper's likelihood ripples with its support, and needs more nodes.
     nodes = np.linspace(*ends, _NODES * (3 if kernel.kinks else 1))
     sizes = range(1, MAX_SITES + 1)
     rows = np.array(
         [
-            nested.profile(solver, region.at([x]), field, sizes, NOISE)
+            nested_sites.profile(solver, region.at([x]), field, sizes, NOISE)
             for x in progress.track("Factorising", nodes.tolist(), nodes.size)
         ]
     )

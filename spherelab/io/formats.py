@@ -77,9 +77,9 @@ def _of_kind(kind: type[_Format]) -> dict[str, _Format]:
 
 
 VALUES, FIGURES, MOVIES = _of_kind(ValueFormat), _of_kind(FigureFormat), _of_kind(MovieFormat)
-OF_A_PLOT = (*FIGURES, TABLE.ending)
+FIGURE_ENDINGS = (*FIGURES, TABLE.ending)
 """The endings that `figure` takes."""
-OF_A_PICTURE = (*FIGURES, *MOVIES, WEB_PAGE.ending)
+RENDER_ENDINGS = (*FIGURES, *MOVIES, WEB_PAGE.ending)
 """The endings that `render` takes."""
 
 

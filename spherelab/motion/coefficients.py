@@ -13,8 +13,8 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.core.user_functions import evaluate_at
 
-InTime = float | Callable[[Any], Any]
-ByMark = InTime | Sequence[InTime] | FloatArray
+NumberOrFunction = float | Callable[[Any], Any]
+OnePerMark = NumberOrFunction | Sequence[NumberOrFunction] | FloatArray
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,12 @@ from spherelab.core.formatting import (
     range_text,
 )
 from spherelab.fields.instants import as_schedule
-from spherelab.motion.coefficients import NOT_NEGATIVE, ByMark, Coefficient, coefficients_by_mark
+from spherelab.motion.coefficients import (
+    NOT_NEGATIVE,
+    Coefficient,
+    OnePerMark,
+    coefficients_by_mark,
+)
 from spherelab.motion.timeline import Timeline
 
 _HEADROOM = 1.5
@@ -119,7 +124,7 @@ def paths_summary(heading: str, jumps: Jumps, *more: tuple[str, str]) -> Summary
 
 
 def marked_poisson(
-    times: ArrayLike, rates: ByMark, *, paths: int = 1, seed: int | None = None
+    times: ArrayLike, rates: OnePerMark, *, paths: int = 1, seed: int | None = None
 ) -> Jumps:
     """Draw the jumps of Poisson processes, one independent process for each type of mark.
 

@@ -16,7 +16,7 @@ from spherelab.core.display import Result, Summary
 from spherelab.core.errors import AccuracyError, LimitError, SpherelabError
 from spherelab.fields.instants import as_schedule
 from spherelab.kernels.spectral import gegenbauer
-from spherelab.motion.coefficients import ByMark
+from spherelab.motion.coefficients import OnePerMark
 from spherelab.motion.increments import increments, knots_of
 from spherelab.motion.iwasawa import Factors, iwasawa
 from spherelab.motion.jumps import Jumps, draw_jumps, paths_summary
@@ -185,7 +185,7 @@ def levy_process(
     drift: ArrayLike | None = None,
     diffusion: float = 1,
     stretch: float = 0.5,
-    rates: ByMark = (),
+    rates: OnePerMark = (),
     sizes: ArrayLike | Sequence[ArrayLike] | None = None,
     start: ArrayLike | None = None,
     paths: int = 1,

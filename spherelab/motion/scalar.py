@@ -20,9 +20,9 @@ from spherelab.fields.instants import as_schedule
 from spherelab.motion.coefficients import (
     ABOVE_MINUS_ONE,
     NOT_NEGATIVE,
-    ByMark,
     Coefficient,
-    InTime,
+    NumberOrFunction,
+    OnePerMark,
     coefficients_by_mark,
     require_rates_and_sizes,
 )
@@ -67,7 +67,7 @@ class JumpDiffusion(Result):
     def seed(self) -> int:
         return self.jumps.seed
 
-    def density(self, theta: InTime = 0, psi: ByMark | None = None) -> FloatArray:
+    def density(self, theta: NumberOrFunction = 0, psi: OnePerMark | None = None) -> FloatArray:
         """Compute the density dQ/dP of a change of measure, on each path up to each instant.
 
         Each density has its exact law together with the paths. Two densities with different `theta`
@@ -127,10 +127,10 @@ class JumpDiffusion(Result):
 def jump_diffusion(
     times: ArrayLike,
     *,
-    drift: InTime = 0,
-    diffusion: InTime = 1,
-    rates: ByMark = (),
-    sizes: ByMark | None = None,
+    drift: NumberOrFunction = 0,
+    diffusion: NumberOrFunction = 1,
+    rates: OnePerMark = (),
+    sizes: OnePerMark | None = None,
     start: float = 1,
     paths: int = 1,
     seed: int | None = None,

@@ -14,11 +14,11 @@ from spherelab.io.data_arrays import frames_of, with_usual_names
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.coefficients import decay_rate, expand
 from spherelab.kernels.spectral.validity import check
-from spherelab.plotting.export import sheets, web_page
+from spherelab.plotting.export import sheet_files, web_page
 from spherelab.plotting.export.pictures import origin_of
 from spherelab.plotting.export.render_options import stage_fields
+from spherelab.plotting.matplotlib_plots import plot_sheet
 from spherelab.plotting.plots.kernel_plots import coefficient_plot, kernel_plot
-from spherelab.plotting.printing import plot_sheet
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,7 +43,9 @@ def kernel_html(kernel: Kernel) -> str:
         plots.append(replace(plot, title="Schoenberg coefficients on $S^2$"))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "kernel.png"
-        sheets.write(plot_sheet(plots, len(plots)), path, "png", {"model": str(kernel)}, dpi=200)
+        sheet_files.write(
+            plot_sheet(plots, len(plots)), path, "png", {"model": str(kernel)}, dpi=200
+        )
         picture = b64encode(path.read_bytes()).decode()
     return (
         f"<div><code>{escape(str(kernel))}</code><p>{escape(finding)}</p>"

@@ -17,11 +17,11 @@ from spherelab.motion.levy import LevyProcess
 if TYPE_CHECKING:
     import xarray as xr
 
-    Pictured = xr.DataArray | LevyProcess | FilePath
+    Drawable = xr.DataArray | LevyProcess | FilePath
 
 
 def render(
-    field: Pictured | Mapping[str, Pictured],
+    field: Drawable | Mapping[str, Drawable],
     path: FilePath,
     *,
     layout: str = "globe",

@@ -11,7 +11,7 @@ from spherelab.core.errors import LimitError
 from spherelab.fields import hires
 from spherelab.io import formats, saving
 from spherelab.parsing import options
-from spherelab.plotting.export import pictures, render_options, sheets
+from spherelab.plotting.export import pictures, render_options, sheet_files
 from spherelab.views import figure_files
 from spherelab.views.base import Attachment, State
 from spherelab.views.gallery import GALLERY
@@ -20,7 +20,7 @@ _MAX_STEPS = 360
 _MAX_PIXELS = 1_100_000_000
 """In all the frames of a movie: enough for the longest one in 4K."""
 _READERS: dict[str, options.OptionParser[Any]] = {
-    "width": options.one_of(*sheets.WIDTHS),
+    "width": options.one_of(*sheet_files.WIDTHS),
     "size": lambda text, _: render_options.as_size(text),
     "count": options.integer(1, _MAX_STEPS),
     "legend": options.switch,
@@ -59,13 +59,13 @@ def subjects(state: State, figure: str | None) -> dict[str, Subject]:
     """All that can be had of `state`, and of the gallery's `figure` if one is open."""
     found = {}
     if figure:
-        endings = formats.OF_A_PLOT if GALLERY[figure].tabular else formats.FIGURES
+        endings = formats.FIGURE_ENDINGS if GALLERY[figure].tabular else formats.FIGURES
         found[figure] = _figure(GALLERY[figure].source, endings, figure, None)
     titles = state.globe_titles()
     if len(titles) > 1:
         found["globes"] = Subject("Both globes", dict(_of_globes(state, titles)))
     for name, label in state.plots.items():
-        found[name] = _figure(label, formats.OF_A_PLOT, state.link(), name)
+        found[name] = _figure(label, formats.FIGURE_ENDINGS, state.link(), name)
     if len(state.plots) > 1:
         found["plots"] = _figure("All plots on one sheet", formats.FIGURES, state.link(), "all")
     for name, attachment in state.attachments().items():

@@ -6,8 +6,8 @@ from typing import Any
 from spherelab.core.errors import SpherelabError, quoted, suggestion
 from spherelab.io import files, formats
 from spherelab.parsing import options
-from spherelab.plotting.export import sheets
-from spherelab.plotting.printing import plot_sheet
+from spherelab.plotting.export import sheet_files
+from spherelab.plotting.matplotlib_plots import plot_sheet
 from spherelab.plotting.sheet import Sheet
 from spherelab.views import links
 from spherelab.views.base import State
@@ -21,7 +21,7 @@ def write_figure(
     width: object = None,
     settings: Mapping[str, object] | None = None,
 ) -> None:
-    format = files.format_of(where, formats.OF_A_PLOT)
+    format = files.format_of(where, formats.FIGURE_ENDINGS)
     if format == "csv" and width is not None:
         raise SpherelabError("width does not apply to a CSV file")
     texts = options.as_texts(settings or {})
@@ -36,7 +36,7 @@ def write_figure(
         known = [*GALLERY, *links.STATES]
         raise SpherelabError(f"there is no figure {quoted(name)}; {suggestion(name, known)}")
     with files.atomic_write(where) as draft:
-        sheets.write(sheet, draft, format, origin, width=width)
+        sheet_files.write(sheet, draft, format, origin, width=width)
 
 
 def _of_a_paper(name: str, format: str, changes: list[str]) -> tuple[Sheet, dict[str, Any]]:

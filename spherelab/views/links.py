@@ -54,7 +54,7 @@ def settings_of(link: str) -> dict[str, str]:
     settings = {key: text for key, text in given.items() if key not in PAGE_KEYS}
     if (app := address.rpartition("/")[2]) in STATES:  # One of the single views in apps/.
         settings.setdefault("view", app)
-    spelled_out = STATES[view_of(settings)].spelled_out_by(settings)
+    spelled_out = STATES[view_of(settings)].is_complete_link(settings)
     if given.keys() & {"lesson", "step", "figure"} and not spelled_out:
         raise SpherelabError(
             f"{quoted(query)} leaves its settings to a lesson or a figure; "

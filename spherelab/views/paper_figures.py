@@ -13,18 +13,18 @@ from spherelab.fields.grid import Grid
 from spherelab.fields.models.base import Model, anisotropic
 from spherelab.fields.models.poisson import Poisson
 from spherelab.fields.simulation import Sample
-from spherelab.inference.nested import random_sites
+from spherelab.inference.nested_sites import random_sites
 from spherelab.inference.study_design import MODELS, THESIS
 from spherelab.kernels import Askey, Exponential, GaspariCohn, Kernel, chordal
 from spherelab.kernels.spectral.coefficients import schoenberg
 from spherelab.plotting.export.field_sheets import contact_sheet
 from spherelab.plotting.globes.geometry import Camera
 from spherelab.plotting.globes.staging import Staging
+from spherelab.plotting.matplotlib_plots import plot_sheet
 from spherelab.plotting.plot import Axes, Plot, band, curve, dots
 from spherelab.plotting.plots import field_plots
 from spherelab.plotting.plots.kernel_plots import kernel_plot
 from spherelab.plotting.plots.orthographic import sites_plot
-from spherelab.plotting.printing import plot_sheet
 from spherelab.plotting.scales import round_up
 from spherelab.plotting.sheet import Sheet
 

@@ -98,7 +98,7 @@ class Settings:
         return dict(sorted(found, key=lambda pair: (not pair[1].stops, pair[1].order)))
 
     @classmethod
-    def spelled_out_by(cls, query: Mapping[str, str]) -> bool:
+    def is_complete_link(cls, query: Mapping[str, str]) -> bool:
         return all(f.name in query for f in dataclasses.fields(cls) if f.metadata["in_every_link"])
 
     @classmethod

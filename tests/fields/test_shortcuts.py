@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import spherelab as sl
 from spherelab.core import limits, threads
 from spherelab.fields.grid import Grid
-from spherelab.fields.models import roots
+from spherelab.fields.models import matrix_roots
 from spherelab.fields.models.base import split_weights
 from spherelab.fields.simulation import amplitudes, draw_coefficients
 from spherelab.fields.synthesis import along_parallels, synthesize
@@ -44,9 +44,9 @@ def test_smooth_matrices_are_factored_and_rough_or_indefinite_ones_are_not():
     lags = abs(TIMES - TIMES[:, None])
     noise = np.random.default_rng(0).normal(0, 1e-10, lags.shape)
     stack = np.array([np.exp(-(lags**2)), np.exp(-lags), np.exp(-(lags**2)) + noise + noise.T])
-    smooth, rough, indefinite = roots._low_rank_factors(stack)[1]
+    smooth, rough, indefinite = matrix_roots._low_rank_factors(stack)[1]
     assert (smooth < 20, rough, indefinite) == (True, 40, 40)
-    found = roots.covariance_roots(np.concatenate([stack, 0 * stack[:1]]))
+    found = matrix_roots.covariance_roots(np.concatenate([stack, 0 * stack[:1]]))
     np.testing.assert_allclose(found[:3] @ found[:3].mT, stack, atol=2e-9)
     assert not found[3].any()
 

@@ -13,7 +13,7 @@ from spherelab.core import progress
 from spherelab.core.distances import lon_lat
 from spherelab.dashboard.server.serving import free_port
 from spherelab.inference import study, study_design
-from spherelab.inference.nested import random_sites
+from spherelab.inference.nested_sites import random_sites
 from spherelab.inference.surface import NOISE, surface
 from spherelab.io.study_folder import shipped_summary
 from spherelab.plotting.plots.likelihood_plots import interval

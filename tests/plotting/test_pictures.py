@@ -9,7 +9,7 @@ from PIL import Image, ImageColor
 import spherelab as sl
 from spherelab.core import progress
 from spherelab.plotting.colours import FIELD_MAP
-from spherelab.plotting.export import sheets
+from spherelab.plotting.export import sheet_files
 from tests.helpers import bumps, picture_readers
 from tests.helpers.bumps import CAMERA, LIMIT, PLACES
 
@@ -152,7 +152,7 @@ def test_a_selected_member_and_instant_say_where_they_came_from(tmp_path):
 
 def test_a_sheet_gives_each_field_its_own_rows_and_holds_up_no_other_figure(tmp_path):
     def listen(stage, done, total):
-        assert not sheets._DRAWING.locked()
+        assert not sheet_files._DRAWING.locked()
 
     with progress.reporting(listen):
         sl.render({"a": FIELD, "b": -FIELD}, tmp_path / "a.pdf", layout="times", width=90, **CAMERA)

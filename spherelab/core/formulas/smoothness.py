@@ -12,7 +12,7 @@ import numpy as np
 from spherelab.core.cache import memoize
 from spherelab.core.formulas.angles import special_angles
 from spherelab.core.formulas.functions import evaluate
-from spherelab.core.formulas.local import series_at
+from spherelab.core.formulas.local_series import series_at
 from spherelab.core.formulas.series import Series
 from spherelab.core.formulas.tree import Expr, factors, node, product, summands
 

@@ -11,7 +11,7 @@ from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.cache import memoize
 from spherelab.core.formulas.angles import special_angles
 from spherelab.core.formulas.functions import Values, evaluate, evaluate_parts
-from spherelab.core.formulas.local import series_in
+from spherelab.core.formulas.local_series import series_in
 from spherelab.core.formulas.series import Series
 from spherelab.core.formulas.tree import ONE, Expr, separated
 

@@ -19,7 +19,7 @@ from spherelab.core.errors import InvalidKernelError, SpherelabError, quoted
 from spherelab.core.formulas.tree import Expr
 from spherelab.core.terms import Term, named, number_text, parameter
 from spherelab.fields.models import quadrature
-from spherelab.fields.models.roots import covariance_roots
+from spherelab.fields.models.matrix_roots import covariance_roots
 from spherelab.fields.models.time_kernels import TimeKernel
 from spherelab.fields.models.weights import PaperWeights, Weights
 from spherelab.kernels import Kernel, Proof, require_kernel

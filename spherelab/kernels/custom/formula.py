@@ -12,7 +12,7 @@ from spherelab.core.errors import SpherelabError
 from spherelab.core.formulas import exact, smoothness, writing
 from spherelab.core.formulas.angles import GRID, special_angles
 from spherelab.core.formulas.functions import evaluate
-from spherelab.core.formulas.local import series_at
+from spherelab.core.formulas.local_series import series_at
 from spherelab.core.formulas.tree import ANGULAR, Expr
 from spherelab.core.formulas.values import evaluate_at_angles
 from spherelab.kernels import Kernel, Proof, probing

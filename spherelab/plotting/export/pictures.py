@@ -11,7 +11,7 @@ from spherelab.core import limits, progress
 from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
 from spherelab.io import files, formats, provenance
-from spherelab.plotting.export import sheets, web_page
+from spherelab.plotting.export import sheet_files, web_page
 from spherelab.plotting.export.field_sheets import contact_sheet, mollweide_sheet
 from spherelab.plotting.export.render_options import (
     as_size,
@@ -33,7 +33,7 @@ _FASTEST, _SHORTEST_LOOP = 24, 2.6
 def render(
     fields: Mapping[str, Frames], where: files.FilePath, layout: str, options: Mapping[str, Any]
 ) -> None:
-    format = files.format_of(where, formats.OF_A_PICTURE)
+    format = files.format_of(where, formats.RENDER_ENDINGS)
     product = product_of(format, layout, max((field.count for field in fields.values()), default=1))
     require_applicable(product, options)
     with files.atomic_write(where) as draft:
@@ -48,7 +48,7 @@ def render(
             _movie(staging, draft, formats.MOVIES[format], product, origin, options)
         else:
             finish = {key: options[key] for key in ("width", "transparent") if key in options}
-            sheets.write(sheet_of(staging, product, options), draft, format, origin, **finish)
+            sheet_files.write(sheet_of(staging, product, options), draft, format, origin, **finish)
 
 
 def origin_of(staging: Staging, layout: str, options: Mapping[str, Any]) -> dict[str, Any]:
