@@ -7,7 +7,6 @@ import subprocess
 import sys
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 from PIL import Image
@@ -16,6 +15,7 @@ import spherelab as sl
 from spherelab.cli import exports
 from spherelab.views.gallery import GALLERY
 from tests.helpers import bumps, picture_readers
+from tests.helpers.csv_files import read_csv
 
 MODEL = "anisotropic(poisson(lam=2))"
 COMMAND = [sys.executable, "-m", "spherelab"]
@@ -50,7 +50,7 @@ def test_simulate_at_points_says_its_fresh_seed(run):
     ]
     field = sl.simulate(sl.Askey(), seed=json.loads(out)["seed"], grid=(19, 36))
     expected = [field.sel(lon=-10, lat=20), field.sel(lon=-160, lat=-90)]
-    np.testing.assert_allclose(pd.read_csv("f.csv", comment="#").value, expected, atol=1e-10)
+    np.testing.assert_allclose(read_csv("f.csv", comment="#").value, expected, atol=1e-10)
 
 
 def test_render_passes_on_its_options(run, renderer, tmp_path):

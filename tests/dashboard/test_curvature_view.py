@@ -5,7 +5,6 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
-import pandas as pd
 import pytest
 from bokeh.document import Document
 from hypothesis import given, settings
@@ -18,11 +17,12 @@ from spherelab.io import shipped_certificates
 from spherelab.plotting.plot import Look
 from spherelab.views import curvature, downloads, links
 from spherelab.views.curvature import CurvatureSettings
+from tests.helpers.csv_files import read_csv
 
 
 def table(folder, plot, **settings):
     sl.figure("curvature", folder / "a.csv", plot=plot, **settings)
-    return pd.read_csv(folder / "a.csv", comment="#")
+    return read_csv(folder / "a.csv", comment="#")
 
 
 @given(st.floats(1e-6, math.pi), st.sampled_from(shipped_certificates.DIMENSIONS))

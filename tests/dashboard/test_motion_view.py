@@ -4,7 +4,6 @@ import io
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 from bokeh.document import Document
 from matplotlib.projections.geo import MollweideAxes
@@ -22,6 +21,7 @@ from spherelab.views import downloads
 from spherelab.views.motion import MotionSettings
 from tests.helpers import bumps, picture_readers
 from tests.helpers.browser import changed, fact
+from tests.helpers.csv_files import read_csv
 
 SMALL = MotionSettings(paths=40, rate=2, size=1.5, drift=-1, frame=50, seed=5)
 
@@ -70,7 +70,7 @@ def test_the_browser_plays_the_cloud_refuses_a_negative_rate_and_leads_to_kernel
     expect(fact(visit, "Have jumped")).to_have_text("0.0 (0.0)")
 
     visit.button("Export").click()
-    table = pd.read_csv(visit.download(tmp_path, What="paths"), comment="#")
+    table = read_csv(visit.download(tmp_path, What="paths"), comment="#")
     assert (len(table), table.jumps.max()) == (97_000, 0)
     visit.page.keyboard.press("Escape")
     visit.type("diffusion", "0.4")
@@ -96,7 +96,7 @@ def test_the_script_and_the_tables_have_the_views_numbers(tmp_path, monkeypatch)
 
     def table(subject, product):
         order = {"subject": subject, "product": product, "format": "csv"}
-        return pd.read_csv(downloads.make(offered, order, tmp_path), comment="#")
+        return read_csv(downloads.make(offered, order, tmp_path), comment="#")
 
     decay, spectrum = table("decay", "figure"), table("spectrum", "figure")
     np.testing.assert_allclose(decay.cloud_4, names["cloud"][:, 4])

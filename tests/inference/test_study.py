@@ -2,7 +2,6 @@ import json
 import shutil
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 from distributed import LocalCluster
@@ -18,6 +17,7 @@ from spherelab.inference.surface import NOISE, surface
 from spherelab.io.study_folder import shipped_summary
 from spherelab.plotting.plots.likelihood_plots import interval
 from tests.helpers import dense
+from tests.helpers.csv_files import read_csv
 from tests.helpers.paths import REFERENCE, ROOT
 
 SMALL = {"sites": [30, 60], "replicates": 6, "seed": 4}
@@ -71,7 +71,7 @@ def test_an_interrupted_study_resumes(small, tmp_path, monkeypatch):
     )
     xr.testing.assert_identical(sl.study(tmp_path), small)
     assert len(computed) == len(study_design.TASKS) - 50
-    table = pd.read_csv(tmp_path / "estimates.csv", skiprows=1)
+    table = read_csv(tmp_path / "estimates.csv", skiprows=1)
     assert table.scale.tolist() == small.scale.values.ravel().tolist()
 
     with pytest.raises(sl.SpherelabError, match="holds a study with seed 4"):

@@ -9,7 +9,6 @@ import sys
 import h5py
 import netCDF4
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given, settings
@@ -24,6 +23,7 @@ from spherelab.fields.simulation import Sample
 from spherelab.io import files, netcdf
 from spherelab.io.data_arrays import frames_of
 from tests.helpers import bumps, picture_readers
+from tests.helpers.csv_files import read_csv
 from tests.helpers.paths import REFERENCE
 
 FIELD = bumps.field()
@@ -143,7 +143,7 @@ def test_vtk_reads_a_closed_sphere_with_each_bump_at_its_time(tmp_path):
 
 def test_csv_has_each_bump_at_its_place(tmp_path):
     sl.save(FIELD, tmp_path / "f.csv")
-    table = pd.read_csv(tmp_path / "f.csv", comment="#")
+    table = read_csv(tmp_path / "f.csv", comment="#")
     for (_, rows), place in zip(table.groupby("time"), bumps.PLACES, strict=True):
         expected = bumps.bump(place, bumps.vector(rows.lon, rows.lat))
         np.testing.assert_allclose(rows.value, expected, atol=1e-13)

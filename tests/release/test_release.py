@@ -19,6 +19,7 @@ import xarray as xr
 import spherelab as sl
 from spherelab.dashboard.opening import read_link
 from spherelab.views.lessons.reader import catalogue
+from tests.helpers.csv_files import read_csv
 from tests.release import record
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/signatures.json"))
@@ -174,8 +175,7 @@ def test_predictions_are_written_as_they_were(release, run, tmp_path):
     for name in ("now.csv", "now.nc"):
         assert run("krige", "example", "--grid", "3x4", "-o", str(tmp_path / name))[0] == 0
     before, now = (
-        pd.read_csv(path, comment="#")
-        for path in (release / "prediction.csv", tmp_path / "now.csv")
+        read_csv(path, comment="#") for path in (release / "prediction.csv", tmp_path / "now.csv")
     )
     pd.testing.assert_frame_equal(now[before.columns], before, rtol=1e-5)
     before, now = (

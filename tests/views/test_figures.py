@@ -6,7 +6,6 @@ from contextlib import chdir
 
 import matplotlib
 import numpy as np
-import pandas as pd
 import pypdf
 import pytest
 from hypothesis import given, settings
@@ -20,11 +19,12 @@ from spherelab.views import links
 from spherelab.views.gallery import GALLERY
 from spherelab.views.kernels import KernelSettings
 from tests.helpers import bumps, doc_pages, picture_readers, strategies
+from tests.helpers.csv_files import read_csv
 
 
 def table(tmp_path, name, **arguments):
     sl.figure(name, tmp_path / "t.csv", **arguments)
-    return pd.read_csv(tmp_path / "t.csv", comment="#")
+    return read_csv(tmp_path / "t.csv", comment="#")
 
 
 @pytest.mark.parametrize("ending", ["png", "pdf", "svg"])

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import netCDF4
 import numpy as np
-import pandas as pd
 import pytest
 from bokeh.document import Document
 from hypothesis import given
@@ -22,6 +21,7 @@ from spherelab.plotting.scales import span
 from spherelab.views import downloads
 from spherelab.views.inference import PLOTS, InferenceSettings
 from tests.helpers import dense, picture_readers
+from tests.helpers.csv_files import read_csv
 
 DATA = dense.drawn(2 * sl.Exponential(0.6), 60)
 
@@ -48,7 +48,7 @@ def test_krige_writes_what_other_programs_read(run, tmp_path):
     expected = sl.krige(fit, grid=(5, 8))
     for name in ("k.csv", "k.nc"):
         assert run("krige", path, "--grid", "5x8", "-o", str(tmp_path / name))[0] == 0
-    table = pd.read_csv(tmp_path / "k.csv", skiprows=1)
+    table = read_csv(tmp_path / "k.csv", skiprows=1)
     np.testing.assert_allclose(table["temp sd"], expected.sd.ravel())
     np.testing.assert_allclose(table.lat, np.repeat(expected.lat, 8))
     with netCDF4.Dataset(tmp_path / "k.nc") as file:

@@ -6,7 +6,6 @@ import subprocess
 import sys
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 from PIL import Image
@@ -17,6 +16,7 @@ from spherelab.views.lessons.reader import built_in
 from tests.helpers import bumps, picture_readers
 from tests.helpers.browser import Server, Visit, changed, colourful
 from tests.helpers.bumps import CAMERA, LIMIT, PLACES
+from tests.helpers.csv_files import read_csv
 from tests.helpers.paths import ROOT
 
 pytestmark = pytest.mark.slow
@@ -35,7 +35,7 @@ def test_a_class_downloads_a_figure_walks_a_lesson_and_plays_the_page_offline(
         picture_readers.origin(visit.download(tmp_path, Format="pdf"))["model"]
         == "exponential(c=0.4)"
     )
-    rows = pd.read_csv(visit.download(tmp_path, Format="csv"), comment="#")
+    rows = read_csv(visit.download(tmp_path, Format="csv"), comment="#")
     np.testing.assert_allclose(rows.b, sl.schoenberg(sl.Exponential(0.4), 2, 40))
     visit.button("Close").click()
 

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 import spherelab as sl
 from tests.helpers import dense
 from tests.helpers.browser import changed, colourful, fact
+from tests.helpers.csv_files import read_csv
 
 
 def test_a_file_becomes_a_kriged_globe_and_its_names_stay_text(visit, tmp_path):
@@ -44,7 +45,7 @@ def test_a_file_becomes_a_kriged_globe_and_its_names_stay_text(visit, tmp_path):
     visit.assert_fits()
 
     visit.button("Export").click()
-    table = pd.read_csv(visit.download(tmp_path, What="kriged"), skiprows=1)
+    table = read_csv(visit.download(tmp_path, What="kriged"), skiprows=1)
     fit = sl.fit(sl.Observations(lon, lat, value)[np.arange(150) != 7])
     assert list(table) == ["lon", "lat", "'=1+1 mean", "'=1+1 sd"]
     np.testing.assert_allclose(
