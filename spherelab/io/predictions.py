@@ -1,10 +1,14 @@
 """Kriged values and cross-validations as files."""
 
-from typing import Any
+from io import BytesIO
+from typing import TYPE_CHECKING, Any
 
 from spherelab.inference.estimates import Fit
 from spherelab.inference.kriging import CrossValidation, Prediction
 from spherelab.io import csv_files, files, provenance
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 FORMATS = ("csv", "nc")
 FORMAT = 1
@@ -55,6 +59,15 @@ def save(fit: Fit, result: Prediction | CrossValidation, where: files.FilePath) 
         dataset = result.to_xarray().assign_attrs(about)
         for name, meaning in (("mean", "kriged mean"), ("sd", "standard deviation")):
             dataset[name].attrs["long_name"] = f"{meaning} of {fit.observations.name}"
-        # Made in memory, since HDF5 does not survive a failed write.
-        unfilled = {name: {"_FillValue": None} for name in dataset.variables}
-        draft.write_bytes(dataset.to_netcdf(engine="h5netcdf", encoding=unfilled))
+        draft.write_bytes(_netcdf_bytes(dataset))
+
+
+def _netcdf_bytes(dataset: "xr.Dataset") -> bytes:
+    """The file is made in memory, since HDF5 does not survive a failed write."""
+    import h5netcdf
+    from xarray.backends import H5NetCDFStore
+
+    content, unfilled = BytesIO(), {name: {"_FillValue": None} for name in dataset.variables}
+    with h5netcdf.File(content, "w") as file:  # Older xarray cannot do this in `to_netcdf`.
+        dataset.dump_to_store(H5NetCDFStore(file, mode="w"), encoding=unfilled)
+    return content.getvalue()
