@@ -29,13 +29,18 @@ class _Limit:
     """A limit of one thread on BLAS, which lasts until the last of its users has left."""
 
     def __init__(self) -> None:
-        self.users, self.stack = 0, ExitStack()
+        self.users = 0
+        self.imposed: list[ExitStack] = []
 
     def impose(self) -> None:
         with ExitStack() as attempt:
             attempt.enter_context(blas_controller().limit(limits=1))
             if max(_blas_threads()) == 1:  # If it was not obeyed, there is nothing to lift later.
-                self.stack.push(attempt.pop_all())
+                self.imposed.append(attempt.pop_all())
+
+    def lift(self) -> None:
+        while self.imposed:
+            self.imposed.pop().close()
 
 
 class _ThreadLimit(_Limit, local):
@@ -70,9 +75,9 @@ def single_threaded_blas() -> Iterator[int]:
             _shared_limit.users -= 1
             _thread_limit.users -= 1
             if not _thread_limit.users:
-                _thread_limit.stack.close()
-            if not _shared_limit.users:
-                keeper.submit(_shared_limit.stack.close).result()
+                _thread_limit.lift()
+            if _shared_limit.imposed and not _shared_limit.users:
+                keeper.submit(_shared_limit.lift).result()
 
 
 def borrow_blas_threads(wanted: bool) -> AbstractContextManager[int]:

@@ -7,12 +7,7 @@ from typing import TYPE_CHECKING
 from spherelab.bounds.certificates import Certificate, TuranBounds
 from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
-from spherelab.io import (
-    certificates,
-    files,
-    formats,
-    trajectories,
-)
+from spherelab.io import certificates, files, formats, trajectories
 from spherelab.io.data_arrays import frames_of
 from spherelab.kernels import Kernel
 from spherelab.motion.levy import LevyProcess

@@ -95,6 +95,7 @@ def test_every_plot_of_a_walk_is_made_and_its_script_runs(settings, tmp_path, mo
     assert (found["walk"].target, found["verdict"]) == (state.after.target, state.verdict)
 
 
+@pytest.mark.slow
 def test_walks_and_maps_are_printed(tmp_path):
     sl.figure("walks", tmp_path / "walk.pdf", kernel="exp(x - t^2)", steps="D2")
     assert (tmp_path / "walk.pdf").stat().st_size > 10_000

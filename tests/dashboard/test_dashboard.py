@@ -94,6 +94,7 @@ def test_any_value_of_any_setting_is_drawn_or_explained(views, name):
                 view.show(state)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     strategies.kernels, st.sampled_from([1, 2, 30, math.inf]), st.sampled_from(["linear", "log"])
@@ -115,6 +116,7 @@ def test_extreme_kernels_are_drawn(views, text):
     assert np.isfinite(compute_movie(state, whole=True).frame(0)).all()
 
 
+@pytest.mark.slow
 @example(sl.GaspariCohn(), False, math.inf)
 @given(strategies.families, st.booleans(), st.sampled_from([1, 2, 3, 4, math.inf]))
 def test_slider_marks_agree_with_the_theorems_at_every_stop(family, chordal, d):

@@ -86,6 +86,7 @@ def test_the_browser_plays_the_cloud_refuses_a_negative_rate_and_leads_to_kernel
     assert (frame, frame >= 9.9) == (pytest.approx(round(frame), abs=0.01), True)
 
 
+@pytest.mark.slow
 def test_the_script_and_the_tables_have_the_views_numbers(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(SMALL.script(), names := {})
@@ -139,6 +140,7 @@ def test_the_band_is_the_standard_error_under_the_density_that_kernels_gets():
         assert table["standard_error"][ell] == pytest.approx(error, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_facts_exact_values_are_the_means_of_a_large_cloud():
     view = MotionView(Document(), lambda: None, Look())
     view.show(state := MotionSettings(paths=4000, diffusion=0.5, stretch=0.8, duration=1))
@@ -212,6 +214,7 @@ def test_every_renderer_has_the_cloud_in_its_place(tmp_path, renderer, browser):
     assert where(ellipse, colours.JUMPED) == pytest.approx(expected, abs=0.02)
 
 
+@pytest.mark.slow
 def test_processes_play_side_by_side_and_a_jump_may_reach_the_antipode(tmp_path, renderer):
     flip = np.diag([1.0, -1, -1])
     both = {

@@ -67,6 +67,7 @@ def test_coefficients_hold_at_the_ends_of_each_range(text, d):
     np.testing.assert_allclose(sl.schoenberg(kernel, d, 600)[:25], expected, rtol=0, atol=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 2, 3, 4, 10, 100, math.inf])
 def test_integrals_and_closed_forms_agree_within_the_estimated_error(d):
     tau = max(min(d, 100) - 1, 1) / 2
@@ -125,6 +126,7 @@ def test_on_the_hilbert_sphere_coefficients_are_taylor_coefficients(text):
     np.testing.assert_allclose(sl.schoenberg(kernel, math.inf, 8), expected, rtol=0, atol=1e-13)
 
 
+@pytest.mark.slow
 @example(sl.PoweredExponential(1, 0.25) * sl.Matern(0.625, 0.25), 9)
 @given(strategies.kernels, st.integers(2, 12))
 def test_coefficients_obey_the_walk_from_d_to_d_plus_two(kernel, d):

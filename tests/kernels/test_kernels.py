@@ -27,6 +27,7 @@ def test_each_family_is_its_published_formula(family, data):
     assert kernel(0) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 @given(data=st.data())
 def test_extreme_parameters_give_finite_values(family, data):

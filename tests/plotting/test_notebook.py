@@ -40,6 +40,7 @@ def shown(tmp_path_factory):
     return json.loads(subprocess.check_output([sys.executable, "-c", SESSION], env=home))
 
 
+@pytest.mark.slow
 def test_a_kernel_shows_its_text_verdict_and_picture(shown):
     assert "<code>matern(c=1, nu=1.5)</code><p>Invalid on S²" in shown[0]
     picture = base64.b64decode(re.search(r'base64,(.*?)"', shown[0])[1])
@@ -58,6 +59,7 @@ def test_a_field_shows_a_globe_that_plays_and_says_what_it_left_out(shown, brows
         expect(globe.locator(".count")).not_to_have_text("1 / 100")
 
 
+@pytest.mark.slow
 def test_other_arrays_keep_xarrays_own_display(shown):
     assert [("<iframe" in text, "xr-wrap" in text) for text in shown[1:]] == [
         (True, True),

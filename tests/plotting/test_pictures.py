@@ -36,6 +36,7 @@ def test_a_still_has_the_bump_in_its_place(tmp_path, frame):
     assert_origin(path)
 
 
+@pytest.mark.slow
 def test_the_check_of_places_refuses_a_mirror_image_and_a_seam(tmp_path):
     sl.render(FIELD, tmp_path / "a.png", frame=1, size=(400, 400), limit=LIMIT, lon=180, lat=45)
     (globe,) = bumps.shapes(*picture_readers.pictures(tmp_path / "a.png"))
@@ -47,6 +48,7 @@ def test_the_check_of_places_refuses_a_mirror_image_and_a_seam(tmp_path):
             bumps.assert_on_globe(wrong, PLACES[1], 180, 45)
 
 
+@pytest.mark.slow
 def test_a_4k_still_has_a_clear_background_and_no_dark_fringe(tmp_path):
     sl.render(FIELD, tmp_path / "a.png", size="3840x2160", transparent=True, legend=False, lon=-90)
     pixels = np.asarray(Image.open(tmp_path / "a.png"))
@@ -65,6 +67,7 @@ def test_colours_are_those_of_the_bar_and_no_value_passes_its_end(tmp_path):
     assert picture_readers.origin(tmp_path / "a.html")["render"]["limit"] == 80
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["png", "pdf", "svg"])
 def test_a_sheet_of_times_has_each_bump_in_its_place(tmp_path, browser, ending):
     path = tmp_path / f"sheet.{ending}"
@@ -76,6 +79,7 @@ def test_a_sheet_of_times_has_each_bump_in_its_place(tmp_path, browser, ending):
     assert_origin(path)
 
 
+@pytest.mark.slow
 def test_a_sheet_of_azimuths_turns_eastwards(tmp_path):
     path = tmp_path / "sheet.pdf"
     field = FIELD[0].copy(
@@ -89,6 +93,7 @@ def test_a_sheet_of_azimuths_turns_eastwards(tmp_path):
     assert "azimuth 210°" in pypdf.PdfReader(path).pages[0].extract_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ending", "centre"), [("png", 0), ("pdf", 180), ("svg", 150)])
 def test_a_mollweide_map_has_each_bump_in_its_place(tmp_path, browser, ending, centre):
     path = tmp_path / f"map.{ending}"
@@ -101,6 +106,7 @@ def test_a_mollweide_map_has_each_bump_in_its_place(tmp_path, browser, ending, c
     assert_origin(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["mp4", "gif"])
 def test_a_movie_has_each_bump_in_its_frame(tmp_path, ending):
     path = tmp_path / f"-i a:%d 'b'.{ending}"
@@ -114,6 +120,7 @@ def test_a_movie_has_each_bump_in_its_frame(tmp_path, ending):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_a_field_that_stands_still_makes_a_movie_by_turning(tmp_path):
     sl.render(FIELD[0], tmp_path / "a.gif", size=(300, 260), count=8, limit=LIMIT, lon=45)
     frames = picture_readers.pictures(tmp_path / "a.gif")
@@ -121,6 +128,7 @@ def test_a_field_that_stands_still_makes_a_movie_by_turning(tmp_path):
         bumps.assert_on_globe(*bumps.shapes(frames[step]), PLACES[0], 45 + 45 * step, 20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grid", [(19, 36), (721, 1440)])
 def test_a_coarse_or_a_fine_grid_gives_the_same_globe(tmp_path, grid):
     lat, lon = np.linspace(-90, 90, grid[0]), np.linspace(-180, 180, grid[1], endpoint=False)
@@ -150,6 +158,7 @@ def test_a_selected_member_and_instant_say_where_they_came_from(tmp_path):
     assert (said["times"], said["time"], said["member"]) == ("0:1:5", 0.25, 3)
 
 
+@pytest.mark.slow
 def test_a_sheet_gives_each_field_its_own_rows_and_holds_up_no_other_figure(tmp_path):
     def listen(stage, done, total):
         assert not sheet_files._DRAWING.locked()
@@ -161,6 +170,7 @@ def test_a_sheet_gives_each_field_its_own_rows_and_holds_up_no_other_figure(tmp_
     assert (len(bumps.shapes(left)), len(bumps.shapes(right))) == (4, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.mp4", "a.gif", "a.html", "a.png"])
 def test_an_interrupted_export_leaves_the_old_file_and_nothing_else(tmp_path, name):
     def interrupt(stage, done, total):

@@ -43,6 +43,7 @@ def test_coastlines_are_drawn(renderer):
     assert 300 < (abs(plain - coast).max(axis=-1) > 40).sum() < 5000
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced(renderer):
     before = picture(renderer, bump(0, 0), Camera(0, 0, 1))
     renderer._worker.kill()

@@ -12,6 +12,7 @@ from spherelab.views.links import PAGE_KEYS
 from tests.helpers.doc_pages import ALL_FIGURES, PAGES, TEXT, blocks, commands
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in TEXT if blocks(name, "python")])
 def test_python_examples_run(name, tmp_path, monkeypatch, renderer):
     monkeypatch.chdir(tmp_path)
@@ -21,6 +22,7 @@ def test_python_examples_run(name, tmp_path, monkeypatch, renderer):
     assert namespace["sl"] is sl
 
 
+@pytest.mark.slow
 def test_command_examples_print_what_the_docs_show(capsys, tmp_path, monkeypatch, renderer):
     monkeypatch.chdir(tmp_path)
     sessions = "".join(blocks("command-line.md", "console")).split("$ spherelab ")[1:]

@@ -91,12 +91,14 @@ def seen(folder):
     return found
 
 
+@pytest.mark.slow
 def test_a_new_family_is_ranked_and_has_its_menu_entry_and_sliders(seen):
     assert "poisson_series" in seen["ranked"]
     assert seen["curvature"] == pytest.approx(3)
     assert (seen["menu"]["Poisson series"], seen["sliders"]) == ("poisson_series", ["λ, sharpness"])
 
 
+@pytest.mark.slow
 def test_a_new_format_is_written_by_the_library_and_offered_by_both_fronts(seen, folder):
     assert (folder / "field.txt").read_text() == "3"
     assert (folder / "figure.eps").read_bytes().startswith(b"%!PS")
@@ -105,6 +107,7 @@ def test_a_new_format_is_written_by_the_library_and_offered_by_both_fronts(seen,
     assert (".txt" in seen["help"], seen["download"]) == (True, "2")
 
 
+@pytest.mark.slow
 def test_a_new_sampling_setting_reaches_the_link_the_page_the_export_and_the_script(seen):
     assert ("members=3" in seen["link"], "Members" in seen["rows"]) == (True, True)
     assert (seen["stale"], seen["members"]) == (True, 3)

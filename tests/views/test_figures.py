@@ -27,6 +27,7 @@ def table(tmp_path, name, **arguments):
     return read_csv(tmp_path / "t.csv", comment="#")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["png", "pdf", "svg"])
 def test_a_printed_curve_has_the_kernels_values(tmp_path, browser, ending):
     path = tmp_path / f"k.{ending}"
@@ -53,6 +54,7 @@ def test_a_pdf_is_as_wide_as_its_column_and_embeds_real_fonts(tmp_path, width, m
     assert ("upper bound, Bessel" in text, "$" in text, len(page.images)) == (True, False, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["pdf", "svg"])
 def test_a_figure_is_reproduced_from_its_link_whatever_matplotlibs_settings(tmp_path, ending):
     first, second = tmp_path / f"a.{ending}", tmp_path / f"b.{ending}"
@@ -219,6 +221,7 @@ def test_each_figure_is_drawn_has_a_preset_and_is_in_the_gallery(figures, name):
     assert f"gallery/{name}.png" in doc_pages.TEXT["gallery.md"]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(strategies.kernels, st.sampled_from([1, 2, 30, math.inf]))
 def test_the_script_of_any_kernel_gives_the_views_numbers(kernel, d):
@@ -235,6 +238,7 @@ def test_the_script_of_any_kernel_gives_the_views_numbers(kernel, d):
     )
 
 
+@pytest.mark.slow
 def test_labels_read_as_plain_text_on_screen():
     assert plain("$α_{12}(t_1, t_2)$ on $S^{10}$, $|b_n|$ a_1") == "α₁₂(t₁, t₂) on S¹⁰, |bₙ| a_1"
     for kind in links.STATES.values():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import spherelab as sl
@@ -10,6 +11,18 @@ from tests.helpers.browser import changed, colourful, fact
 from tests.helpers.csv_files import read_csv
 
 
+def test_the_example_is_fitted_and_kriged_and_fitted_again_without_a_nugget(visit):
+    visit.open(view="inference", coast="off")
+    expect(visit.page.locator(".readout.found")).to_contain_text("exact likelihood, 800 sites")
+    expect(fact(visit, "Nugget")).to_be_visible()
+    visit.until(lambda: colourful(visit.pixels(visit.stage)) > 0.2)
+    visit.assert_fits()
+    visit.page.get_by_label("Nugget").click()
+    expect(fact(visit, "Nugget")).to_be_hidden()
+    assert visit.link["nugget"] == "off"
+
+
+@pytest.mark.slow
 def test_a_file_becomes_a_kriged_globe_and_its_names_stay_text(visit, tmp_path):
     lon, lat = dense.scattered(150, 1)
     value = 10 * np.sin(np.radians(lat)) + np.random.default_rng(0).normal(0, 0.5, 150)
