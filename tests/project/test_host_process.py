@@ -44,7 +44,8 @@ def in_threads(work):
 
 calls = {
     "import": lambda: None,
-    "study": lambda: sl.study(sites=[100, 200], replicates=20),
+    # Which of a study's threads ends last is a matter of chance, so it runs several times.
+    "study": lambda: [sl.study(sites=[100, 200], replicates=20) for _ in range(5)],
     "simulate": field,
     "simulate in threads": lambda: in_threads(field),
     "fit": lambda: sl.krige(sl.fit(sl.example_observations()[::8]), grid=(5, 8)),
