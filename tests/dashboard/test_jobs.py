@@ -132,10 +132,14 @@ def test_a_failure_is_reported_and_only_a_fault_is_raised(document):
         result.want("bad input", lambda: sl.Exponential(c=-1))
         for _ in range(2):
             turn(document, pool)
+        # An error that passed through Bokeh's callback would leave its document as the current one.
+        due = []
+        document.session_context.with_locked_document = due.append
         result.want("fault", lambda: 1 / 0)
         turn(document)
+        pool.submit(int).result()
         with pytest.raises(ZeroDivisionError):
-            turn(document, pool)
+            ran(due.pop()(document))
     first, second = map(failure_text, arrivals)
     assert ("must be above 0" in first, "log has the cause" in second) == (True, True)
     assert not result.is_busy
