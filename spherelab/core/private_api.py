@@ -47,8 +47,9 @@ def data_sources(rendered: Any) -> list[Any]:
 def stop_following_busy(page: Any, state: Any) -> None:
     """Keep a Material page from following Panel's `state.busy`, which all visitors share.
 
-    From panel-material-ui 0.17 on, a page that has no watcher of it makes one, so it gets an idle
-    one. Before that, the flag is a reference, which giving it a value breaks.
+    From panel-material-ui 0.17 on, a page watches that flag, and starts again if its watcher is
+    removed. So it gets a watcher that does nothing. In earlier releases the page's own flag is a
+    reference to Panel's, and assigning a value breaks that link.
     """
     if watchers := getattr(page, "_busy_watchers", None):
         for watcher in watchers:

@@ -85,9 +85,8 @@ class Explorer:
         if self._stop:
             self._stop.explain(self._guide)
         if opening.problems:
-            self._show_link_problems(
-                opening.problems
-            )  # The address keeps the link as it came, to be mended.
+            # The address keeps the link as it came, to be mended.
+            self._show_link_problems(opening.problems)
         else:
             self._settled()
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from spherelab.core.errors import SpherelabError
+from spherelab.core.formatting import counted
 from spherelab.dashboard.components.page_controls import Guide
 from spherelab.parsing import options
 from spherelab.views import links
@@ -68,10 +69,10 @@ def stop_of(texts: Mapping[str, str], lessons: Mapping[str, Lesson]) -> Stop | N
 
 
 def menus(lessons: Mapping[str, Lesson]) -> dict[str, list[list[str]]]:
-    def length(lesson: Lesson) -> str:
-        return f"{len(lesson.steps)} step{'s' * (len(lesson.steps) > 1)}"
-
     return {
-        "lesson": [[name, lesson.title, length(lesson)] for name, lesson in lessons.items()],
+        "lesson": [
+            [name, lesson.title, counted(len(lesson.steps), "step")]
+            for name, lesson in lessons.items()
+        ],
         "figure": [[name, entry.title, entry.source] for name, entry in GALLERY.items()],
     }
