@@ -5,7 +5,17 @@ import sys
 
 from benchmarks.result import row
 
-GROUPS = ("simulation", "growth", "browser", "classroom", "movies", "tapers", "inference")
+GROUPS = (
+    "simulation",
+    "growth",
+    "browser",
+    "against_release",
+    "arrival",
+    "classroom",
+    "movies",
+    "tapers",
+    "inference",
+)
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
 

@@ -1,25 +1,20 @@
-"""From the command or a slider to the picture, in headless Chromium with software WebGL."""
+"""From a slider to the picture, in headless Chromium with software WebGL."""
 
 import os
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
-import numpy as np
-
 from benchmarks.result import Result
-from benchmarks.timing import compile_as_pip_does
 from tests.helpers.browser import THRIFTY, Server, Visit, chromium
 
 STEPS = 21
-_STEP, _RELEASE, _FIRST, _RATE = (
-    (Path(__file__).parent / f"{name}.js").read_text()
-    for name in ("step", "release", "first", "rate")
+STEP, _RELEASE, _RATE = (
+    (Path(__file__).parent / f"{name}.js").read_text() for name in ("step", "release", "rate")
 )
 # A name, a link, the slider, and which figures must repaint.
-_CASES = [
+CASES = [
     ("Kernels, Askey's c", {"view": "kernels"}, ".c", [0, 1, 2]),
     ("Kernels, Matérn's ν", {"kernel": "matern(c=0.7, nu=0.05)"}, ".nu", [0, 1, 2]),
     ("Kernels, a formula's c", {"kernel": "exp(-theta/c)"}, ".constants.0.value", [0, 1, 2]),
@@ -43,17 +38,16 @@ _FILMS = [
 
 def measure() -> Iterator[Result]:
     """COMPOSITOR=plain leaves only WebGL to the emulated GPU, and not the whole page."""
-    with chromium(*THRIFTY * (os.environ.get("COMPOSITOR") == "plain")) as browser:
-        yield _first_picture(browser)
-        with Server() as server:
-            for name, link, key, figures in _CASES:
-                with _visit(browser, server, link) as visit:
-                    yield from _drag(visit, name, key, figures, timed="part" not in link)
-            with _visit(browser, server, {"view": "fields"}) as visit:
-                yield _release(visit)
-            for name, link in _FILMS:
-                with _visit(browser, server, link | {"play": "on"}) as visit:
-                    yield Result(f"{name}: playing", _rate(visit), " fps", at_least=24)
+    flags = THRIFTY * (os.environ.get("COMPOSITOR") == "plain")
+    with chromium(*flags) as browser, Server() as server:
+        for name, link, key, figures in CASES:
+            with _visit(browser, server, link) as visit:
+                yield from _drag(visit, name, key, figures, timed="part" not in link)
+        with _visit(browser, server, {"view": "fields"}) as visit:
+            yield _release(visit)
+        for name, link in _FILMS:
+            with _visit(browser, server, link | {"play": "on"}) as visit:
+                yield Result(f"{name}: playing", _rate(visit), " fps", at_least=24)
 
 
 @contextmanager
@@ -65,32 +59,13 @@ def _visit(browser: object, server: Server, link: dict[str, str]) -> Iterator[Vi
     visit.close()
 
 
-def _first_picture(browser: object) -> Result:
-    """With the browser already running, and nothing in its cache."""
-    compile_as_pip_does()
-    runs = []
-    for _ in range(5):
-        context = browser.new_context(viewport={"width": 1366, "height": 768})
-        page, start = context.new_page(), time.time()
-        with Server() as server:
-            listening = time.time()
-            page.goto(server.url, wait_until="commit")
-            runs.append([start, listening, time.time(), page.evaluate(_FIRST) / 1000])
-        context.close()
-    detail = "start {:.1f}, page {:.1f}, browser {:.1f} s".format(*np.median(np.diff(runs), axis=0))
-    whole = median(run[-1] - run[0] for run in runs)
-    return Result(
-        "The first picture (plots), from the command", whole, " s", at_most=5, detail=detail
-    )
-
-
 def _drag(visit: Visit, name: str, key: str, figures: list[int], timed: bool) -> Iterator[Result]:
     """The likelihood's globe has no field to repaint, so it is not `timed`."""
     slider = visit.row(key).locator(".slider")
     globe = visit.stage.element_handle() if timed and visit.stage.count() else None
     steps = []
     for _ in range(STEPS):
-        steps.append(slider.evaluate(_STEP, {"figures": figures, "stage": globe}))
+        steps.append(slider.evaluate(STEP, {"figures": figures, "stage": globe}))
         visit.page.wait_for_timeout(200)
         if visit.page.locator(".blank").count():  # The kernel has left its valid range.
             globe = None
@@ -102,7 +77,7 @@ def _drag(visit: Visit, name: str, key: str, figures: list[int], timed: bool) ->
 def _release(visit: Visit) -> Result:
     slider, stage, waits = visit.row(".model.lam").locator(".slider"), visit.stage, []
     for _ in range(9):
-        slider.evaluate(_STEP, {"figures": [1], "stage": stage.element_handle()})
+        slider.evaluate(STEP, {"figures": [1], "stage": stage.element_handle()})
         visit.page.wait_for_timeout(300)
         waits.append(slider.evaluate(_RELEASE, stage.element_handle()))
         visit.page.wait_for_timeout(600)

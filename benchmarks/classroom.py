@@ -25,7 +25,7 @@ _TASKS = [
     ({"view": "inference", "part": "compare"}, "kernel.kernel.c", "kernel", 1),
     ({"view": "motion"}, "diffusion", "diffusion", 1),
 ]
-_SEATS = [task for task in _TASKS for _ in range(task[-1])]
+SEATS = [task for task in _TASKS for _ in range(task[-1])]
 
 
 class Lesson:
@@ -35,18 +35,18 @@ class Lesson:
         self.server, self.strays, self.faults = server, 0, 0
         self.waits: list[float] = []
         self.frames: list[float] = []
-        self.peak = self.arrival = 0.0
+        self.peak = 0.0
 
     def memory(self) -> float:
         process = psutil.Process(self.server.process.pid)
         return sum(each.memory_info().rss for each in [process, *process.children(True)]) / 1e6
 
     async def hold(self, seconds: float, visitors: int = VISITORS) -> None:
-        start, seats = time.monotonic(), [_SEATS[n % len(_SEATS)] for n in range(visitors)]
+        seats = [SEATS[n % len(SEATS)] for n in range(visitors)]
         clients = await asyncio.gather(
             *(WebSocketClient(self.server.url).open(**s[0]) for s in seats)
         )
-        self.arrival, end = time.monotonic() - start, time.monotonic() + seconds
+        end = time.monotonic() + seconds
         moves = [self._move(clients[n], *seats[n][1:3], n, end) for n in range(visitors)]
         await asyncio.gather(self._watch(end), *moves)
         for client in clients:
@@ -122,7 +122,7 @@ def _settled(lesson: Lesson) -> float:
 def measure() -> Iterator[Result]:
     with Server() as server:
         # One visit to each view loads all the code, which stays.
-        asyncio.run(Lesson(server).hold(7, len(_SEATS)))
+        asyncio.run(Lesson(server).hold(7, len(SEATS)))
         lesson = Lesson(server)
         before = _settled(lesson)
         asyncio.run(lesson.hold(SECONDS))
@@ -134,7 +134,6 @@ def measure() -> Iterator[Result]:
     yield from _waits("Beside a largest movie and a fit", second)
     yield Result("  errors", errors, "", at_most=0)
     yield Result("  settings that strayed", lesson.strays + second.strays, "", at_most=0)
-    yield Result("  all pages open, asked for at once", lesson.arrival, " s")
     yield Result("  peak memory", lesson.peak, " MB", at_most=2000)
     yield Result("  peak memory beside those two", second.peak, " MB", at_most=2000)
     detail = f"{before:.0f} MB before, {after:.0f} after"

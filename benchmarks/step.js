@@ -1,7 +1,10 @@
 // Moves a slider by one stop, as in a drag, and gives the milliseconds until the figures and the
 // globe have been painted. Reading a pixel back makes the browser finish the drawing first.
 async (slider, { figures, stage }) => {
-  const plots = [...Bokeh.index.query((view) => view.model.type === "Figure")];
+  const corner = (view) => view.el.getBoundingClientRect();
+  const plots = [...Bokeh.index.query((view) => view.model.type === "Figure")]
+    .filter((view) => corner(view).width)
+    .sort((a, b) => Math.trunc((corner(a).top - corner(b).top) / 60) || corner(a).x - corner(b).x);
   const start = performance.now();
 
   const repainted = (plot) =>

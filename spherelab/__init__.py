@@ -24,6 +24,7 @@ from spherelab.core.errors import (
     SpherelabError,
 )
 from spherelab.core.version import __version__
+from spherelab.dashboard.handout import handout
 from spherelab.dashboard.page import page
 from spherelab.fields.models.base import Model, anisotropic
 from spherelab.fields.models.constructions import Decorrelating, Modulated
@@ -85,7 +86,8 @@ __all__ = [
     "SolverError", "Spectrum", "SpherelabError", "Spherical", "Tabulated", "TuranBounds", "Verdict",
     "Walk", "WendlandC2", "WendlandC4", "Witness", "Zonal", "__version__", "anisotropic",
     "certify_curvature", "check", "chordal", "covariance", "cross_validate", "curvature",
-    "curvature_bounds", "equivalence", "example_observations", "figure", "fit", "iwasawa",
+    "curvature_bounds", "equivalence", "example_observations", "figure", "fit", "handout",
+    "iwasawa",
     "jump_diffusion", "krige", "levy_process", "marked_poisson", "page", "parse", "rank_families",
     "read_kernel", "read_observations", "render", "repair", "save", "save_taper", "schoenberg",
     "simulate", "study", "turan_bounds", "validity_map", "variance_map", "verify_certificate",

@@ -58,9 +58,10 @@ def _library() -> str:
 
 
 def _dashboard() -> str:
-    from spherelab.dashboard.app import VIEWS
+    from spherelab.dashboard.pages.catalogue import VIEWS
+    from spherelab.dashboard.server import sessions  # noqa: F401  It loads Panel.
 
-    return f"{len(VIEWS)} views load; {_versions('panel', 'panel-material-ui', 'holoviews')}"
+    return f"{len(VIEWS)} views load; {_versions('bokeh', 'panel', 'panel-material-ui')}"
 
 
 def _pyvista() -> str:

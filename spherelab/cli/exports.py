@@ -1,5 +1,6 @@
 """The commands that write files, and their arguments."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -166,6 +167,37 @@ def figure(
             print(path, flush=True)
     if as_json:
         print_json(files=list(wanted.values()))
+
+
+@commands.command(short_help="Make a web page whose sliders work offline.")
+def handout(
+    name: Annotated[
+        str, typer.Argument(help="A view, a dashboard link, a built-in lesson or a lesson's file.")
+    ],
+    output: Annotated[str, output_option("An .html file.")],
+    slider: Annotated[
+        list[str] | None, option("A parameter or setting that moves, or time. One or two.")
+    ] = None,
+    stops: Annotated[int | None, option("How many stops each slider keeps.")] = None,
+    dry_run: Annotated[bool, option("Only estimate the size.", "--dry-run")] = False,
+    as_json: Json = False,
+) -> None:
+    """Write a view or a lesson as one web page, whose sliders work with no server."""
+    from spherelab.dashboard.handouts.request import handout_of
+    from spherelab.dashboard.handouts.writing import size_text
+
+    files.format_of(output, [formats.WEB_PAGE.ending])
+    files.require_writable(output)
+    planned = handout_of(name, slider or None, stops, {})
+    size = planned.estimate()
+    if not dry_run:
+        print(f"The handout will have about {size_text(size)}.", file=sys.stderr)
+        with show_progress():
+            size = planned.write(output)
+    if as_json:
+        print_json(file=None if dry_run else output, bytes=size)
+    else:
+        print(f"about {size_text(size)}" if dry_run else f"{output}: {size_text(size)}")
 
 
 def _folder(name: str) -> Path:

@@ -1,11 +1,10 @@
-"""Every private name of Bokeh, HoloViews, openpyxl and Panel that spherelab needs.
+"""Every private name of Bokeh, openpyxl and Panel that spherelab needs.
 
 Any release of theirs may change these. tests/core/test_private_api.py then names the one that
 broke. The objects come in as arguments, so this module imports none of them.
 """
 
 import socket
-from collections.abc import Mapping
 from typing import Any
 
 
@@ -21,29 +20,6 @@ def listening_sockets(server: Any) -> list[socket.socket]:
 
 def tornado_application(server: Any) -> Any:
     return server._tornado
-
-
-def can_strand_updates(panel_document: Any) -> bool:
-    """Whether `panel.io.document` has the queue of Panel 1.9. Later releases replaced it."""
-    return hasattr(panel_document, "_WRITE_MSGS")
-
-
-def send_stranded_updates(panel_document: Any, document: Any) -> None:
-    """Start Panel's sender again, if it has stopped while updates of `document` were queued."""
-    if document in panel_document._WRITE_MSGS and document not in panel_document._WRITE_BLOCK:
-        panel_document.schedule_write_events(document, [], [])
-
-
-def element_with_data(empty: Any, columns: Mapping[str, Any]) -> Any:
-    """A HoloViews element like `empty`, with these columns, made without its slow constructor."""
-    element = object.__new__(type(empty))
-    vars(element).update(vars(empty), data=columns, _plot_id=id(element))
-    return element
-
-
-def data_sources(rendered: Any) -> list[Any]:
-    """The Bokeh source behind each layer of an overlay that HoloViews has rendered."""
-    return [subplot.handles["source"] for subplot in rendered.subplots.values()]
 
 
 def stop_following_busy(page: Any, state: Any) -> None:

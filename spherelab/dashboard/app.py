@@ -1,197 +1,152 @@
 """One visitor's page: the tabs, the open view, the guide, and the link."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
+from urllib.parse import parse_qs
 
-import panel as pn
-import panel_material_ui as mui
-from bokeh.document import Document
-from bokeh.io import curdoc
-from panel_material_ui.template.base import Page
-
-from spherelab.core import private_api
 from spherelab.core.errors import SpherelabError
-from spherelab.dashboard import theme, tour
-from spherelab.dashboard.components.deck import Deck
-from spherelab.dashboard.components.exporter import Exporter
-from spherelab.dashboard.components.page_controls import Guide, Toolbar
-from spherelab.dashboard.components.text import AddressBar, Readout
-from spherelab.dashboard.jobs import keep_sending
-from spherelab.dashboard.libraries import import_libraries
+from spherelab.dashboard import tour
+from spherelab.dashboard.components.page_controls import AddressBar, Guide, Shell
+from spherelab.dashboard.exporter import Exporter
 from spherelab.dashboard.opening import PageRequest, read_link
 from spherelab.dashboard.pages.base import View
-from spherelab.dashboard.pages.curvature import CurvatureView
-from spherelab.dashboard.pages.fields import FieldsView
-from spherelab.dashboard.pages.inference.view import InferenceView
-from spherelab.dashboard.pages.kernels import KernelsView
-from spherelab.dashboard.pages.motion import MotionView
-from spherelab.dashboard.pages.walks import WalksView
-from spherelab.io.files import FilePath
-from spherelab.parsing.options import as_texts
-from spherelab.plotting.plot import Look
+from spherelab.dashboard.pages.catalogue import VIEWS
+from spherelab.dashboard.session import Session
+from spherelab.parsing import options
 from spherelab.views.base import State, encode_query
-from spherelab.views.lessons.reader import Lesson, catalogue
+from spherelab.views.lessons.reader import Lesson
 
-VIEWS: dict[str, type[View[Any]]] = {
-    view.settings.view: view
-    for view in (KernelsView, CurvatureView, FieldsView, WalksView, InferenceView, MotionView)
-}
 _MAX_PROBLEMS = 4
-_DISCONNECTED = (
-    "The server has stopped answering. Start it again, then reload: the link keeps your view."
-)
 
 
 class Explorer:
     """A view is built when first opened, and only hidden while another is shown."""
 
     def __init__(
-        self, document: Document, opening: PageRequest, lessons: Mapping[str, Lesson], alone: bool
+        self, session: Session, opening: PageRequest, lessons: Mapping[str, Lesson], alone: bool
     ) -> None:
         """`alone` leaves out the tabs and menus, which lead to other views."""
-        self._document, self._lessons, self._alone = document, lessons, alone
-        self._settings, self._stop = opening.page, opening.stop
+        self._session, self._lessons, self._alone = session, lessons, alone
+        self._settings = opening.page
         self._views: dict[str, View[Any]] = {}
-        self._address = AddressBar(width=0, height=0, margin=0)
-        self._banner = Readout(visible=False)
-        self._guide = Guide(self._on_guide)
-        self._sidebar = Deck(len(VIEWS), margin=(8, 2, 0, 2))
-        self._main = Deck(len(VIEWS), min_height=600, margin=(0, 4, 6, 4))
-        menus = {} if alone else tour.menus(lessons)
-        self._toolbar = Toolbar(self._on_toolbar, menus=menus, margin=0, align="center")
-        self._toolbar.param.watch(lambda _: self._apply_look(), "narrow")
-        document.on_event("document_ready", lambda _: setattr(self._toolbar, "listening", True))
-        exporter = Exporter(document, self._on_screen)
-        items, active = [view.title for view in VIEWS.values()], self._index(opening.state.view)
-        self._tabs = mui.TabMenu(items=items, active=active, sx=theme.TABS, margin=(0, 16))
-        self._tabs.param.watch(self._on_tab, "active")
-        tools = pn.Row(exporter.dialog, self._toolbar, align="center", styles=theme.TOOLS)
-        self.page = Page(
-            title="spherelab",
-            header=[*[self._tabs] * (not alone), tools, self._address],
-            sidebar=[self._guide, self._sidebar],
-            main=[self._banner, self._main],
-            sidebar_resizable=False,
-            busy_indicator=None,
-            theme_toggle=False,
-            site_url="",
-            sx=theme.PAGE,
-            template=theme.TEMPLATE,
-            **theme.of_page(self._look),
-        )
-        # Unlinks the page from the server's busy flag, which would redraw it twice an edit.
-        private_api.stop_following_busy(self.page, pn.state)
-        self._toolbar.look = vars(self._look)
-        self._open(opening.state.view, opening.state)
-        if self._stop:
-            self._stop.explain(self._guide)
-        if opening.problems:
-            # The address keeps the link as it came, to be mended.
-            self._show_link_problems(opening.problems)
-        else:
-            self._settled()
+        self._address, self._guide = AddressBar(self._on_history), Guide(self._on_guide)
+        exporter = Exporter(session, self._on_screen, lessons)
+        self.shell = Shell(self._on_shell, self._guide, exporter.dialog, self._address)
+        if not alone:
+            self.shell.tabs = [(name, view.title) for name, view in VIEWS.items()]
+            self.shell.menus = tour.menus(lessons)
+        self._follow_link(opening, was_guided=False)
 
-    @property
-    def _look(self) -> Look:
-        return self._settings.look(self._toolbar.narrow)
+    def _follow_link(self, request: PageRequest, was_guided: bool) -> None:
+        self._stop, self._is_guided = request.stop, was_guided
+        self._open(request.state.view, request.state)
+        self._settled()
+        if problems := request.problems:
+            self._address.query = ""  # The address keeps the link as it came, to be mended.
+            more = len(problems) - _MAX_PROBLEMS
+            listed = problems[:_MAX_PROBLEMS] + [f"and {more} more like these"] * (more > 0)
+            self.shell.warn("Part of this link was not used", " · ".join(listed))
 
-    def _show_link_problems(self, problems: list[str]) -> None:
-        more = len(problems) - _MAX_PROBLEMS
-        text = " · ".join(problems[:_MAX_PROBLEMS] + [f"and {more} more like these"] * (more > 0))
-        self._banner.display("invalid", "Part of this link was not used", text)
-        self._banner.visible = True
+    def _on_screen(self) -> tuple[View[Any], tour.Stop | None]:
+        return self._current, self._stop
 
-    def _on_screen(self) -> tuple[State, str | None]:
-        figure = self._stop.name if isinstance(self._stop, tour.FigureStop) else None
-        return self._current.state, figure
+    def _on_history(self, message: Mapping[str, Any]) -> None:
+        """Back or Forward. The theme and the size of type stay as they are now."""
+        query = parse_qs(str(message["query"]).encode(), keep_blank_values=True)
+        arguments = {key.decode(errors="replace"): values for key, values in query.items()}
+        alone = {"view": self._current.state.view} if self._alone else None
 
-    def _on_tab(self, event: Any) -> None:
-        with pn.io.hold(self._document):
-            self._open(list(VIEWS)[event.new])
-            self._settled()
+        def read() -> PageRequest:
+            request = read_link(arguments, self._lessons, alone)
+            warm_up(request.state)
+            return request
 
-    def _on_toolbar(self, message: Mapping[str, Any]) -> None:
+        def follow(job: Future[PageRequest]) -> None:
+            self._address.answered = int(message["request"])
+            self._follow_link(job.result(), bool(message["guided"]))
+
+        self._session.run_in_order(read, follow)
+
+    def _on_shell(self, message: Mapping[str, Any]) -> None:
         key, text = str(message["kind"]), str(message["value"])
-        with pn.io.hold(self._document):
-            if key in ("lesson", "figure"):
-                self._go(tour.stop_of({key: text}, self._lessons))
-            else:
-                self._settings = self._settings.edited({key: text})
-                self._settled()
-                self._apply_look()
+        if key == "view":
+            self._switch(options.one_of(*dict(self.shell.tabs))(text, "view"))
+        elif key in ("lesson", "figure"):
+            self._go(tour.stop_of({key: text}, self._lessons))
+        else:
+            self._settings = self._settings.edited({key: text})
+            view = self._current
+            if key == "present" and view.state.show == "all":
+                view.change_in_thread("", lambda: replace(view.state, show="auto"))
+            self._settled()
 
     def _on_guide(self, message: Mapping[str, Any]) -> None:
         texts = self._stop.texts() if self._stop and message["kind"] != "close" else {}
         if message["kind"] == "step" and "step" in texts:
             texts["step"] = str(message["step"])
-        with pn.io.hold(self._document):
-            self._go(tour.stop_of(texts, self._lessons))
+        self._go(tour.stop_of(texts, self._lessons))
+
+    def _switch(self, name: str) -> None:
+        state = None if name in self._views else VIEWS[name].settings()
+        self._once_computed(state, lambda: self._open(name, state))
 
     def _go(self, stop: tour.Stop | None) -> None:
-        self._stop = stop
-        if stop:
-            stop.explain(self._guide)
-            self._visit(stop.state)
-        else:
-            self._guide.clear()
-        self._settled()
+        state = stop.state if stop else None
+
+        def arrive() -> None:
+            self._stop = stop
+            if state:
+                self._visit(state)
+
+        self._once_computed(state, arrive)
+
+    def _once_computed(self, state: State | None, then: Callable[[], None]) -> None:
+        def done(job: Future[None]) -> None:
+            job.result()
+            then()
+            self._settled()
+
+        self._session.run_in_order(lambda: warm_up(state) if state else None, done)
 
     def _visit(self, state: State) -> None:
         self._open(state.view, state)
-        self._tabs.active = self._index(state.view)
 
-    def _apply_look(self) -> None:
-        self._toolbar.look = vars(self._look)
-        self.page.param.update(theme.of_page(self._look))
-        self._current.restyle(self._look)
-
-    def _index(self, name: str) -> int:
-        return list(VIEWS).index(name)
-
-    def _open(self, name: str, state: State | None = None) -> None:
-        index, look = self._index(name), self._look
+    def _open(self, name: str, state: State | None) -> None:
         if name in self._views:
             view = self._current = self._views[name]
-            view.restyle(look)
             if state:
                 view.change("", lambda: state)
         else:
             visit = None if self._alone else self._visit
-            view = self._current = VIEWS[name](self._document, self._settled, look, visit)
+            view = self._current = VIEWS[name](self._session, self._settled, visit)
             self._views[name] = view
             view.show(state or view.state)
-            self._sidebar.fill(index, view.sidebar)
-            self._main.fill(index, view.main)
-        self._sidebar.active = self._main.active = index
+        self.shell.display(name, view.sidebar, view.main)
 
     def _settled(self) -> None:
-        around = self._settings.texts() | (self._stop.texts() if self._stop else {})
-        self._address.query = f"{self._current.state.link()}&{encode_query(around)}"
-        self._banner.visible = False
+        state, stop = self._current.state, self._stop.texts() if self._stop else {}
+        self._address.query = f"{state.link()}&{encode_query(self._settings.texts() | stop)}"
+        self._address.place = " ".join([state.view, getattr(state, "part", ""), *stop.values()])
+        self.shell.dark, self.shell.present = self._settings.theme == "dark", self._settings.present
+        self.shell.warn()
+        self._explain(state)
+
+    def _explain(self, state: State) -> None:
+        """A guide stays while the visitor moves its own settings, but comes to no others."""
+        if self._stop is None:
+            self._guide.clear()
+        else:
+            is_own = tour.is_own(self._stop, state)
+            self._is_guided = is_own or (self._is_guided and state.view == self._stop.state.view)
+            self._stop.explain(self._guide)
+            self._guide.standing = "own" if is_own else "changed" if self._is_guided else "away"
+        self._address.is_guided = bool(self._stop) and self._is_guided
 
 
-def create_page(lessons: Mapping[str, Lesson], opening: PageRequest, alone: bool = False) -> Page:
-    """The page for the session that Panel is opening."""
-    pn.extension("mathjax", disconnect_notification=_DISCONNECTED)
-    page = Explorer(curdoc(), opening, lessons, alone).page
-    keep_sending(curdoc())
-    curdoc().theme = theme.AXIS_THEME
-    return page
-
-
-def embedded_page(
-    view: str | None, lessons: FilePath | None, settings: Mapping[str, object]
-) -> Page:
-    import_libraries()
-    if view is None:
-        if settings:
-            raise SpherelabError("settings need a view, as in page('kernels', d=3)")
-        known = catalogue(lessons)
-        return create_page(known, read_link(pn.state.session_args, known))
-    if lessons is not None:
-        raise SpherelabError("lessons need the whole dashboard; leave out the view")
-    alone = {"view": view} | as_texts(settings)
-    # A fault in the script is its author's to see, and no visitor's to work round.
-    if problems := read_link({}, {}, alone).problems:
-        raise SpherelabError(problems[0])
-    return create_page({}, read_link(pn.state.session_args, {}, alone), alone=True)
+def warm_up(state: State) -> None:
+    """Compute in a thread what the event loop would otherwise. Drawing meets any error again."""
+    with suppress(SpherelabError):
+        state.precompute()

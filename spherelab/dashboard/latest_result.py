@@ -4,9 +4,8 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from typing import Generic, TypeVar
 
-from bokeh.document import Document
-
 from spherelab.dashboard.jobs import EXPECTED_ERRORS, JobRunner, ShowProgress
+from spherelab.dashboard.session import Session
 
 _T = TypeVar("_T")
 
@@ -20,12 +19,12 @@ class LatestResult(Generic[_T]):
 
     def __init__(
         self,
-        document: Document,
+        session: Session,
         pool: Executor,
         arrived: Callable[[BaseException | None], None],
         show: ShowProgress | None = None,
     ) -> None:
-        self._jobs, self._arrived, self._show = JobRunner(document, pool), arrived, show
+        self._jobs, self._arrived, self._show = JobRunner(session, pool), arrived, show
         self._wanted: object = None
         self._work: Callable[[], _T] | None = None
         self._held: tuple[object, _T] | None = None

@@ -5,7 +5,10 @@ quick. In a server, two threads could then enter pandas by different modules at 
 get half of it, and Python 3.11 can even block all imports for good.
 """
 
+import asyncio
+import time
 from importlib import import_module
+from threading import Event
 
 from spherelab.fields import hires
 
@@ -29,9 +32,24 @@ LIBRARIES = (
     "xarray",
 )
 OPTIONAL_LIBRARIES = ("astropy.io.fits", "ducc0")
+_WAIT_FOR_A_VISITOR = 4  # seconds
+
+
+def _present() -> list[str]:
+    optional = (name for name in OPTIONAL_LIBRARIES if hires.installed(name.partition(".")[0]))
+    return [*LIBRARIES, *optional]
 
 
 def import_libraries() -> None:
-    present = [name for name in OPTIONAL_LIBRARIES if hires.installed(name.partition(".")[0])]
-    for name in (*LIBRARIES, *present):
+    for name in _present():
+        import_module(name)
+
+
+async def import_between_requests(page_shown: Event) -> None:
+    """On a new server's event loop, while its pools wait. A visitor who is coming goes first."""
+    deadline = time.monotonic() + _WAIT_FOR_A_VISITOR
+    while not page_shown.is_set() and time.monotonic() < deadline:
+        await asyncio.sleep(0.02)
+    for name in _present():
+        await asyncio.sleep(0.002)
         import_module(name)

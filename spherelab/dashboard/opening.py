@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard.tour import Stop, stop_of
 from spherelab.parsing import options
-from spherelab.plotting.plot import Look
 from spherelab.views import links
 from spherelab.views.base import State
 from spherelab.views.lessons.reader import Lesson
@@ -17,10 +16,6 @@ from spherelab.views.settings import Settings, setting
 class PageSettings(Settings):
     theme: str = setting("light", options.one_of("light", "dark"))
     present: bool = setting("off", options.switch)
-
-    def look(self, narrow: bool) -> Look:
-        """A narrow window has room to grow only a little."""
-        return Look(self.theme == "dark", 1 if not self.present else 1.15 if narrow else 1.4)
 
 
 @dataclass(frozen=True)

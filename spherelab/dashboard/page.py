@@ -8,7 +8,10 @@ from spherelab.io.files import FilePath
 
 
 def page(view: str | None = None, *, lessons: FilePath | None = None, **settings: object) -> Any:
-    """Build the dashboard, or one of its views, for a script that ``panel serve`` runs.
+    """Build the dashboard, or one of its views, for a notebook or for ``panel serve``.
+
+    As the result of a notebook's cell it shows itself with no internet, from a server on the
+    notebook's own machine.
 
     Parameters
     ----------
@@ -24,13 +27,13 @@ def page(view: str | None = None, *, lessons: FilePath | None = None, **settings
     Returns
     -------
     panel_material_ui.Page
-        The page. Call its ``servable`` method in the script.
+        The page. Call its ``servable`` method in a script that ``panel serve`` runs.
 
     Examples
     --------
     >>> import spherelab as sl
     >>> app = sl.page("curvature", d=2, c=1).servable()
     """
-    from spherelab.dashboard.app import embedded_page
+    from spherelab.dashboard.server.embedding import embedded_page
 
     return embedded_page(view, lessons, settings)

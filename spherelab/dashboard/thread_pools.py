@@ -3,13 +3,19 @@
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
+MAY_START = Event()
+"""A new server clears this until it has loaded its libraries. See `libraries.py`."""
+MAY_START.set()
+
 
 def _pool(name: str, size: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(size, thread_name_prefix=f"spherelab-{name}")
+    return ThreadPoolExecutor(size, f"spherelab-{name}", initializer=MAY_START.wait)
 
 
 EDITS = _pool("edits", 32)
 """A visitor has one at a time, so a whole class fits."""
+OPENINGS = _pool("openings", 3)
+"""Few, so that a class that arrives at once leaves room for those who are already there."""
 FRAMES = _pool("frames", 6)
 """What follows a slider a moment later: a globe's frame, a sample, a walk."""
 MOVIES = _pool("movies", 3)

@@ -51,6 +51,13 @@ class FigureStop:
 
 
 Stop = LessonStop | FigureStop
+_LOOKS = {"show", "ranges", "lon", "lat", "zoom", "frame", "play", "renderer", "coast", "relief"}
+
+
+def is_own(stop: Stop, state: State) -> bool:
+    """Whether `state` is what the guide of `stop` speaks of, however it is looked at."""
+    ours, theirs = stop.state.texts(), state.texts()
+    return state.view == stop.state.view and all(ours[k] == theirs[k] for k in ours.keys() - _LOOKS)
 
 
 def stop_of(texts: Mapping[str, str], lessons: Mapping[str, Lesson]) -> Stop | None:

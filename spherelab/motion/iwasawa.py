@@ -98,3 +98,21 @@ class Factors:
         moved = np.where(upper == 0, 0, upper / scales * np.exp(logs[:, None] - logs))
         self.shear[..., rows] = product(self.shear[..., rows], moved)
         self.log_scales[:, rows] += np.log(scales)
+
+
+class LastRows(Factors):
+    """Only K's last row and A's last entry, which move by themselves at a fraction of the work.
+
+    The last row of L is that entry times that row, since N is upper triangular.
+    """
+
+    @classmethod
+    def of(cls, start: FloatArray, paths: int) -> Self:
+        whole = Factors.of(start, paths)
+        return cls(whole.shear[:0], whole.log_scales[-1:], whole.rotation[-1:])
+
+    def multiply(self, rows: Rows, increments: FloatArray) -> None:
+        moved = product(self.rotation[..., rows], increments)
+        length = np.sqrt(np.einsum("ij...,ij...->...", moved, moved))
+        self.rotation[..., rows] = moved / length
+        self.log_scales[:, rows] += np.log(length)

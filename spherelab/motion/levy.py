@@ -18,7 +18,7 @@ from spherelab.fields.instants import as_schedule
 from spherelab.kernels.spectral import gegenbauer
 from spherelab.motion.coefficients import OnePerMark
 from spherelab.motion.increments import increments, knots_of
-from spherelab.motion.iwasawa import Factors, iwasawa
+from spherelab.motion.iwasawa import Factors, LastRows, iwasawa
 from spherelab.motion.jumps import Jumps, draw_jumps, paths_summary
 from spherelab.motion.law import Law
 
@@ -248,6 +248,11 @@ def levy_process(
     return _run(law, as_schedule(times), paths, seed, longest)
 
 
+def points_of_process(law: Law, times: FloatArray, paths: int, seed: int) -> LevyProcess:
+    """The same paths as `levy_process` gives, but K has only its last row and A its last entry."""
+    return _run(law, times, paths, seed, math.inf, LastRows)
+
+
 def _require_work(products: int, n: int) -> None:
     """Steps and paths may each be within their limits, and yet take days together."""
     if products * n**3 > limits.MATRIX_WORK:
@@ -258,7 +263,14 @@ def _require_work(products: int, n: int) -> None:
         )
 
 
-def _run(law: Law, times: FloatArray, paths: object, seed: object, step: float) -> LevyProcess:
+def _run(
+    law: Law,
+    times: FloatArray,
+    paths: object,
+    seed: object,
+    step: float,
+    kept: type[Factors] = Factors,
+) -> LevyProcess:
     n, count = law.n, limits.as_integer("paths", paths, 1, limits.PATHS)
     knots = knots_of(times, min(step, law.longest_step))
     held = count * n * ((2 * n + 1) * times.size + 16 * n)
@@ -275,14 +287,14 @@ def _run(law: Law, times: FloatArray, paths: object, seed: object, step: float) 
     )
 
     _require_work((knots.size - 1) * count + 2 * jumps.time.size, n)
-    state, ends = Factors.of(law.start, count), np.empty((2, n, jumps.time.size))
+    state, ends = kept.of(law.start, count), np.empty((2, n, jumps.time.size))
     records = [np.empty((times.size, *part.shape)) for part in vars(state).values()]
     frame = 0
 
     def record() -> None:
         nonlocal frame
-        for kept, part in zip(records, vars(state).values(), strict=True):
-            kept[frame] = part
+        for history, part in zip(records, vars(state).values(), strict=True):
+            history[frame] = part
         frame += 1
 
     if times[0] == 0:

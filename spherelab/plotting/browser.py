@@ -17,7 +17,7 @@ def static(name: str, folder: Path = _GLOBE_FILES) -> str:
 
 
 def script(name: str, folder: Path = _GLOBE_FILES) -> str:
-    """A module with its local imports written in, since Panel sends a component as one text."""
+    """A module with its local imports written in, as one text."""
     seen: set[Path] = set()
 
     def inlined(module: Path) -> str:
@@ -37,10 +37,10 @@ def styles(*names: str, folder: Path = _GLOBE_FILES) -> list[str]:
 def pack(header: Mapping[str, object], **arrays: NDArray[Any]) -> bytes:
     """A header and typed arrays as one message, so that they cannot arrive out of step.
 
-    The layout is the header's length, the header as JSON, then each array padded to 4 bytes.
+    The layout is the header's length, the header as JSON, then each array padded to 8 bytes.
     `unpack.js` reads it.
     """
     layout = [[name, array.dtype.name, array.size] for name, array in arrays.items()]
     text = json.dumps({**header, "arrays": layout}).encode()
-    parts = [len(text).to_bytes(4, "little"), text, *(a.tobytes() for a in arrays.values())]
-    return b"".join(part + b"\0" * (-len(part) % 4) for part in parts)
+    parts = [len(text).to_bytes(8, "little"), text, *(a.tobytes() for a in arrays.values())]
+    return b"".join(part + b"\0" * (-len(part) % 8) for part in parts)

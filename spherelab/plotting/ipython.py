@@ -20,10 +20,15 @@ def _kernel_html(kernel: Kernel) -> str:
     return kernel_html(kernel)
 
 
+def running_shell() -> Any:
+    """IPython's shell, or None if there is none."""
+    find = getattr(sys.modules.get("IPython"), "get_ipython", None)
+    return find and find()
+
+
 def register() -> None:
     """Do nothing unless IPython is running."""
-    find = getattr(sys.modules.get("IPython"), "get_ipython", None)
-    if shell := find and find():
+    if shell := running_shell():
         formatter = shell.display_formatter.formatters["text/html"]
         try:
             before = formatter.lookup_by_type(".".join(_ARRAY))

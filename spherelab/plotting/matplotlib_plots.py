@@ -1,8 +1,4 @@
-"""Plots for print: the same HoloViews elements and styles as on screen, drawn by Matplotlib.
-
-HoloViews' own Matplotlib renderer is not used. It switches the global backend, turns pyplot's
-interactive mode off and clears `rcParams`, which would disturb a notebook and other threads.
-"""
+"""Plots for print: the same layers and styles as on screen, drawn by Matplotlib."""
 
 import math
 import re
@@ -10,16 +6,16 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 
-import holoviews as hv
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
+from spherelab.core.formatting import number
 from spherelab.io.csv_files import ColumnTable
 from spherelab.plotting.labels import plain
-from spherelab.plotting.plot import STYLES, Plot
+from spherelab.plotting.plot import STYLES, Plot, PlotLayer
 from spherelab.plotting.sheet import MILLIMETRE, Sheet
 
 _POINTS_PER_PIXEL = 0.55
@@ -82,7 +78,7 @@ def _draw(plot: Plot, axes: Axes, inches: float) -> dict[str, Artist]:
     axes.set(xlabel=spec.xlabel, ylabel=spec.ylabel, axisbelow=True)
     axes.set(xscale="log" if spec.logx else "linear", yscale="log" if spec.logy else "linear")
     axes.set(xlim=plot.xlim, ylim=plot.ylim, autoscale_on=False)
-    artists = {layer.group: _layer(layer, plot, axes) for layer in plot.layers if len(layer)}
+    artists = {layer.role: _layer(layer, plot, axes) for layer in plot.layers if len(layer)}
     for axis, ticks, log in (
         (axes.xaxis, spec.xticks, spec.logx),
         (axes.yaxis, spec.yticks, spec.logy),
@@ -98,13 +94,16 @@ def _draw(plot: Plot, axes: Axes, inches: float) -> dict[str, Artist]:
             axis.set_major_locator(
                 MaxNLocator("auto" if across else 6, steps=steps, integer=degrees)
             )
+        elif (view := axis.get_view_interval())[1] < 30 * view[0]:  # It has too few powers of ten.
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))
     if spec.bare:
         axes.set_axis_off()
         axes.set_aspect(1)
     elif plot.clim is None:
         axes.grid()
         axes.spines[["top", "right"]].set_visible(False)
-    names = {layer.group: plot.names.get(layer.group, layer.label) for layer in plot.layers}
+    names = {layer.role: plot.names.get(layer.role, layer.label) for layer in plot.layers}
     return {names[role]: artist for role, artist in artists.items() if names[role]}
 
 
@@ -139,23 +138,23 @@ def _legend_below(figure: Figure, entries: Mapping[str, Artist]) -> float:
     return 0.1 + 0.15 * math.ceil(sum(1 + name.count("\n") for name in names) / columns)
 
 
-def _layer(layer: hv.Element, plot: Plot, axes: Axes) -> Artist:
-    style = STYLES[layer.group]
-    if isinstance(layer, hv.Image):
+def _layer(layer: PlotLayer, plot: Plot, axes: Axes) -> Artist:
+    style = STYLES[layer.role]
+    if layer.kind == "image":
         assert plot.clim is not None
-        left, bottom, right, top = layer.bounds.lbrt()
+        values = layer.data["values"]
         image = axes.imshow(
-            layer.dimension_values(2, flat=False),
+            values,
             ListedColormap(style["cmap"]),
             vmin=plot.clim[0],
             vmax=plot.clim[1],
-            extent=(left, right, bottom, top),
+            extent=(*layer.data["x"], *layer.data["y"]),
             origin="lower",
             interpolation="nearest" if plot.axes.classes else "bilinear",
             interpolation_stage="data",
         )
         # A pointed end stands for the values beyond it.
-        (low, high), values = plot.clim, layer.dimension_values(2)
+        low, high = plot.clim
         slack = 1e-6 * (high - low)
         beyond = (values < low - slack).any() + 2 * (values > high + slack).any()
         ends = ("neither", "min", "max", "both")[beyond]
@@ -165,10 +164,10 @@ def _layer(layer: hv.Element, plot: Plot, axes: Axes) -> Artist:
             key.set_ticks(range(len(classes)), labels=classes)
         return image
     x, y = layer.data["x"], layer.data["y"]
-    if isinstance(layer, hv.Area):
+    if layer.kind == "band":
         shade = {"color": style["fill_color"], "alpha": style["fill_alpha"], "linewidth": 0}
         return axes.fill_between(x, y, layer.data["y2"], **shade)
-    if isinstance(layer, hv.Scatter):
+    if layer.kind == "dots":
         marker = _MARKERS[style.get("marker", "circle")]
         pen = {
             "linestyle": "none",

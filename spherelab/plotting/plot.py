@@ -1,25 +1,24 @@
-"""A plot: HoloViews elements, each named for its role, on a pair of axes.
+"""A plot: layers of numbers, each named for its role, on a pair of axes.
 
-Roles and axes become HoloViews options only in `Plot.styled`. Options cost far more than
-elements do, so a plot that follows a slider is styled once and then only refilled.
+`screen_plots` describes one to Bokeh in the browser, and `matplotlib_plots` draws it for print.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
 
-import holoviews as hv
-import holoviews.plotting.bokeh
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab.core import private_api
-from spherelab.core.cache import memoize
+from spherelab.core.array_types import FloatArray
+from spherelab.core.errors import SpherelabError
+from spherelab.core.formatting import number
 from spherelab.plotting import colours
-from spherelab.plotting.labels import plain
 
 Limits = tuple[float, float]
 Ticks = tuple[tuple[float, str], ...]
+Stretch = tuple[tuple[float, float], ...]
+"""Positions on an axis, in increasing order, each with the value that it stands for."""
 
 
 def _line(colour: str, width: float = 2.5, dash: str = "solid") -> dict[str, Any]:
@@ -27,12 +26,11 @@ def _line(colour: str, width: float = 2.5, dash: str = "solid") -> dict[str, Any
 
 
 def _map(palette: list[str]) -> dict[str, Any]:
-    bar = {"width": 8, "padding": 4, "bar_line_color": None}
-    return {"cmap": palette, "colorbar": True, "clabel": "", "colorbar_opts": bar}
+    return {"cmap": palette}
 
 
 def _shade(colour: str, alpha: float) -> dict[str, Any]:
-    return {"fill_color": colour, "fill_alpha": alpha, "line_alpha": 0}
+    return {"fill_color": colour, "fill_alpha": alpha}
 
 
 STYLES: dict[str, dict[str, Any]] = {
@@ -82,22 +80,21 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-@dataclass(frozen=True)
-class Look:
-    """How the screen shows things."""
+@dataclass(frozen=True, eq=False)
+class PlotLayer:
+    """`role` is a key of `STYLES`, and `label` is the entry in the legend.
 
-    dark: bool = False
-    scale: float = 1
-    """Of type and lines, which a presentation enlarges."""
+    A line and dots have the columns x and y, and a band also y2. An image has `values`, with its
+    bottom row first, and its edges in x and y.
+    """
 
-    def applied(self, style: dict[str, Any]) -> dict[str, Any]:
-        options = dict(style)
-        if self.dark and style.get("marker") != "cross":  # The cross lies on a light map.
-            for key in {"color", "fill_color"} & set(style):
-                options[key] = colours.ON_DARK.get(style[key], style[key])
-        return options | {
-            key: self.scale * style[key] for key in {"line_width", "size"} & set(style)
-        }
+    kind: Literal["line", "dots", "band", "image"]
+    role: str
+    label: str
+    data: Mapping[str, FloatArray]
+
+    def __len__(self) -> int:
+        return len(self.data["x"])
 
 
 @dataclass(frozen=True)
@@ -116,13 +113,16 @@ class Axes:
     """What an image's values 0, 1, … stand for, if they are not numbers."""
     bare: bool = False
     """In print: equal scales, and no axes, as for a globe."""
+    xvalues: Stretch = ()
+    yvalues: Stretch = ()
+    """For an axis whose positions are not the values themselves."""
+    fixed: bool = False
+    """Whether its ticks are names, so that a zoom would mean nothing."""
 
 
 @dataclass(frozen=True)
 class Plot:
-    """Each layer's `group` is a key of `STYLES`, and its `label` is its legend entry."""
-
-    layers: tuple[hv.Element, ...]
+    layers: tuple[PlotLayer, ...]
     axes: Axes
     xlim: Limits
     ylim: Limits
@@ -136,58 +136,53 @@ class Plot:
     table: Mapping[str, ArrayLike] = field(default_factory=dict)
     """The numbers behind the plot, as columns that broadcast against each other."""
 
-    def styled(self, look: Look = Look()) -> hv.Overlay:
-        """The HoloViews object, ready for Bokeh."""
-        layers = []
-        for layer in self.layers:
-            options = look.applied(STYLES[layer.group]) | {"show_legend": bool(layer.label)}
-            if isinstance(layer, hv.Image):
-                options["clim"] = self.clim
-            layers.append(layer.relabel(plain(layer.label)).opts(**options, backend="bokeh"))
+    @property
+    def can_zoom(self) -> bool:
+        return self.clim is None and not self.axes.fixed
+
+    def zoomed(self, xlim: Limits, ylim: Limits) -> Self:
+        """A part of the plot, with ticks of its own if too few of the usual ones lie in it."""
         axes = self.axes
-        overlay: hv.Overlay = hv.Overlay(layers).opts(
-            xlabel=plain(axes.xlabel),
-            ylabel=plain(axes.ylabel),
-            logx=axes.logx,
-            logy=axes.logy,
-            xticks=_plain_ticks(axes.xticks),
-            yticks=_plain_ticks(axes.yticks),
-            xlim=self.xlim,
-            ylim=self.ylim,
-            title="",
-            show_grid=self.clim is None,
-            show_legend=axes.legend is not None,
-            legend_position=axes.legend or "top_right",
-            responsive=True,
-            backend="bokeh",
-        )
-        return overlay
+        if not self.can_zoom:
+            raise SpherelabError("this plot cannot be zoomed")
+        if (axes.logx and xlim[0] <= 0) or (axes.logy and ylim[0] <= 0):
+            raise SpherelabError("the range of a log axis must start above 0")
+        xticks = _ticks_within(axes.xticks, xlim, axes.xvalues)
+        yticks = _ticks_within(axes.yticks, ylim, axes.yvalues)
+        return replace(self, axes=replace(axes, xticks=xticks, yticks=yticks), xlim=xlim, ylim=ylim)
 
 
-def _plain_ticks(ticks: Ticks | None) -> list[tuple[float, str]] | None:
-    return [(at, plain(label)) for at, label in ticks] if ticks else None
+def _ticks_within(ticks: Ticks | None, limits: Limits, stretch: Stretch) -> Ticks | None:
+    if ticks and sum(limits[0] <= at <= limits[1] for at, _ in ticks) >= 3:
+        return ticks
+    if not stretch:
+        return None
+    places = np.linspace(*limits, 9)[1::2]
+    values = np.interp(places, *np.transpose(stretch))
+    return tuple(zip(places.tolist(), map(number, values), strict=True))
 
 
-def curve(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> hv.Curve:
-    return _element(hv.Curve, role, label, x=x, y=y)
+def stretch_of(positions: ArrayLike, values: ArrayLike) -> Stretch:
+    return tuple(sorted(map(tuple, np.column_stack([positions, values]).tolist())))
 
 
-def dots(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> hv.Scatter:
-    return _element(hv.Scatter, role, label, x=x, y=y)
+def curve(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> PlotLayer:
+    return PlotLayer("line", role, label, _columns(x=x, y=y))
 
 
-def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, role: str, label: str = "") -> hv.Area:
-    return _element(hv.Area, role, label, x=x, y=low, y2=high)
+def dots(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> PlotLayer:
+    return PlotLayer("dots", role, label, _columns(x=x, y=y))
 
 
-def _element(kind: Any, role: str, label: str, **columns: ArrayLike) -> Any:
-    """A copy of an empty element. The constructor would take most of a slider's step."""
-    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
-    data = dict(zip(columns, arrays, strict=True))
-    return private_api.element_with_data(_empty(kind, role, label, tuple(columns)), data)
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, role: str, label: str = "") -> PlotLayer:
+    return PlotLayer("band", role, label, _columns(x=x, y=low, y2=high))
 
 
-@memoize(256)
-def _empty(kind: Any, role: str, label: str, names: tuple[str, ...]) -> Any:
-    columns = tuple(np.empty(0) for _ in names)
-    return kind(columns, vdims=list(names[1:]), group=role, label=label, datatype=["dictionary"])
+def image(values: ArrayLike, x: Limits, y: Limits, role: str) -> PlotLayer:
+    """Equal cells from edge to edge, with the bottom row first."""
+    return PlotLayer("image", role, "", _columns(x=x, y=y) | {"values": np.asarray(values, float)})
+
+
+def _columns(**columns: ArrayLike) -> dict[str, FloatArray]:
+    arrays = (np.atleast_1d(np.asarray(each, float)) for each in columns.values())
+    return dict(zip(columns, np.broadcast_arrays(*arrays), strict=True))

@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 from urllib.parse import quote, urlencode
 
+from spherelab.core.errors import SpherelabError
 from spherelab.core.terms import Term
 from spherelab.core.version import __version__
 from spherelab.fields.frames import Frames
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.custom.tabulated import Tabulated
-from spherelab.parsing.options import between, degrees
+from spherelab.parsing.options import between, degrees, one_of
 from spherelab.plotting.globes.geometry import ZOOMS
 from spherelab.plotting.plot import Plot
+from spherelab.views.ranges import Ranges
 from spherelab.views.settings import Settings, setting
 
 _LINE = 88
@@ -38,9 +40,21 @@ class Attachment:
     write: Callable[[Path], object]
 
 
+def _picture_names(text: str, name: str) -> str:
+    names = list(dict.fromkeys(each.strip() for each in text.split(",")))
+    if len(names) > 2:
+        raise SpherelabError(f"{name} takes one picture or two, not {len(names)}; or write all")
+    return ",".join(names)
+
+
 @dataclass(frozen=True)
 class State(Settings, ABC):
+    show: str = setting("auto", _picture_names, in_every_link=False)
+    ranges: Ranges = setting("none", Ranges.read, in_every_link=False)
+
     view: ClassVar[str]
+    pictures: ClassVar[tuple[str, ...]]
+    """The names of all that its page can show, in order of importance."""
     plots: ClassVar[Mapping[str, str]]
     """The name of each plot, and what a menu calls it."""
     main_plot: ClassVar[str] = "all"
@@ -58,6 +72,20 @@ class State(Settings, ABC):
     @abstractmethod
     def computation(self) -> list[str]:
         """Lines of Python that give the view's numbers, and draw its globes."""
+
+    def edited(self, texts: Mapping[str, str]) -> Self:
+        state = super().edited(texts)
+        if "show" in texts and state.show not in ("auto", "all"):
+            for name in state.show.split(","):
+                one_of(*self.pictures)(name, "a picture to show")
+        for name in state.ranges.by_plot if "ranges" in texts else ():
+            one_of(*self.pictures)(name, "the plot of a range")
+        return state
+
+    def zoomed_plot(self, name: str) -> Plot:
+        """`plot`, as far as the visitor has zoomed into it."""
+        window = self.ranges.by_plot.get(name)
+        return self.plot(name).zoomed(*window) if window else self.plot(name)
 
     def cached_plot(self, name: str) -> Plot:
         """`plot`, made once."""
@@ -102,7 +130,8 @@ class State(Settings, ABC):
 
     def arguments(self) -> dict[str, object]:
         """The settings, as the script passes them."""
-        return {key: _Source(_literal(text)) for key, text in self.texts().items()}
+        unused = {"show"} | (set() if self.ranges.entries else {"ranges"})
+        return {k: _Source(_literal(text)) for k, text in self.texts().items() if k not in unused}
 
     def script(self) -> str:
         """A script that rebuilds the view."""

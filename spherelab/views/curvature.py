@@ -49,6 +49,7 @@ class CurvatureSettings(State):
     certify: bool = setting("off", options.switch, in_every_link=False)
 
     view = "curvature"
+    pictures = ("bounds", "narrow", "facts", "one_zero", "tapers", "spectra")
     plots: ClassVar = {
         "bounds": "Least curvature",
         "narrow": "The narrow band",

@@ -1,16 +1,17 @@
 """What a view offers for download, and the making of each file."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from spherelab.core.errors import LimitError
+from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.fields import hires
 from spherelab.io import formats, saving
 from spherelab.parsing import options
+from spherelab.parsing.text_form import parse_number
 from spherelab.plotting.export import pictures, render_options, sheet_files
 from spherelab.views import figure_files
 from spherelab.views.base import Attachment, State
@@ -25,6 +26,9 @@ _READERS: dict[str, options.OptionParser[Any]] = {
     "count": options.integer(1, _MAX_STEPS),
     "legend": options.switch,
     "transparent": options.switch,
+    "slider": lambda text, _: text,
+    "second": lambda text, _: text,
+    "stops": parse_number,
 }
 _FOR_PRINT = [ending for ending in formats.FIGURES if ending != formats.STILL.ending]
 # Each product's name in the menu, its layout and its formats.
@@ -46,7 +50,11 @@ class DownloadKind:
     endings: Collection[str]
     fields: tuple[str, ...]
     """The options that the form shows."""
-    write: Callable[[Path, dict[str, Any]], None]
+    write: Callable[[Path, dict[str, Any]], object]
+    estimate: Callable[[dict[str, Any]], int] | None = None
+    """The size in bytes, for a kind whose form shows it."""
+    sliders: Sequence[tuple[str, str]] = ()
+    """The name and label of each that a handout can have."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +93,7 @@ def describe_for_form(found: Mapping[str, Subject]) -> list[dict[str, Any]]:
                 "label": kind.label,
                 "formats": [[ending, formats.label_of(ending)] for ending in kind.endings],
                 "fields": kind.fields,
+                "sliders": kind.sliders,
             }
             for key, kind in subject.kinds.items()
         ]
@@ -94,16 +103,29 @@ def describe_for_form(found: Mapping[str, Subject]) -> list[dict[str, Any]]:
 
 def make(found: Mapping[str, Subject], order: Mapping[str, Any], folder: Path) -> Path:
     """The file that the browser's form asks for. Its name comes from our own lists alone."""
+    stem, kind, chosen = _read_order(found, order)
+    format = options.one_of(*kind.endings)(str(order.get("format")), "the format")
+    path = folder / f"spherelab-{stem}.{format}"
+    kind.write(path, {} if format == formats.TABLE.ending else chosen)
+    return path
+
+
+def estimate(found: Mapping[str, Subject], order: Mapping[str, Any]) -> int:
+    _, kind, chosen = _read_order(found, order)
+    if kind.estimate is None:
+        raise SpherelabError("the size of this file is not known beforehand")
+    return kind.estimate(chosen)
+
+
+def _read_order(
+    found: Mapping[str, Subject], order: Mapping[str, Any]
+) -> tuple[str, DownloadKind, dict[str, Any]]:
     key = options.one_of(*found)(str(order.get("subject")), "the subject")
     kinds = found[key].kinds
     name = options.one_of(*kinds)(str(order.get("product")), "the kind")
-    format = options.one_of(*kinds[name].endings)(str(order.get("format")), "the format")
     texts = {field: str(order.get(field, "")).strip() for field in kinds[name].fields}
     chosen = {field: _READERS[field](text, field) for field, text in texts.items() if text}
-    stem = key if len(kinds) == 1 else f"{key}-{name.replace(' ', '-')}"
-    path = folder / f"spherelab-{stem}.{format}"
-    kinds[name].write(path, {} if format == formats.TABLE.ending else chosen)
-    return path
+    return key if len(kinds) == 1 else f"{key}-{name.replace(' ', '-')}", kinds[name], chosen
 
 
 def _figure(label: str, endings: Collection[str], name: str, plot: str | None) -> Subject:

@@ -112,6 +112,7 @@ class FieldSettings(GlobeState):
     point_on: str = setting("anisotropic", options.one_of(*SIDES))
 
     view = "fields"
+    pictures = ("globes", *SIDES[::-1], "alpha", "variance", "variance-map", "correlation")
     plots: ClassVar = {
         "alpha": "Schoenberg function",
         "variance": "Variance against time",

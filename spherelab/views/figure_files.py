@@ -53,7 +53,7 @@ def of_a_view(state: State, plot: str | None) -> tuple[Sheet, dict[str, Any]]:
     wanted = state.main_plot if plot is None else str(plot)
     names = list(state.plots) if wanted == "all" else [wanted]
     options.one_of(*state.plots, "all")(wanted, "plot")
-    plots = [state.plot(name) for name in names]
+    plots = [state.zoomed_plot(name) for name in names]
     tables = [plots[0].table] if len(plots) == 1 else []
     origin = {**state.origin(), "link": f"?{state.link()}", "plots": names}
     return plot_sheet(plots, 2 if len(plots) > 3 else len(plots), tables), origin

@@ -90,6 +90,7 @@ class InferenceSettings(GlobeState):
     seed: int = seed_setting("likelihood")
 
     view = "inference"
+    pictures = ("globes", *(name for each in PLOTS.values() for name in each), "sites", "facts")
     plots: ClassVar = PLOTS["data"]
 
     def __post_init__(self) -> None:

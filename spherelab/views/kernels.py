@@ -63,6 +63,7 @@ class KernelSettings(GlobeState):
     map: str | None = setting("none", options.optional(_names), in_every_link=False)
 
     view = "kernels"
+    pictures = ("kernel", "coefficients", "captured", "map", "facts", "sample")
     plots: ClassVar = {
         "kernel": "The kernel",
         "coefficients": "Schoenberg coefficients",

@@ -15,7 +15,7 @@ from spherelab.core.formatting import angle, number
 from spherelab.io import trajectories
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.motion.law import Law
-from spherelab.motion.levy import LevyProcess, levy_process
+from spherelab.motion.levy import LevyProcess, levy_process, points_of_process
 from spherelab.parsing import options
 from spherelab.parsing.options import Times
 from spherelab.parsing.text_form import parse_number
@@ -101,6 +101,7 @@ class MotionSettings(GlobeState):
     lat: float = setting("10", options.degrees(90))
 
     view = "motion"
+    pictures = ("cloud", "decay", "spectrum")
     plots: ClassVar = {"decay": "Legendre coefficients", "spectrum": "Coefficients by degree"}
     globe_values = False
 
@@ -223,7 +224,7 @@ class Cloud:
 
 
 def simulate_tracks(state: MotionSettings) -> tuple[Tracks, Cloud]:
-    process = state.process()
+    process = points_of_process(state.law, state.times.array, state.paths, state.seed)
     jumped = process.jumps.counts.any(axis=2).mean(axis=0)
     cloud = Cloud(process.coefficients(DEGREE), jumped, process.log_A[..., -1].mean(axis=0))
     return state.tracks(process), cloud

@@ -68,6 +68,7 @@ class WalkSettings(State):
     )
 
     view = "walks"
+    pictures = (*_PLOTS, *OF_A_KERNEL, *OF_A_MODEL, "facts")
     plots: ClassVar = _PLOTS | OF_A_KERNEL
 
     def __post_init__(self) -> None:

@@ -8,20 +8,16 @@ import asyncio
 import io
 from urllib.parse import urlsplit
 
-import holoviews as hv
-import numpy as np
 import openpyxl
 import panel as pn
 import panel_material_ui as mui
 from bokeh.document import Document
-from bokeh.models import ColumnDataSource
 from panel.util.parameters import edit_readonly
 from tornado.httpclient import AsyncHTTPClient
 from tornado.web import RequestHandler
 
 from spherelab.core import private_api
 from spherelab.dashboard.server.serving import free_port
-from spherelab.plotting.plot import curve
 from tests.helpers.paths import ROOT
 from tests.helpers.websocket_client import run_async
 
@@ -70,28 +66,6 @@ def test_tornado_application_is_the_one_that_answers():
 
     mine, usual = with_server(scene)
     assert (mine, b"<html" in usual) == (b"mine", True)
-
-
-def test_can_strand_updates_knows_the_queue_of_panel_1_9():
-    """tests/dashboard/test_slow_network.py shows that the updates are then sent."""
-    assert private_api.can_strand_updates(pn.io.document) or not pn.__version__.startswith("1.9.")
-
-
-def test_element_with_data_is_what_holoviews_constructor_makes():
-    x, y = np.arange(3.0), np.array([4.0, 6, 5])
-    made = hv.Curve((x, y), group="Kernel", label="a", datatype=["dictionary"])
-    first, second = curve(x, y, "Kernel", "a"), curve(x, -y, "Kernel", "a")
-    assert vars(first).keys() == vars(made).keys()
-    assert (first.range("y"), second.range("y"), first.label) == ((4, 6), (-6, -4), "a")
-    assert first._plot_id != second._plot_id != made._plot_id
-
-
-def test_data_sources_finds_holoviews_source_handles_in_order():
-    overlay = hv.Overlay([hv.Curve([(0, 1), (1, 2)]), hv.Scatter([(0, 3), (1, 4)])])
-    rendered = hv.Store.renderers["bokeh"].get_plot(overlay)
-    sources = private_api.data_sources(rendered)
-    assert [list(source.data["y"]) for source in sources] == [[1, 2], [3, 4]]
-    assert set(sources) == set(rendered.state.select(ColumnDataSource))
 
 
 def test_stop_following_busy_frees_a_material_page_from_panels_flag():

@@ -6,15 +6,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from bokeh.document import Document
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
 from spherelab.dashboard import jobs
 from spherelab.dashboard.pages.curvature import CurvatureView
+from spherelab.dashboard.session import Session
 from spherelab.io import shipped_certificates
-from spherelab.plotting.plot import Look
 from spherelab.views import curvature, downloads, links
 from spherelab.views.curvature import CurvatureSettings
 from tests.helpers.csv_files import read_csv
@@ -48,7 +47,7 @@ def test_every_plot_can_be_drawn_with_its_readings_inside(c, d):
     for plot in map(state.plot, state.plots):
         assert all(np.isfinite(layer.data["y"]).all() for layer in plot.layers)
         for layer in plot.layers:
-            if layer.group == "Readings":
+            if layer.role == "Readings":
                 assert all(plot.ylim[0] <= y <= plot.ylim[1] for y in layer.data["y"])
 
 
@@ -104,7 +103,7 @@ def test_a_solver_failure_is_shown_as_such_and_the_bound_stays(monkeypatch):
     monkeypatch.setattr(
         jobs.JobRunner, "replace", lambda self, work, show, done: submitted.append(done)
     )
-    view = CurvatureView(Document(), lambda: None, Look())
+    view = CurvatureView(Session(), lambda: None)
     view.show(CurvatureSettings(c=1.01, certify=True))
     before, failed = view._ladder.content, Future()
     failed.set_exception(sl.SolverError("HiGHS did not solve the linear programme"))
@@ -139,6 +138,6 @@ def test_other_states_can_be_drawn_while_one_waits_for_the_solver(monkeypatch):
     ],
 )
 def test_the_list_names_each_number_for_what_it_is(settings, label, value):
-    view = CurvatureView(Document(), lambda: None, Look())
+    view = CurvatureView(Session(), lambda: None)
     view.show(CurvatureSettings(**settings))
     assert [label, value] in [fact[:2] for fact in view._ladder.content["facts"]]

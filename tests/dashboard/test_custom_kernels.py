@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from bokeh.document import Document
 
 import spherelab as sl
-from spherelab.dashboard.app import VIEWS
 from spherelab.dashboard.components import model_menus, notation, sliders
-from spherelab.plotting.plot import Look
+from spherelab.dashboard.pages.catalogue import VIEWS
+from spherelab.dashboard.session import Session
 from spherelab.views.fields import FieldSettings, compute_movie
 from spherelab.views.kernels import KernelSettings
 from spherelab.views.links import settings_of
@@ -26,7 +25,7 @@ OWN = [
 
 @pytest.mark.parametrize("text", OWN, ids=range(len(OWN)))
 def test_an_own_kernel_is_drawn_on_any_sphere(text):
-    view = VIEWS["kernels"](Document(), lambda: None, Look())
+    view = VIEWS["kernels"](Session(), lambda: None)
     for d in ("1", "3", "inf"):
         view.show(state := KernelSettings().edited({"kernel": str(text), "d": d, "degree": "16"}))
         assert KernelSettings.from_link(state.texts()) == (state, [])
@@ -43,7 +42,7 @@ def test_free_names_become_sliders_under_their_own_names():
 def test_every_choice_of_every_fields_menu_is_simulated():
     start = {"model": "multiquadric()*gaussian_time()", "times": "0:1:4", "grid": "5x8"}
     state = FieldSettings().edited(start | {"degree": "4"})
-    view = VIEWS["fields"](Document(), lambda: None, Look())
+    view = VIEWS["fields"](Session(), lambda: None)
     for menu in model_menus.MENUS:
         for name in set(menu.options.values()) - {"other", "flat_taper"}:
             chosen = state.edited({"model": str(menu.write(state, name))})

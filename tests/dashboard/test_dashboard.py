@@ -3,33 +3,34 @@
 import math
 from urllib.parse import parse_qs, urlencode
 
-import holoviews as hv
 import numpy as np
 import pytest
-from bokeh.document import Document
-from bokeh.io.doc import patch_curdoc
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import spherelab as sl
 from spherelab.bounds.bracket import Bracket
 from spherelab.core import formatting
-from spherelab.dashboard.app import VIEWS
 from spherelab.dashboard.components import notation, sliders
-from spherelab.dashboard.components.live_plot import LivePlot, columns
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.tree import Tree
 from spherelab.dashboard.opening import read_link
+from spherelab.dashboard.pages.catalogue import VIEWS
+from spherelab.dashboard.session import Session
 from spherelab.kernels.spectral.coefficients import decay_rate, expand
 from spherelab.kernels.spectral.validity import theorem
-from spherelab.plotting.plot import Look
+from spherelab.plotting import screen_plots
+from spherelab.plotting.plot import image
 from spherelab.plotting.plots import curvature_plots, field_plots, kernel_plots
 from spherelab.views.fields import FieldSettings, compute_movie
 from spherelab.views.kernels import KernelSettings
 from tests.helpers import strategies
+from tests.helpers.websocket_client import header_of
 
 
 @pytest.fixture(scope="module")
 def views():
-    return {name: kind(Document(), lambda: None, Look()) for name, kind in VIEWS.items()}
+    return {name: kind(Session(), lambda: None) for name, kind in VIEWS.items()}
 
 
 @given(strategies.kernels, st.integers(0, 2**63 - 1))
@@ -92,6 +93,7 @@ def test_any_value_of_any_setting_is_drawn_or_explained(views, name):
                 assert state == view.settings()
             else:
                 view.show(state)
+                assert header_of(Tree(Group(view.main, view.sidebar)).changes())["components"]
 
 
 @pytest.mark.slow
@@ -111,6 +113,7 @@ def test_any_kernel_is_drawn(views, kernel, d, scale):
 def test_extreme_kernels_are_drawn(views, text):
     for scale in ("linear", "loglog"):
         views["kernels"].show(KernelSettings().edited({"kernel": text, "scale": scale}))
+        assert header_of(Tree(views["kernels"].main).changes())["components"]
     state = FieldSettings().edited({"model": text, "times": "0,1", "grid": "9x16"})
     views["fields"].show(state)
     assert np.isfinite(compute_movie(state, whole=True).frame(0)).all()
@@ -137,21 +140,14 @@ def test_the_frame_shown_in_a_drag_is_a_frame_of_the_simulated_movie():
         np.testing.assert_allclose(compute_movie(state, whole=whole).frame(17), expected, atol=1e-4)
 
 
-def test_a_plot_leaves_the_current_document_alone():
-    theme = (other := Document()).theme
-    with patch_curdoc(other):
-        LivePlot("kernel", Look()).show(kernel_plots.kernel_plot(sl.Askey()))
-    assert other.theme is theme
-
-
 def layer(plot, role):
-    return next(each for each in plot.layers if each.group == role)
+    return next(each.data for each in plot.layers if each.role == role)
 
 
 def test_noise_is_not_drawn_and_negative_coefficients_are_marked():
     smooth = kernel_plots.coefficient_plot(expand(sl.Multiquadric(0.3, 2), 2, 256), 1)
     assert 20 < layer(smooth, "Positive")["x"].max() < 40
-    assert len(layer(smooth, "Negative")) == 0
+    assert len(layer(smooth, "Negative")["x"]) == 0
     gaussian = kernel_plots.coefficient_plot(expand(sl.PoweredExponential(1, 2), 2, 12), 1)
     assert list(layer(gaussian, "Negative")["x"]) == [8, 10, 12]
 
@@ -171,27 +167,31 @@ def test_the_reference_slope_is_the_observed_one(text, d):
     assert np.log2(b[200] / b[100]) == pytest.approx(decay_rate(sl.parse(text), d), abs=0.2)
 
 
-def test_refilled_data_are_those_that_holoviews_would_render():
-    plots = [
-        kernel_plots.coefficient_plot(expand(sl.Matern(0.1, 9), 2, 256), 1, "loglog", -2),
-        curvature_plots.bounds_plot(Bracket(sl.curvature_bounds(1, 2))),
-        field_plots.correlation_map_plot(np.arange(24.0).reshape(4, 6), (10, 20)),
-    ]
-    for plot in plots:
-        rendered = hv.Store.renderers["bokeh"].get_plot(plot.styled())
-        for each, subplot in zip(plot.layers, rendered.subplots.values(), strict=True):
-            expected = subplot.handles["source"].data
-            assert set(columns(each)) == set(expected)
-            for key, column in columns(each).items():
-                np.testing.assert_array_equal(column, expected[key])
+@pytest.mark.parametrize("outlier", [3e-50, 1e-40])
+def test_an_image_reaches_the_browser_to_a_ten_thousandth_of_its_colour_bar(outlier):
+    values = 1e-50 * np.random.default_rng(1).random((4, 6))
+    values[0, :2] = outlier, np.nan
+    packed = screen_plots.layer_message(image(values, (0, 1), (0, 1), "Variance"), (0, 1e-50))
+    header = header_of(packed)
+    ((name, kind, size),) = header["arrays"]
+    sent = np.frombuffer(packed[-size * np.dtype(kind).itemsize :], kind).reshape(header["shape"])
+    if name == "levels":
+        sent = np.where(sent == 2**16 - 1, np.nan, header["low"] + header["step"] * sent)
+    np.testing.assert_allclose(sent, values, rtol=0, atol=1e-54)
 
 
 def test_maps_put_each_value_at_its_place():
     model = sl.anisotropic(sl.Poisson())
     variance = sl.variance_map(model, [0], grid=(19, 36))[0] + np.arange(19)[:, None]
-    image = field_plots.variance_map_plot(variance.values).layers[0]
+    cells = field_plots.variance_map_plot(variance.values).layers[0].data
     for lon, lat in [(-180, -90), (40, 30), (170, 80)]:
-        assert image[lon, lat] == pytest.approx(float(variance.sel(lon=lon, lat=lat)))
+        row, column = (
+            int(count * (at - low) / (high - low))
+            for count, at, (low, high) in zip(
+                cells["values"].shape, (lat, lon), (cells["y"], cells["x"]), strict=True
+            )
+        )
+        assert cells["values"][row, column] == pytest.approx(float(variance.sel(lon=lon, lat=lat)))
 
 
 def test_readings_never_round_to_something_false():

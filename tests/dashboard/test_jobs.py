@@ -8,23 +8,26 @@ from unittest.mock import MagicMock
 import pytest
 from bokeh.document import Document
 from bokeh.server.callbacks import NextTickCallback
-from panel.io.state import state
 
 import spherelab as sl
 from spherelab.core import progress
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.jobs import JobRunner, failure_text
 from spherelab.dashboard.latest_result import LatestResult
+from spherelab.dashboard.server.live_session import LiveSession
 
 
 @pytest.fixture
 def document():
     made, context = Document(), MagicMock()
-    context.session.connection_count, context.session._subscribed_connections = 0, []
     context.with_locked_document = lambda call: made.add_next_tick_callback(lambda: ran(call(made)))
     context.session._loop.add_callback = lambda callback, *arguments: callback(*arguments)
     made._session_context = lambda: context
     return made
+
+
+def live(document):
+    return LiveSession(document, lambda: None)
 
 
 def ran(coroutine):
@@ -50,7 +53,7 @@ def test_a_cancelled_simulation_stops_and_the_next_job_runs(document):
         ended.append(sl.levy_process([1, 2]))
 
     with ThreadPoolExecutor(1) as pool:
-        jobs = JobRunner(document, pool)
+        jobs = JobRunner(live(document), pool)
         jobs.submit(simulation, results.append)
         turn(document)
         started.wait()
@@ -70,7 +73,7 @@ def test_a_thread_leaves_the_document_to_the_event_loop(document):
         partial(*call)
     )
     with ThreadPoolExecutor(1) as pool:
-        JobRunner(document, pool).submit(int, results.append)
+        JobRunner(live(document), pool).submit(int, results.append)
         turn(document)
     assert len(handed) == 1
     assert not any(isinstance(each, NextTickCallback) for each in document.session_callbacks)
@@ -79,24 +82,21 @@ def test_a_thread_leaves_the_document_to_the_event_loop(document):
     assert len(results) == 1
 
 
-@pytest.mark.parametrize("lost", ["start", "return", "load", "timer"])
+@pytest.mark.parametrize("lost", ["start", "return", "timer"])
 def test_no_single_lost_callback_leaves_the_runner_stuck(document, lost, monkeypatch):
     session, results = document.session_context.session, []
-    session.connection_count = 1
     owner, name = {
         "start": (Document, "add_next_tick_callback"),
         "return": (session._loop, "add_callback"),
-        "load": (type(state), "onload"),
         "timer": (Document, "add_periodic_callback"),
     }[lost]
     with ThreadPoolExecutor(1) as pool:
-        jobs = JobRunner(document, pool)
+        jobs = JobRunner(live(document), pool)
         with monkeypatch.context() as patch:
             patch.setattr(owner, name, lambda *_: None)
             jobs.submit(lambda: "first", lambda job: results.append(job.result()))
             for _ in range(2):
                 turn(document, pool)
-        state._on_load(document)
         for _ in range(2):
             turn(document, pool, timers=True)
         assert results == ["first"]
@@ -117,21 +117,18 @@ def test_work_ends_when_the_server_stops(document, monkeypatch):
         reached.append("after")
 
     with ThreadPoolExecutor(1) as pool:
-        JobRunner(document, pool).submit(work, id)
+        JobRunner(live(document), pool).submit(work, id)
         turn(document)
     assert reached == ["before"]
 
 
-@pytest.mark.parametrize("connected", [0, 1])
-def test_a_result_waits_for_a_page_that_is_loading_but_not_for_one_yet_to_come(document, connected):
-    document.session_context.session.connection_count, results = connected, []
-    with ThreadPoolExecutor(1) as pool:
-        JobRunner(document, pool).submit(int, results.append)
-        for _ in range(2):
-            turn(document, pool)
-    assert len(results) == 1 - connected
-    state._on_load(document)
-    assert len(results) == 1
+def test_the_changes_are_sent_even_after_a_callback_that_fails(document):
+    sent, due = [], []
+    document.session_context.with_locked_document = due.append
+    LiveSession(document, lambda: sent.append("changes")).call_from_thread(lambda: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        ran(due.pop()(document))
+    assert sent == ["changes"]
 
 
 def test_a_result_for_an_earlier_subject_is_dropped_and_a_finished_one_is_kept(document):
@@ -141,7 +138,7 @@ def test_a_result_for_an_earlier_subject_is_dropped_and_a_finished_one_is_kept(d
         return lambda: ran_for.append(subject) or subject.upper()
 
     with ThreadPoolExecutor(1) as pool:
-        result = LatestResult(document, pool, arrivals.append)
+        result = LatestResult(live(document), pool, arrivals.append)
         assert result.want("a", work("a"))
         turn(document)
         pool.submit(int).result()  # The first has finished, but the page has not heard of it.
@@ -158,7 +155,7 @@ def test_a_result_for_an_earlier_subject_is_dropped_and_a_finished_one_is_kept(d
 def test_a_failure_is_reported_and_only_a_fault_is_raised(document):
     arrivals = []
     with ThreadPoolExecutor(1) as pool:
-        result = LatestResult(document, pool, arrivals.append)
+        result = LatestResult(live(document), pool, arrivals.append)
         result.want("bad input", lambda: sl.Exponential(c=-1))
         for _ in range(2):
             turn(document, pool)

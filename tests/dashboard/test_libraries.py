@@ -27,8 +27,9 @@ def test_the_server_loads_beforehand_all_that_a_function_may_import():
     wanted = imported_late() - {"distributed"}  # The dashboard runs no study.
     assert {"xarray", "scipy.special", "openpyxl"} <= wanted
     code = (
-        "import sys; from spherelab.dashboard.server.sessions import application; "
-        "application({}); print(*sys.modules)"
+        "import sys; from spherelab.dashboard.server import sessions; "
+        "from spherelab.dashboard.libraries import import_libraries; "
+        "import_libraries(); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert wanted - set(loaded) == set()

@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 import pytest
-from bokeh.document import Document
 from matplotlib.projections.geo import MollweideAxes
 from PIL import Image, ImageColor
 from playwright.sync_api import expect
@@ -13,10 +12,10 @@ from scipy import integrate, special
 
 import spherelab as sl
 from spherelab.dashboard.pages.motion import MotionView, movie_of_tracks, simulate_tracks
+from spherelab.dashboard.session import Session
 from spherelab.plotting import colours
 from spherelab.plotting.export.render_options import stage_fields
 from spherelab.plotting.globes.tracks import tracks_of
-from spherelab.plotting.plot import Look
 from spherelab.views import downloads
 from spherelab.views.motion import MotionSettings
 from tests.helpers import bumps, picture_readers
@@ -142,7 +141,7 @@ def test_the_band_is_the_standard_error_under_the_density_that_kernels_gets():
 
 @pytest.mark.slow
 def test_the_facts_exact_values_are_the_means_of_a_large_cloud():
-    view = MotionView(Document(), lambda: None, Look())
+    view = MotionView(Session(), lambda: None)
     view.show(state := MotionSettings(paths=4000, diffusion=0.5, stretch=0.8, duration=1))
     view.show_movie(movie_of_tracks(state, *simulate_tracks(state), whole=False))
     for label, value, _ in view._facts.content["facts"][1:]:

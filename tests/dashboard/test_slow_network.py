@@ -41,7 +41,7 @@ class SlowNetwork:
 
 @pytest.mark.parametrize("turns", [0, 1])
 def test_a_frame_arrives_if_it_is_ready_just_as_the_write_of_the_curves_ends(monkeypatch, turns):
-    """With no turn between the two, Panel 1.9 queues the frame and then stops its sender."""
+    """With no turn between the two, Panel 1.9's own queue would keep the frame back."""
     may_sample, sampling = threading.Event(), threading.Event()
     sample, display = kernel_globe._sample, Globes.display
 
@@ -59,16 +59,18 @@ def test_a_frame_arrives_if_it_is_ready_just_as_the_write_of_the_curves_ends(mon
         monkeypatch.setattr(
             Globes, "display", lambda *given: network.acknowledge(turns) or display(*given)
         )
-        # The socket is busy with Bokeh's receipt for the step, so Panel must queue the curves.
+        # The socket is busy with Bokeh's receipt for the step, and then with the curves.
         network.stalls = lambda message: '"OK"' in message
         frames, step = client.frames, asyncio.ensure_future(client.step(".c", "1.2"))
-        while not await asyncio.to_thread(sampling.wait, 0.5):
-            network.acknowledge()  # A later Bokeh does nothing else until its receipt has gone.
+        await asyncio.sleep(0.2)
         network.stalls = lambda message: '"answered"' in message
         network.acknowledge()
         await step
         network.stalls = lambda message: False
         may_sample.set()
+        # Bokeh may start no work for this visitor until its write has ended.
+        if not await asyncio.to_thread(sampling.wait, 0.5):
+            network.acknowledge(turns)
         await client.until(lambda: client.frames > frames)
         assert (client.frames, client.faults) == (frames + 1, [])
         await client.close()

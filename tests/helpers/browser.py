@@ -133,10 +133,15 @@ class Visit:
         return self.loaded()
 
     def loaded(self):
-        expect(self.page.locator(".slider").first).to_be_visible()
-        expect(self.page.locator("#loader")).to_be_hidden()
-        expect(self.plot(0)).to_be_visible()
-        self.until(lambda: not self.page.locator(".theatre.blank .notice:empty").count())
+        expect(self.page.locator(".slider:visible").first).to_be_visible()
+        expect(self.page.locator("#loader")).to_be_hidden()  # The release has one.
+        expect(self.page.locator(".bk-Figure:visible, .stage:visible").first).to_be_visible()
+        waiting = [
+            ".theatre.blank:visible .notice:empty",
+            ".chart:visible:not(:has(.bk-Figure))",
+            ".picture.stale:visible:not([data-name=spectrum])",
+        ]
+        self.until(lambda: not any(self.page.locator(each).count() for each in waiting))
         return self
 
     def until(self, condition):
@@ -170,13 +175,7 @@ class Visit:
             self.page.mouse.up()
 
     def select(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
-        # The entries became options in panel-material-ui 0.17.
-        old, new = (
-            self.page.get_by_role(r, name=option, exact=True) for r in ("menuitem", "option")
-        )
-        old.or_(new).click()
-        expect(self.page.get_by_role("listbox")).to_be_hidden()
+        self.page.get_by_role("combobox", name=label).select_option(label=option)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)

@@ -4,10 +4,12 @@ Thirty Chromiums would leave the server none of this machine, so the class is ma
 """
 
 import asyncio
+import gzip
 import itertools
 import json
 import re
 import time
+from base64 import b64decode
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -71,6 +73,7 @@ class WebSocketClient:
         self._reading.add_done_callback(lambda _: self._news.set())
         await self.until(lambda: self.models)
         self._event("document_ready", {})
+        self._to_frame({"listening": True})
         return self
 
     async def close(self):
@@ -109,10 +112,11 @@ class WebSocketClient:
     def row(self, key):
         return self._inputs(key)[1]
 
-    def tell(self, data, /, **message):
-        """A message from the component whose data model is `data`."""
-        owner = next(m for m in self.having("data") if m["data"] == {"id": data["id"]})
-        self._event("data_event", {"model": {"id": owner["id"]}, "data": _encoded(message)})
+    def tell(self, model, /, **message):
+        self._to_frame({"to": model["number"], "message": _encoded(message)})
+
+    def _to_frame(self, data):
+        self._event("data_event", {"model": {"id": self._frame}, "data": _encoded(data)})
 
     def send(self, key, text, final=True):
         self.tell(self._inputs(key)[0], key=key, text=text, final=final)
@@ -154,35 +158,46 @@ class WebSocketClient:
             if (part := await self._socket.read_message()) is None:
                 return None  # Closed amid a message. The socket says so only once.
             parts.append(part)
-        return header["msgtype"], json.loads(parts[1])
+        names = [json.loads(each)["id"] for each in parts[2::2]]
+        return header["msgtype"], json.loads(parts[1]), dict(zip(names, parts[3::2], strict=True))
 
     async def _read(self):
         while message := await self._receive():
-            kind, content = message
+            kind, content, buffers = message
             self.messages += kind == "PATCH-DOC"
             if kind == "ERROR":
                 self.faults.append(content)
-            for event in self._decoded(content).get("events", []):
-                self.curves += event["kind"] == "ColumnDataChanged"
-                if event["kind"] == "ModelChanged":
-                    self.curves += event["attr"] == "children"  # A plot with other layers.
-                    self.frames += event["attr"] == "frames"
-                    self.models.get(event["model"]["id"], {})[event["attr"]] = event["new"]
+            if kind == "PULL-DOC-REPLY":
+                self._frame = content["doc"]["roots"][0]["id"]
+            for data in _binary_values(content):
+                is_inline = isinstance(data, str)
+                self._update(gzip.decompress(b64decode(data)) if is_inline else buffers[data["id"]])
             self._news.set()
 
-    def _decoded(self, value):
-        """Plain values. A model goes into `models`, and leaves its id behind."""
-        if isinstance(value, list):
-            return [self._decoded(each) for each in value]
-        if not isinstance(value, dict):
-            return value
-        if value.get("type") == "map":
-            return {key: self._decoded(each) for key, each in value.get("entries", [])}
-        if value.get("type") == "object" and "id" in value:
-            attributes = self._decoded(value.get("attributes", {}))
-            self.models[value["id"]] = attributes | {"id": value["id"]}
-            return {"id": value["id"]}
-        return {key: self._decoded(each) for key, each in value.items()}
+    def _update(self, packed):
+        header = header_of(packed)
+        sizes = {name: size for name, _, size in header["arrays"]}
+        for number, changes in header["components"].items():
+            self.models.setdefault(number, {"number": int(number)}).update(changes)
+            self.curves += any(re.fullmatch(r"data\d+", name) for name in changes)
+            self.frames += "frames" in changes and sizes[changes["frames"]["blob"]] > 0
+
+
+def header_of(packed):
+    """As strictly as a browser reads it."""
+
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(packed[8 : 8 + int.from_bytes(packed[:8], "little")], parse_constant=refuse)
+
+
+def _binary_values(value):
+    if isinstance(value, dict) and value.get("type") == "bytes":
+        yield value["data"]
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _binary_values(each)
 
 
 def _encoded(mapping):

@@ -18,6 +18,7 @@ from playwright.sync_api import expect
 import spherelab as sl
 from tests.helpers.browser import colourful
 from tests.helpers.paths import ROOT
+from tests.helpers.websocket_client import header_of
 
 SESSION = """
 import json
@@ -74,7 +75,9 @@ def test_each_app_builds_its_view(name, monkeypatch):
     document = Document()  # Bokeh holds it only weakly.
     with patch_curdoc(document):
         runpy.run_path(str(ROOT / "apps" / f"{name}.py"))
-    assert pages[0].header[-1].query.startswith(f"view={name.replace('explorer', 'kernels')}&")
+    shell = header_of(pages[0].main[0].opening)["components"]["0"]
+    assert shell["view"] == name.replace("explorer", "kernels")
+    assert bool(shell["tabs"]) == (name == "explorer")
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 import spherelab as sl
 from scripts import brackets_table, families_table
 from spherelab.cli.commands import app
-from spherelab.dashboard.app import VIEWS
+from spherelab.dashboard.pages.catalogue import VIEWS
 from spherelab.io import formats
 from spherelab.views.links import PAGE_KEYS
 from tests.helpers.doc_pages import ALL_FIGURES, PAGES, TEXT, blocks, commands

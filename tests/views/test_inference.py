@@ -7,15 +7,14 @@ from dataclasses import replace
 import netCDF4
 import numpy as np
 import pytest
-from bokeh.document import Document
 from hypothesis import given
 from hypothesis import strategies as st
 
 import spherelab as sl
-from spherelab.dashboard.app import VIEWS
+from spherelab.dashboard.pages.catalogue import VIEWS
+from spherelab.dashboard.session import Session
 from spherelab.fields.grid import Grid
 from spherelab.plotting.globes.geometry import Camera
-from spherelab.plotting.plot import Look
 from spherelab.plotting.plots import orthographic
 from spherelab.plotting.scales import span
 from spherelab.views import downloads
@@ -75,7 +74,7 @@ def test_krige_does_not_write_over_its_input(run, tmp_path):
 
 
 def test_a_runaway_trend_leaves_the_globe_its_colours_over_the_sites():
-    view = VIEWS["inference"](Document(), lambda: None, Look())
+    view = VIEWS["inference"](Session(), lambda: None)
     state = InferenceSettings(
         data=sl.Observations(DATA.lon / 30, DATA.lat / 15, DATA.value), trend=3
     )
@@ -161,7 +160,7 @@ def test_a_printed_globe_shows_each_value_in_its_place():
         image = orthographic.sites_over_values(
             outline, points @ axis, camera, "Kriged", (-1, 1)
         ).layers[0]
-        values = along(image.dimension_values(2, flat=False))[50:-50]
+        values = along(image.data["values"])[50:-50]
         np.testing.assert_allclose(values, np.linspace(-1.02, 1.02, 900)[50:-50], atol=3e-3)
 
 
@@ -173,7 +172,7 @@ def test_a_colour_bar_takes_in_its_values(low, width):
 
 
 def test_the_view_refuses_what_cannot_be_drawn_and_stays():
-    view = VIEWS["inference"](Document(), lambda: None, Look())
+    view = VIEWS["inference"](Session(), lambda: None)
     view.show(InferenceSettings(part="compare"))
     for key, text, other in [
         ("other.kernel.c", "2", "2*exponential(c=2)"),

@@ -1,11 +1,9 @@
-"""The components' base classes, and the readers of their files in `static`."""
+"""The parts of a page, and the readers of their files in `static`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
-
-from panel.custom import JSComponent
+from typing import Any, ClassVar, Self
 
 from spherelab.plotting import browser
 
@@ -14,22 +12,55 @@ Listener = Callable[[Mapping[str, Any]], None]
 _FILES = Path(__file__).with_name("static")
 static = partial(browser.static, folder=_FILES)
 script = partial(browser.script, folder=_FILES)
-styles = partial(browser.styles, folder=_FILES)
 
 
-class Component(JSComponent):
-    """A JSComponent with a typed constructor."""
-
-    def __init__(self, **params: Any) -> None:
-        super().__init__(**params)  # type: ignore[no-untyped-call]
+def stylesheet() -> str:
+    own = ("buttons", "shell", "controls", "inputs", "bars", "readout", "scene", "guide", "dialogs")
+    return "\n".join([*browser.styles("globes.css"), *(static(f"{name}.css") for name in own)])
 
 
-class Messenger(Component):
-    """A component that hands the browser's messages, each with a `kind`, to `listen`."""
+class Component:
+    """The browser is told its public attributes. Assign them; never alter one in place.
 
-    def __init__(self, listen: Listener, **params: Any) -> None:
-        super().__init__(**params)
+    `kind` names the function in `components.js` that draws it.
+    """
+
+    kind: ClassVar[str]
+
+    def __init__(self, *children: "Component", listen: Listener | None = None) -> None:
+        self.children, self.visible = list(children), True
         self._listen = listen
 
-    def _handle_msg(self, data: Any) -> None:
-        self._listen(data)
+    def receive(self, message: Mapping[str, Any]) -> None:
+        """Take a message from the browser."""
+        if self._listen:
+            self._listen(message)
+
+    def properties(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key[0] != "_"}
+
+    def essential(self, is_essential: bool = True) -> Self:
+        """Say whether a control stays in a presentation, and comes first on a phone."""
+        self.is_essential = is_essential
+        return self
+
+    def iter_visible(self) -> Iterator["Component"]:
+        if self.visible:
+            yield self
+            for child in self.children:
+                yield from child.iter_visible()
+
+
+class Group(Component):
+    """Components one after the other."""
+
+    kind = "group"
+
+    def append(self, child: Component) -> None:
+        self.children = [*self.children, child]
+
+    def show_only(self, chosen: Component) -> None:
+        if chosen not in self.children:
+            self.append(chosen)
+        for child in self.children:
+            child.visible = child is chosen

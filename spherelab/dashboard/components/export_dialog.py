@@ -4,21 +4,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import param
 
-from spherelab.dashboard.components.base import Messenger, script, styles
+from spherelab.dashboard.components.base import Component, Listener
 from spherelab.plotting.browser import pack
 
 
-class ExportDialog(Messenger):
+class ExportDialog(Component):
     """It asks what there is to export only when it opens, so a drag costs it nothing."""
 
-    offer = param.Dict(default={})
-    status = param.Dict(default={})
-    file = param.Bytes(default=b"")
+    kind = "export"
 
-    _esm = script("export_dialog.js")
-    _stylesheets = styles("buttons.css", "export_dialog.css")
+    def __init__(self, listen: Listener) -> None:
+        super().__init__(listen=listen)
+        self.offer: dict[str, Any] = {}
+        self.status: dict[str, Any] = {}
+        self.estimate: dict[str, Any] = {}
+        self.file = b""
 
     def present(self, request: int, subjects: Sequence[Mapping[str, Any]], code: str) -> None:
         self.offer = {"request": request, "subjects": list(subjects), "script": code}

@@ -1,42 +1,31 @@
 """Globes side by side, with one camera, clock and colour bar."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import param
 
-from spherelab.dashboard.components.base import Listener, Messenger
-from spherelab.plotting.browser import pack, script, styles
+from spherelab.dashboard.components.base import Component, Listener
+from spherelab.plotting.browser import pack
 from spherelab.plotting.globes import geometry, live
 from spherelab.plotting.globes.live import Movie
 
 
-class Globes(Messenger):
+class Globes(Component):
     """The Live renderer, and the frame around PyVista's pictures.
 
     It gets the mesh and the frames once, and then plays, scrubs and turns on its own.
     """
 
-    titles = param.List()
-    mesh = param.Bytes(default=b"")
-    frames = param.Bytes(default=b"")
-    coastlines = param.Bytes(default=b"")
-    graticule = param.Bytes(default=b"")
-    sites = param.Bytes(default=b"")
-    picture = param.Bytes(default=b"")
-    settings = param.Dict(default={})
-    pose = param.Dict(default={})
-    notice = param.String()
-    clock_problem = param.String()
-    busy = param.Boolean()
+    kind = "globes"
 
-    _esm = script("globes.js")
-    _stylesheets = styles("globes.css")
-    _constants = live.CONSTANTS
-
-    def __init__(self, titles: Sequence[str], listen: Listener, **layout: Any) -> None:
-        super().__init__(listen, titles=list(titles), sizing_mode="stretch_both", **layout)
+    def __init__(self, titles: Sequence[str], listen: Listener) -> None:
+        super().__init__(listen=listen)
+        self.titles, self.constants = list(titles), live.CONSTANTS
+        self.mesh = self.frames = self.coastlines = self.graticule = self.sites = self.picture = b""
+        self.settings: dict[str, object] = {}
+        self.pose: dict[str, object] = {}
+        self.notice, self.clock_problem, self.busy = "", "", False
         self._reporting = False
         self._movie: Movie | None = None
         self._epoch = 0
@@ -68,9 +57,9 @@ class Globes(Messenger):
         """Answer the browser's request for a PyVista picture."""
         self.picture = pack({"request": request}, png=np.frombuffer(png or b"", np.uint8))
 
-    def _handle_msg(self, data: Any) -> None:
-        self._reporting = data["kind"] in ("pose", "point")
+    def receive(self, message: Mapping[str, Any]) -> None:
+        self._reporting = message["kind"] in ("pose", "point")
         try:
-            super()._handle_msg(data)
+            super().receive(message)
         finally:
             self._reporting = False

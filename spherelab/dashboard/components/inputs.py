@@ -1,12 +1,10 @@
 """Sliders and text boxes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import param
-
-from spherelab.dashboard.components.base import Component, script, styles
+from spherelab.dashboard.components.base import Component
 
 
 @dataclass(frozen=True)
@@ -15,6 +13,7 @@ class InputRow:
 
     `marks` has a letter for each stop: v for valid, i for invalid, u for undecided.
     With `bars`, the text is a list of numbers, each of which can be dragged.
+    `name` is what a teacher calls the slider, to pick it for a handout.
     """
 
     key: str
@@ -25,6 +24,7 @@ class InputRow:
     marks: str = ""
     hint: str = ""
     bars: bool = False
+    name: str = ""
 
 
 class Inputs(Component):
@@ -34,23 +34,25 @@ class Inputs(Component):
     and builds no queue, and the server is the one place where input is checked.
     """
 
-    rows = param.List()
-    problems = param.Dict(default={})
-    answered = param.Integer()
-
-    _esm = script("inputs.js")
-    _stylesheets = styles("inputs.css", "bars.css")
+    kind = "inputs"
 
     def __init__(self, edit: Callable[[str, str, bool, Callable[[], None]], None]) -> None:
         """`edit` gets a row's key and text, whether the slider was let go, and how to answer."""
-        super().__init__(sizing_mode="stretch_width", margin=(0, 10))
-        self._edit = edit
+        super().__init__()
+        self.problems: Mapping[str, str] = {}
+        self.answered, self.is_essential, self._edit = 0, True, edit
+        self.display([])
 
     def display(self, rows: Sequence[InputRow]) -> None:
+        self._rows = rows
         self.rows = [vars(row) | {"stops": " ".join(row.stops)} for row in rows]
 
-    def _handle_msg(self, data: Any) -> None:
-        self._edit(str(data["key"]), str(data["text"]), bool(data["final"]), self._answer)
+    @property
+    def sliders(self) -> list[InputRow]:
+        return [row for row in self._rows if row.stops]
+
+    def receive(self, message: Mapping[str, Any]) -> None:
+        self._edit(str(message["key"]), str(message["text"]), bool(message["final"]), self._answer)
 
     def _answer(self) -> None:
         self.answered += 1

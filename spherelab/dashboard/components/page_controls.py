@@ -1,34 +1,59 @@
-"""The page's own controls: the header's menus and switches, and the guide in the sidebar."""
+"""The frame around the views: the header, the guide and the address bar."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-import param
-
-from spherelab.dashboard.components.base import Listener, Messenger, script, styles
-
-
-class Toolbar(Messenger):
-    """Menus of (name, title, detail) by kind, and the switches for the theme and large type."""
-
-    menus = param.Dict(default={})
-    look = param.Dict(default={})
-    narrow = param.Boolean(doc="Set by the browser, from the width of its window.")
-    listening = param.Boolean(doc="What the browser sets before this is set would be lost.")
-
-    _esm = script("toolbar.js")
-    _stylesheets = styles("buttons.css", "toolbar.css")
+from spherelab.dashboard.components.base import Component, Group, Listener
+from spherelab.dashboard.components.text import Readout
 
 
-class Guide(Messenger):
-    """A step of a lesson, or the caption of a figure. All of it is shown as text."""
+class Shell(Component):
+    """The whole page. A tab is (name, title), and an entry of a menu (name, title, detail)."""
 
-    content = param.Dict(default={})
+    kind = "shell"
 
-    _esm = script("guide.js")
-    _stylesheets = styles("buttons.css", "guide.css")
+    def __init__(self, listen: Listener, guide: "Guide", *tools: Component) -> None:
+        self._banner, self._sidebar, self._main = Readout(), Group(), Group()
+        super().__init__(guide, self._sidebar, self._banner, self._main, *tools, listen=listen)
+        self.tabs: list[tuple[str, str]] = []
+        self.menus: Mapping[str, list[list[str]]] = {}
+        self.title, self.view, self.dark, self.present = "spherelab", "", False, False
+
+    def display(self, view: str, sidebar: Component, main: Component) -> None:
+        self.view = view
+        self._sidebar.show_only(sidebar)
+        self._main.show_only(main)
+
+    def warn(self, headline: str = "", text: str = "") -> None:
+        self._banner.display("invalid" * bool(headline), headline, text)
+
+
+class AddressBar(Component):
+    """Keeps the query in the browser's address bar. A new `place` is a new entry in its history.
+
+    `answered` is the number of the last Back or Forward that the page has followed.
+    """
+
+    kind = "address"
 
     def __init__(self, listen: Listener) -> None:
-        super().__init__(listen, sizing_mode="stretch_width", margin=0)
+        super().__init__(listen=listen)
+        self.query, self.place, self.is_guided, self.answered = "", "", False, 0
+
+
+class Guide(Component):
+    """A step of a lesson, or the caption of a figure. All of it is shown as text.
+
+    `standing` is "own" beside its own settings, and "changed" once the visitor has moved them.
+    Beside any others it is "away", and only offers the way back.
+    """
+
+    kind = "guide"
+
+    def __init__(self, listen: Listener) -> None:
+        super().__init__(listen=listen)
+        self.content: dict[str, Any] = {}
+        self.standing = "own"
 
     def display(
         self,

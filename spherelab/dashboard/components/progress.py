@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-import panel as pn
-from bokeh.document import Document
-
 from spherelab.dashboard import thread_pools
-from spherelab.dashboard.components import layout
+from spherelab.dashboard.components.base import Component, Group
+from spherelab.dashboard.components.controls import Button, ProgressBar
 from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import failure_text
 from spherelab.dashboard.latest_result import LatestResult
+from spherelab.dashboard.session import Session
 
 _T = TypeVar("_T")
 
@@ -19,18 +18,17 @@ class ProgressPanel:
     """A bar, a line of text and a button, which says Cancel while there is work."""
 
     def __init__(self, on_click: Callable[[], None], *, button_first: bool = False) -> None:
-        self.status, self._bar = Readout("status"), layout.progress_bar()
-        self._button = layout.button("Cancel")
-        self._button.on_click(lambda _: on_click())
+        self.status, self._bar = Readout("status"), ProgressBar()
+        self._button = Button("Cancel", on_click).essential()
         self._button.visible = False
-        parts = [self._bar, self.status]
+        parts: list[Component] = [self._bar, self.status]
         parts.insert(0 if button_first else len(parts), self._button)
-        self.panel = pn.Column(*parts, sizing_mode="stretch_width")
+        self.panel = Group(*parts)
 
     def show_busy(self, text: str, share: float) -> None:
         self.status.display("status", text=text)
-        self._bar.param.update(visible=True, value=round(100 * share))
-        self._button.param.update(label="Cancel", visible=True, disabled=False)
+        self._bar.visible, self._bar.share = True, round(share, 2)
+        self._set_button("Cancel", enabled=True)
 
     def show_idle(
         self, text: str = "", button: str = "", *, tone: str = "status", enabled: bool = True
@@ -38,7 +36,11 @@ class ProgressPanel:
         """`button` is its label. Without one, it is hidden."""
         self.status.display(tone, text=text)
         self._bar.visible = False
-        self._button.param.update(label=button, visible=bool(button), disabled=not enabled)
+        self._set_button(button, enabled)
+
+    def _set_button(self, label: str, enabled: bool) -> None:
+        button = self._button
+        button.label, button.visible, button.disabled = label, bool(label), not enabled
 
 
 class CancellableResult(Generic[_T]):
@@ -47,10 +49,10 @@ class CancellableResult(Generic[_T]):
     `arrived` is called when the work has ended, with a result or a `failure`.
     """
 
-    def __init__(self, document: Document, arrived: Callable[[], None]) -> None:
+    def __init__(self, session: Session, arrived: Callable[[], None]) -> None:
         self._progress, self._arrived = ProgressPanel(self._on_click), arrived
         self._result = LatestResult[_T](
-            document, thread_pools.FITS, self._on_end, self._progress.show_busy
+            session, thread_pools.FITS, self._on_end, self._progress.show_busy
         )
         self.panel, self.get, self.failure = self._progress.panel, self._result.get, ""
 

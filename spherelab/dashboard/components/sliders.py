@@ -1,7 +1,8 @@
 """Slider rows: for plain settings, and for every parameter inside a kernel or model."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import TypeVar
@@ -10,7 +11,7 @@ import numpy as np
 
 from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.core.formatting import angle
-from spherelab.core.terms import Parameter, Path, Term, number_text, parameters
+from spherelab.core.terms import Parameter, Path, Term, named_parameters, number_text
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.notation import part_title
 from spherelab.kernels import Proof
@@ -34,7 +35,7 @@ def slider(
     values = list(stops)
     position = min(range(len(values)), key=lambda i: values[i] != value and abs(values[i] - value))
     texts = [number_text(stop) for stop in values]
-    return InputRow(key, label, as_text(value), texts, position, marks, hint)
+    return InputRow(key, label, as_text(value), texts, position, marks, hint, name=key)
 
 
 def setting_rows(state: Settings, group: str = "main") -> list[InputRow]:
@@ -71,8 +72,8 @@ def stops_of(spec: Parameter) -> tuple[float, ...]:
 
 def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None) -> list[InputRow]:
     """A slider for each parameter, with its track marked by what `theorem` proves along it."""
-    found = list(_parameters(term))
-    owners = {path[:-1] for path, _, _ in found}
+    found = named_parameters(term)
+    owners = {path[:-1] for path, _, _ in found.values()}
     rows, nodes = [], dict(term.iter_terms())
     # The marks come by bisection, which a user's own formula could fool.
     theorem = (
@@ -80,7 +81,7 @@ def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None)
         if term.has_custom_part or any(isinstance(n, Walked) for n in nodes.values())
         else theorem
     )
-    for path, spec, value in found:
+    for name, (path, spec, value) in found.items():
         label = f"{spec.symbol}, {spec.role}" + (" (rad)" if spec.angle else "")
         if isinstance(owner := nodes[path[:-1]], Constant):
             formulas = {each[:-2] for each in owners if isinstance(nodes[each], Constant)}
@@ -90,7 +91,7 @@ def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None)
         stops = stops_of(spec)
         marks = _marks(term, path, stops, theorem) if theorem else ""
         hint = f"{angle(value)}. {ANGLE_HINT}" if spec.angle else ""
-        rows.append(slider(_key(path), label, value, stops, marks, hint))
+        rows.append(replace(slider(_key(path), label, value, stops, marks, hint), name=name))
     if bars := _with_bars(term):
         numbers = ", ".join(map(number_text, bars[1].b))
         label = f"b₀, b₁, … on {sphere_name(bars[1].d)}"
@@ -115,7 +116,7 @@ def with_parameter(term: _Term, key: str, text: str) -> _Term:
             )
         b = [parse_number(part, f"b_{n}") for n, part in enumerate(parts)]
         return term.replaced(bars[0], Spectrum(b, bars[1].d))
-    for path, spec, _ in _parameters(term):
+    for path, spec, _ in named_parameters(term).values():
         if _key(path) == key:
             name = str(getattr(dict(term.iter_terms())[path[:-1]], "label", path[-1]))
             return term.replaced(path, parse_number(text, name, angle=spec.angle or spec.signed))
@@ -147,12 +148,6 @@ def _marks(
         whole = []
     anchors = sorted({0, last, *whole, *(min(index + 1, last) for index in whole)})
     return at(0) + "".join(after(a, b) for a, b in pairwise(anchors))
-
-
-def _parameters(term: Term) -> Iterator[tuple[Path, Parameter, float]]:
-    for path, owner in term.iter_terms():
-        for name, spec in parameters(type(owner)).items():
-            yield (*path, name), spec, getattr(owner, name)
 
 
 def _key(path: Path) -> str:

@@ -1,11 +1,9 @@
 """Components that put the server's text on the page as text, never as markup."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import param
-
-from spherelab.dashboard.components.base import Component, script, styles
+from spherelab.dashboard.components.base import Component
 from spherelab.plotting import colours
 
 
@@ -26,17 +24,14 @@ class Fact(NamedTuple):
 class Readout(Component):
     """A headline, a sentence and a list of values. Any may be empty.
 
-    `tone` is a class of `readout.css`. Unlike a Markdown pane, an update lays out nothing else.
+    `tone` is a class of `readout.css`.
     """
 
-    content = param.Dict(default={})
-    subject = param.String()
+    kind = "readout"
 
-    _esm = script("readout.js")
-    _stylesheets = styles("readout.css")
-
-    def __init__(self, tone: str = "", headline: str = "", text: str = "", **layout: Any) -> None:
-        super().__init__(**{"sizing_mode": "stretch_width", "margin": (2, 10), **layout})
+    def __init__(self, tone: str = "", headline: str = "", text: str = "") -> None:
+        super().__init__()
+        self.is_essential = True
         self.display(tone, headline, text)
 
     def display(
@@ -46,20 +41,11 @@ class Readout(Component):
         self.content = {"tone": tone, "headline": headline, "text": text, "facts": listed}
 
 
-def caption(subject: str) -> Readout:
-    """A picture's heading, with a button that opens the export dialog at `subject`."""
-    box = {"container-type": "inline-size", "flex": "none"}
-    return Readout("caption", subject=subject, margin=(2, 10, 0, 10), styles=box)
+class TypesetFormula(Component):
+    """LaTeX between \\( and \\), which MathJax typesets."""
 
+    kind = "formula"
 
-def fixed_height(count: float) -> dict[str, str]:
-    """A fixed height that grows with the type, so that new text lays out nothing else."""
-    return {"height": f"{count}em", "flex": "none"}
-
-
-class AddressBar(Component):
-    """Keeps the query in the browser's address bar."""
-
-    query = param.String()
-
-    _esm = script("address_bar.js")
+    def __init__(self, latex: str = "") -> None:
+        super().__init__()
+        self.latex = latex

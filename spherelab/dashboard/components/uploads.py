@@ -6,17 +6,16 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar
 
-import panel as pn
-from bokeh.document import Document
-
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formatting import sentence
 from spherelab.core.terms import Term
 from spherelab.dashboard import thread_pools
-from spherelab.dashboard.components import layout
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import Select
 from spherelab.dashboard.components.file_picker import FilePicker
 from spherelab.dashboard.components.text import Readout
 from spherelab.dashboard.jobs import JobRunner
+from spherelab.dashboard.session import Session
 from spherelab.io import kernel_files
 from spherelab.io.prompts import Answers, KernelReading, QuestionError
 from spherelab.kernels import Kernel
@@ -33,15 +32,13 @@ class FileUpload(ABC, Generic[_R]):
     labels: ClassVar[Mapping[str, str]]
     """Of the menu for each question."""
 
-    def __init__(self, document: Document) -> None:
-        self._jobs, self._setting = JobRunner(document, thread_pools.FILES), False
+    def __init__(self, session: Session) -> None:
+        self._jobs = JobRunner(session, thread_pools.FILES)
         self.data, self.name = b"", ""
         self.answers: dict[str, str] = {}
-        self.status = Readout("status", margin=(0, 10, 6, 10))
-        self._menus: dict[str, Any] = {}
-        wide = {"sizing_mode": "stretch_width", "margin": (6, 10)}
-        picker = FilePicker(self._on_file, label=self.button, max_bytes=self.max_bytes, **wide)
-        self.panel = pn.Column(picker, self.status, sizing_mode="stretch_width")
+        self.status = Readout("status").essential(False)
+        self._menus: dict[str, Select] = {}
+        self.panel = Group(FilePicker(self._on_file, self.button, self.max_bytes), self.status)
 
     @abstractmethod
     def read(self, data: bytes, name: str, answers: Mapping[str, str]) -> _R:
@@ -79,9 +76,9 @@ class FileUpload(ABC, Generic[_R]):
             self.data, self.name = data, name
             self._read()
 
-    def _on_answer(self, option: str, event: Any) -> None:
-        if not self._setting and event.new != "?":
-            self.answer(option, event.new)
+    def _on_answer(self, option: str, text: str) -> None:
+        if text != "?":
+            self.answer(option, text)
             self._read()
 
     def answer(self, option: str, text: str) -> None:
@@ -101,15 +98,11 @@ class FileUpload(ABC, Generic[_R]):
             self.status.display("refused", text=sentence(str(error)))
 
     def offer(self, option: str, options: Mapping[str, str], value: str) -> None:
-        if option not in self._menus:  # Each menu slows the page's start, so it waits for its use.
-            self._menus[option] = menu = layout.menu(self.labels[option], _UNANSWERED)
-            menu.param.watch(partial(self._on_answer, option), "value")
+        if option not in self._menus:
+            self._menus[option] = menu = Select(self.labels[option], options)
+            menu.on_change(partial(self._on_answer, option))
             self.panel.append(menu)
-        self._setting = True
-        try:
-            layout.offer(self._menus[option], options, value)
-        finally:
-            self._setting = False
+        self._menus[option].offer(options, value)
         self._menus[option].visible = True
 
 
@@ -128,10 +121,10 @@ class KernelUpload(FileUpload[KernelReading]):
     }
 
     def __init__(
-        self, document: Document, take: Callable[[Kernel, Callable[[], None]], None]
+        self, session: Session, take: Callable[[Kernel, Callable[[], None]], None]
     ) -> None:
         """`take` gets the kernel, and what to call once it has been tried."""
-        super().__init__(document)
+        super().__init__(session)
         self._take = take
         self._kernel: Kernel | None = None
 

@@ -5,23 +5,22 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from typing import Any, ClassVar, Generic, TypeVar
 
-import panel as pn
-from bokeh.document import Document
-from panel.viewable import Viewable
-
 from spherelab.core.errors import SpherelabError
-from spherelab.dashboard.components import layout, sliders
+from spherelab.dashboard.components import sliders
+from spherelab.dashboard.components.base import Component
+from spherelab.dashboard.components.controls import Button, ValueControl
 from spherelab.dashboard.components.inputs import InputRow, Inputs
 from spherelab.dashboard.components.live_plot import LivePlot
-from spherelab.dashboard.components.text import Readout
+from spherelab.dashboard.components.scene import Picture, PictureBoard
+from spherelab.dashboard.components.text import Readout, TypesetFormula
 from spherelab.dashboard.components.uploads import KernelUpload
-from spherelab.dashboard.jobs import run_in_order
+from spherelab.dashboard.session import Session
 from spherelab.kernels import Kernel
 from spherelab.parsing.options import as_text
-from spherelab.plotting.plot import Look
 from spherelab.views.base import State
 
 S = TypeVar("S", bound=State)
+_Bound = TypeVar("_Bound", bound=ValueControl)
 
 
 class View(ABC, Generic[S]):
@@ -29,27 +28,25 @@ class View(ABC, Generic[S]):
 
     title: ClassVar[str]
     settings: type[S]
-    sidebar: Viewable
-    main: Viewable
+    sidebar: Component
+    main: Component
+    whole_movies = True
+    """Off in a handout, which holds one frame for each stop of its sliders."""
 
     def __init__(
         self,
-        document: Document,
+        session: Session,
         settled: Callable[[], None],
-        look: Look,
         visit: Callable[[State], None] | None = None,
     ) -> None:
         """`settled` is called whenever the state has come to rest. `visit` opens another view."""
         self._visit = visit
-        self.document = document
+        self.session = session
         self.state = self.settings()
         self._settled = settled
         self._followers: list[Callable[[S], None]] = []
         self._inputs: list[Inputs] = []
         self._error_labels: dict[str, Readout] = {}
-        self._look = look
-        self._plots: list[LivePlot] = []
-        self._following = False
         self._final = True
         self.build()
 
@@ -72,24 +69,23 @@ class View(ABC, Generic[S]):
 
     def change(self, key: str, new_state: Callable[[], S], final: bool = True) -> None:
         """Move to a new state. If that fails, say why beside the row `key`, and stay."""
-        with pn.io.hold(self.document):
-            problems = {}
-            try:
-                self.show(new_state(), final)
-            except SpherelabError as error:
-                problems[key] = str(error)
-                if final and not self._final:
-                    # A drag ended on a refused value. Its last good one now gets the full picture.
-                    self.show(self.state)
-                    self._settled()
-                else:
-                    self._follow()
-            for inputs in self._inputs:
-                inputs.problems = problems
-            for name, label in self._error_labels.items():
-                label.display("refused", text=problems.get(name, ""))
-            if final and not problems:
+        problems = {}
+        try:
+            self.show(new_state(), final)
+        except SpherelabError as error:
+            problems[key] = str(error)
+            if final and not self._final:
+                # A drag ended on a refused value. Its last good one now gets the full picture.
+                self.show(self.state)
                 self._settled()
+            else:
+                self._follow()
+        for inputs in self._inputs:
+            inputs.problems = problems
+        for name, label in self._error_labels.items():
+            label.display("refused", text=problems.get(name, ""))
+        if final and not problems:
+            self._settled()
 
     def change_in_thread(
         self,
@@ -106,7 +102,7 @@ class View(ABC, Generic[S]):
             finally:
                 then()
 
-        run_in_order(self.document, lambda: new_state().precompute(final), finish)
+        self.session.run_in_order(lambda: new_state().precompute(final), finish)
 
     def take_pose(self, key: str, message: Mapping[str, Any]) -> None:
         """Follow a globe that the visitor has turned."""
@@ -115,26 +111,48 @@ class View(ABC, Generic[S]):
             self.change(key, lambda: self.state.edited(camera))
 
     def _follow(self) -> None:
-        self._following = True
-        try:
-            for follower in self._followers:
-                follower(self.state)
-        finally:
-            self._following = False
+        for follower in self._followers:
+            follower(self.state)
 
     def follow(self, follower: Callable[[S], None]) -> None:
         """Call `follower` with each new state."""
         self._followers.append(follower)
 
-    def live_plot(self, name: str) -> LivePlot:
-        """A place for the state's plot `name`."""
-        self._plots.append(LivePlot(name, self._look))
-        return self._plots[-1]
+    def scene(
+        self, lede: str, formula: TypesetFormula, *pictures: Picture, verdict: Readout | None = None
+    ) -> PictureBoard:
+        """The pictures, in the order of importance that the view's settings give them."""
 
-    def restyle(self, look: Look) -> None:
-        self._look = look
-        for plot in self._plots:
-            plot.restyle(look)
+        def on_show(message: Mapping[str, Any]) -> None:
+            self.change_in_thread("", lambda: self.state.edited({"show": str(message["show"])}))
+
+        rank = self.settings.pictures.index
+        for picture in pictures:
+            picture.members = sorted(picture.members, key=lambda each: rank(each[0]))
+        ordered = sorted(pictures, key=lambda each: rank(each.name))
+        scene = PictureBoard(lede, formula, verdict or Readout(), ordered, on_show)
+        self.follow(lambda state: setattr(scene, "show", state.show))
+        return scene
+
+    def live_plots(self, labels: Mapping[str, str]) -> dict[str, LivePlot]:
+        """A place for each of the state's plots, given by name and label."""
+        return {name: self._live_plot(name, label) for name, label in labels.items()}
+
+    def _live_plot(self, name: str, label: str) -> LivePlot:
+        def zoomed(ends: str) -> S:
+            return self.state.edited({"ranges": self.state.ranges.text_with(name, ends)})
+
+        def on_zoom(message: Mapping[str, Any]) -> None:
+            self.change_in_thread("", lambda: zoomed(str(message["ends"])))
+
+        plot = LivePlot(name, label, on_zoom)
+        self.follow(lambda state: plot.zoom_to(state.ranges.by_plot.get(name)))
+        return plot
+
+    def sliders(self) -> list[InputRow]:
+        """Those that a handout can have, as they stand."""
+        rows = (each.sliders for each in self.sidebar.iter_visible() if isinstance(each, Inputs))
+        return [row for some in rows for row in some]
 
     def inputs(self, rows: Callable[[S], Sequence[InputRow]]) -> Inputs:
         inputs = Inputs(
@@ -152,45 +170,40 @@ class View(ABC, Generic[S]):
 
     def error_label(self, key: str) -> Readout:
         """A place for the problems of controls that have no row beside them."""
-        return self._error_labels.setdefault(key, Readout(margin=(0, 10)))
+        return self._error_labels.setdefault(key, Readout())
 
-    def uploader(self, key: str, with_file: Callable[[Kernel], S]) -> Viewable:
+    def uploader(self, key: str, with_file: Callable[[Kernel], S]) -> Component:
         """For a kernel that goes into the setting `key`."""
 
         def take(kernel: Kernel, then: Callable[[], None]) -> None:
             self.change_in_thread(key, lambda: with_file(kernel), then=then)
 
-        uploader = KernelUpload(self.document, take)
+        uploader = KernelUpload(self.session, take)
         self.follow(lambda state: uploader.follow(getattr(state, key)))
         return uploader.panel
 
     def bind(
-        self, widget: Any, key: str, read: Callable[[S], object], write: Callable[[Any], S]
-    ) -> Any:
-        """Tie a widget's value to the state. Its problems are shown beside the row `key`."""
+        self, control: _Bound, key: str, read: Callable[[S], object], write: Callable[[Any], S]
+    ) -> _Bound:
+        """Tie a control's value to the state. Its problems are shown beside the row `key`."""
+        control.on_change(lambda value: self.change_in_thread(key, lambda: write(value)))
+        self.follow(lambda state: setattr(control, "value", read(state)))
+        return control
 
-        def on_value(event: Any) -> None:
-            if not self._following:
-                self.change_in_thread(key, lambda: write(event.new))
-
-        widget.param.watch(on_value, "value")
-        self.follow(lambda state: setattr(widget, "value", read(state)))
-        return widget
-
-    def bind_setting(self, widget: Any, key: str) -> Any:
+    def bind_setting(self, control: _Bound, key: str) -> _Bound:
+        # A zoom belongs to the scale on which it was made.
+        also = {"ranges": "none"} if key == "scale" else {}
         return self.bind(
-            widget,
+            control,
             key,
             lambda state: getattr(state, key),
-            lambda value: self.state.edited({key: as_text(value)}),
+            lambda value: self.state.edited({key: as_text(value), **also}),
         )
 
-    def button(self, label: str, key: str, new_state: Callable[[], S]) -> Any:
-        button = layout.button(label)
-        button.on_click(lambda _: self.change_in_thread(key, new_state))
-        return button
+    def button(self, label: str, key: str, new_state: Callable[[], S]) -> Button:
+        return Button(label, lambda: self.change_in_thread(key, new_state))
 
-    def view_link_button(self, label: str, other: Callable[[S], State]) -> list[Viewable]:
+    def view_link_button(self, label: str, other: Callable[[S], State]) -> list[Component]:
         """A button that opens another view, and its error label. A view on its own has none."""
         if (visit := self._visit) is None:
             return []
@@ -199,6 +212,4 @@ class View(ABC, Generic[S]):
             visit(other(self.state))
             return self.state
 
-        button = layout.button(label)
-        button.on_click(lambda _: self.change(label, leave))
-        return [button, self.error_label(label)]
+        return [Button(label, lambda: self.change(label, leave)), self.error_label(label)]

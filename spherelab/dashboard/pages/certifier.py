@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from bokeh.document import Document
-
 from spherelab.bounds.bracket import Bracket
 from spherelab.bounds.certify import certifiable
 from spherelab.core.errors import SpherelabError
@@ -14,16 +12,17 @@ from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.progress import ProgressPanel
 from spherelab.dashboard.jobs import failure_text
 from spherelab.dashboard.latest_result import LatestResult
+from spherelab.dashboard.session import Session
 from spherelab.views.curvature import CurvatureSettings
 
 
 class Certifier:
-    def __init__(self, document: Document, switch: Callable[[bool], None]) -> None:
+    def __init__(self, session: Session, switch: Callable[[bool], None]) -> None:
         """`switch` sets the view's `certify`, and draws it again."""
         self._switch = switch
         self._progress = ProgressPanel(lambda: switch(not self._result.is_busy), button_first=True)
         self._result = LatestResult[Bracket](
-            document, thread_pools.CERTIFICATES, self._on_end, self._progress.show_busy
+            session, thread_pools.CERTIFICATES, self._on_end, self._progress.show_busy
         )
         self.panel = self._progress.panel
 

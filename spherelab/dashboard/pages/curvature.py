@@ -3,17 +3,16 @@
 import math
 from dataclasses import replace
 
-import panel as pn
-
 from spherelab.core.formatting import angle, bracket, format_bound, number, percent
-from spherelab.dashboard.components import layout
-from spherelab.dashboard.components.text import Fact, Readout
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import Choice
+from spherelab.dashboard.components.scene import table
+from spherelab.dashboard.components.text import Fact, Readout, TypesetFormula
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.certifier import Certifier
 from spherelab.plotting import colours
 from spherelab.views.curvature import CurvatureSettings
 
-_ASIDE = {"flex": "0 0 calc(95px + 175px * var(--type, 1))"}
 _DEFINITION = (
     r"\(a_d^c = \inf\,\{-\psi''(0) : \psi \text{ valid on } S^d,\ \psi(0) = 1,\ "
     r"\psi = 0 \text{ on } [c, \pi]\}\)"
@@ -25,23 +24,16 @@ class CurvatureView(View[CurvatureSettings]):
     settings = CurvatureSettings
 
     def build(self) -> None:
-        self._curves = {name: self.live_plot(name) for name in CurvatureSettings.plots}
-        bounds, narrow, *below = (plot.panel for plot in self._curves.values())
+        self._curves = self.live_plots(CurvatureSettings.plots)
         self._answer, self._ladder = Readout(), Readout()
-        self._certifier = Certifier(self.document, self._certify)
+        self._certifier = Certifier(self.session, self._certify)
         lede = "How flat can a taper be? The answer lies between the bounds."
-        readouts = pn.Column(self._answer, self._ladder, styles=_ASIDE)
-        self.main = pn.Column(
-            layout.heading(lede, layout.formula_pane(_DEFINITION)),
-            layout.band(4, bounds, narrow, readouts),
-            layout.band(3, *below),
-            sizing_mode="stretch_both",
-        )
-        self.sidebar = pn.Column(
+        pictures = *self._curves.values(), table(self._ladder)
+        self.main = self.scene(lede, TypesetFormula(_DEFINITION), *pictures, verdict=self._answer)
+        self.sidebar = Group(
             self.setting_inputs(),
-            self.bind_setting(layout.choice({"Log scale": "log", "Times c²": "scaled"}), "scale"),
+            self.bind_setting(Choice("Scale", {"Log scale": "log", "Times c²": "scaled"}), "scale"),
             self._certifier.panel,
-            sizing_mode="stretch_width",
         )
 
     def edited(self, key: str, text: str) -> CurvatureSettings:
@@ -59,7 +51,9 @@ class CurvatureView(View[CurvatureSettings]):
         lower, upper = shown.bracket.lower, shown.bracket.upper
         answer = "{} ≤ a ≤ {}".format(*bracket(lower, upper)) if lower != upper else f"a = {lower}"
         width = "exact" if lower == upper else f"{percent(max(upper / lower - 1, 0))} wide"
-        self._answer.display("answer", answer, f"{width.capitalize()}, at c = {angle(state.c)}")
+        self._answer.display(
+            "found answer", answer, f"{width.capitalize()}, at c = {angle(state.c)}"
+        )
         self._ladder.display("ladder", facts=_ladder(shown))
         self._certifier.follow(state)
 

@@ -7,15 +7,17 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from spherelab.core import limits
 from spherelab.core.errors import RenderError
 from spherelab.core.formatting import percent, sentence
 from spherelab.dashboard import thread_pools
-from spherelab.dashboard.components import layout, model_menus, notation, sliders
+from spherelab.dashboard.components import model_menus, notation, sliders
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import Advanced, Choice, Select, SideBySide, Toggle
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.live_plot import LivePlot
+from spherelab.dashboard.components.scene import Picture
+from spherelab.dashboard.components.text import TypesetFormula
 from spherelab.dashboard.jobs import JobRunner
 from spherelab.dashboard.pages.movie_view import MovieView
 from spherelab.fields.models.base import Anisotropic
@@ -36,42 +38,41 @@ class FieldsView(MovieView[FieldSettings, Movie]):
     settings = FieldSettings
 
     def build(self) -> None:
-        self._formula = layout.formula_pane()
-        self.build_globes([side.title() for side in SIDES], margin=(0, 10), min_height=240)
-        self._moments = MomentPlots(self.live_plot)
-        self._rendering = JobRunner(self.document, thread_pools.PICTURES)
+        self._formula = TypesetFormula()
+        sides = {side: side.title() for side in SIDES}
+        self.build_globes(list(sides.values()))
+        plots = self.live_plots(FieldSettings.plots)
+        self._moments = MomentPlots(plots)
+        self._rendering = JobRunner(self.session, thread_pools.PICTURES)
         lede = "One noise drives both globes. Click a point to see what moves with it."
-        self.main = pn.Column(
-            layout.heading(lede, self._formula),
-            layout.band(7, self.globes),
-            self._moments.panel,
-            sizing_mode="stretch_both",
-        )
+        both = Picture("globes", "Both globes", "pair", self.globes, sides)
+        self.main = self.scene(lede, self._formula, both, *plots.values())
         self.sidebar = self._controls()
 
-    def _controls(self) -> pn.Column:
-        return pn.Column(
+    def _controls(self) -> Group:
+        return Group(
             *map(self._menu, model_menus.MENUS),
             self.error_label("menu"),
             self.inputs(_model_rows),
-            self.bind_setting(layout.choice({"Live": "live", "PyVista": "pyvista"}), "renderer"),
-            pn.Row(
-                self.bind_setting(layout.toggle("Coastlines"), "coast"),
-                self.bind_setting(layout.toggle("Relief"), "relief"),
+            self.bind_setting(
+                Choice("Renderer", {"Live": "live", "PyVista": "pyvista"}), "renderer"
+            ),
+            SideBySide(
+                self.bind_setting(Toggle("Coastlines"), "coast"),
+                self.bind_setting(Toggle("Relief"), "relief"),
             ),
             self.button(
                 "Setting of Estrade, Fariñas and Porcu", "model", lambda: self.state.edited(PAPER)
             ),
-            layout.advanced(
+            Advanced(
                 self.setting_inputs("advanced"),
                 self.uploader("model", self._with_file),
             ),
-            sizing_mode="stretch_width",
         )
 
-    def _menu(self, menu: model_menus.Menu) -> Any:
+    def _menu(self, menu: model_menus.Menu) -> Select:
         widget = self.bind(
-            layout.menu(menu.label, menu.options),
+            Select(menu.label, menu.options),
             "menu",
             lambda state: menu.read(state.model) or next(iter(menu.options.values())),
             lambda name: replace(self.state, model=menu.write(self.state, name)),
@@ -93,7 +94,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
     def draw(self, state: FieldSettings, final: bool) -> None:
         lost = state.lost
         self._moments.draw(state, final)
-        self._formula.object = notation.formula(state.model)
+        self._formula.latex = notation.formula(state.model)
         self.globes.configure(
             coast=state.coast,
             relief=state.relief,
@@ -132,7 +133,8 @@ class FieldsView(MovieView[FieldSettings, Movie]):
             *(limits.as_real(key, message[key], tiny=True) for key in ("lon", "lat", "zoom"))
         )
         width, height = (limits.as_integer("size", n, 1, LARGEST_PICTURE) for n in message["size"])
-        values = movie.frame(int(message["frame"]))
+        globes = [limits.as_integer("globe", n, 0, len(SIDES) - 1) for n in message["globes"][:2]]
+        values = movie.frame(int(message["frame"]))[globes]
         shot = Shot(values, movie.limit, camera, (width, height), state.coast, state.relief)
         self._rendering.submit(partial(SCREEN.render, shot), partial(self._deliver, request))
 
@@ -149,10 +151,8 @@ class FieldsView(MovieView[FieldSettings, Movie]):
 class MomentPlots:
     """Exact moments of the truncated fields."""
 
-    def __init__(self, live_plot: Callable[[str], LivePlot]) -> None:
-        self._plots = {name: live_plot(name) for name in FieldSettings.plots}
-        panels = [plot.panel for plot in self._plots.values()]
-        self.panel = layout.band(3, layout.pair(*panels[:2]), layout.pair(*panels[2:]))
+    def __init__(self, plots: Mapping[str, LivePlot]) -> None:
+        self._plots = plots
         self._drawn_from: dict[str, object] = {}
 
     def draw(self, state: FieldSettings, final: bool) -> None:

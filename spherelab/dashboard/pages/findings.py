@@ -6,13 +6,12 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from bokeh.document import Document
-
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.sliders import mark
 from spherelab.dashboard.components.text import Fact
 from spherelab.dashboard.latest_result import LatestResult
+from spherelab.dashboard.session import Session
 from spherelab.kernels.custom.repairs import METHODS, Repair, find_repair, resembles
 from spherelab.kernels.spectral.evidence import LABEL
 from spherelab.kernels.spectral.witness import Witness
@@ -34,9 +33,9 @@ class FindingsJob:
     """`show` gets the findings once they have come, and None until then."""
 
     def __init__(
-        self, document: Document, show: Callable[[KernelSettings, Findings | None], None]
+        self, session: Session, show: Callable[[KernelSettings, Findings | None], None]
     ) -> None:
-        self._result = LatestResult[Findings](document, thread_pools.MOVIES, self._on_end)
+        self._result = LatestResult[Findings](session, thread_pools.MOVIES, self._on_end)
         self._show = show
         self._state: KernelSettings | None = None
 

@@ -4,15 +4,14 @@ from concurrent.futures import Future
 from functools import partial
 
 import numpy as np
-import panel as pn
-from bokeh.document import Document
 
 from spherelab.core.errors import InvalidKernelError
 from spherelab.core.formatting import number, percent
 from spherelab.dashboard.components.base import Listener
 from spherelab.dashboard.components.globes import Globes
-from spherelab.dashboard.components.text import caption
+from spherelab.dashboard.components.scene import Picture
 from spherelab.dashboard.jobs import JobRunner
+from spherelab.dashboard.session import Session
 from spherelab.kernels.spectral.validity import theorem
 from spherelab.kernels.spectral.witness import Witness
 from spherelab.plotting.globes.live import Movie
@@ -23,10 +22,11 @@ _INVALID = "No sample: the kernel is invalid on S²."
 
 
 class KernelGlobe:
-    def __init__(self, document: Document, listen: Listener) -> None:
-        self._caption, self._globe = caption("sample"), Globes([""], listen, margin=(0, 6))
-        self.panel = pn.Column(self._caption, self._globe, sizing_mode="stretch_both")
-        self._sampler = JobRunner(document)
+    def __init__(self, session: Session, listen: Listener) -> None:
+        self._globe = Globes([""], listen)
+        self.picture = Picture("sample", "Sample", "globe", self._globe)
+        self.picture.set_caption("A sample on S²")
+        self._sampler = JobRunner(session)
         self._drawn: object = None
         self._witness: Witness | None = None
 
@@ -54,9 +54,9 @@ class KernelGlobe:
             self._label(detail, "")
 
     def _label(self, detail: str, notice: str) -> None:
-        self._caption.display("caption", "A sample on S²", detail)
+        self.picture.set_caption("A sample on S²", detail)
         self._globe.configure(hidden=bool(notice))
-        self._globe.notice, self._caption.subject = notice, "" if notice else "sample"
+        self._globe.notice, self.picture.subject = notice, "" if notice else "sample"
 
     def show_witness(self, state: KernelSettings, witness: Witness | None) -> None:
         """The points on a blank globe, coloured by their weights."""
@@ -67,8 +67,8 @@ class KernelGlobe:
         self._globe.display(Movie.of(np.zeros((1, 1, *SAMPLE_GRID)), np.zeros(1), limit))
         self._globe.configure(marks=marks)
         detail = f"{len(marks)} points; eigenvalue {number(witness.eigenvalue)}"
-        self._caption.display("caption", "A witness on S²", detail)
-        self._globe.notice, self._caption.subject = "", "witness" * bool(state.attachments())
+        self.picture.set_caption("A witness on S²", detail)
+        self._globe.notice, self.picture.subject = "", "witness" * bool(state.attachments())
 
 
 def _no_sample(state: KernelSettings) -> str:

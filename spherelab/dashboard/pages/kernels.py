@@ -4,14 +4,16 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import panel as pn
 
 from spherelab.core.formatting import format_bound, number, percent, sentence
 from spherelab.core.terms import named_parameters, unit_notes
-from spherelab.dashboard.components import layout, notation, sliders
+from spherelab.dashboard.components import notation, sliders
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import Advanced, Choice, Select, SideBySide, Toggle
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.menus import FAMILIES, family_name, with_family
-from spherelab.dashboard.components.text import Fact, Readout, fixed_height
+from spherelab.dashboard.components.scene import table
+from spherelab.dashboard.components.text import Fact, Readout, TypesetFormula
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.findings import (
     Findings,
@@ -36,14 +38,14 @@ class KernelsView(View[KernelSettings]):
     settings = KernelSettings
 
     def build(self) -> None:
-        self._verdict = Readout(styles=fixed_height(4.45))
-        self._formula = layout.formula_pane()
-        self._curves = {name: self.live_plot(name) for name in KernelSettings.plots}
-        psi, decay, captured = (plot.panel for plot in self._curves.values())
-        self._map = ValidityMap(self.document, self.live_plot("map"), captured)
-        self._facts = Readout(sizing_mode="stretch_height", styles={"width": "19.2em"})
-        self._globe = KernelGlobe(self.document, partial(self.take_pose, "kernel"))
-        self._findings = FindingsJob(self.document, self._show_findings)
+        self._verdict = Readout()
+        self._formula = TypesetFormula()
+        self._curves = self.live_plots(KernelSettings.plots)
+        (self._map_plot,) = self.live_plots({"map": "Validity map"}).values()
+        self._map = ValidityMap(self.session, self._map_plot, self._curves["captured"])
+        self._facts = Readout()
+        self._globe = KernelGlobe(self.session, partial(self.take_pose, "kernel"))
+        self._findings = FindingsJob(self.session, self._show_findings)
         self._repairs = {
             method: self.button(title, "kernel", partial(self._repaired, method))
             for method, title in _REPAIRS.items()
@@ -51,24 +53,19 @@ class KernelsView(View[KernelSettings]):
         for button in self._repairs.values():
             button.visible = False
         lede = "A kernel is valid on a sphere exactly when none of its coefficients is negative."
-        self.main = pn.Column(
-            layout.heading(lede, self._formula),
-            self._verdict,
-            layout.band(6, psi, decay),
-            layout.band(5, captured, self._map.panel, self._facts, self._globe.panel),
-            sizing_mode="stretch_both",
-        )
+        pictures = *self._curves.values(), self._map_plot, table(self._facts), self._globe.picture
+        self.main = self.scene(lede, self._formula, *pictures, verdict=self._verdict)
         self.sidebar = self._controls()
 
-    def _controls(self) -> pn.Column:
+    def _controls(self) -> Group:
         family = self.bind(
-            layout.menu("Family", FAMILIES),
+            Select("Family", FAMILIES),
             "kernel",
             lambda state: family_name(state.kernel),
             lambda name: self._with_kernel(with_family(self.state.kernel, name)),
         )
         chordal = self.bind(
-            layout.toggle("Chordal distance"),
+            Toggle("Chordal distance"),
             "kernel",
             lambda state: isinstance(state.kernel, Chordal),
             self._with_chordal,
@@ -76,29 +73,28 @@ class KernelsView(View[KernelSettings]):
         pin = self.button("Pin curve", "kernel", lambda: self._pinned)
         unpin = self.button("Unpin", "kernel", lambda: replace(self.state, pin=None))
         self.follow(lambda state: setattr(unpin, "disabled", state.pin is None))
-        maps = layout.menu("Validity map", {"None": "none"})
-        self.follow(lambda state: layout.offer(maps, map_options(state), as_text(state.map)))
+        maps = Select("Validity map", {"None": "none"})
+        self.follow(lambda state: maps.offer(map_options(state), as_text(state.map)))
         self.follow(lambda state: setattr(maps, "disabled", len(maps.options) < 2))
         self.bind(maps, "kernel", lambda state: as_text(state.map), self._with_map)
         scales = {"Linear": "linear", "Log": "log", "Log-log": "loglog"}
         self._sliders = self.inputs(lambda state: _kernel_rows(state, self._findings.of(state)))
-        return pn.Column(
-            family,
+        return Group(
+            family.essential(),
             self._sliders,
             chordal,
             self.inputs(
                 lambda state: [InputRow("kernel", "As text", str(state.kernel), hint=_HINT)]
             ),
-            self.bind_setting(layout.choice(scales), "scale"),
-            layout.buttons(pin, unpin),
+            self.bind_setting(Choice("Scale", scales), "scale"),
+            SideBySide(pin, unpin),
             maps,
             *self._repairs.values(),  # They come late, so they must not push those above about.
             self.uploader("kernel", self._with_file),
-            layout.advanced(
-                self.bind_setting(layout.menu("Reference slope", SLOPES), "slope"),
+            Advanced(
+                self.bind_setting(Select("Reference slope", SLOPES), "slope"),
                 self.setting_inputs("advanced"),
             ),
-            sizing_mode="stretch_width",
         )
 
     @property
@@ -139,7 +135,7 @@ class KernelsView(View[KernelSettings]):
 
     def draw(self, state: KernelSettings, final: bool) -> None:
         plots = {name: state.cached_plot(name) for name in self._curves}
-        self._formula.object = notation.formula(state.kernel)
+        self._formula.latex = notation.formula(state.kernel)
         for name, plot in plots.items():
             self._curves[name].show(plot, rescale=final)
         self._map.draw(state, final)
@@ -162,7 +158,7 @@ class KernelsView(View[KernelSettings]):
             for method, button in self._repairs.items():
                 found = findings.repairs.get(method)
                 gap = f", within {format_bound(found.distance, 2, up=True)}" if found else ""
-                button.param.update(visible=bool(found), label=_REPAIRS[method] + gap)
+                button.visible, button.label = bool(found), _REPAIRS[method] + gap
 
 
 _HINT = "A formula such as exp(-(theta/c)^2), or 0.7*askey(c=60deg, tau=2) + 0.3*cosine()"

@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import panel as pn
 
 from spherelab.core.formatting import number, subscript
-from spherelab.dashboard.components import layout
-from spherelab.dashboard.components.text import Fact, Readout
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import Advanced, Toggle
+from spherelab.dashboard.components.scene import Picture
+from spherelab.dashboard.components.text import Fact, Readout, TypesetFormula
 from spherelab.dashboard.pages.movie_view import MovieView
 from spherelab.plotting import colours
 from spherelab.plotting.globes.live import Movie
@@ -27,8 +28,8 @@ from spherelab.views.motion import (
 
 _INTRODUCTION = "As the cloud spreads about its centre +, its coefficients decay."
 _FORMULA = (
-    r"$\mathrm{E}\,P_\ell(\cos\theta_t) = \exp\left(-\tfrac12\ell(\ell+1)\sigma^2 t"
-    r" - \lambda t\left[1 - \tfrac{\sin(\ell s+s/2)}{(2\ell+1)\sin(s/2)}\right]\right)$"
+    r"\(\mathrm{E}\,P_\ell(\cos\theta_t) = \exp\left(-\tfrac12\ell(\ell+1)\sigma^2 t"
+    r" - \lambda t\left[1 - \tfrac{\sin(\ell s+s/2)}{(2\ell+1)\sin(s/2)}\right]\right)\)"
 )
 _ORIGIN = "A point is the last row of K in L = NAK, a random product of 3 × 3 matrices."
 
@@ -38,32 +39,27 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
     settings = MotionSettings
 
     def build(self) -> None:
-        self.build_globes([""], margin=(0, 10), min_height=300, styles={"flex": "6 1 230px"})
-        self._curves = {name: self.live_plot(name) for name in self.settings.plots}
+        self.build_globes([""])
+        self._curves = self.live_plots(self.settings.plots)
         self._facts = Readout()
         self._made: tuple[object, Tracks, Cloud] | None = None
         unknown = np.full((FRAMES, DEGREE + 1), np.nan)
         self._cloud = Cloud(unknown, unknown[:, 0], unknown[:, 0])
-        plots = pn.Column(
-            *(plot.panel for plot in self._curves.values()),
-            sizing_mode="stretch_both",
-            styles={"flex": "5 1 200px", "min-height": "calc(400px * var(--type, 1))"},
+        cloud = Picture("cloud", "The cloud", "globe", self.globes)
+        cloud.title = cloud.label
+        cloud.subject = "cloud"
+        self.main = self.scene(
+            _INTRODUCTION, TypesetFormula(_FORMULA), cloud, *self._curves.values()
         )
-        self.main = pn.Column(
-            layout.heading(_INTRODUCTION, layout.formula_pane(_FORMULA)),
-            layout.band(1, self.globes, plots),
-            sizing_mode="stretch_both",
-        )
-        self.sidebar = pn.Column(
+        self.sidebar = Group(
             self.setting_inputs(),
             self._facts,
             *self.view_link_button("Open its density in Kernels", MotionSettings.as_kernel),
-            Readout("status", text=_ORIGIN, margin=(6, 10)),
-            layout.advanced(
+            Readout("status", text=_ORIGIN).essential(False),
+            Advanced(
                 self.setting_inputs("advanced"),
-                self.bind_setting(layout.toggle("Coastlines"), "coast"),
+                self.bind_setting(Toggle("Coastlines"), "coast"),
             ),
-            sizing_mode="stretch_width",
         )
 
     def draw(self, state: MotionSettings, final: bool) -> None:
@@ -80,9 +76,8 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
             spectrum = replace(spectrum, note="pause to update")
         for place, plot in zip(self._curves.values(), (decay, spectrum), strict=True):
             place.show(plot, rescale=final)
-        self._facts.display("table", facts=_facts(state, cloud))
-        for panel in (self._curves["spectrum"].panel, self._facts):
-            layout.dim(panel, state.play)
+        self._facts.display("table" + " stale" * state.play, facts=_facts(state, cloud))
+        self._curves["spectrum"].is_stale = state.play
 
     def movie_job(self, state: MotionSettings, whole: bool) -> Callable[[], tuple[Movie, Cloud]]:
         subject, held = state.sampling, self._made

@@ -10,8 +10,11 @@ from typing import Any, Generic, TypeVar
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.components.globes import Globes
+from spherelab.dashboard.components.inputs import InputRow
+from spherelab.dashboard.components.sliders import slider
 from spherelab.dashboard.jobs import JobRunner
 from spherelab.dashboard.pages.base import View
+from spherelab.parsing.text_form import parse_number
 from spherelab.views.fields import FieldSettings
 from spherelab.views.motion import MotionSettings
 
@@ -23,9 +26,9 @@ _POSE = ("lon", "lat", "zoom", "frame", "play")
 class MovieView(View[S], Generic[S, R]):
     """`R` is what the thread makes."""
 
-    def build_globes(self, titles: list[str], **layout: Any) -> None:
-        self.globes = Globes(titles, self.on_globes, **layout)
-        self._movie_jobs = JobRunner(self.document)
+    def build_globes(self, titles: list[str]) -> None:
+        self.globes = Globes(titles, self.on_globes)
+        self._movie_jobs = JobRunner(self.session)
         self._wanted: tuple[object, bool] = (None, False)
         # The last whole movie with its settings, and the one that Cancel goes back to.
         self._last_movie: tuple[S, R | None] = (self.state, None)
@@ -38,10 +41,27 @@ class MovieView(View[S], Generic[S, R]):
     @abstractmethod
     def show_movie(self, result: R) -> None: ...
 
+    def sliders(self) -> list[InputRow]:
+        """In a handout the clock is one more slider."""
+        state = self.state
+        rows: list[InputRow] = super().sliders()
+        instants = [float(f"{each:.6g}") for each in state.times.instants]
+        clock = slider("time", "t, time", instants[state.frame], instants)
+        return [*rows, clock] if state.frames > 1 else rows
+
+    def edited(self, key: str, text: str) -> S:
+        if key != "time":
+            return self.state.edited({key: text})
+        return replace(
+            self.state, frame=int(abs(self.state.times.array - parse_number(text, "t")).argmin())
+        )
+
     def draw_globes(self, state: S, final: bool) -> None:
         self.globes.clock_problem = ""
         self.globes.place(**{key: getattr(state, key) for key in _POSE})
-        if (wanted := (state.sampling, final)) != self._wanted:
+        final = final and self.whole_movies
+        wanted = state.sampling | ({} if self.whole_movies else {"frame": state.frame}), final
+        if wanted != self._wanted:
             if self._wanted[1]:  # A stale movie is of no use. A stale frame keeps a drag alive.
                 self._movie_jobs.cancel()
             self._wanted = wanted

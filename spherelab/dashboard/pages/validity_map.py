@@ -3,35 +3,32 @@
 from functools import partial
 from itertools import combinations
 
-import panel as pn
-from bokeh.document import Document
-
 from spherelab.core.terms import named_parameters
 from spherelab.dashboard import thread_pools
-from spherelab.dashboard.components import layout
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.jobs import failure_text
 from spherelab.dashboard.latest_result import LatestResult
+from spherelab.dashboard.session import Session
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import validity_plots
 from spherelab.views.kernels import KernelSettings
 
 
 class ValidityMap:
-    def __init__(self, document: Document, plot: LivePlot, displaced: pn.Column) -> None:
-        self._plot, self._displaced, self.panel = plot, displaced, plot.panel
-        self._result = LatestResult[Plot](document, thread_pools.MAPS, self._on_end, self._report)
+    def __init__(self, session: Session, plot: LivePlot, displaced: LivePlot) -> None:
+        self._plot, self._displaced = plot, displaced
+        self._result = LatestResult[Plot](session, thread_pools.MAPS, self._on_end, self._report)
         self._state: KernelSettings | None = None
-        self.panel.visible = False
+        self._plot.visible = False
 
     def draw(self, state: KernelSettings, final: bool) -> None:
         self._state = state
-        self.panel.visible, self._displaced.visible = bool(state.map), not state.map
+        self._plot.visible, self._displaced.visible = bool(state.map), not state.map
         subject = state.map and validity_plots.subject(state.kernel, state.map.split(","), state.d)
         work = partial(state.plot, "map") if subject and final else None
         started = self._result.want(subject, work)
         is_current = self._result.get(subject) is not None
-        layout.dim(self.panel, not is_current)
+        self._plot.is_stale = not is_current
         if is_current:
             self._plot.show(state.plot("map"))  # Only the cross can have moved.
         elif subject and not final:

@@ -7,16 +7,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-import panel as pn
-
 from spherelab.core.errors import SpherelabError
 from spherelab.core.formatting import number, sentence
 from spherelab.core.formulas.grammar import formula
 from spherelab.dashboard import thread_pools
-from spherelab.dashboard.components import layout, menus, notation, sliders
+from spherelab.dashboard.components import menus, notation, sliders
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import (
+    Advanced,
+    Button,
+    Choice,
+    Select,
+    SideBySide,
+    Toggle,
+)
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.progress import ProgressPanel
-from spherelab.dashboard.components.text import Fact, Readout, fixed_height
+from spherelab.dashboard.components.scene import table
+from spherelab.dashboard.components.text import Fact, Readout, TypesetFormula
 from spherelab.dashboard.jobs import JobRunner
 from spherelab.dashboard.pages.base import View
 from spherelab.fields.models.base import Separable
@@ -55,62 +63,54 @@ class WalksView(View[WalkSettings]):
     settings = WalkSettings
 
     def build(self) -> None:
-        self._verdict, self._formula = Readout(styles=fixed_height(4.45)), layout.formula_pane()
-        self._curves = {name: self.live_plot(name) for name in {**WalkSettings.plots, **OF_A_MODEL}}
-        function, coefficients, *below = (plot.panel for plot in self._curves.values())
-        self._facts = Readout(sizing_mode="stretch_height", styles={"width": "21em"})
+        self._verdict, self._formula = Readout(), TypesetFormula()
+        self._curves = self.live_plots({**WalkSettings.plots, **OF_A_MODEL})
+        self._facts = Readout()
+        self._table = table(self._facts)
         self._dragging, self._jobs = (
-            JobRunner(self.document),
-            JobRunner(self.document, thread_pools.MOVIES),
+            JobRunner(self.session),
+            JobRunner(self.session, thread_pools.MOVIES),
         )
         self._drawn: WalkSettings | None = None
         self._progress = ProgressPanel(lambda: self.change("kernel", self._as_last_drawn))
         self._arrange(self.state)
         lede = "Each step turns a valid kernel on one sphere into a valid kernel on another."
-        self.main = pn.Column(
-            layout.heading(lede, self._formula),
-            self._verdict,
-            layout.band(6, function, coefficients),
-            layout.band(5, *below, self._facts),
-            sizing_mode="stretch_both",
-        )
+        pictures = *self._curves.values(), self._table
+        self.main = self.scene(lede, self._formula, *pictures, verdict=self._verdict)
         self.sidebar = self._controls()
 
-    def _controls(self) -> pn.Column:
+    def _controls(self) -> Group:
         family = self.bind(
-            layout.menu("Family", menus.FAMILIES),
+            Select("Family", menus.FAMILIES),
             "kernel",
             lambda state: menus.family_name(k) if (k := _in_space(state)) else menus.OTHER,
             lambda name: self._with_kernel(menus.with_family(_in_space(self.state), name), name),
         )
-        lag = layout.toggle("With a lag t in Rᵏ")
-        in_time = layout.buttons(*map(self._step, ("D2", "I2", "I3")))
+        lag = Toggle("With a lag t in Rᵏ")
+        in_time = SideBySide(*map(self._step, ("D2", "I2", "I3"))).essential()
         self.follow(lambda state: setattr(in_time, "visible", state.has_lag))
         undo = self.button("Undo", "kernel", lambda: self._with_steps(self.state.names[:-1]))
         restart = self.button("Start again", "kernel", lambda: self._with_steps([]))
         scales = {"Linear": "linear", "Log": "log", "Log-log": "loglog"}
-        return pn.Column(
+        return Group(
             family,
             self.inputs(_rows),
             self.bind(lag, "kernel", lambda state: state.has_lag, self._with_lag),
-            *(layout.buttons(*map(self._step, pair)) for pair in _ON_THE_SPHERE),
+            *(SideBySide(*map(self._step, pair)).essential() for pair in _ON_THE_SPHERE),
             in_time,
-            layout.buttons(undo, restart),
+            SideBySide(undo, restart).essential(),
             self.error_label("step"),
             self._progress.panel,
-            layout.advanced(
-                self.bind_setting(layout.menu("Montée's correction", _CORRECTIONS), "correction"),
-                self.bind_setting(layout.choice(scales), "scale"),
+            Advanced(
+                self.bind_setting(Select("Montée's correction", _CORRECTIONS), "correction"),
+                self.bind_setting(Choice("Scale", scales), "scale"),
                 self.inputs(_advanced_rows),
                 self.uploader("kernel", self._with_kernel),
             ),
-            sizing_mode="stretch_width",
         )
 
-    def _step(self, name: str) -> Any:
-        button = self.button(_label(STEPS[name]), "step", partial(self._with_step, name))
-        button.margin = {"D2": (3, 2, 3, 10), "I2": (3, 2), "I3": (3, 10, 3, 2)}.get(name, (3, 10))
-        return button
+    def _step(self, name: str) -> Button:
+        return self.button(_label(STEPS[name]), "step", partial(self._with_step, name))
 
     def _with_step(self, name: str) -> WalkSettings:
         """A step that was refused gives way to the new one."""
@@ -166,8 +166,8 @@ class WalksView(View[WalkSettings]):
     def _arrange(self, state: WalkSettings) -> None:
         self._progress.show_idle()
         for name in (*OF_A_KERNEL, *OF_A_MODEL):
-            self._curves[name].panel.visible = name in state.plots
-        self._facts.visible = not state.has_lag
+            self._curves[name].visible = name in state.plots
+        self._table.visible = not state.has_lag
 
     def _arrive(self, final: bool, job: Future[_Picture]) -> None:
         try:
@@ -189,7 +189,7 @@ class WalksView(View[WalkSettings]):
             self._curves[name].show(plot, rescale=final)
         self._facts.display("table", facts=facts)
         step = state.last_step
-        self._formula.object = (
+        self._formula.latex = (
             rf"\(\varphi \mapsto {step.latex}\)" if step else notation.formula(state.kernel)
         )
         self._verdict.display(*_outcome(state))

@@ -6,8 +6,9 @@ import gc
 import signal
 import socket
 import sys
+import threading
 import webbrowser
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from tornado.websocket import WebSocketClosedError
@@ -64,22 +65,53 @@ def serve(
 
     # What is loaded now stays for good, so the collector need never look through it.
     gc.disable()
-    import panel as pn
-
     from spherelab.core.threads import blas_controller
+    from spherelab.dashboard import libraries
     from spherelab.dashboard.server.sessions import application
     from spherelab.views.lessons.reader import catalogue
 
-    lessons = catalogue(lesson_folder)
-    bokeh_application = application(lessons)
-    # The matrices here are small, and idle BLAS threads spin on the cores that the browser needs.
-    blas_controller().limit(limits=1)
+    page_shown = threading.Event()
+    thread_pools.MAY_START.clear()
+    made = application(catalogue(lesson_folder), on_shown=page_shown.set)
+    server = listen(made, address, port, allowed, login, only_named=bool(origins))
     gc.freeze()
     gc.enable()
     # The event loop waits this long for a busy thread, each time that it has touched a socket.
     sys.setswitchinterval(0.001)
+
+    async def load_the_rest() -> None:
+        try:
+            await libraries.import_between_requests(page_shown)
+            # The matrices are small, and idle BLAS threads spin on cores that the browser needs.
+            blas_controller().limit(limits=1)
+            gc.freeze()
+        finally:
+            thread_pools.MAY_START.set()
+
+    server.io_loop.add_callback(load_the_rest)
+    url = f"http://{host}:{port}/"
+    announce(url)
+    if open_browser:
+        server.io_loop.run_in_executor(None, webbrowser.open, url)
+    server.io_loop.start()
+    thread_pools.CLOSING.set()
+    thread_pools.MAY_START.set()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # A second Ctrl-C waits for nothing.
+
+
+def listen(
+    application: Any,
+    address: str,
+    port: int,
+    allowed: list[str],
+    login: Mapping[str, Any],
+    only_named: bool = False,
+) -> Any:
+    """A server that answers as soon as this thread's event loop runs."""
+    import panel as pn
+
     server = pn.serve(
-        bokeh_application,
+        application,
         port=port,
         address=address,
         websocket_origin=allowed,
@@ -95,14 +127,8 @@ def serve(
     # first to be acknowledged. Connections inherit it.
     for listener in private_api.listening_sockets(server):
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    if origins or not login:  # A foreign page cannot know the password.
-        access.refuse_other_hosts(server, allowed, only_those=bool(origins))
+    if only_named or not login:  # A foreign page cannot know the password.
+        access.refuse_other_hosts(server, allowed, only_those=only_named)
     server.io_loop.asyncio_loop.set_exception_handler(report_unless_tab_closed)
     server.start()
-    url = f"http://{host}:{port}/"
-    announce(url)
-    if open_browser:
-        server.io_loop.run_in_executor(None, webbrowser.open, url)
-    server.io_loop.start()
-    thread_pools.CLOSING.set()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # A second Ctrl-C waits for nothing.
+    return server

@@ -5,48 +5,62 @@ import ctypes
 import gc
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from bokeh.application.handlers import Handler
 from bokeh.document import Document
 from bokeh.io import curdoc
 from panel.io.application import build_applications
+from panel.io.resources import BASE_TEMPLATE
 
 from spherelab.core.cache import clear_table_cache
-from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
-from spherelab.dashboard.app import create_page
-from spherelab.dashboard.libraries import import_libraries
+from spherelab.dashboard.app import warm_up
+from spherelab.dashboard.components.base import static
 from spherelab.dashboard.opening import PageRequest, read_link
+from spherelab.dashboard.server.frame import Frame
+from spherelab.dashboard.session import Callback, Session
 from spherelab.views.lessons.reader import Lesson
 
-_CLEANUP_DELAY = (
-    2  # seconds after a visitor has gone, so that many who leave together cost one sweep
-)
+_CLEANUP_DELAY = 2
+"""Seconds after a visitor has gone, so that many who leave together cost one sweep."""
+_TEMPLATE = BASE_TEMPLATE.environment.from_string(static("loading.html"))
 
 
 class _Visits(Handler):
-    def __init__(self, lessons: Mapping[str, Lesson]) -> None:
+    def __init__(
+        self, lessons: Mapping[str, Lesson], alone: Mapping[str, str] | None, on_shown: Callback
+    ) -> None:
         super().__init__()
+        self._alone, self._on_shown = alone, on_shown
         self._lessons, self._openings = lessons, dict[str, asyncio.Future[PageRequest]]()
         self._sweep: asyncio.TimerHandle | None = None
 
     async def on_session_created(self, session_context: Any) -> None:
         """A link can ask for seconds of work, which must not hold up the other visitors."""
-        job = thread_pools.EDITS.submit(self._opening, session_context.request.arguments)
+        read = partial(self._opening, session_context.request.arguments)
+        # While no thread may run, the first visitor need not wait for the libraries to load.
+        is_early = not thread_pools.MAY_START.is_set()
+        job = (
+            Session().start(thread_pools.OPENINGS, read)
+            if is_early
+            else thread_pools.OPENINGS.submit(read)
+        )
         self._openings[session_context.id] = waiting = asyncio.wrap_future(job)
         await asyncio.wait([waiting])
 
     def _opening(self, arguments: Any) -> PageRequest:
-        opening = read_link(arguments, self._lessons)
-        with suppress(SpherelabError):  # This only warms caches. Drawing meets it again.
-            opening.state.precompute()
+        opening = read_link(arguments, self._lessons, self._alone)
+        warm_up(opening.state)
         return opening
 
     def page(self) -> Any:
-        context = curdoc().session_context
-        assert context
-        return create_page(self._lessons, self._openings.pop(context.id).result())
+        document = curdoc()
+        assert document.session_context
+        document.template = _TEMPLATE
+        request = self._openings.pop(document.session_context.id).result()
+        return Frame(document, request, self._lessons, self._alone is not None, self._on_shown)
 
     def modify_document(self, doc: Document) -> None:
         """Panel's own handler does that, with `page`."""
@@ -70,9 +84,13 @@ def _release_memory(server: Any) -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def application(lessons: Mapping[str, Lesson]) -> Any:
-    import_libraries()
-    visits = _Visits(lessons)
+def application(
+    lessons: Mapping[str, Lesson],
+    alone: Mapping[str, str] | None = None,
+    on_shown: Callback = lambda: None,
+) -> Any:
+    """`alone` has the settings of a view that stands alone. `on_shown` hears of each open page."""
+    visits = _Visits(lessons, alone, on_shown)
     made = build_applications(lambda: visits.page(), title="spherelab", location=False)["/"]
     made.add(visits)
     return made

@@ -2,7 +2,6 @@
 
 import math
 
-import holoviews as hv
 import numpy as np
 
 from spherelab.bounds.bracket import Bracket
@@ -11,7 +10,7 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import memoize
 from spherelab.io import shipped_certificates
 from spherelab.kernels import GaspariCohn, WendlandC2
-from spherelab.plotting.plot import Axes, Limits, Plot, band, curve, dots
+from spherelab.plotting.plot import Axes, Limits, Plot, PlotLayer, band, curve, dots
 from spherelab.plotting.plots.kernel_plots import ANGLE_TICKS
 from spherelab.plotting.scales import round_up
 
@@ -42,7 +41,7 @@ def _narrow(d: int) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 
 @memoize(200, mib=16)
-def _backdrop(d: int, power: int, short: bool) -> tuple[tuple[hv.Element, ...], Limits, _Table]:
+def _backdrop(d: int, power: int, short: bool) -> tuple[tuple[PlotLayer, ...], Limits, _Table]:
     """The layers that stay as the slider moves, the height that they need, and their numbers."""
     c = _SHORT_SUPPORTS if short else _SUPPORTS
     lower, cap, bessel = (bound * c**power for bound in bound_curves(c, d))
@@ -92,7 +91,7 @@ def bounds_plot(bracket: Bracket, times_c_squared: bool = False) -> Plot:
 
 
 @memoize(200, mib=8)
-def _shares(d: int) -> tuple[tuple[hv.Element, ...], _Table]:
+def _shares(d: int) -> tuple[tuple[PlotLayer, ...], _Table]:
     c, lower, upper = _narrow(d)
     cap = bound_curves(c, d)[1] if c.size else c
     layers = (

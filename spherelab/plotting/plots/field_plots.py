@@ -1,11 +1,10 @@
 """The exact moments that go beside a field's globes."""
 
-import holoviews as hv
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import Grid
-from spherelab.plotting.plot import Axes, Limits, Plot, curve, dots
+from spherelab.plotting.plot import Axes, Limits, Plot, PlotLayer, curve, dots, image
 from spherelab.plotting.scales import round_up
 
 _LONGITUDES = ((-120, "120°W"), (0, "0°"), (120, "120°E"))
@@ -19,13 +18,12 @@ def cell_centres(span: Limits, cells: int) -> FloatArray:
 
 def schoenberg_plot(span: Limits, alpha: FloatArray) -> Plot:
     """α_ℓ(t₁, t₂), given at the centres of equal cells over `span` in both times."""
-    bounds = (span[0], span[0], span[1], span[1])
     top, signed = round_up(abs(alpha).max()), bool(alpha.min() < -1e-6 * alpha.max())
-    image = hv.Image(alpha[::-1], bounds=bounds, group="Correlation" if signed else "Schoenberg")
+    cells = image(alpha, span, span, "Correlation" if signed else "Schoenberg")
     t = cell_centres(span, len(alpha))
     axes = Axes("time $t_1$", "time $t_2$", clabel="Schoenberg function")
     table = {"t1": t, "t2": t[:, None], "alpha": alpha}
-    return Plot((image,), axes, span, span, (-top if signed else 0, top), table=table)
+    return Plot((cells,), axes, span, span, (-top if signed else 0, top), table=table)
 
 
 def variance_plot(
@@ -58,7 +56,7 @@ def correlation_map_plot(correlation: FloatArray, point: tuple[float, float]) ->
     return map_plot(correlation, "Correlation", (-1, 1), dots([point[0]], [point[1]], "Point"))
 
 
-def map_plot(values: FloatArray, role: str, clim: Limits, *marks: hv.Element) -> Plot:
+def map_plot(values: FloatArray, role: str, clim: Limits, *marks: PlotLayer) -> Plot:
     grid, name = Grid(*values.shape), role.lower()
     # The ticks carry the units, which leaves the room to the map.
     axes = Axes("", "", xticks=_LONGITUDES, yticks=_LATITUDES, clabel=name)
@@ -66,9 +64,9 @@ def map_plot(values: FloatArray, role: str, clim: Limits, *marks: hv.Element) ->
     return Plot((_map_image(values, role), *marks), axes, (-180, 180), (-90, 90), clim, table=table)
 
 
-def _map_image(values: FloatArray, role: str) -> hv.Image:
+def _map_image(values: FloatArray, role: str) -> PlotLayer:
     grid = Grid(*values.shape)
     east, north = 180 + 180 / grid.nlon, 90 + 90 / (grid.nlat - 1)
     # The column at −180 is repeated at 180, and each cell is centred on its grid point.
     closed = np.hstack([values, values[:, :1]])
-    return hv.Image(closed[::-1], bounds=(-east, -north, east, north), group=role)
+    return image(closed, (-east, east), (-north, north), role)

@@ -3,13 +3,12 @@
 import math
 from typing import Literal
 
-import holoviews as hv
 import numpy as np
 
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.expansion import Expansion
-from spherelab.plotting.plot import Axes, Plot, band, curve, dots
+from spherelab.plotting.plot import Axes, Plot, PlotLayer, band, curve, dots
 from spherelab.plotting.scales import round_up
 
 Scale = Literal["linear", "log", "loglog"]
@@ -61,7 +60,7 @@ def coefficient_plot(
         top = round_up(sizes.max(initial=0))
         ylim = (-top if (heights[negative] < -top / 8).any() else -top / 8, 1.05 * top)
 
-    layers: list[hv.Element] = []
+    layers: list[PlotLayer] = []
     if log:
         noise = np.clip(expansion.error[first:], ylim[0] / 10, ylim[1] * 10)
         visible = noise.max() > ylim[0] and np.isfinite(expansion.error).any()
@@ -103,7 +102,7 @@ def _heights(expansion: Expansion, variance: float, log: bool) -> FloatArray:
     return np.where(signal, expansion.b, np.where(expansion.accurate(variance), 0, np.nan))
 
 
-def _reference_slope(n: FloatArray, sizes: FloatArray, slope: float | None) -> hv.Curve:
+def _reference_slope(n: FloatArray, sizes: FloatArray, slope: float | None) -> PlotLayer:
     """The power law n^slope, set a little above the last coefficients that can be seen."""
     seen = np.flatnonzero(sizes[1:] > 0) + 1
     if slope is None or seen.size < 4:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import holoviews as hv
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
@@ -11,7 +10,7 @@ from spherelab.inference.analysis import Analysis
 from spherelab.io import predictions
 from spherelab.plotting.globes.geometry import Camera
 from spherelab.plotting.labels import literal
-from spherelab.plotting.plot import Axes, Limits, Plot, curve, dots
+from spherelab.plotting.plot import Axes, Limits, Plot, curve, dots, image
 from spherelab.plotting.plots import orthographic
 from spherelab.plotting.plots.field_plots import map_plot
 from spherelab.plotting.scales import span
@@ -72,9 +71,9 @@ def mean_map(analysis: Analysis, sites: bool, coast: bool) -> Plot:
         (left, right), (bottom, top) = (
             (x[0] - (x[1] - x[0]) / 2, x[-1] + (x[1] - x[0]) / 2) for x in (region.lon, region.lat)
         )
-        image = hv.Image(region.mean[::-1], bounds=(left, bottom, right, top), group="Kriged")
+        cells = image(region.mean, (left, right), (bottom, top), "Kriged")
         axes = Axes("longitude (°E)", "latitude (°N)")
-        plot = Plot((image,), axes, (left, right), (bottom, top), clim)
+        plot = Plot((cells,), axes, (left, right), (bottom, top), clim)
         west, shown = (left + right) / 2 - 180, _MAX_DOTS * sites
     rows = np.random.default_rng(0).permutation(len(data))[:shown]
     layers = (

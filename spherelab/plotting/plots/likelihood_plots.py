@@ -2,13 +2,21 @@
 
 import math
 
-import holoviews as hv
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
 from spherelab.core.formatting import number
 from spherelab.inference.surface import Surface
-from spherelab.plotting.plot import Axes, Plot, Ticks, curve, dots
+from spherelab.plotting.plot import (
+    Axes,
+    Plot,
+    Stretch,
+    Ticks,
+    curve,
+    dots,
+    image,
+    stretch_of,
+)
 from spherelab.plotting.plots.field_plots import cell_centres
 
 DEPTH = 12
@@ -38,6 +46,10 @@ def _ticks(surface: Surface) -> Ticks:
     return tuple((float(_across(surface, axis.stretched(v))), number(v, 8)) for v in rounded)
 
 
+def _stretch(surface: Surface) -> Stretch:
+    return stretch_of(_across(surface, surface.stretched), surface.values)
+
+
 def _label(surface: Surface) -> str:
     spec = surface.axis.spec
     return (
@@ -58,13 +70,20 @@ def surface_plot(surface: Surface, sites: int, value: float, variance: float) ->
     best, drop = int(profile.argmax()), loglik - profile.max()
     peak = _across(surface, surface.stretched[[best]]), [up(surface.best_variances(sites)[best])]
     layers = (
-        hv.Image(np.maximum(drop, -DEPTH)[::-1], bounds=(0, 0, _WIDTH, 1), group="Likelihood"),
+        image(np.maximum(drop, -DEPTH), (0, _WIDTH), (0, 1), "Likelihood"),
         dots(*peak, "Estimate"),
         dots([_across(surface, surface.axis.stretched(value))], [0.5], "Point"),
     )
     marks = [float(f"{variance * each:.2g}") for each in (0.25, 0.5, 1, 2, 4)]
     yticks = tuple((up(each / variance), number(each)) for each in marks)
-    axes = Axes(_label(surface), "variance $σ^2$", xticks=_ticks(surface), yticks=yticks)
+    axes = Axes(
+        _label(surface),
+        "variance $σ^2$",
+        xticks=_ticks(surface),
+        yticks=yticks,
+        xvalues=_stretch(surface),
+        yvalues=stretch_of(cell_centres((0, 1), _ROWS), variance * variances),
+    )
     table = {surface.axis.name: surface.values, "the variance": variance * variances[:, None]}
     table["loglik"] = loglik - sites * math.log(variance) / 2
     return Plot(layers, axes, (0, _WIDTH), (0, 1), (-DEPTH, 0), table=table)
@@ -81,7 +100,9 @@ def profile_plot(surface: Surface, sites: int, value: float) -> Plot:
         curve(x, before, "Pinned"),
         curve(x, now, "Kernel"),
     )
-    axes = Axes(_label(surface), "log-likelihood", xticks=_ticks(surface))
+    axes = Axes(
+        _label(surface), "log-likelihood", xticks=_ticks(surface), xvalues=_stretch(surface)
+    )
     table = {surface.axis.name: surface.values, "all sites": now, "a quarter": before}
     names = {"Kernel": f"{sites} sites", "Pinned": f"{fewer} sites"}
     return Plot(layers, axes, (0, _WIDTH), (-DEPTH, 0.5), names=names, table=table)

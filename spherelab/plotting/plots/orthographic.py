@@ -1,13 +1,12 @@
 """Globes as plots, for print: values with a colour bar of any range, sites and coasts."""
 
-import holoviews as hv
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
 from spherelab.core.distances import lon_lat
 from spherelab.fields.grid import interpolate
 from spherelab.plotting.globes.geometry import Camera, coastlines
-from spherelab.plotting.plot import Axes, Limits, Plot, curve, dots
+from spherelab.plotting.plot import Axes, Limits, Plot, curve, dots, image
 
 _PIXELS = 900
 
@@ -39,10 +38,10 @@ def sites_over_values(
     """A `sites_plot`, over values on a grid."""
     reach = plot.xlim[1]
     steps = reach * (2 * np.arange(_PIXELS) + 1 - _PIXELS) / _PIXELS
-    x, y = np.meshgrid(steps, steps[::-1])
+    x, y = np.meshgrid(steps, steps)
     inside, pixels = x**2 + y**2 <= 1, np.full(x.shape, np.nan)
     x, y = x[inside], y[inside]
     points = np.column_stack([x, y, np.sqrt(1 - (x**2 + y**2))]) @ np.array(camera.axes())
     pixels[inside] = interpolate(values, *lon_lat(points))
-    image = hv.Image(pixels, bounds=(-reach, -reach, reach, reach), group=role)
-    return Plot((image, *plot.layers), plot.axes, plot.xlim, plot.ylim, clim)
+    under = image(pixels, plot.xlim, plot.ylim, role)
+    return Plot((under, *plot.layers), plot.axes, plot.xlim, plot.ylim, clim)

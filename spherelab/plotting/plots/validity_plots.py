@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import holoviews as hv
 import numpy as np
 
 from spherelab.core.array_types import FloatArray, Numbers
@@ -14,7 +13,8 @@ from spherelab.core.formatting import number
 from spherelab.core.terms import Parameter, Term, named_parameters
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity_map import paths_of, statuses
-from spherelab.plotting.plot import Axes, Plot, Ticks, dots
+from spherelab.plotting.plot import Axes, Plot, Stretch, Ticks, dots, image, stretch_of
+from spherelab.plotting.plots.field_plots import cell_centres
 
 CLASSES = ("invalid", "undecided", "valid")
 DEGREE = 96
@@ -44,6 +44,10 @@ class _Axis(NamedTuple):
         centres = (edges[:-1] + edges[1:]) / 2
         values = np.exp(centres) if self.spec.step is None else centres
         return np.asarray(np.rint(values) if self.spec.whole else values)
+
+    @property
+    def stretch(self) -> Stretch:
+        return stretch_of(cell_centres((0, self.length), self.cells), self.values)
 
     @property
     def ticks(self) -> Ticks:
@@ -87,11 +91,21 @@ def map_plot(kernel: Kernel, names: Sequence[str], d: float) -> Plot:
     """The cross is the kernel itself."""
     found, (across, up) = _statuses(kernel, names, d).T, _axes(kernel, names)
     codes = np.select([found == each for each in CLASSES], range(len(CLASSES)), math.nan)
-    image = hv.Image(codes[::-1], bounds=(0, 0, _WIDTH, 1), group="Validity")
     known = named_parameters(kernel)
     x, y = (axis.place(known[name][2]) for axis, name in zip((across, up), names, strict=True))
     first, second = (title_of(name, known[name][1]) for name in names)
-    axes = Axes(first, second, xticks=across.ticks, yticks=up.ticks, classes=CLASSES)
+    axes = Axes(
+        first,
+        second,
+        xticks=across.ticks,
+        yticks=up.ticks,
+        classes=CLASSES,
+        xvalues=across.stretch,
+        yvalues=up.stretch,
+    )
     table = {names[0]: across.values, names[1]: up.values[:, None], "check status": found}
-    layers, note = (image, dots([x], [y], "Point")), f"to degree {DEGREE}"
+    layers, note = (
+        (image(codes, (0, _WIDTH), (0, 1), "Validity"), dots([x], [y], "Point")),
+        f"to degree {DEGREE}",
+    )
     return Plot(layers, axes, (0, _WIDTH), (0, 1), (-0.5, 2.5), note=note, table=table)

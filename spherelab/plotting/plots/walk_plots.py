@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
-import holoviews as hv
 import numpy as np
 
 from spherelab.kernels.spectral.expansion import Expansion
-from spherelab.plotting.plot import Axes, Plot, curve, dots
+from spherelab.plotting.plot import Axes, Plot, curve, dots, image
 from spherelab.plotting.plots.field_plots import cell_centres
 from spherelab.plotting.plots.kernel_plots import ANGLE_TICKS, Scale, coefficient_plot
 from spherelab.plotting.scales import round_up
@@ -80,8 +80,10 @@ def ladder_plot(rungs: Sequence[Walk], steps: Sequence[Step]) -> Plot:
         layers += [curve(at, k, "Comparison", "lags, k"), dots(at, k, "LagRungs")]
     roomy = len(steps) < (2 if rungs[0].k else 3)
     names = enumerate(["start", *(each.title if roomy else each.arrow for each in steps)])
-    legend = "top_right" if rungs[0].k else None
-    axes = Axes("", "dimension", xticks=tuple(names), yticks=tuple(ticks), legend=legend)  # type: ignore[arg-type]
+    legend: Literal["top_right"] | None = "top_right" if rungs[0].k else None
+    axes = Axes(
+        "", "dimension", xticks=tuple(names), yticks=tuple(ticks), legend=legend, fixed=True
+    )
     table = {"step": np.arange(at.size), "d": d, **({"k": k} if rungs[0].k else {})}
     xlim = (-0.35, max(at.size - 1, 2) * (1.6 if legend else 1) + 0.35)
     return Plot(tuple(layers), axes, xlim, (low - 0.4, high + 0.2), table=table)
@@ -117,10 +119,17 @@ def heat_map(rung: Walk, longest: float) -> Plot:
     top = round_up(max(float(abs(values).max()) * (1 - 1e-6), 1))
     # Print keeps an image's proportions, so t is drawn on a scale of its own.
     height = 2.2
-    image = hv.Image(values[::-1], bounds=(0, 0, math.pi, height), group="Correlation")
+    cells = image(values, (0, math.pi), (0, height), "Correlation")
     lags = tuple((share * height, f"{share * longest:g}") for share in (0, 0.5, 1))
-    axes = Axes("distance $θ$", "lag $t$", xticks=ANGLE_TICKS[::2], yticks=lags, clabel="$φ(θ, t)$")
+    axes = Axes(
+        "distance $θ$",
+        "lag $t$",
+        xticks=ANGLE_TICKS[::2],
+        yticks=lags,
+        clabel="$φ(θ, t)$",
+        yvalues=((0, 0), (height, longest)),
+    )
     table = {"theta": theta, "t": t[:, None], "phi": values}
     return Plot(
-        (image,), axes, (0, math.pi), (0, height), (-top, top), note=rung.target, table=table
+        (cells,), axes, (0, math.pi), (0, height), (-top, top), note=rung.target, table=table
     )

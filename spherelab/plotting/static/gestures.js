@@ -1,13 +1,12 @@
+import { trackPointers } from "./pointers.js";
+
 const ZOOM_RANGE = [0.5, 8];
-const CLICK_SLOP = 4; // pixels
 const KEY_TURNS = { ArrowLeft: [-5, 0], ArrowRight: [5, 0], ArrowUp: [0, 5], ArrowDown: [0, -5] };
 
 const clamp = (value, [low, high]) => Math.min(Math.max(value, low), high);
 
-/** Turns and zooms `pose` by pointer, wheel and keyboard. `radius()` is in CSS pixels. */
+/** Turns and zooms `pose` by pointer, pinch, wheel and keyboard. `radius()` is in CSS pixels. */
 export function addGestures(stage, pose, { radius, moved, settled, hovered, clicked, toggled }) {
-  let drag = null;
-
   function turn(east, north) {
     pose.lon = ((((pose.lon + east + 180) % 360) + 360) % 360) - 180;
     pose.lat = clamp(pose.lat + north, [-90, 90]);
@@ -20,27 +19,13 @@ export function addGestures(stage, pose, { radius, moved, settled, hovered, clic
     settled();
   }
 
-  stage.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0) return;
-    stage.setPointerCapture(event.pointerId);
-    drag = { x: event.clientX, y: event.clientY, turning: false };
-  });
-  stage.addEventListener("pointermove", (event) => {
-    hovered(drag?.turning ? null : event);
-    if (!drag) return;
-    const [dx, dy] = [event.clientX - drag.x, event.clientY - drag.y];
-    if (!drag.turning && Math.hypot(dx, dy) < CLICK_SLOP) return;
-    drag = { x: event.clientX, y: event.clientY, turning: true };
+  function follow({ dx, dy, factor = 1 }) {
+    pose.zoom = clamp(pose.zoom * factor, ZOOM_RANGE);
     const degreesPerPixel = 180 / Math.PI / radius();
     turn(-dx * degreesPerPixel, dy * degreesPerPixel);
-  });
-  stage.addEventListener("pointerup", (event) => {
-    if (drag?.turning) settled();
-    else if (drag) clicked(event);
-    drag = null;
-  });
-  stage.addEventListener("pointercancel", () => (drag = null));
-  stage.addEventListener("pointerleave", () => hovered(null));
+  }
+
+  trackPointers(stage, { hovered, clicked, dragged: follow, pinched: follow, released: settled });
   stage.addEventListener(
     "wheel",
     (event) => {

@@ -4,6 +4,7 @@ import { button, element, setText } from "./dom.js";
 import { interpolate, reliefRadius, unproject } from "./geometry.js";
 import { addGestures } from "./gestures.js";
 import { drawMarks } from "./marks.js";
+import { signed } from "./numbers.js";
 import { drawOverlay } from "./overlay.js";
 import { Pictures } from "./pictures.js";
 import { drawSites } from "./sites.js";
@@ -15,25 +16,20 @@ const SETTLE_DELAY = 150; // milliseconds of quiet before the server hears of a 
 const LARGEST_CANVAS = 4096;
 
 const rounded = (value) => Number(value.toFixed(2));
-function signed(value, digits = 3) {
-  const short = Number(value.toPrecision(digits));
-  const plain = !short || (Math.abs(short) >= 0.01 && Math.abs(short) < 10 ** (2 + digits));
-  return (plain ? String(short) : short.toExponential()).replace("+", "").replaceAll("-", "−");
-}
 const bearing = (angle, [plus, minus]) =>
   `${Math.abs(angle).toFixed(1)}°${angle < 0 ? minus : plus}`;
 
 export class Globes {
   constructor(model) {
     this.model = model;
-    this.constants = model.esm_constants;
-    this.pose = { frame: 0, play: false, ...model.pose };
+    this.constants = model.constants;
+    this.pose = { frame: 0, play: false };
     this.version = 0;
     this.paints = 0;
     this.redraw = () => (this.scheduled ||= requestAnimationFrame((now) => this.paint(now)));
     this.build();
+    this.takePose();
 
-    this.openSurface();
     for (const name of ["mesh", "frames", "coastlines", "graticule", "sites"]) {
       this[name] = unpack(model[name]);
       model.on(name, () => {
@@ -41,26 +37,31 @@ export class Globes {
         this.invalidate();
       });
     }
-    model.on(["settings", "notice", "clock_problem", "busy", "pose"], this.redraw);
-    model.on("pose", () => {
-      if (model.pose.epoch !== this.pose.epoch) Object.assign(this.pose, model.pose);
-    });
-    this.resizes = new ResizeObserver(this.redraw);
-    this.resizes.observe(this.stage);
-    this.sightings = new IntersectionObserver((entries) => {
+    model.on(["settings", "notice", "clock_problem", "busy", "pose", "only", "title"], this.redraw);
+    model.on("pose", () => model.pose.epoch === this.pose.epoch || this.takePose());
+    new ResizeObserver(this.redraw).observe(this.stage);
+    new IntersectionObserver((entries) => {
       this.inSight = entries.at(-1).isIntersecting;
       this.redraw();
-    });
-    this.sightings.observe(this.stage);
-    this.listening = new AbortController();
-    const { signal } = this.listening;
-    document.addEventListener("spherelab-look", this.redraw, { signal });
-    document.addEventListener("spherelab-hold", () => this.hold(), { signal });
+    }).observe(this.stage);
+    document.addEventListener("spherelab-look", this.redraw);
+    document.addEventListener("spherelab-hold", () => this.hold());
     // Whatever the visitor does next starts from the frame on screen.
     for (const name of ["pointerdown", "keydown"]) {
-      document.addEventListener(name, (event) => this.catchUp(event), { signal, capture: true });
+      document.addEventListener(name, (event) => this.catchUp(event), { capture: true });
     }
-    model.on("remove", () => this.dispose());
+  }
+
+  /** For a visitor who has asked for less motion, only the button sets a movie going. */
+  takePose() {
+    Object.assign(this.pose, this.model.pose);
+    if (matchMedia("(prefers-reduced-motion: reduce)").matches) this.pose.play = false;
+  }
+
+  /** The numbers of the globes in sight. */
+  get shown() {
+    const { only, titles } = this.model;
+    return Number.isInteger(only) ? [only] : [...titles.keys()];
   }
 
   build() {
@@ -73,7 +74,6 @@ export class Globes {
     this.stage = element("div", "stage", this.canvas, this.still, this.overlay, this.tip);
     this.stage.tabIndex = 0;
     this.stage.setAttribute("role", "application");
-    this.stage.setAttribute("aria-label", "Globe. Arrow keys turn it; plus and minus zoom.");
     this.pictures = new Pictures(this.model, this.still, this.redraw);
     const typed = (text) => this.model.send_msg({ kind: "time", text });
     this.clock = new Clock(this.pose, this.redraw, () => this.settle(), typed);
@@ -97,7 +97,8 @@ export class Globes {
     this.notice = element("div", "notice");
     this.notice.setAttribute("role", "status");
     const cancel = button("Cancel", "", () => this.model.send_msg({ kind: "cancel" }));
-    this.progress = element("div", "progress", "Making the movie", element("progress"), cancel);
+    const bar = Object.assign(element("progress"), { ariaLabel: "Making the movie" });
+    this.progress = element("div", "progress", "Making the movie", bar, cancel);
     this.key = element("div", "key");
     const bars = [this.firstBar.root, this.bar.root, this.key];
     const parts = [titles, this.stage, ...bars, this.clock.root, this.notice, this.progress];
@@ -115,6 +116,7 @@ export class Globes {
       this.surface = new Surface(this.canvas, this.constants, () => this.invalidate(), abandoned);
     } catch (error) {
       this.failure = error.message + (this.surface ? " It had one before: try a reload." : "");
+      this.redraw();
     }
   }
 
@@ -125,7 +127,7 @@ export class Globes {
 
   /** A globe's radius in CSS pixels. */
   radius() {
-    const side = Math.min(this.stage.clientWidth / this.titles.length, this.stage.clientHeight);
+    const side = Math.min(this.stage.clientWidth / this.shown.length, this.stage.clientHeight);
     return ((side / 2) * this.pose.zoom) / this.constants.margin;
   }
 
@@ -155,18 +157,23 @@ export class Globes {
   paint(now) {
     this.scheduled = 0;
     const { settings, notice, busy } = this.model;
-    const { mesh, frames, pose, pictures } = this;
+    const { mesh, frames, pose, pictures, shown } = this;
+    const names = shown.map((globe) => this.model.titles[globe]).join(" and ") || this.model.title;
+    const label = `${names ? `${names}. ` : ""}Globe. Arrow keys turn it; plus and minus zoom.`;
+    if (this.stage.ariaLabel !== label) this.stage.ariaLabel = label;
     const pyvista = settings.renderer === "pyvista";
     if (!pyvista) pictures.reset();
     setText(this.notice, notice || (!pyvista && this.failure) || "");
     this.progress.hidden = !busy;
     this.root.classList.toggle("blank", Boolean(settings.hidden) || !frames);
     this.titles.forEach((title, globe) => {
+      title.hidden = !shown.includes(globe);
       title.firstChild.style.background = settings.colours?.[globe] ?? "";
       setText(title.lastChild, settings.details?.[globe] ?? "");
     });
     if (!frames || mesh?.nlat !== frames.nlat || mesh.nlon !== frames.nlon) return;
     if (!this.stage.clientWidth || !this.stage.clientHeight) return;
+    if (!this.surface && !this.failure) this.openSurface();
 
     // During a drag only one frame is held, and the clock waits there for the rest.
     const complete = frames.scales.length === frames.times.length;
@@ -176,10 +183,14 @@ export class Globes {
     }
     pose.frame = complete ? Math.min(pose.frame, frames.times.length - 1) : frames.first;
     this.clock.update(frames.times, this.model.clock_problem);
-    this.root.classList.toggle("two-scales", Boolean(settings.scales));
-    const palettes = settings.scales?.map((scale) => scale.palette) ?? [this.constants.palette];
-    this.bar.show(palettes.at(-1), (level) => this.reading(this.titles.length - 1, level));
-    if (settings.scales) this.firstBar.show(palettes[0], (level) => this.reading(0, level));
+    this.root.classList.toggle("two-scales", Boolean(settings.scales) && shown.length > 1);
+    for (const [bar, globe] of [
+      [this.firstBar, shown[0]],
+      [this.bar, shown.at(-1)],
+    ]) {
+      const { palette } = settings.scales?.[globe] ?? this.constants;
+      bar.show(palette, (level) => this.reading(globe, level));
+    }
     if (this.keyed !== frames.layers) {
       this.keyed = frames.layers;
       this.key.replaceChildren(...keyOf(frames.layers ?? []));
@@ -200,19 +211,21 @@ export class Globes {
   }
 
   paintGlobes(pyvista) {
-    const { mesh, frames, pose, pictures, stage } = this;
-    const { coast, relief, point, marks, scales } = this.model.settings;
+    const { mesh, frames, pose, pictures, stage, shown } = this;
+    const { coast, relief, marks, scales } = this.model.settings;
+    const [chosen, ...place] = this.model.settings.point ?? [];
+    const point = [shown.indexOf(chosen), ...place];
     const bare = frames.layers && this.constants.bare;
-    const palettes = (bare ? this.titles.map(() => bare) : scales)?.map(({ palette }) => palette);
+    const palettes = shown.map((globe) => (bare || scales?.[globe])?.palette);
     const longest = Math.max(stage.clientWidth, stage.clientHeight);
     const density = Math.min(devicePixelRatio, LARGEST_CANVAS / longest);
     const size = [stage.clientWidth, stage.clientHeight].map((n) => Math.floor(n * density));
-    const view = { lon: pose.lon, lat: pose.lat, zoom: pose.zoom, size };
+    const view = { lon: pose.lon, lat: pose.lat, zoom: pose.zoom, size, globes: shown };
     if (pyvista) pictures.want({ ...view, frame: pose.frame }, [this.version, coast, relief]);
     const live = !pictures.shown;
     this.root.dataset.renderer = live ? "live" : "pyvista";
 
-    const fields = this.fields();
+    const fields = this.fields().filter((_, globe) => shown.includes(globe));
     const radius = this.radius() * density;
     const changed = (name, ...inputs) => {
       const key = JSON.stringify([view, live, relief, ...inputs]);
@@ -225,17 +238,17 @@ export class Globes {
     const paper = getComputedStyle(this.root).backgroundColor;
     if (changed("surfaceKey", this.decoded.key, paper) && live) {
       this.surface?.draw(mesh, fields, pose, radius, relief, paper, palettes, bare?.shading);
-      this.root.dataset.paints = ++this.paints;
+      Object.assign(this.root.dataset, { paints: ++this.paints, held: frames.scales.length });
     }
     const coastlines = coast && live ? this.coastlines : null;
     const moving = (relief || scales || frames.layers) && [this.version, pose.frame];
     if (changed("overlayKey", Boolean(coastlines), Boolean(this.graticule), point, marks, moving)) {
-      const radiusAt = relief ? (...place) => this.radiusAt(...place) : null;
+      const radiusAt = relief ? (index, ...at) => this.radiusAt(shown[index], ...at) : null;
       const { ink } = this.constants;
       const count = fields.length;
       drawOverlay(this.overlay, { count, camera: pose, radius, coastlines, point, radiusAt, ink });
       const { sites, graticule } = this;
-      if (sites) drawSites(this.overlay, { count, camera: pose, radius, sites, ...this.constants });
+      if (sites) drawSites(this.overlay, { shown, camera: pose, radius, sites, ...this.constants });
       if (marks) {
         drawMarks(this.overlay, { camera: pose, radius, marks, graticule, ...this.constants });
       }
@@ -251,10 +264,11 @@ export class Globes {
     const { hidden, marks } = this.model.settings;
     if (!event || !this.decoded || hidden || marks || this.frames.layers) return null;
     const box = this.stage.getBoundingClientRect();
-    const width = box.width / this.titles.length;
-    const globe = Math.floor((event.clientX - box.left) / width);
+    const width = box.width / this.shown.length;
+    const index = Math.floor((event.clientX - box.left) / width);
+    const globe = this.shown[index];
     if (!this.titles[globe]) return null;
-    const x = (event.clientX - box.left - (globe + 0.5) * width) / this.radius();
+    const x = (event.clientX - box.left - (index + 0.5) * width) / this.radius();
     const y = (box.top + box.height / 2 - event.clientY) / this.radius();
     let place = unproject(this.pose, x, y);
     for (let i = 0; place && this.model.settings.relief && i < 4; i++) {
@@ -273,10 +287,13 @@ export class Globes {
     const level = interpolate(this.decoded.values[picked.globe], this.frames, lon, lat);
     const value = this.reading(picked.globe, level);
     setText(this.tip, `${value} at ${bearing(lat, "NS")}, ${bearing(lon, "EW")}`);
-    this.tip.style.transform = `translate(calc(${picked.left}px - 50%), ${picked.top - 32}px)`;
+    const width = this.tip.offsetWidth;
+    const left = Math.max(Math.min(picked.left - width / 2, this.stage.clientWidth - width), 0);
+    this.tip.style.translate = `${left}px ${Math.max(picked.top - 32, 0)}px`;
   }
 
   choose(event) {
+    this.hover(event);
     const picked = this.pick(event);
     if (!picked || !this.model.settings.point) return;
     const [point_lon, point_lat] = picked.place.map(rounded);
@@ -311,18 +328,4 @@ export class Globes {
     this.pose.play = false;
     this.report();
   }
-
-  dispose() {
-    cancelAnimationFrame(this.scheduled);
-    clearTimeout(this.settling);
-    this.scheduled = -1; // Blocks any later redraw.
-    this.listening.abort();
-    this.resizes.disconnect();
-    this.sightings.disconnect();
-    this.surface?.dispose();
-  }
-}
-
-export function render({ model }) {
-  return new Globes(model).root;
 }

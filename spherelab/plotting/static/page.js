@@ -33,10 +33,9 @@ function goTo(text) {
 }
 
 const main = document.querySelector("main");
-const { constants, styles, ...setup } = JSON.parse(main.dataset.setup);
+const { styles, ...setup } = JSON.parse(main.dataset.setup);
 const model = {
   ...setup,
-  esm_constants: constants,
   mesh: messages("mesh")[0],
   coastlines: messages("coastlines")[0],
   frames: joined(messages("frame")),

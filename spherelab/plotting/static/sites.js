@@ -3,11 +3,11 @@ import { cameraAxes, dot } from "./geometry.js";
 const MOST_DISCS = 2500;
 
 /** Draws sites on the near side. On the first globe, a few are discs in their values' colours. */
-export function drawSites(canvas, { count, camera, radius, sites, palette, ink }) {
+export function drawSites(canvas, { shown, camera, radius, sites, palette, ink }) {
   const pen = canvas.getContext("2d");
   const [right, up, towards] = cameraAxes(camera);
   const { points, levels } = sites;
-  const [width, unit] = [canvas.width / count, devicePixelRatio];
+  const [width, unit] = [canvas.width / shown.length, devicePixelRatio];
   const few = levels.length <= MOST_DISCS;
   const disc = Math.min(4 * unit, (0.42 * radius) / Math.sqrt(levels.length));
   const speck = (few ? 2 : 1) * unit;
@@ -15,14 +15,14 @@ export function drawSites(canvas, { count, camera, radius, sites, palette, ink }
   pen.strokeStyle = ink;
   pen.lineWidth = 0.6 * unit;
   pen.globalAlpha = few ? 1 : 0.4;
-  for (let globe = 0; globe < count; globe++) {
+  for (let globe = 0; globe < shown.length; globe++) {
     pen.fillStyle = ink;
     levels.forEach((level, i) => {
       const p = points.subarray(3 * i, 3 * i + 3);
       const across = radius * dot(p, right);
       if (dot(p, towards) < 0 || Math.abs(across) > width / 2) return;
       const [x, y] = [(globe + 0.5) * width + across, canvas.height / 2 - radius * dot(p, up)];
-      if (globe || !few) return pen.fillRect(x - speck / 2, y - speck / 2, speck, speck);
+      if (shown[globe] || !few) return pen.fillRect(x - speck / 2, y - speck / 2, speck, speck);
       const share = Math.min(Math.max((level + 1) / 2, 0), 1);
       pen.fillStyle = palette[Math.round(share * (palette.length - 1))];
       pen.beginPath();

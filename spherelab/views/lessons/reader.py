@@ -3,7 +3,7 @@
 import configparser
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
 
@@ -19,7 +19,11 @@ _BUILT_IN = ("coefficients", "gaussian", "roughness", "tapers", "anisotropy")
 _MAX_BYTES, _MAX_STEPS = 200_000, 50
 _PROSE = ("text", "question", "answer")
 _LONG = "|".join([*_PROSE, "link", "kernel", "model", "pin"])
-_KEYS = {view: list(state().texts()) for view, state in links.STATES.items()}
+# Older lessons may have any prose about `show` or `ranges`, which came after them.
+_KEYS = {
+    view: [each.name for each in fields(state) if each.name not in ("show", "ranges")]
+    for view, state in links.STATES.items()
+}
 # A later view's settings count only in its own steps, or they would make old lessons faulty.
 _FIRST_VIEWS = ("kernels", "curvature", "fields", "walks", "inference")
 _SHORT = "|".join(["view", *(key for view in _FIRST_VIEWS for key in _KEYS[view])])
@@ -32,6 +36,8 @@ class LessonStep:
     text: str
     question: str
     answer: str
+    sliders: tuple[str, ...] | None = None
+    """The names of those that move in a handout, if the step picks them."""
 
 
 @dataclass(frozen=True)
@@ -127,6 +133,8 @@ def _lesson(sections: dict[str, dict[str, str]]) -> Lesson:
 def _step(title: str, entries: Mapping[str, str], before: State | None) -> LessonStep:
     text, question, answer = (_prose(key, entries.get(key, "")) for key in _PROSE)
     settings = {key: " ".join(value.split()) for key, value in entries.items() if key not in _PROSE}
+    picked = settings.pop("sliders", None)
+    sliders = None if picked is None else slider_names(picked)
     for key in settings:
         known = any(key in keys for keys in _KEYS.values())
         if not known and (remedy := suggestion(key, _PROSE)).startswith("did"):
@@ -142,7 +150,15 @@ def _step(title: str, entries: Mapping[str, str], before: State | None) -> Lesso
     state = links.state_of(settings)
     for key in _PROSE:
         _prose(key, entries.get(key, ""), "|".join(_KEYS[state.view]))
-    return LessonStep(title, state, text, question, answer)
+    return LessonStep(title, state, text, question, answer, sliders)
+
+
+def slider_names(text: str) -> tuple[str, ...]:
+    """One or two names with a comma between them, or `none`."""
+    names = () if text == "none" else tuple(text.replace(",", " ").split())
+    if len(names) > 2 or len(set(names)) < len(names) or not text.strip():
+        raise SpherelabError(f"a handout has one slider, two or none, not {quoted(text)}")
+    return names
 
 
 def _prose(key: str, value: str, short: str = _SHORT) -> str:

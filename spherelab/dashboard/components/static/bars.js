@@ -35,7 +35,7 @@ export class Bars {
   }
 
   bar(degree) {
-    const input = element("input", "bar");
+    const input = element("input", "coefficient");
     input.type = "range";
     input.ariaLabel = `Coefficient of degree ${degree}`;
     let dragging = false;

@@ -23,7 +23,7 @@ function statusLine() {
 }
 
 /** Each message has a new number, and ends the work of those before it. */
-class Exports {
+export class Exports {
   constructor(model) {
     Object.assign(this, { model, request: model.offer.request ?? 0, whenOffered: null });
     this.buildFiles();
@@ -45,16 +45,14 @@ class Exports {
       save(file.name, file.data);
       this.rest(`Saved as ${file.name}`);
     });
-    const listening = new AbortController();
-    const { signal } = listening;
-    document.addEventListener("spherelab-export", (e) => this.openFiles(e.detail), { signal });
-    model.on("remove", () => listening.abort());
+    model.on("estimate", () => current(model.estimate) && this.form.showSize(model.estimate));
+    document.addEventListener("spherelab-export", (e) => this.openFiles(e.detail));
   }
 
   buildFiles() {
-    this.form = new ExportForm();
+    this.form = new ExportForm(() => this.busy || this.send("estimate", this.form.values()));
     this.status = statusLine();
-    this.progress = element("progress");
+    this.progress = Object.assign(element("progress"), { ariaLabel: "Progress" });
     this.download = element("button", "main", "Download");
     this.leave = button("Close", "", () =>
       this.busy ? this.rest("Cancelled") : this.files.close(),
@@ -71,7 +69,7 @@ class Exports {
   }
 
   buildScript() {
-    this.code = element("pre");
+    this.code = Object.assign(element("pre"), { tabIndex: 0 });
     this.copied = statusLine();
     const copy = button("Copy", "main", () => this.copy());
     const close = button("Close", "", () => this.python.close());
@@ -94,8 +92,8 @@ class Exports {
 
   openFiles(subject) {
     this.ask(({ subjects }) => {
-      this.form.offer(subjects, subject);
       this.report({ text: "" });
+      this.form.offer(subjects, subject);
       this.files.showModal();
     });
   }
@@ -135,8 +133,4 @@ class Exports {
     this.send("rest");
     this.report({ text });
   }
-}
-
-export function render({ model }) {
-  return new Exports(model).root;
 }

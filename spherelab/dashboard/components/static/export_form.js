@@ -17,7 +17,9 @@ function fill(select, entries) {
 
 /** The choices of an export. The server says which there are, and checks what is typed. */
 export class ExportForm {
-  constructor() {
+  /** `askSize` is called when the size of the file is wanted. */
+  constructor(askSize) {
+    this.askSize = askSize;
     this.root = element("form");
     this.controls = {};
     this.subjects = [];
@@ -34,6 +36,11 @@ export class ExportForm {
     this.add("count", "Pictures", "input").placeholder = "The usual number";
     this.add("legend", "Legend and labels", "checkbox").checked = true;
     this.add("transparent", "Transparent background", "checkbox");
+    this.add("slider", "Slider", "select");
+    this.add("second", "And", "select");
+    this.add("stops", "Stops", "input").placeholder = "The usual number for each slider";
+    this.size = Object.assign(element("p", "estimate"), { role: "status" });
+    this.root.append(this.size);
     this.root.addEventListener("change", () => this.update());
   }
 
@@ -67,11 +74,23 @@ export class ExportForm {
       kinds.map(({ key, label }) => [key, label]),
     );
     product.parentNode.hidden = kinds.length === 1;
-    const { formats, fields } = kinds.find(({ key }) => key === product.value);
+    const { formats, fields, sliders } = kinds.find(({ key }) => key === product.value);
     fill(format, formats);
     for (const [name, control] of Object.entries(options)) {
       control.parentNode.hidden = !fields.includes(name) || format.value === "csv";
     }
+    fill(options.slider, sliders);
+    const others = sliders.filter(([name]) => name !== options.slider.value);
+    fill(options.second, [["", "No second slider"], ...others]);
+    this.size.hidden = !fields.includes("stops");
+    if (this.size.hidden) return;
+    this.showSize({ text: "Working out the size…" });
+    this.askSize();
+  }
+
+  showSize({ text, refused }) {
+    this.size.textContent = text;
+    this.size.classList.toggle("problem", Boolean(refused));
   }
 
   values() {

@@ -10,7 +10,7 @@ function inBase64(file) {
   });
 }
 
-export function render({ model }) {
+export function renderFilePicker(model) {
   const input = element("input");
   input.type = "file";
   input.hidden = true;
@@ -28,5 +28,5 @@ export function render({ model }) {
   });
   const choose = button(model.label, "", () => input.click());
   choose.style.width = "100%";
-  return element("div", "", choose, input);
+  return element("div", "control", choose, input);
 }

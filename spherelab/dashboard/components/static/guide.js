@@ -2,12 +2,17 @@ import { announce, button, element, iconButton } from "../../../plotting/static/
 
 const CROSS = "M4 4l8 8M12 4l-8 8";
 const AGAIN = "M3 8a5 5 0 1 0 1.6-3.7M4.5 1.5v3h3";
+const REMARKS = {
+  own: "",
+  changed: "You have changed its settings.",
+  away: "The page now has other settings than those that this guide speaks of.",
+};
 
 const paragraphs = (className, text) =>
   element("div", className, ...text.split("\n").map((line) => element("p", "", line)));
 
-export function render({ model }) {
-  const root = element("section");
+export function renderGuide(model) {
+  const root = element("section", "guide");
   root.ariaLabel = "Guide";
   const send =
     (kind, step = 0) =>
@@ -17,14 +22,16 @@ export function render({ model }) {
   const again = iconButton("Set the controls again", "bare", AGAIN, send("again"));
   const close = iconButton("Close the guide", "bare", CROSS, send("close"));
   const article = element("article");
-  article.ariaLive = "polite";
+  Object.assign(article, { ariaLive: "polite", tabIndex: 0 });
+  const remark = element("p", "remark");
+  const resume = button("Go to its settings", "main resume", send("again"));
   // One button leads through the whole lesson, so it keeps the keyboard's focus.
   let proceed = null;
   const onward = button("", "main", () => proceed());
   const back = button("Back", "", () => send("step", model.content.position[0] - 1)());
   const count = element("span");
   const footer = element("footer", "", back, count, onward);
-  root.append(element("header", "", about, again, close), article, footer);
+  root.append(element("header", "", about, again, close), remark, resume, article, footer);
 
   const lead = (label, action) => {
     onward.textContent = label;
@@ -33,7 +40,7 @@ export function render({ model }) {
 
   const update = () => {
     const { title, text, question, answer, position } = model.content;
-    root.hidden = !position;
+    root.classList.toggle("silent", !position);
     if (!position) return;
     const [step, steps] = position;
     about.textContent = model.content.about;
@@ -57,7 +64,10 @@ export function render({ model }) {
       next();
     }
   };
-  model.on("content", update);
-  update();
+  model.follow("content", update);
+  model.follow("standing", () => {
+    root.dataset.standing = model.standing;
+    remark.textContent = REMARKS[model.standing];
+  });
   return root;
 }

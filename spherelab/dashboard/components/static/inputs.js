@@ -1,20 +1,23 @@
 import { Bars } from "./bars.js";
+import { setChildren } from "./controls.js";
 import { element, setText } from "../../../plotting/static/dom.js";
 
 const MARKS = {
   v: ["var(--valid)", "valid"],
   u: ["var(--undecided)", "no theorem"],
-  i: ["var(--invalid)", "invalid"],
+  i: ["transparent", "invalid"],
 };
 
-/** A gradient that colours the track under each stop by its mark. */
+const DASHED = "repeating-linear-gradient(90deg, var(--invalid) 0 4px, transparent 0 7px)";
+
+/** Gradients that colour the track under each stop by its mark. Invalid parts are also broken. */
 function track(marks) {
   if (!marks) return "linear-gradient(var(--accent-light), var(--accent-light))";
   const at = (index) => `${(100 * (index - 0.5)) / (marks.length - 1)}%`;
   const runs = [...marks.matchAll(/(.)\1*/g)].map(
     (run) => `${MARKS[run[1]][0]} ${at(run.index)} ${at(run.index + run[0].length)}`,
   );
-  return `linear-gradient(to right, ${runs.join(", ")})`;
+  return `linear-gradient(to right, ${runs.join(", ")}), ${DASHED}`;
 }
 
 class Row {
@@ -26,7 +29,7 @@ class Row {
     this.problem = element("div", "problem");
     this.problem.setAttribute("role", "alert");
     this.root = element("div", "row", element("label", "", this.label, this.box));
-    this.root.dataset.key = key;
+    Object.assign(this.root.dataset, { key, essential: hasSlider || bars });
     // While the box holds the user's own text, unsent or refused, the server's must not replace it.
     this.typing = false;
     this.dragging = false;
@@ -89,20 +92,23 @@ class Row {
     if (settled) this.slider.value = spec.position;
     this.slider.style.setProperty("--track", track(spec.marks));
     this.slider.setAttribute("aria-label", `${spec.label} slider`);
-    this.slider.setAttribute("aria-valuetext", spec.text);
+    const mark = this.stops[spec.position] === spec.text && MARKS[spec.marks[spec.position]]?.[1];
+    this.slider.setAttribute("aria-valuetext", spec.text + (mark ? `, ${mark}` : ""));
   }
 }
 
 function legend() {
-  const entries = Object.values(MARKS).map(([colour, meaning]) => {
+  const entries = Object.entries(MARKS).map(([mark, [, meaning]]) => {
     const swatch = element("i");
-    swatch.style.background = colour;
+    swatch.style.background = track(mark.repeat(2));
     return element("span", "", swatch, meaning);
   });
-  return element("div", "legend", ...entries);
+  const root = element("div", "legend", ...entries);
+  root.dataset.essential = true;
+  return root;
 }
 
-export function render({ model }) {
+export function renderInputs(model) {
   const root = element("div", "inputs");
   const key = legend();
   let rows = new Map();
@@ -128,7 +134,7 @@ export function render({ model }) {
     if (specs.map((spec) => spec.key).join() !== [...rows.keys()].join()) {
       const row = (spec) => rows.get(spec.key) ?? new Row(spec, send);
       rows = new Map(specs.map((spec) => [spec.key, row(spec)]));
-      arrange([...rows.values()].map((each) => each.root));
+      setChildren(root, [...rows.values()].map((each) => each.root));
     }
     const lastMarked = specs.findLast((spec) => spec.marks);
     if (lastMarked) {
@@ -141,14 +147,6 @@ export function render({ model }) {
       const busy = inFlight?.key === spec.key || unsent.has(spec.key);
       rows.get(spec.key).update(spec, model.problems[spec.key], busy);
     }
-  }
-
-  /** Puts rows in order without moving those that stay, so that the focused one keeps focus. */
-  function arrange(nodes) {
-    for (const child of [...root.children]) if (!nodes.includes(child)) child.remove();
-    nodes.forEach((node, index) => {
-      if (root.children[index] !== node) root.insertBefore(node, root.children[index] ?? null);
-    });
   }
 
   model.on(["rows", "problems"], update);

@@ -1,4 +1,4 @@
-import { announce, element, iconButton } from "../../../plotting/static/dom.js";
+import { element, setText } from "../../../plotting/static/dom.js";
 
 function fact([label, value, colour]) {
   const swatch = element("i");
@@ -6,25 +6,28 @@ function fact([label, value, colour]) {
   return element("div", "fact", element("dt", "", swatch, label), element("dd", "", value));
 }
 
-export function render({ model }) {
-  const root = element("div");
-  const save = iconButton("Download", "save", "M8 2v8M4.5 7 8 10.5 11.5 7M3 13.5h10", () =>
-    announce("export", model.subject),
-  );
-  const update = () => {
-    const { tone, headline, text, facts } = model.content;
-    const sentence = element("span", "text", text);
-    sentence.title = text;
-    root.className = `readout ${tone}`;
-    root.replaceChildren(
-      element("strong", "headline", headline),
-      sentence,
-      element("dl", "", ...facts.map(fact)),
-    );
-    save.ariaLabel = `Download: ${headline}`;
-    if (model.subject) root.append(save);
-  };
-  model.on(["content", "subject"], update);
-  update();
+export function renderReadout(model) {
+  const parts = [element("strong", "headline"), element("span", "text"), element("dl")];
+  const root = element("div", "readout", ...parts);
+  const [headline, sentence, list] = parts;
+  let tones = [];
+  model.follow("content", () => {
+    const { content } = model;
+    root.classList.remove(...tones);
+    root.classList.add(...(tones = content.tone.split(" ").filter(Boolean)));
+    root.classList.toggle("silent", !(content.headline || content.text || content.facts.length));
+    root.role = tones.includes("refused") ? "alert" : (root.dataset.role ?? null);
+    setText(headline, content.headline);
+    setText(sentence, content.text);
+    list.replaceChildren(...content.facts.map(fact));
+  });
   return root;
+}
+
+/** Makes a readout one that a screen reader says when it changes, and that the keys can scroll. */
+export function asVerdict(readout) {
+  readout.classList.add("verdict");
+  readout.role = readout.dataset.role = "status";
+  readout.tabIndex = 0;
+  return readout;
 }

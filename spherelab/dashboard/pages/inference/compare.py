@@ -1,10 +1,9 @@
 """Two kernels: can one field tell them apart?"""
 
-import panel as pn
-
 from spherelab.core.formatting import sentence
-from spherelab.dashboard.components import layout, sliders
-from spherelab.dashboard.components.text import Readout, fixed_height
+from spherelab.dashboard.components import sliders
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.text import Readout, TypesetFormula
 from spherelab.dashboard.pages.inference.part import Part, text_row
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.views.inference import MAX_DEGREE, PLOTS, InferenceSettings
@@ -18,17 +17,11 @@ _TONES = {"equivalent": "valid", "orthogonal": "found", "undecided": "undecided"
 class ComparePart(Part):
     def build(self) -> None:
         view = self.view
-        self._verdict = Readout(styles=fixed_height(4.45))
-        self._plots = {name: view.live_plot(name) for name in PLOTS["compare"]}
-        panels = [plot.panel for plot in self._plots.values()]
-        self.main = pn.Column(
-            layout.heading(_INTRODUCTION, layout.formula_pane(_SUM)),
-            self._verdict,
-            layout.band(1, *panels[:2]),
-            layout.band(1, *panels[2:]),
-            sizing_mode="stretch_both",
-        )
-        self.controls = pn.Column(
+        self._verdict = Readout()
+        self._plots = view.live_plots(PLOTS["compare"])
+        plots = self._plots.values()
+        self.main = view.scene(_INTRODUCTION, TypesetFormula(_SUM), *plots, verdict=self._verdict)
+        self.controls = Group(
             *self.family_menu("First kernel", "kernel"),
             self.parameter_rows("kernel", lambda state: state.d),
             *self.family_menu("Second kernel", "other"),
@@ -41,7 +34,6 @@ class ComparePart(Part):
                     sliders.slider("degree", "N, highest degree", state.degree, _DEGREES),
                 ]
             ),
-            sizing_mode="stretch_width",
         )
 
     def draw(self, state: InferenceSettings, final: bool) -> None:

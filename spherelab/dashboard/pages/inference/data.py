@@ -1,16 +1,18 @@
 """Observations, their fit, and the kriged globe with its uncertainty."""
 
 import numpy as np
-import panel as pn
 
 from spherelab.core.array_types import FloatArray
 from spherelab.core.distances import lon_lat
 from spherelab.core.formatting import number, percent, sentence, with_error
 from spherelab.core.terms import named_parameters
-from spherelab.dashboard.components import layout, notation
+from spherelab.dashboard.components import notation
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import Advanced, SideBySide, Toggle
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.progress import CancellableResult
-from spherelab.dashboard.components.text import Fact, Readout
+from spherelab.dashboard.components.scene import Picture, table
+from spherelab.dashboard.components.text import Fact, Readout, TypesetFormula
 from spherelab.dashboard.pages.inference.part import Part, family_title, text_row
 from spherelab.dashboard.pages.inference.upload import ObservationUpload
 from spherelab.inference.analysis import Analysis
@@ -21,7 +23,7 @@ from spherelab.plotting import colours
 from spherelab.plotting.globes import live
 from spherelab.plotting.plots.kriging_plots import colour_spans
 from spherelab.plotting.plots.validity_plots import title_of
-from spherelab.views.inference import InferenceSettings, unscaled
+from spherelab.views.inference import PLOTS, InferenceSettings, unscaled
 
 _INTRODUCTION = "Kriging fills the gaps between the sites, and says how sure it is."
 _CREDIT = (
@@ -36,55 +38,44 @@ _SYMBOLS = {"variance": "Variance σ²", "nugget": "Nugget", "mean": "Mean"}
 class DataPart(Part):
     def build(self) -> None:
         view = self.view
-        self._formula = layout.formula_pane()
-        self._summary = Readout(styles={"min-height": "3.2em", "flex": "none"})
-        self._globes = Globes(
-            ["Kriged mean", "Standard deviation"], self.on_globe, margin=(0, 10), min_height=220
-        )
-        self._plots = {name: view.live_plot(name) for name in ("covariance", "map")}
-        scrolls = {"width": "19em", "overflow": "auto", "contain": "size", "min-height": "13em"}
-        self._facts = Readout(sizing_mode="stretch_height", styles=scrolls)
-        self._work = CancellableResult[Analysis](view.document, lambda: self._show(view.state))
+        self._formula = TypesetFormula()
+        self._summary, self._facts = Readout(), Readout()
+        labels = dict(PLOTS["data"])
+        members = {name: labels.pop(name) for name in _PALETTES}
+        self._globes = Globes(list(members.values()), self.on_globe)
+        self._plots = view.live_plots(labels)
+        self._work = CancellableResult[Analysis](view.session, lambda: self._show(view.state))
         self._ranker = CancellableResult[tuple[list[Fit], list[str]]](
-            view.document, lambda: self._show(view.state)
+            view.session, lambda: self._show(view.state)
         )
         self._drawn: object = None
-        self._pictures = pn.Column(
-            layout.band(6, self._globes),
-            layout.band(
-                4,
-                layout.pair(*(plot.panel for plot in self._plots.values()), width=640),
-                self._facts,
-            ),
-            sizing_mode="stretch_both",
-        )
-        heading = layout.heading(_INTRODUCTION, self._formula)
-        self.main = pn.Column(heading, self._summary, self._pictures, sizing_mode="stretch_both")
+        both = Picture("globes", "Both globes", "pair", self._globes, members)
+        self._pictures = both, *self._plots.values(), table(self._facts)
+        self.main = view.scene(_INTRODUCTION, self._formula, *self._pictures, verdict=self._summary)
         self.controls = self._controls()
 
-    def _controls(self) -> pn.Column:
-        view, upload = self.view, ObservationUpload(self.view.document, self._take)
+    def _controls(self) -> Group:
+        view, upload = self.view, ObservationUpload(self.view.session, self._take)
         view.follow(lambda state: upload.follow(state.data))
         back = view.button(
             "Use the example", "part", lambda: self._with_data(example_observations())
         )
-        self._credit, self._ranking = Readout("status", margin=(0, 10, 10, 10)), Readout()
+        self._credit, self._ranking = Readout("status").essential(False), Readout()
         view.follow(
             lambda state: setattr(back, "visible", state.data is not example_observations())
         )
-        return pn.Column(
+        return Group(
             upload.panel,
             self._credit,
             back,
             *self.family_menu("Family", "kernel"),
             view.setting_inputs("data"),
-            pn.Row(*(view.bind_setting(layout.toggle(label), key) for key, label in _SWITCHES[:2])),
-            pn.Row(*(view.bind_setting(layout.toggle(label), key) for key, label in _SWITCHES[2:])),
+            SideBySide(*(view.bind_setting(Toggle(label), key) for key, label in _SWITCHES[:2])),
+            SideBySide(*(view.bind_setting(Toggle(label), key) for key, label in _SWITCHES[2:])),
             self._work.panel,
             self._ranker.panel,
             self._ranking,
-            layout.advanced(view.inputs(lambda s: [text_row(s, "kernel", "Start the fit from")])),
-            sizing_mode="stretch_width",
+            Advanced(view.inputs(lambda s: [text_row(s, "kernel", "Start the fit from")])),
         )
 
     def _with_data(self, data: Observations) -> InferenceSettings:
@@ -98,7 +89,7 @@ class DataPart(Part):
         self.view.change("part", lambda: self._with_data(data))
 
     def draw(self, state: InferenceSettings, final: bool) -> None:
-        self._formula.object = notation.formula(unscaled(state.kernel))
+        self._formula.latex = notation.formula(unscaled(state.kernel))
         self._credit.display("status", text=_CREDIT * (state.data is example_observations()))
         self._work.want(_subject(state), (lambda: state.analysis) if final else None)
         ranks = (lambda: state.ranking) if final and state.rank else None
@@ -111,7 +102,8 @@ class DataPart(Part):
         self._globes.place(**state.camera)
         self._show_ranking(self._ranker.get(_ranked(state)))
         found = self._work.get(_subject(state))
-        layout.dim(self._pictures, found is None)
+        for picture in self._pictures:
+            picture.is_stale = found is None
         if found is None:
             failure = self._work.failure
             text = failure or f"{len(state.data):,} observations of {state.data.name}."

@@ -1,13 +1,15 @@
 """The likelihood of a simulated field, which sharpens as sites are added."""
 
 import numpy as np
-import panel as pn
 
 from spherelab.core.formatting import number
-from spherelab.dashboard.components import layout, notation, sliders
+from spherelab.dashboard.components import notation, sliders
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import Select
 from spherelab.dashboard.components.globes import Globes
 from spherelab.dashboard.components.progress import CancellableResult
-from spherelab.dashboard.components.text import Fact, Readout, caption
+from spherelab.dashboard.components.scene import Picture, table
+from spherelab.dashboard.components.text import Fact, Readout, TypesetFormula
 from spherelab.dashboard.pages.inference.part import Part, text_row
 from spherelab.inference.surface import Surface
 from spherelab.plotting import colours
@@ -22,28 +24,18 @@ _INTRODUCTION = "Add sites. Does the likelihood close in on the truth, or only n
 class LikelihoodPart(Part):
     def build(self) -> None:
         view = self.view
-        self._formula = layout.formula_pane()
-        self._plots = {name: view.live_plot(name) for name in PLOTS["likelihood"]}
-        self._work = CancellableResult[Surface](view.document, lambda: self._show(view.state))
-        self._caption, self._globe = caption(""), Globes([""], self.on_globe, margin=(0, 6))
-        self._caption.display("caption", "The sites", "and the field's values there")
-        self._facts = Readout(align="center", styles={"max-width": "15em"})
-        globe = pn.Column(self._caption, self._globe, sizing_mode="stretch_both")
-        self._pictures = layout.band(
-            1,
-            self._plots["surface"].panel,
-            pn.Column(
-                layout.band(1, self._plots["profile"].panel),
-                layout.band(1, globe, self._facts),
-                sizing_mode="stretch_both",
-            ),
-        )
-        heading = layout.heading(_INTRODUCTION, self._formula)
-        self.main = pn.Column(heading, self._pictures, sizing_mode="stretch_both")
-        over = layout.menu("Likelihood over", {"": "auto"})
-        view.follow(lambda state: layout.offer(over, _options(state), _chosen(state)))
+        self._formula = TypesetFormula()
+        self._plots = view.live_plots(PLOTS["likelihood"])
+        self._work = CancellableResult[Surface](view.session, lambda: self._show(view.state))
+        self._globe, self._facts = Globes([""], self.on_globe), Readout()
+        sites = Picture("sites", "The sites", "globe", self._globe)
+        sites.set_caption("The sites", "and the field's values there")
+        self._pictures = *self._plots.values(), sites, table(self._facts)
+        self.main = view.scene(_INTRODUCTION, self._formula, *self._pictures)
+        over = Select("Likelihood over", {"": "auto"})
+        view.follow(lambda state: over.offer(_options(state), _chosen(state)))
         view.bind(over, "part", _chosen, lambda name: view.state.edited({"over": name}))
-        self.controls = pn.Column(
+        self.controls = Group(
             view.setting_inputs("sites"),
             *self.family_menu("True kernel", "kernel"),
             self.parameter_rows("kernel", lambda state: 2),
@@ -55,11 +47,10 @@ class LikelihoodPart(Part):
                 ]
             ),
             self._work.panel,
-            sizing_mode="stretch_width",
         )
 
     def draw(self, state: InferenceSettings, final: bool) -> None:
-        self._formula.object = notation.formula(unscaled(state.kernel))
+        self._formula.latex = notation.formula(unscaled(state.kernel))
         self._work.want(_subject(state), (lambda: state.surface) if final else None)
         self._show(state)
 
@@ -67,7 +58,8 @@ class LikelihoodPart(Part):
         if state.part != "likelihood":
             return
         found = self._work.get(_subject(state))
-        layout.dim(self._pictures, found is None)
+        for picture in self._pictures:
+            picture.is_stale = found is None
         self._globe.place(**state.camera)
         if found is None:
             return

@@ -6,10 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
-from panel.viewable import Viewable
-
-from spherelab.dashboard.components import layout, sliders
+from spherelab.dashboard.components import sliders
+from spherelab.dashboard.components.base import Component, Group
+from spherelab.dashboard.components.controls import Select
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.menus import OTHER, options
 from spherelab.dashboard.pages.base import View
@@ -43,8 +42,8 @@ def edited(state: InferenceSettings, key: str, text: str) -> InferenceSettings:
 
 
 class Part(ABC):
-    main: Viewable
-    controls: pn.Column
+    main: Component
+    controls: Group
 
     def __init__(self, view: View[InferenceSettings]) -> None:
         self.view, self.on_globe = view, partial(view.take_pose, "part")
@@ -56,7 +55,7 @@ class Part(ABC):
     @abstractmethod
     def draw(self, state: InferenceSettings, final: bool) -> None: ...
 
-    def family_menu(self, label: str, key: str) -> list[Viewable]:
+    def family_menu(self, label: str, key: str) -> list[Component]:
         """Another family keeps the variance."""
 
         def chosen(name: str) -> InferenceSettings:
@@ -66,11 +65,11 @@ class Part(ABC):
             return state if name == OTHER else edited(state, key, f"{factor!r}*{name}")
 
         problem = f"{type(self).__name__} {key}"
-        menu = layout.menu(label, _FAMILIES)
+        menu = Select(label, _FAMILIES)
         self.view.bind(menu, problem, lambda state: family_of(getattr(state, key)), chosen)
         return [menu, self.view.error_label(problem)]
 
-    def parameter_rows(self, key: str, sphere: Callable[[InferenceSettings], int]) -> Viewable:
+    def parameter_rows(self, key: str, sphere: Callable[[InferenceSettings], int]) -> Component:
         def rows(state: InferenceSettings) -> list[InputRow]:
             found = sliders.parameter_rows(getattr(state, key), lambda k: theorem(k, sphere(state)))
             # Under the family's menu, its name need not stand in every label.

@@ -4,12 +4,11 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
-from bokeh.document import Document
-
 from spherelab.core import limits
 from spherelab.core.errors import quoted
 from spherelab.core.formatting import sentence
 from spherelab.dashboard.components.uploads import FileUpload
+from spherelab.dashboard.session import Session
 from spherelab.inference.observations import Observations
 from spherelab.io import observation_files
 from spherelab.io.prompts import QuestionError
@@ -29,8 +28,8 @@ class ObservationUpload(FileUpload[observation_files.ObservationReading]):
         "missing": "Missing entries",
     }
 
-    def __init__(self, document: Document, take: Callable[[Observations], None]) -> None:
-        super().__init__(document)
+    def __init__(self, session: Session, take: Callable[[Observations], None]) -> None:
+        super().__init__(session)
         self._take = take
         self._taken: Observations | None = None
 

@@ -1,9 +1,7 @@
 """The Inference view. Each of its parts is built when it is first opened."""
 
-import panel as pn
-
-from spherelab.dashboard.components import layout
-from spherelab.dashboard.components.deck import Deck
+from spherelab.dashboard.components.base import Group
+from spherelab.dashboard.components.controls import Choice
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.inference.compare import ComparePart
 from spherelab.dashboard.pages.inference.data import DataPart
@@ -24,22 +22,18 @@ class InferenceView(View[InferenceSettings]):
 
     def build(self) -> None:
         self._parts: dict[str, Part] = {}
-        self.main = self._deck = Deck(len(_PARTS), margin=0)
-        choice = self.bind_setting(layout.choice({name.title(): name for name in _PARTS}), "part")
-        self.sidebar = self._controls = pn.Column(
-            choice, self.error_label("part"), sizing_mode="stretch_width"
-        )
+        self.main = self._scenes = Group()
+        self._controls = Group()
+        choice = self.bind_setting(Choice("Part", {name.title(): name for name in _PARTS}), "part")
+        self.sidebar = Group(choice.essential(), self.error_label("part"), self._controls)
 
     def edited(self, key: str, text: str) -> InferenceSettings:
         return edited(self.state, key, text)
 
     def draw(self, state: InferenceSettings, final: bool) -> None:
-        index = list(_PARTS).index(state.part)
         if state.part not in self._parts:
-            self._parts[state.part] = part = _PARTS[state.part](self)
-            self._deck.fill(index, part.main)
-            self._controls.append(part.controls)
-        self._parts[state.part].draw(state, final)
-        self._deck.active = index
-        for name, part in self._parts.items():
-            part.controls.visible = name == state.part
+            self._parts[state.part] = _PARTS[state.part](self)
+        part = self._parts[state.part]
+        part.draw(state, final)
+        self._scenes.show_only(part.main)
+        self._controls.show_only(part.controls)

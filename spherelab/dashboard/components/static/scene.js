@@ -1,0 +1,124 @@
+import { arrange, choicesOf, chosenOf } from "./arrangement.js";
+import { setChildren } from "./controls.js";
+import { announce, button, element, iconButton, setText } from "../../../plotting/static/dom.js";
+import { look, onLook } from "./look.js";
+import { asVerdict } from "./readout.js";
+
+const DOWNLOAD = "M8 2v8M4.5 7 8 10.5 11.5 7M3 13.5h10";
+const CORNERS = "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10";
+const SWIPE = 60; // pixels
+
+/** The scene sets `only`, `is_alone` and `fill` on the model. */
+export function renderPicture(model) {
+  const [body] = model.parts;
+  const [title, note] = [element("strong", "headline"), element("span", "text")];
+  const save = iconButton("", "bare save", DOWNLOAD, () => announce("export", model.subject));
+  const fill = iconButton("", "bare fill", CORNERS, () => model.fill());
+  const caption = element("figcaption", "caption", element("div", "", title, " ", note), save, fill);
+  const root = element("figure", "picture", caption, element("div", "body", body.node));
+  Object.assign(root.dataset, { name: model.name, shape: model.shape });
+  if (model.shape === "table") root.lastChild.tabIndex = 0; // It can scroll.
+  model.follow(null, () => {
+    const name = (root.ariaLabel = model.title || model.label);
+    setText(title, model.title);
+    setText(note, model.note);
+    save.hidden = !model.subject;
+    save.title = save.ariaLabel = `Download: ${name}`;
+    fill.title = fill.ariaLabel = `Fill the page: ${name}`;
+    fill.ariaPressed = Boolean(model.is_alone);
+    root.classList.toggle("stale", model.is_stale);
+    body.set({ title: name, only: model.only ?? null });
+  });
+  return root;
+}
+
+/** Calls `swiped` with 1 or −1. A globe and a zoomed plot keep a finger's moves to themselves. */
+function addSwipes(board, swiped) {
+  let start = null;
+  board.addEventListener("pointerdown", (event) => {
+    const isFree = event.pointerType === "touch" && !event.target.closest(".stage, .zoomed");
+    start = isFree && event.isPrimary ? event : null;
+  });
+  board.addEventListener("pointerup", ({ clientX, clientY }) => {
+    const [dx, dy] = start ? [clientX - start.clientX, clientY - start.clientY] : [0, 0];
+    if (Math.abs(dx) > Math.max(SWIPE, 2 * Math.abs(dy))) swiped(-Math.sign(dx));
+  });
+}
+
+class Scene {
+  constructor(model) {
+    const [formula, verdict, ...pictures] = model.parts;
+    Object.assign(this, { model, pictures, buttons: new Map() });
+    const heading = element("div", "heading", element("p", "lede", model.lede), formula.node);
+    this.strip = element("div", "strip");
+    Object.assign(this.strip, { role: "group", ariaLabel: "Pictures" });
+    this.board = element("div", "board", ...pictures.map((each) => each.node));
+    this.root = element("div", "scene", heading, asVerdict(verdict.node), this.strip, this.board);
+
+    const place = () => this.place();
+    for (const picture of pictures) picture.on("visible", place);
+    model.on("show", place);
+    onLook(place);
+    // What is placed can change the board's size, as a scroll bar does, so it waits for a frame.
+    new ResizeObserver(() => requestAnimationFrame(place)).observe(this.board);
+    addSwipes(this.board, (step) => this.turn(step));
+    document.addEventListener("keydown", (event) => {
+      if (event.key !== "Escape" || !this.board.clientWidth || this.chosen.isAll) return;
+      if (!this.root.getRootNode().querySelector(":is(dialog[open], :popover-open)")) this.showAll();
+    });
+  }
+
+  show(show) {
+    this.model.set({ show });
+    this.model.send_msg({ show });
+  }
+
+  showAll() {
+    this.show(look.phone || look.present ? "all" : "auto");
+  }
+
+  turn(step) {
+    const { choices, chosen } = this;
+    const next = choices[choices.indexOf(chosen.items.at(step > 0 ? -1 : 0)) + step];
+    if (next && !chosen.isAll) this.show(next.name);
+  }
+
+  place() {
+    const { board, model } = this;
+    if (!board.clientWidth) return;
+    const present = this.pictures.filter((each) => each.visible);
+    this.choices = choicesOf(present, board.clientWidth, look);
+    const chosen = (this.chosen = chosenOf(this.choices, model.show, board.clientWidth, look));
+    this.listChoices();
+    const boxes = arrange(chosen, board.clientWidth, board.clientHeight, look);
+    for (const picture of this.pictures) {
+      const { item, ...box } = boxes.find((each) => each.item.picture === picture) ?? {};
+      picture.node.classList.toggle("placed", Boolean(item));
+      if (!item) continue;
+      for (const [side, size] of Object.entries(box)) {
+        picture.node.style[side] = `${Math.floor(size)}px`;
+      }
+      const is_alone = chosen.items.length === 1;
+      const fill = () => (is_alone ? this.showAll() : this.show(item.name));
+      picture.set({ only: item.only, is_alone, fill });
+    }
+  }
+
+  listChoices() {
+    const { chosen, buttons, strip } = this;
+    const entry = (name, label, isChosen, action) => {
+      if (!buttons.has(name)) buttons.set(name, button(label, "", action));
+      return Object.assign(buttons.get(name), { ariaPressed: isChosen });
+    };
+    const entries = this.choices.map((each) => {
+      const isChosen = !chosen.isAll && chosen.items.includes(each);
+      return entry(each.name, each.label, isChosen, () => this.show(each.name));
+    });
+    setChildren(strip, [...entries, entry("all", "All", chosen.isAll, () => this.showAll())]);
+    strip.hidden = chosen.isAll && !look.phone && !look.present;
+    const first = strip.querySelector('[aria-pressed="true"]');
+    strip.scrollLeft = first.offsetLeft - (strip.clientWidth - first.offsetWidth) / 2;
+  }
+}
+
+export const renderScene = (model) => new Scene(model).root;

@@ -1,0 +1,84 @@
+import { button, element, iconButton } from "../../../plotting/static/dom.js";
+import { look, updateLook } from "./look.js";
+import { asVerdict } from "./readout.js";
+
+const MENUS = { lesson: "Lessons", figure: "Gallery" };
+const MOON = "M13.5 9.5A5.8 5.8 0 0 1 6.5 2.5a5.8 5.8 0 1 0 7 7Z";
+const SCREEN = "M1.5 2.5h13v8.5h-13ZM8 11v2.5M5 14h6";
+const FOLD = "M2 4h12M2 8h12M2 12h12";
+const DISCONNECTED =
+  "The server has stopped answering. Start it again, then reload: the link keeps your view.";
+
+function menu(kind, entries, choose) {
+  const list = element("div", "menu");
+  list.popover = "auto";
+  for (const [name, title, detail] of entries) {
+    const entry = button(title, "", () => {
+      list.hidePopover();
+      choose(kind, name);
+    });
+    entry.append(element("small", "", detail));
+    list.append(entry);
+  }
+  const opener = element("button", "", MENUS[kind]);
+  opener.popoverTargetElement = list;
+  return [opener, list];
+}
+
+function tabList(model, choose) {
+  const tabs = model.tabs.map(([name, title]) => {
+    const tab = button(title, "", () => choose("view", name));
+    tab.role = "tab";
+    model.follow("view", () => (tab.ariaSelected = model.view === name));
+    return tab;
+  });
+  const list = element("div", "tabs", ...tabs);
+  Object.assign(list, { role: "tablist", ariaLabel: "Views", hidden: !tabs.length });
+  list.addEventListener("keydown", ({ key, target }) => {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (step) tabs.at((tabs.indexOf(target) + step) % tabs.length).focus();
+  });
+  return list;
+}
+
+/** A button that turns a class of `root` on and off. */
+function classSwitch(control, root, name) {
+  control.ariaPressed = false;
+  control.addEventListener("click", () => (control.ariaPressed = root.classList.toggle(name)));
+  return control;
+}
+
+export function renderShell(model) {
+  const root = element("div", "shell");
+  const choose = (kind, value) => model.send_msg({ kind, value });
+  const theme = iconButton("Dark theme", "", MOON, () =>
+    choose("theme", model.dark ? "light" : "dark"),
+  );
+  const present = iconButton("Presentation mode", "", SCREEN, () =>
+    choose("present", model.present ? "off" : "on"),
+  );
+  const restyle = () => {
+    updateLook(model.dark, model.present);
+    for (const name of ["present", "phone", "stacked"]) root.classList.toggle(name, look[name]);
+    [theme.ariaPressed, present.ariaPressed] = [model.dark, model.present];
+  };
+  model.follow(["dark", "present"], restyle);
+  addEventListener("resize", restyle);
+
+  const [guide, controls, banner, scenes, ...tools] = model.parts.map((part) => part.node);
+  const menus = Object.entries(model.menus).flatMap((each) => menu(...each, choose));
+  const fold = classSwitch(iconButton("Hide the controls", "fold", FOLD), root, "folded");
+  const more = classSwitch(button("All controls", "more"), root, "all-controls");
+  const sidebar = element("aside", "", guide, element("div", "controls", controls, more));
+  sidebar.ariaLabel = "Controls";
+  const header = element("header", "top", fold, element("h1", "", model.title));
+  header.append(tabList(model, choose), element("div", "tools", ...tools, ...menus, theme, present));
+  root.append(header, sidebar, element("main", "", asVerdict(banner), scenes));
+
+  document.addEventListener("spherelab-disconnected", () => {
+    const alert = element("div", "disconnected", DISCONNECTED);
+    alert.role = "alert";
+    if (!root.querySelector(".disconnected")) root.append(alert);
+  });
+  return root;
+}

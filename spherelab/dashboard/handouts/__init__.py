@@ -1,0 +1,1 @@
+"""A view or a lesson as one web page, whose sliders work with no server."""
