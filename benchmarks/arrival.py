@@ -13,7 +13,7 @@ from tests.helpers.browser import Server
 from tests.helpers.websocket_client import WebSocketClient
 
 _ALREADY_OPEN = (0, 3, 6, 7, 8)  # seats
-_PAUSE = 0.5  # seconds between their moves
+_PAUSE = 1  # seconds between their moves
 
 
 async def _first_data(url: str, link: dict[str, str]) -> WebSocketClient:
@@ -24,7 +24,8 @@ async def _first_data(url: str, link: dict[str, str]) -> WebSocketClient:
     return client
 
 
-async def _keep_moving(client: WebSocketClient, key: str, waits: list[float]) -> None:
+async def _keep_moving(client: WebSocketClient, key: str, delay: float, waits: list[float]) -> None:
+    await asyncio.sleep(delay)
     row = client.row(key)
     for text in itertools.cycle(row["stops"].split()[row["position"] + 1 :][:10]):
         waits.append(await client.step(key, text))
@@ -38,7 +39,10 @@ async def _arrive(url: str) -> tuple[float, list[float]]:
         link | ({} if link["view"] in ("curvature", "walks") else {"seed": str(n + 2)})
         for n, link in enumerate(links)
     ]
-    moving = [asyncio.ensure_future(_keep_moving(*each, waits)) for each in early]
+    moving = [
+        asyncio.ensure_future(_keep_moving(*each, n * _PAUSE / len(early), waits))
+        for n, each in enumerate(early)
+    ]
     start = time.monotonic()
     clients = await asyncio.gather(*(_first_data(url, link) for link in links))
     seconds = time.monotonic() - start

@@ -24,6 +24,9 @@ from spherelab.kernels.caps.search import degree_of, eigenvalue
 from spherelab.kernels.spectral import gegenbauer
 from spherelab.kernels.spectral.gegenbauer import sphere_name
 
+_FEW_ROOTS = 4
+"""Up to this many are found sooner one by one than all together."""
+
 
 @dataclass(frozen=True, repr=False)
 class CurvatureBounds(Result):
@@ -187,7 +190,8 @@ def _first_bessel_zero(d: int) -> float:
 
 def _first_root(radius: FloatArray, d: int) -> FloatArray:
     """The least ν > 0 with W_ν(cos radius) = 0, for radii up to π/2."""
-    from scipy.optimize.elementwise import find_root  # Slow to import.
+    from scipy.optimize import brentq  # Slow to import.
+    from scipy.optimize.elementwise import find_root
 
     def residual(x: FloatArray, r: FloatArray) -> FloatArray:
         return _hypergeometric_pair(x / r, np.sin(r / 2) ** 2, d)[0]
@@ -195,6 +199,9 @@ def _first_root(radius: FloatArray, d: int) -> FloatArray:
     # In x = ν·radius the roots lie about π apart, and the first is below the Bessel zero.
     steps = np.arange(0, _first_bessel_zero(d) + 4, 2.0)
     high = steps[np.argmax(residual(steps[:, None], radius) < 0, axis=0)]
+    if radius.size <= _FEW_ROOTS:
+        brackets = zip(high, radius, strict=True)
+        return np.array([brentq(residual, x - 2, x, (r,), xtol=1e-300) / r for x, r in brackets])
     return np.asarray(find_root(residual, (high - 2, high), args=(radius,)).x / radius)
 
 
@@ -209,6 +216,8 @@ def _hypergeometric_pair(nu: FloatArray, z: FloatArray, d: int) -> tuple[FloatAr
     j = np.arange(30 + d // 2, -1, -1).reshape(-1, *[1] * even.ndim)
     to_odd = (b + j + 1) * (c - a + j + 1) * z / ((c + 2 * j + 1) * (c + 2 * j + 2))
     to_even = (a + j) * (c - b + j) * z / ((c + 2 * j) * (c + 2 * j + 1))
+    if not even.ndim:  # Python's own floats are ten times as quick.
+        even, odd, to_odd, to_even = (each.tolist() for each in (even, odd, to_odd, to_even))
     for first, second in zip(to_odd, to_even, strict=True):
         odd = even - first * odd
         even = odd - second * even

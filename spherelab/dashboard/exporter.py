@@ -9,14 +9,10 @@ from typing import Any
 
 from spherelab.dashboard import thread_pools, tour
 from spherelab.dashboard.components.export_dialog import ExportDialog
-from spherelab.dashboard.handouts.recording import sliders_by_name
-from spherelab.dashboard.handouts.writing import MAX_BYTES, Handout, size_text
+from spherelab.dashboard.handouts.writing import MAX_BYTES, size_text
 from spherelab.dashboard.jobs import EXPECTED_ERRORS, JobRunner, failure_text
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.session import Session
-from spherelab.io import formats
-from spherelab.views import downloads
-from spherelab.views.downloads import DownloadKind, Subject
 from spherelab.views.lessons.reader import Lesson
 
 
@@ -32,13 +28,17 @@ class Exporter:
         self._on_screen, self._jobs = on_screen, JobRunner(session, thread_pools.EXPORTS)
 
     def _on_message(self, message: Mapping[str, Any]) -> None:
+        # These load Matplotlib, for which a new server's first page should not wait.
+        from spherelab.dashboard.offers import subjects_of
+        from spherelab.views import downloads
+
         request = int(message["request"])
         view, stop = self._on_screen()
         self.dialog.file = b""
         self._jobs.cancel()
         if message["kind"] == "rest":
             return
-        subjects = self._subjects(view, stop)
+        subjects = subjects_of(view, stop, self._lessons)
         if message["kind"] == "open":
             self.dialog.present(request, downloads.describe_for_form(subjects), view.state.script())
         elif message["kind"] == "estimate":
@@ -48,30 +48,6 @@ class Exporter:
             make = partial(_made, partial(downloads.make, subjects, message))
             show = partial(self.dialog.report, request)
             self._jobs.replace(make, show, partial(self._finish, request))
-
-    def _subjects(self, view: View[Any], stop: tour.Stop | None) -> dict[str, Subject]:
-        state = view.state
-        found = downloads.subjects(state, stop.name if isinstance(stop, tour.FigureStop) else None)
-
-        def of_view(chosen: dict[str, Any]) -> Handout:
-            names = [chosen[field] for field in ("slider", "second") if field in chosen]
-            return Handout.of_view(state, list(dict.fromkeys(names)), chosen.get("stops"))
-
-        def of_lesson(lesson: Lesson, chosen: dict[str, Any]) -> Handout:
-            return Handout.of_lesson(lesson, chosen.get("stops"))
-
-        sliders = [(name, row.label) for name, row in sliders_by_name(view).items()]
-        kind = _handout_kind("Handout", ("slider", "second", "stops"), of_view, sliders)
-        found["handout"] = Subject("This view, as an offline handout", {"page": kind})
-        # The open lesson comes first.
-        names = sorted(self._lessons, key=lambda name: not stop or name != stop.name)
-        kinds = {
-            name: _handout_kind(lesson.title, ("stops",), partial(of_lesson, lesson), [])
-            for name, lesson in ((name, self._lessons[name]) for name in names)
-        }
-        if kinds:
-            found["lesson"] = Subject("A lesson, as an offline handout", kinds)
-        return found
 
     def _show_size(self, request: int, job: Future[int]) -> None:
         if error := job.exception():
@@ -93,22 +69,6 @@ class Exporter:
             self.dialog.report(request, failure_text(error))
             if not isinstance(error, EXPECTED_ERRORS):
                 raise
-
-
-def _handout_kind(
-    label: str,
-    fields: tuple[str, ...],
-    plan: Callable[[dict[str, Any]], Handout],
-    sliders: list[tuple[str, str]],
-) -> DownloadKind:
-    def estimate(chosen: dict[str, Any]) -> int:
-        return plan(chosen).estimate()
-
-    def write(path: Path, chosen: dict[str, Any]) -> None:
-        estimate(chosen)
-        plan(chosen).write(path)
-
-    return DownloadKind(label, (formats.WEB_PAGE.ending,), fields, write, estimate, sliders)
 
 
 def _made(make: Callable[[Path], Path]) -> tuple[str, bytes]:

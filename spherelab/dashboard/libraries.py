@@ -6,10 +6,12 @@ get half of it, and Python 3.11 can even block all imports for good.
 """
 
 import asyncio
+import gc
 import time
 from importlib import import_module
-from threading import Event
 
+from spherelab.core.threads import blas_controller
+from spherelab.dashboard import thread_pools
 from spherelab.fields import hires
 
 LIBRARIES = (
@@ -26,6 +28,7 @@ LIBRARIES = (
     "scipy.optimize.elementwise",
     "scipy.spatial",
     "scipy.special",
+    "spherelab.dashboard.offers",
     "threadpoolctl",
     "vtkmodules.util.numpy_support",
     "vtkmodules.vtkFiltersHybrid",
@@ -45,11 +48,37 @@ def import_libraries() -> None:
         import_module(name)
 
 
-async def import_between_requests(page_shown: Event) -> None:
-    """On a new server's event loop, while its pools wait. A visitor who is coming goes first."""
-    deadline = time.monotonic() + _WAIT_FOR_A_VISITOR
-    while not page_shown.is_set() and time.monotonic() < deadline:
-        await asyncio.sleep(0.02)
-    for name in _present():
-        await asyncio.sleep(0.002)
-        import_module(name)
+class LateImport:
+    """A new server's imports, which let its first visitor go first.
+
+    The pools wait meanwhile, so that one thread at a time imports: first for that visitor's page,
+    and then here, on the event loop.
+    """
+
+    def __init__(self) -> None:
+        self._deadline, self._has_place = time.monotonic() + _WAIT_FOR_A_VISITOR, True
+        thread_pools.MAY_START.clear()
+
+    def admit_first_visitor(self) -> bool:
+        """Whether a page may be made now, without a pool. That is so at most once."""
+        is_first, self._has_place = self._has_place, False
+        if is_first:
+            self._deadline = time.monotonic() + _WAIT_FOR_A_VISITOR
+        return is_first
+
+    def stop_waiting(self) -> None:
+        self._deadline = 0
+
+    async def run(self) -> None:
+        while time.monotonic() < self._deadline:
+            await asyncio.sleep(0.02)
+        self._has_place = False
+        try:
+            for name in _present():
+                await asyncio.sleep(0.002)  # The page still fetches files.
+                import_module(name)
+            # The matrices are small, and idle BLAS threads spin on cores that the browser needs.
+            blas_controller().limit(limits=1)
+            gc.freeze()
+        finally:
+            thread_pools.MAY_START.set()

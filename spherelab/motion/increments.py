@@ -1,14 +1,16 @@
 """The matrices by which each path's L is multiplied on the right, in their order."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import memoize
 from spherelab.core.errors import LimitError
 from spherelab.motion.iwasawa import Rows
 from spherelab.motion.jumps import Jumps, Noise
@@ -18,6 +20,9 @@ from spherelab.motion.matrices import diagonal, exponential
 # In entries of matrices. The jumps of many steps are cut together, which saves Python's time,
 # but only as many steps are exponentiated together as fit a core's cache.
 _DRAWN_AT_ONCE, _EXPONENTIATED_AT_ONCE = 2**19, 2**14
+_SINGLE_GAIN = 4
+"""So many times more are exponentiated together in single precision."""
+_KEPT = 2**22
 
 Indices = NDArray[np.intp]
 
@@ -44,16 +49,22 @@ def knots_of(times: FloatArray, longest: float) -> FloatArray:
     return np.interp(np.arange(steps.sum() + 1), np.r_[0, steps.cumsum()], edges)
 
 
-def increments(law: Law, jumps: Jumps, knots: FloatArray) -> Iterator[Increment]:
+def increments(
+    law: Law, jumps: Jumps, knots: FloatArray, dtype: DTypeLike = np.float64
+) -> Iterator[Increment]:
     """A step is one exponential. A path that jumps in it takes the parts before its jumps first."""
-    wiener, cutter = Noise.WIENER.of(jumps.seed), _Cutter(law, jumps, knots)
-    size = law.n**2 * jumps.paths
-    drawn, batch = (max(1, most // size) for most in (_DRAWN_AT_ONCE, _EXPONENTIATED_AT_ONCE))
-    for first in range(0, knots.size - 1, drawn):
+    cutter, size = _Cutter(law, jumps, knots), law.n**2 * jumps.paths
+    at_once = _EXPONENTIATED_AT_ONCE * (_SINGLE_GAIN if dtype == np.float32 else 1)
+    drawn, batch = (max(1, most // size) for most in (_DRAWN_AT_ONCE, at_once))
+    shape = knots.size - 1, law.n, law.n, jumps.paths
+    # A drag asks for the same numbers at each of its steps.
+    is_kept = dtype == np.float32 and math.prod(shape) <= _KEPT
+    all_normals = (_kept_normals if is_kept else _iter_normals)(jumps.seed, shape, drawn)
+    for first, normals in zip(range(0, knots.size - 1, drawn), all_normals, strict=True):
         spans = np.diff(knots[first : first + drawn + 1])
-        normals = wiener.standard_normal((spans.size, law.n, law.n, jumps.paths))
-        noise = np.multiply(np.moveaxis(normals, 0, 2), np.sqrt(spans)[:, None], order="C")
-        left = np.repeat(spans[:, None], jumps.paths, axis=1)
+        roots = np.sqrt(spans)[:, None].astype(dtype)
+        noise = np.multiply(np.moveaxis(normals, 0, 2), roots, order="C", dtype=dtype)
+        left = np.repeat(spans[:, None].astype(dtype), jumps.paths, axis=1)
         before = cutter.cut(first, noise, left)
         for start in range(0, spans.size, batch):
             part = slice(start, start + batch)
@@ -61,6 +72,18 @@ def increments(law: Law, jumps: Jumps, knots: FloatArray) -> Iterator[Increment]
             for step, matrices in enumerate(np.moveaxis(whole, 2, 0), first + start):
                 yield from before.get(step, ())
                 yield Increment(slice(None), matrices, time=knots[step + 1])
+
+
+def _iter_normals(seed: int, shape: tuple[int, ...], steps: int) -> Iterator[FloatArray]:
+    """An array of that shape, so many steps at a time."""
+    wiener = Noise.WIENER.of(seed)
+    for first in range(0, shape[0], steps):
+        yield wiener.standard_normal((min(steps, shape[0] - first), *shape[1:]))
+
+
+@memoize(16, mib=32)
+def _kept_normals(seed: int, shape: tuple[int, ...], steps: int) -> list[NDArray[np.float32]]:
+    return [each.astype(np.float32) for each in _iter_normals(seed, shape, steps)]
 
 
 class _Cutter:

@@ -103,13 +103,15 @@ class Factors:
 class LastRows(Factors):
     """Only K's last row and A's last entry, which move by themselves at a fraction of the work.
 
-    The last row of L is that entry times that row, since N is upper triangular.
+    The last row of L is that entry times that row, since N is upper triangular. They are
+    for a picture, and so in single precision.
     """
 
     @classmethod
     def of(cls, start: FloatArray, paths: int) -> Self:
         whole = Factors.of(start, paths)
-        return cls(whole.shear[:0], whole.log_scales[-1:], whole.rotation[-1:])
+        parts = whole.shear[:0], whole.log_scales[-1:], whole.rotation[-1:]
+        return cls(*(part.astype(np.float32) for part in parts))
 
     def multiply(self, rows: Rows, increments: FloatArray) -> None:
         moved = product(self.rotation[..., rows], increments)

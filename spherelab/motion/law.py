@@ -97,9 +97,10 @@ class Law:
         result = (even + odd) * wiener + (even - odd) * wiener.swapaxes(0, 1)
         diagonal(result)[...] -= diagonal(result).mean(axis=0)
         if self.drift.any():
-            drift, outer = self.drift, np.multiply.outer
+            drift = self.drift
             bent = ((n + 2) * b - (n - 2) * a) * (drift - drift.T) + n * (b - a) * (drift + drift.T)
-            result += outer(drift, span) + outer(bent, span**2 / 12)
+            terms = np.stack([drift, bent / 12], axis=-1).astype(wiener.dtype)
+            result += np.tensordot(terms, [span, span**2], 1)
         return np.asarray(result)
 
     def exact_coefficients(

@@ -140,9 +140,10 @@ class LevyProcess(Result):
         """
         degree = limits.as_integer("degree", degree, 0, limits.FIELD_DEGREE)
         sums, batch = np.zeros((degree + 1, self.times.size)), _POINTS_AT_ONCE // self.times.size
+        centre = self.centre.astype(self.K.dtype)
         for start in range(0, len(self.K), batch):
             points = self.points[start : start + batch]
-            apart, together = (np.linalg.norm(points + s * self.centre, axis=-1) for s in (-1, 1))
+            apart, together = (np.linalg.norm(points + s * centre, axis=-1) for s in (-1, 1))
             rows = gegenbauer.iter_polynomials(
                 self.law.n - 1, degree, 2 * np.arctan2(apart, together)
             )
@@ -249,7 +250,7 @@ def levy_process(
 
 
 def points_of_process(law: Law, times: FloatArray, paths: int, seed: int) -> LevyProcess:
-    """The same paths as `levy_process` gives, but K has only its last row and A its last entry."""
+    """The same paths as `levy_process` gives, for a picture. `LastRows` says what they keep."""
     return _run(law, times, paths, seed, math.inf, LastRows)
 
 
@@ -288,7 +289,7 @@ def _run(
 
     _require_work((knots.size - 1) * count + 2 * jumps.time.size, n)
     state, ends = kept.of(law.start, count), np.empty((2, n, jumps.time.size))
-    records = [np.empty((times.size, *part.shape)) for part in vars(state).values()]
+    records = [np.empty((times.size, *part.shape), part.dtype) for part in vars(state).values()]
     frame = 0
 
     def record() -> None:
@@ -300,7 +301,7 @@ def _run(
     if times[0] == 0:
         record()
     with np.errstate(over="ignore", invalid="ignore"):
-        for rows, matrices, these, time in increments(law, jumps, knots):
+        for rows, matrices, these, time in increments(law, jumps, knots, state.rotation.dtype):
             if these is not None:
                 ends[0][:, these] = state.rotation[-1][:, rows]
             state.multiply(rows, matrices)

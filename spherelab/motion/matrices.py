@@ -27,10 +27,12 @@ def exponential(matrices: FloatArray) -> FloatArray:
     """By scaling and squaring, with the series summed in powers of the cube."""
     norm = math.sqrt(np.einsum("ij...,ij...->...", matrices, matrices).max())
     halvings = math.ceil(math.log2(max(norm / _REACH, 1)))
-    first = matrices / 2**halvings
+    first = matrices / 2**halvings if halvings else matrices
     square = product(first, first)
     cube, total = product(square, first), None
-    for constant, linear, quadratic in _TAYLOR[::-1]:
+    # Single precision needs only the first six terms.
+    rows = _TAYLOR[:2] if matrices.dtype == np.float32 else _TAYLOR
+    for constant, linear, quadratic in rows[::-1].tolist():
         terms = linear * first + quadratic * square
         diagonal(terms)[...] += constant
         total = terms if total is None else terms + product(total, cube)

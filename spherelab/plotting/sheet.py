@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from spherelab.io.csv_files import ColumnTable
 
-Drawing = Callable[[Figure], None]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawing = Callable[["Figure"], None]
 
 MILLIMETRE = 1 / 25.4
 DPI = 600

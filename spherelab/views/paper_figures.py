@@ -17,10 +17,8 @@ from spherelab.inference.nested_sites import random_sites
 from spherelab.inference.study_design import MODELS, THESIS
 from spherelab.kernels import Askey, Exponential, GaspariCohn, Kernel, chordal
 from spherelab.kernels.spectral.coefficients import schoenberg
-from spherelab.plotting.export.field_sheets import contact_sheet
 from spherelab.plotting.globes.geometry import Camera
 from spherelab.plotting.globes.staging import Staging
-from spherelab.plotting.matplotlib_plots import plot_sheet
 from spherelab.plotting.plot import Axes, Plot, band, curve, dots
 from spherelab.plotting.plots import field_plots
 from spherelab.plotting.plots.kernel_plots import kernel_plot
@@ -51,7 +49,7 @@ def localisation() -> Sheet:
     ticks = tuple((k * math.pi / 8, label) for k, label in enumerate(eighths))
     axes = Axes("distance $θ$ (radians)", "$ψ(θ)$", xticks=ticks)
     plot = Plot(layers, axes, (0, theta[-1]), (-0.02, 1.02))
-    return plot_sheet([plot], tables=[{"theta": theta, "chordal": chord, "great_circle": arc}])
+    return _plot_sheet([plot], tables=[{"theta": theta, "chordal": chord, "great_circle": arc}])
 
 
 def published_bounds() -> Sheet:
@@ -66,7 +64,7 @@ def published_bounds() -> Sheet:
     ticks = tuple((k * math.pi / 6, label) for k, label in enumerate(sixths, 2))
     axes = Axes("support $c$ (radians)", "least curvature $a_2^c$", xticks=ticks)
     plot = Plot(layers, axes, (c[0], math.pi), (0, 13))
-    return plot_sheet([plot], tables=[{"c": c, "lower_one_zero": lower, "upper_bessel": upper}])
+    return _plot_sheet([plot], tables=[{"c": c, "lower_one_zero": lower, "upper_bessel": upper}])
 
 
 def coefficients(kernels: tuple[Exponential, ...] | tuple[Askey, ...]) -> Sheet:
@@ -83,7 +81,7 @@ def coefficients(kernels: tuple[Exponential, ...] | tuple[Askey, ...]) -> Sheet:
         return Plot(layers, axes, (first - 1.5, 51.5), (-0.03 * top, top), title=title)
 
     plots = [panel(c, first) for first in (0, 20) for c in spectra]
-    return plot_sheet(plots, 3, [{"c": c, "n": n, "b": b} for c, b in spectra.items()])
+    return _plot_sheet(plots, 3, [{"c": c, "n": n, "b": b} for c, b in spectra.items()])
 
 
 def schoenberg_functions() -> Sheet:
@@ -95,7 +93,7 @@ def schoenberg_functions() -> Sheet:
             replace(plot, title=f"$α_{{{ell}}}(t_1, t_2)$", axes=replace(plot.axes, clabel=""))
         )
         tables.append({"ell": ell, **plot.table})
-    return plot_sheet(plots, 3, tables)
+    return _plot_sheet(plots, 3, tables)
 
 
 def decay() -> Sheet:
@@ -111,16 +109,16 @@ def decay() -> Sheet:
         axes = Axes(r"degree $\ell$", r"$α_\ell(t, t)$", logy=True)
         plots.append(Plot(layers, axes, (0.5, 12.5), (1e-11, 10), title=f"$t = {t}$"))
         tables.append({"t": t, "ell": ell, "alpha": alpha, "bound": bound})
-    return plot_sheet(plots, 2, tables)
+    return _plot_sheet(plots, 2, tables)
 
 
 def over_time(model: Kernel | Model, times: tuple[float, ...]) -> Sheet:
     staging = _staged(model, times, 20)
-    return contact_sheet([staging.at(frame) for frame in range(len(times))])
+    return _contact_sheet([staging.at(frame) for frame in range(len(times))])
 
 
 def all_round() -> Sheet:
-    return contact_sheet(_staged(ANISOTROPIC, TWO_TIMES, 0).turned(4), by_azimuth=True)
+    return _contact_sheet(_staged(ANISOTROPIC, TWO_TIMES, 0).turned(4), by_azimuth=True)
 
 
 def _staged(model: Kernel | Model, times: tuple[float, ...], lon: float) -> Staging:
@@ -146,7 +144,7 @@ def study_sites() -> Sheet:
         for model, name, value in zip(MODELS.values(), _NAMES, _VALUES, strict=True)
     ]
     tables = [{"model": name, **plot.table} for name, plot in zip(MODELS, curves, strict=True)]
-    return plot_sheet([*globes, *curves], 3, tables)
+    return _plot_sheet([*globes, *curves], 3, tables)
 
 
 def study_variances(summary: Mapping[str, Any]) -> Sheet:
@@ -160,4 +158,17 @@ def study_variances(summary: Mapping[str, Any]) -> Sheet:
         return Plot(layers, axes, (0, math.ceil(1.02 * sites[-1])), (0, 1.04), title=title)
 
     plots = [panel("scale", "scale: $δ$, $α$ and $c$"), panel("variance", "variance $σ^2$")]
-    return plot_sheet(plots, 2, [summary])
+    return _plot_sheet(plots, 2, [summary])
+
+
+# The dashboard lists these figures at its start, which should not wait for Matplotlib.
+def _plot_sheet(*arguments: Any, **options: Any) -> Sheet:
+    from spherelab.plotting.matplotlib_plots import plot_sheet
+
+    return plot_sheet(*arguments, **options)
+
+
+def _contact_sheet(*arguments: Any, **options: Any) -> Sheet:
+    from spherelab.plotting.export.field_sheets import contact_sheet
+
+    return contact_sheet(*arguments, **options)

@@ -52,7 +52,9 @@ def setting(
     than its view is not `in_every_link` that users have kept.
     """
     about = {"read": read, "control": control, "sampling": sampling, "in_every_link": in_every_link}
-    return dataclasses.field(default_factory=lambda: read(default, "default"), metadata=about)
+    return dataclasses.field(
+        default_factory=cache(lambda: read(default, "default")), metadata=about
+    )
 
 
 def seed_setting(group: str = "advanced") -> Any:

@@ -14,7 +14,7 @@ from panel.custom import JSComponent
 from panel.models.esm import ESMEvent
 
 from spherelab.dashboard.app import Explorer
-from spherelab.dashboard.components.base import script, stylesheet
+from spherelab.dashboard.components.base import script, static, stylesheet
 from spherelab.dashboard.components.tree import Tree
 from spherelab.dashboard.opening import PageRequest
 from spherelab.dashboard.server.live_session import LiveSession
@@ -27,9 +27,10 @@ _DISCONNECTED = 'document.dispatchEvent(new CustomEvent("spherelab-disconnected"
 class Frame(JSComponent):
     """The page comes whole in `opening`. Changes follow as events, once the browser listens."""
 
+    code = param.String(default=script("frame.js"))
     opening = param.Bytes(default=b"")
 
-    _esm = script("frame.js")
+    _esm = static("loader.js")
     _stylesheets = [stylesheet()]  # noqa: RUF012
 
     def __init__(

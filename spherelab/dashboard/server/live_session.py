@@ -10,6 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from functools import partial
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 from bokeh.document import Document
 
@@ -18,6 +19,12 @@ from spherelab.dashboard import thread_pools
 from spherelab.dashboard.session import Callback, Session
 
 _T = TypeVar("_T")
+_WAITING = WeakSet["LiveSession"]()
+
+
+def is_anyone_waiting() -> bool:
+    """Whether an open page waits for the answer to an edit."""
+    return bool(_WAITING)
 
 
 class LiveSession(Session):
@@ -82,5 +89,7 @@ class LiveSession(Session):
                     self._call(partial(done, job))
             finally:
                 self._is_answering = False
+                _WAITING.discard(self)
 
+        _WAITING.add(self)
         self._document.add_next_tick_callback(run)  # type: ignore[arg-type]

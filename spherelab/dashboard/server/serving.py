@@ -6,7 +6,6 @@ import gc
 import signal
 import socket
 import sys
-import threading
 import webbrowser
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -65,30 +64,18 @@ def serve(
 
     # What is loaded now stays for good, so the collector need never look through it.
     gc.disable()
-    from spherelab.core.threads import blas_controller
-    from spherelab.dashboard import libraries
+    from spherelab.dashboard.libraries import LateImport
     from spherelab.dashboard.server.sessions import application
     from spherelab.views.lessons.reader import catalogue
 
-    page_shown = threading.Event()
-    thread_pools.MAY_START.clear()
-    made = application(catalogue(lesson_folder), on_shown=page_shown.set)
+    lessons, late_import = catalogue(lesson_folder), LateImport()
+    made = application(lessons, late_import=late_import)
     server = listen(made, address, port, allowed, login, only_named=bool(origins))
     gc.freeze()
     gc.enable()
     # The event loop waits this long for a busy thread, each time that it has touched a socket.
     sys.setswitchinterval(0.001)
-
-    async def load_the_rest() -> None:
-        try:
-            await libraries.import_between_requests(page_shown)
-            # The matrices are small, and idle BLAS threads spin on cores that the browser needs.
-            blas_controller().limit(limits=1)
-            gc.freeze()
-        finally:
-            thread_pools.MAY_START.set()
-
-    server.io_loop.add_callback(load_the_rest)
+    server.io_loop.add_callback(late_import.run)
     url = f"http://{host}:{port}/"
     announce(url)
     if open_browser:

@@ -3,6 +3,7 @@
 import asyncio
 import ctypes
 import gc
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
@@ -18,30 +19,37 @@ from spherelab.core.cache import clear_table_cache
 from spherelab.dashboard import thread_pools
 from spherelab.dashboard.app import warm_up
 from spherelab.dashboard.components.base import static
+from spherelab.dashboard.libraries import LateImport
 from spherelab.dashboard.opening import PageRequest, read_link
 from spherelab.dashboard.server.frame import Frame
-from spherelab.dashboard.session import Callback, Session
+from spherelab.dashboard.server.live_session import is_anyone_waiting
+from spherelab.dashboard.session import Session
 from spherelab.views.lessons.reader import Lesson
 
 _CLEANUP_DELAY = 2
 """Seconds after a visitor has gone, so that many who leave together cost one sweep."""
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.2
+"""Seconds between the building of two pages, in which open ones are answered."""
 _TEMPLATE = BASE_TEMPLATE.environment.from_string(static("loading.html"))
 
 
 class _Visits(Handler):
     def __init__(
-        self, lessons: Mapping[str, Lesson], alone: Mapping[str, str] | None, on_shown: Callback
+        self,
+        lessons: Mapping[str, Lesson],
+        alone: Mapping[str, str] | None,
+        late_import: LateImport | None,
     ) -> None:
         super().__init__()
-        self._alone, self._on_shown = alone, on_shown
+        self._alone, self._late_import = alone, late_import
         self._lessons, self._openings = lessons, dict[str, asyncio.Future[PageRequest]]()
+        self._turn = asyncio.Lock()
         self._sweep: asyncio.TimerHandle | None = None
 
     async def on_session_created(self, session_context: Any) -> None:
         """A link can ask for seconds of work, which must not hold up the other visitors."""
         read = partial(self._opening, session_context.request.arguments)
-        # While no thread may run, the first visitor need not wait for the libraries to load.
-        is_early = not thread_pools.MAY_START.is_set()
+        is_early = self._late_import and self._late_import.admit_first_visitor()
         job = (
             Session().start(thread_pools.OPENINGS, read)
             if is_early
@@ -49,6 +57,12 @@ class _Visits(Handler):
         )
         self._openings[session_context.id] = waiting = asyncio.wrap_future(job)
         await asyncio.wait([waiting])
+        # The page is built next, on the event loop. Thirty in a row would hold it for seconds.
+        async with self._turn:
+            latest = time.monotonic() + _LONGEST_PAUSE
+            await asyncio.sleep(_SHORTEST_PAUSE)
+            while is_anyone_waiting() and time.monotonic() < latest:
+                await asyncio.sleep(_SHORTEST_PAUSE)
 
     def _opening(self, arguments: Any) -> PageRequest:
         opening = read_link(arguments, self._lessons, self._alone)
@@ -60,7 +74,8 @@ class _Visits(Handler):
         assert document.session_context
         document.template = _TEMPLATE
         request = self._openings.pop(document.session_context.id).result()
-        return Frame(document, request, self._lessons, self._alone is not None, self._on_shown)
+        on_shown = self._late_import.stop_waiting if self._late_import else lambda: None
+        return Frame(document, request, self._lessons, self._alone is not None, on_shown)
 
     def modify_document(self, doc: Document) -> None:
         """Panel's own handler does that, with `page`."""
@@ -87,10 +102,10 @@ def _release_memory(server: Any) -> None:
 def application(
     lessons: Mapping[str, Lesson],
     alone: Mapping[str, str] | None = None,
-    on_shown: Callback = lambda: None,
+    late_import: LateImport | None = None,
 ) -> Any:
-    """`alone` has the settings of a view that stands alone. `on_shown` hears of each open page."""
-    visits = _Visits(lessons, alone, on_shown)
+    """`alone` has the settings of a view that stands alone."""
+    visits = _Visits(lessons, alone, late_import)
     made = build_applications(lambda: visits.page(), title="spherelab", location=False)["/"]
     made.add(visits)
     return made

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 
 import numpy as np
-from scipy.special import pdtrc
+import scipy
 
 from spherelab.core.array_types import FloatArray
 
@@ -59,4 +59,4 @@ def _stands_out(value: float, count: int, rest: FloatArray, counts: FloatArray) 
     around = [*rest[near].tolist(), value]
     step = 10.0 ** min(0, *(int(Decimal(f"{x:.7g}").as_tuple().exponent) for x in around))
     expected = counts[near].sum() * step / (max(around) - min(around))
-    return bool(pdtrc(count - 1, expected) < _CHANCE)
+    return bool(scipy.special.pdtrc(count - 1, expected) < _CHANCE)

@@ -54,11 +54,11 @@ class Modes:
 
     def combined(self, weights: FloatArray, t: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Σ weights[i, k] e_k(t) for each i, and its derivative in t."""
-        values, slopes = _basis(self.d, len(self.vectors), t)
+        p, dp = _jacobi(2, self.d / 2 - 1, len(self.vectors), t)
         factor, rate = _flattening(self.d, self.z, t)
         series = weights @ self.vectors.T
-        total = series @ values
-        return factor * total, factor * (series @ slopes + rate * total)
+        total, slope = _vanishing_at_the_rim(series @ p, series @ dp, t)
+        return factor * total, factor * (slope + rate * total)
 
 
 @memoize(16, mib=8)
@@ -98,7 +98,12 @@ def _rule(d: int, size: int) -> tuple[FloatArray, FloatArray, FloatArray, FloatA
 
 def _basis(d: int, size: int, t: FloatArray) -> tuple[FloatArray, FloatArray]:
     """(1 − t) P_j^(2,β)(2t − 1) for j < size, and the derivatives."""
-    p, dp = _jacobi(2, d / 2 - 1, size, t)
+    return _vanishing_at_the_rim(*_jacobi(2, d / 2 - 1, size, t), t)
+
+
+def _vanishing_at_the_rim(
+    p: FloatArray, dp: FloatArray, t: FloatArray
+) -> tuple[FloatArray, FloatArray]:
     return (1 - t) * p, (1 - t) * dp - p
 
 
@@ -106,11 +111,12 @@ def _jacobi(a: float, b: float, size: int, t: FloatArray) -> tuple[FloatArray, F
     """P_j^(a,b)(2t − 1) for j < size, and the derivatives. SciPy would start afresh at each j."""
     p, dp = np.zeros((2, size, t.size))
     p[0], p[1], dp[1] = 1, a + 1 + (a + b + 2) * (t - 1), a + b + 2
+    x = 2 * t - 1
     for j in range(2, size):
         s = 2 * j + a + b
         lead = 2 * j * (j + a + b) * (s - 2)
         rise = (s - 1) * s * (s - 2) / lead
-        line = rise * (2 * t - 1) + (s - 1) * (a**2 - b**2) / lead
+        line = rise * x + (s - 1) * (a**2 - b**2) / lead
         back = 2 * (j + a - 1) * (j + b - 1) * s / lead
         p[j] = line * p[j - 1] - back * p[j - 2]
         dp[j] = line * dp[j - 1] - back * dp[j - 2] + 2 * rise * p[j - 1]

@@ -53,7 +53,7 @@ def iter_polynomials(d: float, degree: int, theta: FloatArray) -> Iterator[Float
         return
     southern = theta > math.pi / 2
     gap = 2 * np.where(southern, np.cos(theta / 2), np.sin(theta / 2)) ** 2
-    sign = np.where(southern, -1.0, 1.0)
+    sign = np.where(southern, -1.0, 1.0).astype(gap.dtype)
     value, step = np.ones_like(theta), -gap
     yield value
     for n in range(1, degree + 1):

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from spherelab.core.array_types import FloatArray
+from spherelab.core.cache import memoize
 from spherelab.core.formatting import number
 from spherelab.inference.kriging import NORMAL_95
 from spherelab.plotting import colours
@@ -43,10 +44,16 @@ def spectrum_plot(exact: FloatArray, seen: FloatArray, paths: int) -> Plot:
     return Plot(layers, Axes("degree $ℓ$", _YLABEL), *limits, names=names, table=table)
 
 
+@memoize(4)
+def _gauss_rule(size: int) -> tuple[FloatArray, FloatArray]:
+    """Its weights, and the Legendre polynomials at its nodes."""
+    x, weights = scipy.special.roots_legendre(size)
+    return weights, np.polynomial.legendre.legvander(x, size - 1)
+
+
 def _variances(means: FloatArray) -> FloatArray:
     """Of P_ℓ. Its square has degree 2ℓ, so the density's series may stop there."""
-    ell, (x, weights) = np.arange(means.size), scipy.special.roots_legendre(means.size)
-    legendre = np.polynomial.legendre.legvander(x, ell[-1])
+    ell, (weights, legendre) = np.arange(means.size), _gauss_rule(means.size)
     density = weights * (legendre @ ((ell + 0.5) * means))
     half = means.size // 2 + 1
     return np.asarray(np.maximum(density @ legendre[:, :half] ** 2 - means[:half] ** 2, 0))

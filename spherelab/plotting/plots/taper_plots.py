@@ -6,8 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from spherelab.bounds.curvature import CurvatureBounds, one_zero_kernel
+from spherelab.core.array_types import FloatArray
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.kernels.tapers_convolved import ConvolvedTaper
 from spherelab.plotting.plot import Axes, Plot, curve, dots
 from spherelab.plotting.plots.curvature_plots import NAMES
 from spherelab.plotting.plots.kernel_plots import ANGLE_TICKS
@@ -27,11 +29,17 @@ _MAX_DEGREE, _FLOOR = 400, 1e-6
 
 def tapers_plot(tapers: Tapers, c: float) -> Plot:
     """ψ against θ/c, in which the curves hold still."""
-    values = {role: taper(c * _SHARES) for role, taper in tapers.items()}
+    values = {role: _profile(taper, c) for role, taper in tapers.items()}
     layers = tuple(curve(_SHARES, psi, role) for role, psi in values.items())
     axes = Axes("distance over support, $θ/c$", "$ψ(θ)$")
     table = {"theta": c * _SHARES} | {_COLUMNS[role]: psi for role, psi in values.items()}
     return Plot(layers, axes, (0, 1), (-0.04, 1.04), names=_names(c), table=table)
+
+
+def _profile(taper: Kernel, c: float) -> FloatArray:
+    if isinstance(taper, ConvolvedTaper):
+        return taper.convolution.profile_at(_SHARES)
+    return np.asarray(taper(c * _SHARES))
 
 
 def _names(c: float) -> dict[str, str]:
