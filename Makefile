@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # Two workers each take whole files, those with a browser first.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-slow test-newest test-oldest lint bench assets certificates study docs system
+.PHONY: run test test-slow test-newest test-oldest lint bench assets contact-sheets certificates study docs system
 
 run: $(VENV)/.run
 	$(BIN)/spherelab $(ARGS)
@@ -37,6 +37,9 @@ bench: $(VENV)/.bench system
 assets: $(VENV)/.test system
 	$(BIN)/python -m scripts.screenshots
 	$(BIN)/python -m scripts.gallery
+
+contact-sheets: $(VENV)/.test system
+	$(BIN)/python -m scripts.contact_sheets build/contact-sheets
 
 certificates: $(VENV)/.run
 	$(BIN)/python -m scripts.certificates

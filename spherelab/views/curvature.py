@@ -98,9 +98,21 @@ class CurvatureSettings(State):
         return {role: expand(taper, self.d, degree) for role, taper in self.tapers.items()}
 
     def precompute(self, final: bool = True) -> Self:
-        for name in () if self.solves else self.plots:  # The solver has its own progress bar.
-            self.cached_plot(name)
+        if not self.solves:  # The solver has its own progress bar.
+            self.plots_on_screen(final)
         return self
+
+    def plots_on_screen(self, final: bool) -> dict[str, Plot]:
+        drafts = {} if final else {"tapers": self._draft_of_tapers}
+        return {name: drafts.get(name) or self.cached_plot(name) for name in self.plots}
+
+    @cached_property
+    def _draft_of_tapers(self) -> Plot:
+        return self._tapers_plot(is_draft=True)
+
+    def _tapers_plot(self, is_draft: bool) -> Plot:
+        plot = taper_plots.tapers_plot(self.tapers, self.c, is_draft)
+        return replace(plot, title=f"{self.plots['tapers']} with $c$ = {number(self.c)}")
 
     def plot(self, name: str) -> Plot:
         title = self.plots[name]
@@ -112,8 +124,7 @@ class CurvatureSettings(State):
         elif name == "one_zero":
             plot = taper_plots.one_zero_plot(self.bracket.bounds)
         elif name == "tapers":
-            plot = taper_plots.tapers_plot(self.tapers, self.c)
-            title += f" with $c$ = {number(self.c)}"
+            return self._tapers_plot(is_draft=False)
         else:
             plot = taper_plots.spectra_plot(self.spectra, self.c)
         return replace(plot, title=title)

@@ -223,8 +223,10 @@ class Cloud:
     log_scale: FloatArray
 
 
-def simulate_tracks(state: MotionSettings) -> tuple[Tracks, Cloud]:
-    process = points_of_process(state.law, state.times.array, state.paths, state.seed)
+def simulate_tracks(state: MotionSettings, is_draft: bool = False) -> tuple[Tracks, Cloud]:
+    """A draft has the same paths in single precision, for the steps of a drag."""
+    drawn = state.law, state.times.array, state.paths, state.seed
+    process = points_of_process(*drawn) if is_draft else state.process()
     jumped = process.jumps.counts.any(axis=2).mean(axis=0)
     cloud = Cloud(process.coefficients(DEGREE), jumped, process.log_A[..., -1].mean(axis=0))
     return state.tracks(process), cloud

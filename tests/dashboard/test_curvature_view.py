@@ -141,3 +141,11 @@ def test_the_list_names_each_number_for_what_it_is(settings, label, value):
     view = CurvatureView(Session(), lambda: None)
     view.show(CurvatureSettings(**settings))
     assert [label, value] in [fact[:2] for fact in view._ladder.content["facts"]]
+
+
+@pytest.mark.parametrize(("c", "d"), [(1e-30, 2), (1, 1), (1, 2), (3.1, 3), (math.pi, 30)])
+def test_the_tapers_drawn_in_a_drag_are_the_librarys_own(c, d):
+    state = CurvatureSettings(c=c, d=d)
+    for layer in state.plots_on_screen(final=False)["tapers"].layers:
+        expected = state.tapers[layer.role](c * layer.data["x"])
+        np.testing.assert_allclose(layer.data["y"], expected, rtol=0, atol=1e-11)

@@ -13,6 +13,7 @@ from scipy import integrate, special
 import spherelab as sl
 from spherelab.dashboard.pages.motion import MotionView, movie_of_tracks, simulate_tracks
 from spherelab.dashboard.session import Session
+from spherelab.motion.levy import points_of_process
 from spherelab.plotting import colours
 from spherelab.plotting.export.render_options import stage_fields
 from spherelab.plotting.globes.tracks import tracks_of
@@ -240,3 +241,17 @@ def test_what_does_not_apply_to_a_process_is_refused(tmp_path):
     with pytest.raises(sl.SpherelabError, match=r"must end in \.csv"):
         sl.save(process, tmp_path / "a.nc")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("settings", "error"),
+    [({}, 1e-5), ({"diffusion": 1, "stretch": 1, "duration": 4, "rate": 10, "paths": 200}, 3e-3)],
+)
+def test_the_cloud_drawn_in_a_drag_is_the_librarys_own(settings, error):
+    state = MotionSettings(**settings)
+    exact = state.process()
+    quick = points_of_process(state.law, state.times.array, state.paths, state.seed)
+    for name in ("points", "before", "after"):
+        np.testing.assert_allclose(getattr(quick, name), getattr(exact, name), rtol=0, atol=error)
+    np.testing.assert_allclose(quick.log_A[..., -1], exact.log_A[..., -1], rtol=0, atol=error)
+    np.testing.assert_allclose(quick.coefficients(32), exact.coefficients(32), rtol=0, atol=1e-4)

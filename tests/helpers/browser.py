@@ -108,7 +108,10 @@ class Server:
 
 
 class Visit:
-    """One tab. It records console errors, and blocks and records requests to other hosts."""
+    """One tab. It records console errors, and blocks and records requests to other hosts.
+
+    `server` may be the path of a page, which is then all that the tab may load.
+    """
 
     def __init__(self, browser, server, size=(1366, 768), **options):
         self.server, self.complaints = server, []
@@ -122,7 +125,11 @@ class Visit:
 
     def _is_local(self, url):
         parts = urlsplit(url)
-        return parts.scheme in ("blob", "data") or parts.netloc == urlsplit(self.server.url).netloc
+        if parts.scheme in ("blob", "data"):
+            return True
+        if isinstance(self.server, Path):
+            return url.partition("#")[0] == self.server.as_uri()
+        return parts.netloc == urlsplit(self.server.url).netloc
 
     def _block(self, route):
         self.complaints.append(f"request to {route.request.url}")
@@ -195,6 +202,35 @@ class Visit:
     @property
     def stage(self):
         return self.page.locator(".stage:visible")
+
+    def picture(self, name):
+        return self.page.locator(f'.picture[data-name="{name}"]:visible')
+
+    @property
+    def pictures(self):
+        """The names of those that have a place."""
+        return self.page.locator(".picture:visible").evaluate_all(
+            "all => all.map(e => e.dataset.name)"
+        )
+
+    def figure(self, name, expression):
+        """`expression`, in which `view` is Bokeh's view of the plot `name`."""
+        script = f"el => (view => {expression})([...Bokeh.index].find(view => view.el === el))"
+        return self.picture(name).locator(".bk-Figure").last.evaluate(script)
+
+    def touch(self, *paths):
+        """Move one finger along each (start, end), all at once."""
+        protocol = self.context.new_cdp_session(self.page)
+        for kind, share in [("Start", 0), *(("Move", n / 8) for n in range(1, 9))]:
+            points = [
+                {"id": n, "x": a[0] + share * (b[0] - a[0]), "y": a[1] + share * (b[1] - a[1])}
+                for n, (a, b) in enumerate(paths)
+            ]
+            protocol.send(
+                "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points}
+            )
+        protocol.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        protocol.detach()
 
     def pixels(self, locator):
         png = self.page.screenshot(clip=locator.bounding_box())

@@ -7,6 +7,7 @@ import re
 import runpy
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import spherelab as sl
-from tests.helpers.browser import colourful
+from tests.helpers.browser import Visit, colourful
 from tests.helpers.paths import ROOT
 from tests.helpers.websocket_client import header_of
 
@@ -66,6 +67,41 @@ def test_other_arrays_keep_xarrays_own_display(shown):
         (True, True),
         *[(False, True)] * 3,
     ]
+
+
+PAGE_IN_A_CELL = """
+import json, sys
+from IPython.core.interactiveshell import InteractiveShell
+
+shell = InteractiveShell.instance()
+shell.display_formatter.active_types = ["text/html"]
+import spherelab as sl
+
+kernel = sl.Spectrum([1 / (n + 1) ** 3 for n in range(100)])  # Only this process has its numbers.
+page = sl.page("kernels", kernel=kernel)
+print(json.dumps([shell.display_formatter.format(page)[0]["text/html"] for _ in "12"]), flush=True)
+sys.stdin.read()
+"""
+
+
+@pytest.mark.slow
+def test_the_page_works_in_a_cell_with_no_other_host(browser, tmp_path):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    command, home = [sys.executable, "-c", PAGE_IN_A_CELL], {"IPYTHONDIR": str(tmp_path)}
+    with subprocess.Popen(command, env=home, **pipes) as kernel:
+        first, again = json.loads(kernel.stdout.readline())
+        server = SimpleNamespace(url=re.search(r'src="(.*?)"', first)[1])
+        visit = Visit(browser, server)
+        visit.page.goto(f"{server.url}static/js/bokeh-gl.min.js")
+        visit.page.set_content(first)
+        frame = visit.page.frame_locator("iframe")
+        expect(frame.locator(".scene .verdict")).to_contain_text("Valid on S²")
+        expect(frame.locator(".theatre")).to_have_attribute("data-paints", re.compile("."))
+        frame.locator('.row[data-key="d"] .slider').press("Home")
+        expect(frame.locator(".scene .verdict")).to_contain_text("Valid on S¹")
+        visit.close()
+    assert (first, kernel.returncode) == (again, 0)
+    assert [text for text in visit.complaints if "404" not in text] == []
 
 
 @pytest.mark.parametrize("name", ["explorer", "kernels", "curvature", "fields", "motion"])

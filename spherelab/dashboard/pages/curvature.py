@@ -45,8 +45,7 @@ class CurvatureView(View[CurvatureSettings]):
 
     def draw(self, state: CurvatureSettings, final: bool) -> None:
         shown = self._certifier.without_solver(state)
-        plots = {name: shown.cached_plot(name) for name in shown.plots}
-        for name, plot in plots.items():
+        for name, plot in shown.plots_on_screen(final).items():
             self._curves[name].show(plot, rescale=final)
         lower, upper = shown.bracket.lower, shown.bracket.upper
         answer = "{} ≤ a ≤ {}".format(*bracket(lower, upper)) if lower != upper else f"a = {lower}"

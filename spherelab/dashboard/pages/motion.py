@@ -80,12 +80,12 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
         self._curves["spectrum"].is_stale = state.play
 
     def movie_job(self, state: MotionSettings, whole: bool) -> Callable[[], tuple[Movie, Cloud]]:
-        subject, held = state.sampling, self._made
-        if held and held[0] == subject:  # A drag's last step has made it already.
+        subject, held = (state.sampling, whole), self._made
+        if held and held[0] == subject:  # Only the frame differs.
             return partial(movie_of_tracks, state, *held[1:], whole=whole)
 
         def work() -> tuple[Movie, Cloud]:
-            made = self._made = subject, *simulate_tracks(state)
+            made = self._made = subject, *simulate_tracks(state, is_draft=not whole)
             return movie_of_tracks(state, *made[1:], whole=whole)
 
         return work

@@ -27,17 +27,17 @@ _SHARES = np.linspace(0, 1, 101)
 _MAX_DEGREE, _FLOOR = 400, 1e-6
 
 
-def tapers_plot(tapers: Tapers, c: float) -> Plot:
-    """ψ against θ/c, in which the curves hold still."""
-    values = {role: _profile(taper, c) for role, taper in tapers.items()}
+def tapers_plot(tapers: Tapers, c: float, is_draft: bool = False) -> Plot:
+    """ψ against θ/c, in which the curves hold still. A draft is quicker, and equal to 1e-11."""
+    values = {role: _profile(taper, c, is_draft) for role, taper in tapers.items()}
     layers = tuple(curve(_SHARES, psi, role) for role, psi in values.items())
     axes = Axes("distance over support, $θ/c$", "$ψ(θ)$")
     table = {"theta": c * _SHARES} | {_COLUMNS[role]: psi for role, psi in values.items()}
     return Plot(layers, axes, (0, 1), (-0.04, 1.04), names=_names(c), table=table)
 
 
-def _profile(taper: Kernel, c: float) -> FloatArray:
-    if isinstance(taper, ConvolvedTaper):
+def _profile(taper: Kernel, c: float, is_draft: bool) -> FloatArray:
+    if is_draft and isinstance(taper, ConvolvedTaper):
         return taper.convolution.profile_at(_SHARES)
     return np.asarray(taper(c * _SHARES))
 

@@ -18,6 +18,7 @@ from tests.helpers.browser import Server, Visit, changed, colourful
 from tests.helpers.bumps import CAMERA, LIMIT, PLACES
 from tests.helpers.csv_files import read_csv
 from tests.helpers.paths import ROOT
+from tests.helpers.screens import layout_faults, settled
 
 pytestmark = pytest.mark.slow
 
@@ -100,7 +101,7 @@ def test_the_copied_python_and_the_exports_give_what_is_on_screen(visit, rendere
 
     box = visit.stage.bounding_box()
     page.mouse.move(box["x"] + 0.75 * box["width"], box["y"] + box["height"] / 2)
-    shown = float(page.locator(".tip").inner_text().split()[0].replace("−", "-"))
+    shown = float(page.locator(".stage .tip").inner_text().split()[0].replace("−", "-"))
     page.mouse.move(0, 0)
     live = visit.still(visit.stage)
     visit.button("Export").click()
@@ -153,26 +154,25 @@ def test_the_dark_theme_and_large_type_reach_everything_and_stay_in_the_link(vis
     def sizes():
         axis = """[...Bokeh.index.all_views()].find(view => view.model.type == 'LinearAxis')
             ?.model.major_label_text_font_size ?? 'nan'"""
-        lede = visit.page.locator(".lede").evaluate("e => getComputedStyle(e).fontSize")
-        texts = visit.page.evaluate(axis), lede
+        label = visit.page.locator(".row").first.evaluate("e => getComputedStyle(e).fontSize")
+        texts = visit.page.evaluate(axis), label
         return np.array([float(text.removesuffix("px")) for text in texts])
 
     def lightness():
         pixels = visit.pixels(visit.page.locator("body"))
-        boxes = [part.bounding_box() for part in (visit.stage, visit.plot(1), visit.row("d"))]
+        boxes = [part.bounding_box() for part in (visit.plot(0), visit.plot(1), visit.row("d"))]
         return [pixels[round(box["y"]) + 2, round(box["x"]) + 2].mean() for box in boxes]
 
-    usual = np.array([12, 15])
+    usual = np.array([12, 13])
     visit.page.set_viewport_size({"width": 1024, "height": 768})
     visit.open(theme="dark", present="on")
     for width, scale in [(1024, 1.15), (1366, 1.4)]:
         visit.page.set_viewport_size({"width": width, "height": 768})
         visit.until(lambda scale=scale: np.allclose(sizes() / usual, scale, rtol=0.01))
         visit.until(lambda: max(lightness()) < 50)
-        visit.still(visit.stage)
-        visit.assert_fits(least_width=100)
-    cut = "texts => texts.filter(e => e.scrollWidth > e.clientWidth).map(e => e.textContent)"
-    assert visit.page.locator(".caption, .caption .text").evaluate_all(cut) == []
+        settled(visit)
+        visit.assert_fits(least_width=300)
+        assert layout_faults(visit) == []
     visit.button("Dark theme").click()
     visit.button("Presentation mode").click()
     visit.until(lambda: (visit.link["theme"], visit.link["present"]) == ("light", "off"))

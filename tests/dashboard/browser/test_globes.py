@@ -63,7 +63,9 @@ def test_the_papers_preset_shows_the_librarys_own_field(visit):
         for lon, lat in [(-180, 10), (140, 50), (-150, 0), (175, 80)]:
             x, y = screen_position(visit, side, lon, lat)
             visit.page.mouse.move(x, y)
-            value = float(visit.page.locator(".tip").inner_text().split()[0].replace("−", "-"))
+            value = float(
+                visit.page.locator(".stage .tip").inner_text().split()[0].replace("−", "-")
+            )
             expected = float(field.sel(lon=lon, lat=lat))
             assert value == pytest.approx(expected, abs=0.02)
             visit.page.mouse.move(0, 0)
@@ -132,7 +134,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit):
 
     def relay(socket):
         def from_server(message):
-            if delayed or (slow and re.search(r'"busy", ?"new": ?false', str(message))):
+            if delayed or (slow and re.search(r'"busy": false', str(message))):
                 delayed.append((socket, message))
             else:
                 socket.send(message)

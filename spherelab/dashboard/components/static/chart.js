@@ -29,7 +29,7 @@ export class Chart {
   constructor(model) {
     Object.assign(this, { model, zoom: model.zoom, decoded: new WeakMap() });
     this.host = element("div", "host");
-    this.host.ariaHidden = true;
+    this.host.inert = true;
     [this.box, this.ring, this.tip] = ["zoom-box", "ring", "tip"].map((n) => element("div", n));
     this.box.hidden = this.ring.hidden = true;
     this.area = element("div", "area", this.host, this.box, this.ring, this.tip);

@@ -30,6 +30,7 @@ export function renderFormula(model) {
     const equations = [...model.latex.matchAll(/\\\((.*?)\\\)/gs)].map((match) => match[1]);
     root.ariaLabel = equations.join(" ");
     root.replaceChildren(...equations.map((latex) => typeset(latex, { display: false })));
+    for (const picture of root.querySelectorAll("svg")) picture.ariaHidden = true;
   });
   return root;
 }

@@ -1,7 +1,7 @@
 import { arrange, choicesOf, chosenOf } from "./arrangement.js";
-import { setChildren } from "./controls.js";
-import { announce, button, element, iconButton, setText } from "../../../plotting/static/dom.js";
+import { announce, element, iconButton, setText } from "../../../plotting/static/dom.js";
 import { look, onLook } from "./look.js";
+import { PictureList } from "./picture_list.js";
 import { asVerdict } from "./readout.js";
 
 const DOWNLOAD = "M8 2v8M4.5 7 8 10.5 11.5 7M3 13.5h10";
@@ -48,12 +48,12 @@ function addSwipes(board, swiped) {
 class Scene {
   constructor(model) {
     const [formula, verdict, ...pictures] = model.parts;
-    Object.assign(this, { model, pictures, buttons: new Map() });
+    Object.assign(this, { model, pictures });
     const heading = element("div", "heading", element("p", "lede", model.lede), formula.node);
-    this.strip = element("div", "strip");
-    Object.assign(this.strip, { role: "group", ariaLabel: "Pictures" });
+    const choose = (name) => (name === "all" ? this.showAll() : this.show(name));
+    this.list = new PictureList(choose, (step) => this.turn(step));
     this.board = element("div", "board", ...pictures.map((each) => each.node));
-    this.root = element("div", "scene", heading, asVerdict(verdict.node), this.strip, this.board);
+    this.root = element("div", "scene", heading, asVerdict(verdict.node), this.list.root, this.board);
 
     const place = () => this.place();
     for (const picture of pictures) picture.on("visible", place);
@@ -61,7 +61,7 @@ class Scene {
     onLook(place);
     // What is placed can change the board's size, as a scroll bar does, so it waits for a frame.
     new ResizeObserver(() => requestAnimationFrame(place)).observe(this.board);
-    addSwipes(this.board, (step) => this.turn(step));
+    addSwipes(this.board, (step) => this.chosen.isAll || this.turn(step));
     document.addEventListener("keydown", (event) => {
       if (event.key !== "Escape" || !this.board.clientWidth || this.chosen.isAll) return;
       if (!this.root.getRootNode().querySelector(":is(dialog[open], :popover-open)")) this.showAll();
@@ -79,8 +79,8 @@ class Scene {
 
   turn(step) {
     const { choices, chosen } = this;
-    const next = choices[choices.indexOf(chosen.items.at(step > 0 ? -1 : 0)) + step];
-    if (next && !chosen.isAll) this.show(next.name);
+    const from = choices.indexOf(chosen.items.at(step > 0 ? -1 : 0));
+    this.show(choices.at(chosen.isAll ? 0 : (from + step) % choices.length).name);
   }
 
   place() {
@@ -89,7 +89,7 @@ class Scene {
     const present = this.pictures.filter((each) => each.visible);
     this.choices = choicesOf(present, board.clientWidth, look);
     const chosen = (this.chosen = chosenOf(this.choices, model.show, board.clientWidth, look));
-    this.listChoices();
+    this.list.update(this.choices, chosen);
     const boxes = arrange(chosen, board.clientWidth, board.clientHeight, look);
     for (const picture of this.pictures) {
       const { item, ...box } = boxes.find((each) => each.item.picture === picture) ?? {};
@@ -102,22 +102,6 @@ class Scene {
       const fill = () => (is_alone ? this.showAll() : this.show(item.name));
       picture.set({ only: item.only, is_alone, fill });
     }
-  }
-
-  listChoices() {
-    const { chosen, buttons, strip } = this;
-    const entry = (name, label, isChosen, action) => {
-      if (!buttons.has(name)) buttons.set(name, button(label, "", action));
-      return Object.assign(buttons.get(name), { ariaPressed: isChosen });
-    };
-    const entries = this.choices.map((each) => {
-      const isChosen = !chosen.isAll && chosen.items.includes(each);
-      return entry(each.name, each.label, isChosen, () => this.show(each.name));
-    });
-    setChildren(strip, [...entries, entry("all", "All", chosen.isAll, () => this.showAll())]);
-    strip.hidden = chosen.isAll && !look.phone && !look.present;
-    const first = strip.querySelector('[aria-pressed="true"]');
-    strip.scrollLeft = first.offsetLeft - (strip.clientWidth - first.offsetWidth) / 2;
   }
 }
 

@@ -1,0 +1,79 @@
+"""A handout's size, limits and command, without a browser."""
+
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import spherelab as sl
+from spherelab.dashboard.components import sliders
+from spherelab.dashboard.handouts.recording import _thinned
+from spherelab.kernels.spectral.validity import theorem
+from spherelab.views.lessons.reader import built_in
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", built_in())
+def test_a_built_in_lesson_is_under_ten_megabytes_and_near_its_estimate(name, tmp_path):
+    path = tmp_path / "a.html"
+    estimate = sl.handout(name, path, dry_run=True)
+    assert not path.exists()
+    assert sl.handout(name, path) == path.stat().st_size < 10_000_000
+    assert 0.9 < estimate / path.stat().st_size < 1.35
+
+
+@given(st.floats(0.1, 2), st.integers(2, 60))
+def test_thinning_keeps_the_present_value_the_ends_and_the_last_valid_stop(alpha, count):
+    whole = sliders.parameter_rows(sl.PoweredExponential(1, alpha), lambda k: theorem(k, 2))[1]
+    row = _thinned(whole, count)
+    values = [float(each) for each in row.stops]
+    assert (values == sorted(set(values)), values[row.position]) == (True, alpha)
+    assert {whole.stops[0], "1", whole.stops[-1]} <= set(row.stops)
+    assert len(values) <= count + 2
+    assert all(
+        mark in "u" + "iv"[value <= 1] for mark, value in zip(row.marks, values, strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("kernel", {}, "did you mean kernels"),
+        ("kernels", {"sliders": "tua"}, "did you mean tau"),
+        ("kernels", {"sliders": ["c", "tau", "d"]}, "one slider, two or none"),
+        ("kernels", {"sliders": ["c", "c"]}, "one slider, two or none"),
+        ("kernels", {"sliders": 3}, "a name or a list"),
+        ("kernels", {"stops": 1}, "stops must be at least 2"),
+        ("kernels", {"colour": "red"}, "no setting 'colour'"),
+        ("kernels", {"sliders": ["c", "tau"], "stops": 200}, "2,000 positions"),
+        ("fields", {"grid": "257x512", "times": "0,1", "stops": 60}, "past the limit of 25 MB"),
+        ("gaussian", {"sliders": "c"}, "steps give their own sliders"),
+        ("missing.txt", {}, "missing.txt"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_keeps_the_old_file(name, options, message, tmp_path):
+    (path := tmp_path / "a.html").write_text("old")
+    with pytest.raises(sl.SpherelabError, match=message):
+        sl.handout(name, path, **options)
+    assert path.read_text() == "old"
+
+
+def test_a_lessons_unknown_slider_is_named_with_its_step(tmp_path):
+    (lesson := tmp_path / "a.txt").write_text("[lesson]\ntitle = T\n[One]\ntext = x\nsliders = nu")
+    with pytest.raises(sl.SpherelabError, match="step 'One': there is no slider 'nu'"):
+        sl.handout(lesson, tmp_path / "a.html")
+
+
+def test_the_command_says_the_size_before_it_writes(run, tmp_path):
+    path = str(tmp_path / "a.html")
+    arguments = "handout", "?view=curvature&d=3", "-o", path, "--slider", "d", "--stops", "2"
+    status, out, _ = run(*arguments, "--dry-run", "--json")
+    assert (status, json.loads(out)["file"], list(tmp_path.iterdir())) == (0, None, [])
+    status, out, err = run(*arguments)
+    assert (status, out.startswith(path), err.startswith("The handout will have about")) == (
+        0,
+        1,
+        1,
+    )
+    assert run("handout", "kernels", "-o", str(tmp_path / "a.pdf"))[0] == 2
