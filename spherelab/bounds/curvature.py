@@ -193,7 +193,7 @@ def _first_root(radius: FloatArray, d: int) -> FloatArray:
     from scipy.optimize import brentq  # Slow to import.
     from scipy.optimize.elementwise import find_root
 
-    def residual(x: FloatArray, r: FloatArray) -> FloatArray:
+    def residual(x: Any, r: Any) -> Any:
         return _hypergeometric_pair(x / r, np.sin(r / 2) ** 2, d)[0]
 
     # In x = ν·radius the roots lie about π apart, and the first is below the Bessel zero.
@@ -212,6 +212,8 @@ def _hypergeometric_pair(nu: FloatArray, z: FloatArray, d: int) -> tuple[FloatAr
     so this runs Gauss's continued fraction from the bottom up.
     """
     a, b, c = -nu, nu + d - 1, d / 2
+    even: Any
+    odd: Any
     even = odd = np.ones(np.broadcast(nu, z).shape)
     j = np.arange(30 + d // 2, -1, -1).reshape(-1, *[1] * even.ndim)
     to_odd = (b + j + 1) * (c - a + j + 1) * z / ((c + 2 * j + 1) * (c + 2 * j + 2))

@@ -3,10 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
@@ -50,7 +50,7 @@ def knots_of(times: FloatArray, longest: float) -> FloatArray:
 
 
 def increments(
-    law: Law, jumps: Jumps, knots: FloatArray, dtype: DTypeLike = np.float64
+    law: Law, jumps: Jumps, knots: FloatArray, dtype: Any = np.float64
 ) -> Iterator[Increment]:
     """A step is one exponential. A path that jumps in it takes the parts before its jumps first."""
     cutter, size = _Cutter(law, jumps, knots), law.n**2 * jumps.paths
@@ -74,7 +74,7 @@ def increments(
                 yield Increment(slice(None), matrices, time=knots[step + 1])
 
 
-def _iter_normals(seed: int, shape: tuple[int, ...], steps: int) -> Iterator[FloatArray]:
+def _iter_normals(seed: int, shape: tuple[int, ...], steps: int) -> Iterator[NDArray[Any]]:
     """An array of that shape, so many steps at a time."""
     wiener = Noise.WIENER.of(seed)
     for first in range(0, shape[0], steps):
@@ -82,7 +82,7 @@ def _iter_normals(seed: int, shape: tuple[int, ...], steps: int) -> Iterator[Flo
 
 
 @memoize(16, mib=32)
-def _kept_normals(seed: int, shape: tuple[int, ...], steps: int) -> list[NDArray[np.float32]]:
+def _kept_normals(seed: int, shape: tuple[int, ...], steps: int) -> list[NDArray[Any]]:
     return [each.astype(np.float32) for each in _iter_normals(seed, shape, steps)]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -111,7 +111,8 @@ class LastRows(Factors):
     def of(cls, start: FloatArray, paths: int) -> Self:
         whole = Factors.of(start, paths)
         parts = whole.shear[:0], whole.log_scales[-1:], whole.rotation[-1:]
-        return cls(*(part.astype(np.float32) for part in parts))
+        single: Any = [part.astype(np.float32) for part in parts]
+        return cls(*single)
 
     def multiply(self, rows: Rows, increments: FloatArray) -> None:
         moved = product(self.rotation[..., rows], increments)

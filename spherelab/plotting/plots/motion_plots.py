@@ -48,7 +48,7 @@ def spectrum_plot(exact: FloatArray, seen: FloatArray, paths: int) -> Plot:
 def _gauss_rule(size: int) -> tuple[FloatArray, FloatArray]:
     """Its weights, and the Legendre polynomials at its nodes."""
     x, weights = scipy.special.roots_legendre(size)
-    return weights, np.polynomial.legendre.legvander(x, size - 1)
+    return weights, np.asarray(np.polynomial.legendre.legvander(x, size - 1), float)
 
 
 def _variances(means: FloatArray) -> FloatArray:

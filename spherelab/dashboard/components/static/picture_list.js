@@ -12,7 +12,7 @@ export class PictureList {
     this.menu.addEventListener("change", () => choose(this.menu.value));
     this.previous = iconButton("Previous picture", "", "M10 3 5 8l5 5", () => turn(-1));
     this.next = iconButton("Next picture", "", "M6 3l5 5-5 5", () => turn(1));
-    this.root = Object.assign(element("div", "strip"), { role: "group", ariaLabel: "Pictures" });
+    this.root = Object.assign(element("div", "strip"), { role: "group", ariaLabel: "Show" });
   }
 
   update(choices, { items, isAll }) {
