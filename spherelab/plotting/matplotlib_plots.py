@@ -10,7 +10,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import (
+    FixedFormatter,
+    FixedLocator,
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullLocator,
+)
 
 from spherelab.core.formatting import number
 from spherelab.io.csv_files import ColumnTable
@@ -95,7 +102,8 @@ def _draw(plot: Plot, axes: Axes, inches: float) -> dict[str, Artist]:
                 MaxNLocator("auto" if across else 6, steps=steps, integer=degrees)
             )
         elif (view := axis.get_view_interval())[1] < 30 * view[0]:  # It has too few powers of ten.
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            even = MaxNLocator(5, steps=[1, 2, 5, 10])
+            axis.set_major_locator(even if view[1] < 8 * view[0] else LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))
     if spec.bare:
         axes.set_axis_off()

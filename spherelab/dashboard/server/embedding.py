@@ -22,10 +22,11 @@ from spherelab.parsing.options import as_texts
 from spherelab.plotting.ipython import running_shell
 from spherelab.views.lessons.reader import Lesson, catalogue
 
-# The dashboard has a header of its own, and fills the window.
+# The dashboard has a header of its own. The page's shows only if a script has put something there.
+_UNUSED = '&:not(:has(.MuiAppBar-root :is(button, .child-wrapper, [class^="bk-"])))'
 _BARE = {
-    "& .MuiAppBar-root, & main > .MuiToolbar-root": {"display": "none"},
-    "& main, & main > div": {"padding": 0, "margin": 0},
+    f"{_UNUSED} :is(.MuiAppBar-root, .main .MuiToolbar-root)": {"display": "none"},
+    "& :is(.main-scroll, .main-content)": {"padding": 0, "margin": 0, "maxWidth": "none"},
 }
 
 

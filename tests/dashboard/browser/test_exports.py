@@ -190,10 +190,30 @@ def test_panel_serves_a_single_view_into_a_course_page(browser, tmp_path):
         frame = visit.page.frame_locator("iframe")
         expect(frame.locator(".answer")).to_contain_text("4.813 ≤ a ≤ 5")
         assert frame.get_by_role("tab").count() + frame.get_by_text("Lessons").count() == 0
+        outer, inner = (
+            each.bounding_box() for each in (visit.page.locator("iframe"), frame.locator(".shell"))
+        )
+        assert (inner["y"] - outer["y"] < 3, inner["height"]) == (True, 680)
         frame.locator('.row[data-key="d"] .slider').press("Home")
         expect(frame.locator(".answer")).to_contain_text("≤ a ≤ 4")
         visit.close()
         assert [text for text in visit.complaints if "404" not in text] == []
+
+
+def test_a_script_can_still_add_to_the_material_page(browser, tmp_path):
+    lines = (
+        "app = sl.page('curvature')",
+        "app.header.append(pn.pane.Str('Stats 101'))",
+        "app.servable()",
+    )
+    (app := tmp_path / "mine.py").write_text(
+        "\n".join(["import panel as pn, spherelab as sl", *lines])
+    )
+    with Server.of_app(app) as server:
+        visit = Visit(browser, server).open()
+        expect(visit.page.get_by_text("Stats 101")).to_be_visible()
+        visit.close()
+        assert visit.complaints == []
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

@@ -15,6 +15,13 @@ export function valueAt({ values }, position) {
   return first + ((second - first) * (position - from)) / (to - from);
 }
 
+/** 1, 2 and 5 times the powers of ten, for a log axis that has too few of those powers. */
+function roundTicks(start) {
+  const powers = [0, 1, 2].map((step) => Math.floor(Math.log10(start)) + step);
+  const places = powers.flatMap((power) => [1, 2, 5].map((first) => Number(`${first}e${power}`)));
+  return places.map((at) => [at, signed(at)]);
+}
+
 function colours() {
   const [ink, muted, grid, paper] = look.dark
     ? ["#e5e7eb", "#a3adba", "#2c3848", "#121a24"]
@@ -178,6 +185,7 @@ export class Figure {
       const places = [1, 3, 5, 7].map((eighths) => start + (eighths * (end - start)) / 8);
       ticks = axis.values.length ? places.map((at) => [at, signed(valueAt(axis, at), 4)]) : null;
     }
+    if (!ticks && axis.log && end >= 8 * start && end <= 100 * start) ticks = roundTicks(start);
     const kind = ticks ? "Fixed" : axis.log && end > 100 * start ? "Log" : "Basic";
     const key = JSON.stringify([kind, ticks ?? count]);
     if (key === this.tickKeys[name]) return;

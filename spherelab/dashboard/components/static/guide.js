@@ -45,6 +45,7 @@ export function renderGuide(model) {
     const [step, steps] = position;
     about.textContent = model.content.about;
     article.replaceChildren(element("h2", "", title));
+    article.scrollTop = 0;
     if (text) article.append(paragraphs("", text));
     if (question) article.append(paragraphs("question", question));
     back.hidden = !steps;

@@ -23,9 +23,9 @@ class ComparePart(Part):
         self.main = view.scene(_INTRODUCTION, TypesetFormula(_SUM), *plots, verdict=self._verdict)
         self.controls = Group(
             *self.family_menu("First kernel", "kernel"),
-            self.parameter_rows("kernel", lambda state: state.d),
+            self.parameter_rows("kernel", lambda state: state.d, "First: "),
             *self.family_menu("Second kernel", "other"),
-            self.parameter_rows("other", lambda state: state.d),
+            self.parameter_rows("other", lambda state: state.d, "Second: "),
             view.inputs(
                 lambda state: [
                     sliders.slider("d", "d, dimension of the sphere", state.d, range(1, 11)),

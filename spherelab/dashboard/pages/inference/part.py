@@ -69,14 +69,20 @@ class Part(ABC):
         self.view.bind(menu, problem, lambda state: family_of(getattr(state, key)), chosen)
         return [menu, self.view.error_label(problem)]
 
-    def parameter_rows(self, key: str, sphere: Callable[[InferenceSettings], int]) -> Component:
+    def parameter_rows(
+        self, key: str, sphere: Callable[[InferenceSettings], int], prefix: str = ""
+    ) -> Component:
+        """`prefix` tells two kernels apart, since on a small screen their menus are elsewhere."""
+
         def rows(state: InferenceSettings) -> list[InputRow]:
             found = sliders.parameter_rows(getattr(state, key), lambda k: theorem(k, sphere(state)))
             # Under the family's menu, its name need not stand in every label.
             single = family_of(getattr(state, key)) != OTHER
             return [
                 replace(
-                    row, key=key + row.key, label=row.label.split(": ")[-1] if single else row.label
+                    row,
+                    key=key + row.key,
+                    label=prefix + (row.label.split(": ")[-1] if single else row.label),
                 )
                 for row in found
             ]
