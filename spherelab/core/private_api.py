@@ -22,6 +22,11 @@ def tornado_application(server: Any) -> Any:
     return server._tornado
 
 
+def bokeh_models_of(viewable: Any) -> list[Any]:
+    """One for each place in which a Panel component is shown."""
+    return [model for model, _ in viewable._models.values()]
+
+
 def stop_following_busy(page: Any, state: Any) -> None:
     """Keep a Material page from following Panel's `state.busy`, which all visitors share.
 

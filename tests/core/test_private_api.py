@@ -68,6 +68,13 @@ def test_tornado_application_is_the_one_that_answers():
     assert (mine, b"<html" in usual) == (b"mine", True)
 
 
+def test_bokeh_models_of_finds_a_rendered_component():
+    row = pn.Row()
+    assert private_api.bokeh_models_of(row) == []
+    model = row.get_root(Document())
+    assert private_api.bokeh_models_of(row) == [model]
+
+
 def test_stop_following_busy_frees_a_material_page_from_panels_flag():
     page, seen = mui.Page(), []
     private_api.stop_following_busy(page, pn.state)

@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 
 import spherelab as sl
 from spherelab.dashboard.components import sliders
-from spherelab.dashboard.handouts.recording import _thinned
+from spherelab.dashboard.handouts.recording import HandoutStep, Recorder, _thinned
 from spherelab.kernels.spectral.validity import theorem
-from spherelab.views.lessons.reader import built_in
+from spherelab.views.fields import FieldSettings
+from spherelab.views.lessons.reader import built_in, read
+from tests.helpers.websocket_client import header_of
 
 
 @pytest.mark.slow
@@ -77,3 +79,21 @@ def test_the_command_says_the_size_before_it_writes(run, tmp_path):
         1,
     )
     assert run("handout", "kernels", "-o", str(tmp_path / "a.pdf"))[0] == 2
+
+
+def test_each_step_of_a_lesson_has_its_own_colour_scale():
+    recorder, limits = Recorder("T"), []
+    for factor in (1, 100):
+        state = FieldSettings().edited({"model": f"{factor}*poisson()", "degree": "4"})
+        recorder.begin(HandoutStep(state), 2)
+        (globes,) = (each for each in recorder.at(recorder.start).values() if "frames" in each)
+        limits.append((header_of(globes["frames"])["limit"], state.colour_limit()))
+    assert limits == [(3, 3), (30, 30)]
+
+
+def test_a_lessons_step_takes_pictures_a_zoom_and_sliders(tmp_path):
+    step = "show = kernel, sample\nranges = kernel:0:1:0:1\nsliders = c, tau"
+    (path := tmp_path / "a.txt").write_text(f"[lesson]\ntitle = T\n[One]\ntext = x\n{step}")
+    (step,) = read(path).steps
+    assert (step.state.show, str(step.state.ranges)) == ("kernel,sample", "kernel:0:1:0:1")
+    assert step.sliders == ("c", "tau")

@@ -110,7 +110,8 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         self.draw_globes(state, final)
 
     def movie_job(self, state: FieldSettings, whole: bool) -> Callable[[], Movie]:
-        held = self.globes.movie
+        # In a drag the colour bar holds still.
+        held = self.globes.movie if self.whole_movies else None
         return partial(
             compute_movie, state, whole=whole, limit=held.limit if held and not whole else None
         )

@@ -13,6 +13,7 @@ from bokeh.models import CustomJS
 from panel.custom import JSComponent
 from panel.models.esm import ESMEvent
 
+from spherelab.core import private_api
 from spherelab.dashboard.app import Explorer
 from spherelab.dashboard.components.base import script, static, stylesheet
 from spherelab.dashboard.components.tree import Tree
@@ -62,5 +63,5 @@ class Frame(JSComponent):
     def _send_changes(self) -> None:
         """Through Bokeh itself. Panel 1.9's queue can keep the last message back for good."""
         if self._is_heard and (changes := self._tree.changes()):
-            for model, _ in self._models.values():
+            for model in private_api.bokeh_models_of(self):
                 self._document.callbacks.send_event(ESMEvent(model=model, data=changes))

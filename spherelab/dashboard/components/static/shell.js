@@ -7,7 +7,7 @@ const MOON = "M13.5 9.5A5.8 5.8 0 0 1 6.5 2.5a5.8 5.8 0 1 0 7 7Z";
 const SCREEN = "M1.5 2.5h13v8.5h-13ZM8 11v2.5M5 14h6";
 const FOLD = "M2 4h12M2 8h12M2 12h12";
 const DISCONNECTED =
-  "The server has stopped answering. Start it again, then reload: the link keeps your view.";
+  "The server has stopped answering. Reload the page once it is back: the link keeps your view.";
 
 function menu(kind, entries, choose) {
   const list = element("div", "menu");
