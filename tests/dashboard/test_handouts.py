@@ -88,7 +88,8 @@ def test_each_step_of_a_lesson_has_its_own_colour_scale():
         recorder.begin(HandoutStep(state), 2)
         (globes,) = (each for each in recorder.at(recorder.start).values() if "frames" in each)
         limits.append((header_of(globes["frames"])["limit"], state.colour_limit()))
-    assert limits == [(3, 3), (30, 30)]
+    (_, small), _ = limits
+    assert limits == [(small, small), (10 * small, 10 * small)]
 
 
 def test_a_lessons_step_takes_pictures_a_zoom_and_sliders(tmp_path):

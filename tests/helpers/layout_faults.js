@@ -30,8 +30,12 @@
 
   // A line of text is cut if a box hides part of it, and cannot be scrolled to show that part.
   const lines = [];
-  for (const e of shown.filter((e) => e.clientWidth !== 1 && !e.matches("option, textarea, style"))) {
-    for (const text of [...e.childNodes].filter((node) => node.nodeType === 3 && node.data.trim())) {
+  for (const e of shown.filter(
+    (e) => e.clientWidth !== 1 && !e.matches("option, textarea, style"),
+  )) {
+    for (const text of [...e.childNodes].filter(
+      (node) => node.nodeType === 3 && node.data.trim(),
+    )) {
       const range = new Range();
       range.selectNode(text);
       for (const { left, right, top, bottom } of range.getClientRects()) {
@@ -89,12 +93,15 @@
       const [near, depth] = [(axis.extents.tick + 2) * ratio, axis.extents.tick_label * ratio - 4];
       const { bottom, left } = view.frame.bbox;
       const inked = (at) =>
-        isAcross ? ink(at, bottom * ratio + near, 1, depth) : ink(left * ratio - near, at, -depth, 1);
+        isAcross
+          ? ink(at, bottom * ratio + near, 1, depth)
+          : ink(left * ratio - near, at, -depth, 1);
       const font = parseFloat(axis.model.major_label_text_font_size) * ratio;
       places.slice(1).forEach((place, n) => {
         const [from, to] = [Math.min(place, places[n]), Math.max(place, places[n])];
         const between = Array.from({ length: to - from }, (_, step) => Math.round(from + step));
-        if (to - from > font / 2 && between.every(inked)) faults.push(`overprinted: ${name}'s ticks`);
+        if (to - from > font / 2 && between.every(inked))
+          faults.push(`overprinted: ${name}'s ticks`);
       });
     }
   }

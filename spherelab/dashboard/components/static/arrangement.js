@@ -11,7 +11,7 @@ const unitsOf = (item) => (item.shape === "pair" ? 2 : 1);
 const isTable = (item) => item.shape === "table";
 const total = (numbers) => numbers.reduce((sum, each) => sum + each, 0);
 
-/** All that can be chosen: each picture, and each globe of a pair. A pair needs the width of two. */
+/** What can be chosen: each picture, and each globe of a pair. A pair needs the width of two. */
 export function choicesOf(pictures, width, { scale }) {
   return pictures.flatMap((picture) => {
     const { name, label, shape, members } = picture;
@@ -32,7 +32,7 @@ function leading(items, units) {
   return items.filter((item, index) => !index || (left -= unitsOf(item)) >= 0);
 }
 
-/** The choices that the setting `show` asks for, as far as there is room, and whether that is all. */
+/** What the setting `show` asks for, as far as there is room, and whether that is everything. */
 export function chosenOf(choices, show, width, look) {
   const all = onceEach(choices);
   const units = look.phone ? 1 : Math.min(Math.floor(width / (LEAST_BESIDE * look.scale)), 3);

@@ -47,7 +47,12 @@ function glyphOf(layer, mapper) {
   const pen = { ...place, line_width, line_color: style.line_color ?? style.color };
   if (layer.kind === "line") return make("Line", { ...pen, line_dash: DASHES[style.line_dash] });
   const marker = style.marker ?? "circle";
-  return make("Scatter", { ...pen, marker, size: style.size * look.scale, fill_color: style.color });
+  return make("Scatter", {
+    ...pen,
+    marker,
+    size: style.size * look.scale,
+    fill_color: style.color,
+  });
 }
 
 function columnsOf({ x, y, y2, values, shape }) {

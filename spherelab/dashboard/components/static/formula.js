@@ -7,7 +7,9 @@ let typesetter = null;
 async function loadTypesetter() {
   const bokeh = document.querySelector('script[src*="/bokeh."], script[src*="/bokeh-3."]');
   if (bokeh && !document.querySelector('script[src*="/bokeh-mathjax"]')) {
-    await new Promise((go) => (window.requestIdleCallback ?? setTimeout)(go, { timeout: PATIENCE }));
+    await new Promise((go) =>
+      (window.requestIdleCallback ?? setTimeout)(go, { timeout: PATIENCE }),
+    );
     const script = element("script");
     script.src = bokeh.src.replace(/\/bokeh(?=[^/]*$)/, "/bokeh-mathjax");
     await new Promise((done) => {

@@ -134,7 +134,10 @@ export function renderInputs(model) {
     if (specs.map((spec) => spec.key).join() !== [...rows.keys()].join()) {
       const row = (spec) => rows.get(spec.key) ?? new Row(spec, send);
       rows = new Map(specs.map((spec) => [spec.key, row(spec)]));
-      setChildren(root, [...rows.values()].map((each) => each.root));
+      setChildren(
+        root,
+        [...rows.values()].map((each) => each.root),
+      );
     }
     const lastMarked = specs.findLast((spec) => spec.marks);
     if (lastMarked) {

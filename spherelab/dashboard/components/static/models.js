@@ -60,7 +60,9 @@ export class Page {
   /** `message` holds the binary properties. No listener runs until all have been assigned. */
   update(components, message) {
     const value = (given) =>
-      given?.blob ? (message[`${given.blob} buffer`] ??= message[given.blob].slice().buffer) : given;
+      given?.blob
+        ? (message[`${given.blob} buffer`] ??= message[given.blob].slice().buffer)
+        : given;
     const notices = Object.entries(components).map(([key, properties]) => {
       const number = Number(key);
       if (!this.models.has(number)) this.models.set(number, new Model(this, number));

@@ -37,7 +37,11 @@ export class PictureList {
   asButtons(entries, chosen) {
     return entries.map((each) => {
       const { name, label } = each;
-      if (!this.buttons.has(name)) this.buttons.set(name, button(label, "", () => this.choose(name)));
+      if (!this.buttons.has(name))
+        this.buttons.set(
+          name,
+          button(label, "", () => this.choose(name)),
+        );
       return Object.assign(this.buttons.get(name), { ariaPressed: chosen.includes(each) });
     });
   }

@@ -36,7 +36,10 @@ export function readingAt({ axes, layers }, data, at, toScreen) {
   if (image) {
     const cell = ([from, to], count, position) => {
       const index = Math.floor((count * (position - from)) / (to - from));
-      return [Math.min(Math.max(index, 0), count - 1), from + ((index + 0.5) * (to - from)) / count];
+      return [
+        Math.min(Math.max(index, 0), count - 1),
+        from + ((index + 0.5) * (to - from)) / count,
+      ];
     };
     const [rows, columns] = image.shape;
     const [[col, x], [row, y]] = [cell(image.x, columns, at[0]), cell(image.y, rows, at[1])];
@@ -77,7 +80,8 @@ function course({ kind, name }, { x, y }, axes) {
 export function summaryOf({ axes, layers, title }, data) {
   const sentences = layers.map((layer, index) => {
     const { values } = data[index];
-    if (!values) return layer.guide || layer.kind === "band" ? "" : course(layer, data[index], axes);
+    if (!values)
+      return layer.guide || layer.kind === "band" ? "" : course(layer, data[index], axes);
     const known = values.filter(Number.isFinite).sort();
     const [low, high] = [0, -1].map((end) => imageValue(data[index], axes.classes, known.at(end)));
     return known.length ? `Colours from ${low} to ${high}.` : "";

@@ -14,7 +14,13 @@ export function renderPicture(model) {
   const [title, note] = [element("strong", "headline"), element("span", "text")];
   const save = iconButton("", "bare save", DOWNLOAD, () => announce("export", model.subject));
   const fill = iconButton("", "bare fill", CORNERS, () => model.fill());
-  const caption = element("figcaption", "caption", element("div", "", title, " ", note), save, fill);
+  const caption = element(
+    "figcaption",
+    "caption",
+    element("div", "", title, " ", note),
+    save,
+    fill,
+  );
   const root = element("figure", "picture", caption, element("div", "body", body.node));
   Object.assign(root.dataset, { name: model.name, shape: model.shape });
   if (model.shape === "table") root.lastChild.tabIndex = 0; // It can scroll.
@@ -53,7 +59,14 @@ class Scene {
     const choose = (name) => (name === "all" ? this.showAll() : this.show(name));
     this.list = new PictureList(choose, (step) => this.turn(step));
     this.board = element("div", "board", ...pictures.map((each) => each.node));
-    this.root = element("div", "scene", heading, asVerdict(verdict.node), this.list.root, this.board);
+    this.root = element(
+      "div",
+      "scene",
+      heading,
+      asVerdict(verdict.node),
+      this.list.root,
+      this.board,
+    );
 
     const place = () => this.place();
     for (const picture of pictures) picture.on("visible", place);
@@ -64,7 +77,8 @@ class Scene {
     addSwipes(this.board, (step) => this.chosen.isAll || this.turn(step));
     document.addEventListener("keydown", (event) => {
       if (event.key !== "Escape" || !this.board.clientWidth || this.chosen.isAll) return;
-      if (!this.root.getRootNode().querySelector(":is(dialog[open], :popover-open)")) this.showAll();
+      if (!this.root.getRootNode().querySelector(":is(dialog[open], :popover-open)"))
+        this.showAll();
     });
   }
 

@@ -72,7 +72,10 @@ export function renderShell(model) {
   const sidebar = element("aside", "", guide, element("div", "controls", controls, more));
   sidebar.ariaLabel = "Controls";
   const header = element("header", "top", fold, element("h1", "", model.title));
-  header.append(tabList(model, choose), element("div", "tools", ...tools, ...menus, theme, present));
+  header.append(
+    tabList(model, choose),
+    element("div", "tools", ...tools, ...menus, theme, present),
+  );
   root.append(header, sidebar, element("main", "", asVerdict(banner), scenes));
 
   document.addEventListener("spherelab-disconnected", () => {
