@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from spherelab.core.errors import SpherelabError, quoted
+from spherelab.core.errors import LimitError, SpherelabError, quoted
 from spherelab.core.terms import number_text
 from spherelab.plotting.plot import Limits
 
 Window = tuple[Limits, Limits]
+_LARGEST = 1e120
 
 
 @dataclass(frozen=True)
@@ -50,4 +51,6 @@ def _entry(text: str) -> tuple[str, Window]:
         raise SpherelabError(f"in {quoted(text)}, each end must be a plain number") from None
     if not (0 < right - left < math.inf and 0 < top - bottom < math.inf):
         raise SpherelabError(f"in {quoted(text)}, each axis must be finite and end above its start")
+    if any(end and not 1 / _LARGEST <= abs(end) <= _LARGEST for end in (left, right, bottom, top)):
+        raise LimitError(f"in {quoted(text)}, sizes must run from {1 / _LARGEST:g} to {_LARGEST:g}")
     return plot, ((left, right), (bottom, top))

@@ -50,6 +50,7 @@ def test_thinning_keeps_the_present_value_the_ends_and_the_last_valid_stop(alpha
         ("kernels", {"colour": "red"}, "no setting 'colour'"),
         ("kernels", {"sliders": ["c", "tau"], "stops": 200}, "2,000 positions"),
         ("fields", {"grid": "257x512", "times": "0,1", "stops": 60}, "past the limit of 25 MB"),
+        ("kernels", {"view": "walks"}, "the first argument"),
         ("gaussian", {"sliders": "c"}, "steps give their own sliders"),
         ("missing.txt", {}, "missing.txt"),
     ],

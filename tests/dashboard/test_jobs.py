@@ -122,15 +122,6 @@ def test_work_ends_when_the_server_stops(document, monkeypatch):
     assert reached == ["before"]
 
 
-def test_the_changes_are_sent_even_after_a_callback_that_fails(document):
-    sent, due = [], []
-    document.session_context.with_locked_document = due.append
-    LiveSession(document, lambda: sent.append("changes")).call_from_thread(lambda: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        ran(due.pop()(document))
-    assert sent == ["changes"]
-
-
 def test_a_result_for_an_earlier_subject_is_dropped_and_a_finished_one_is_kept(document):
     ran_for, arrivals = [], []
 
@@ -152,21 +143,20 @@ def test_a_result_for_an_earlier_subject_is_dropped_and_a_finished_one_is_kept(d
     assert (ran_for, result.get("b"), result.is_busy) == (["a", "b"], "B", False)
 
 
-def test_a_failure_is_reported_and_only_a_fault_is_raised(document):
+def test_a_failure_is_reported_and_only_a_fault_is_logged(document, caplog):
     arrivals = []
     with ThreadPoolExecutor(1) as pool:
         result = LatestResult(live(document), pool, arrivals.append)
         result.want("bad input", lambda: sl.Exponential(c=-1))
         for _ in range(2):
             turn(document, pool)
-        # An error that passed through Bokeh's callback would leave its document as the current one.
         due = []
         document.session_context.with_locked_document = due.append
         result.want("fault", lambda: 1 / 0)
         turn(document)
         pool.submit(int).result()
-        with pytest.raises(ZeroDivisionError):
-            ran(due.pop()(document))
+        ran(due.pop()(document))
+    assert [record.exc_info[0] for record in caplog.records] == [ZeroDivisionError]
     first, second = map(failure_text, arrivals)
     assert ("must be above 0" in first, "log has the cause" in second) == (True, True)
     assert not result.is_busy

@@ -16,7 +16,7 @@ from spherelab.core import cache
 from spherelab.dashboard import app
 from spherelab.dashboard.pages import fields
 from spherelab.dashboard.server import access, sessions
-from spherelab.views import inference
+from spherelab.views import downloads, inference
 from spherelab.views.kernels import KernelSettings
 from tests.helpers.browser import Server
 from tests.helpers.websocket_client import PATIENCE, WebSocketClient, run_async, served
@@ -244,3 +244,18 @@ def test_a_faulty_option_stops_the_server_from_starting(
 def test_only_this_machine_is_allowed_by_default():
     assert access.origins("127.0.0.1", 80, []) == ["localhost:80", "127.0.0.1:80"]
     assert access.login(None) == {}
+
+
+def test_a_visitor_is_told_of_a_fault_in_an_export_and_the_page_lives_on(monkeypatch, caplog):
+    monkeypatch.setattr(downloads, "make", lambda *_: 1 / 0)
+
+    async def scene(url):
+        client = await WebSocketClient(url).open(view="curvature")
+        (dialog,) = client.having("offer")
+        client.tell(dialog, kind="make", request=1)
+        await client.until(lambda: "log has the cause" in str(dialog["status"]))
+        await client.step("c", "2")
+        await client.close()
+
+    served(scene)
+    assert "ZeroDivisionError" in caplog.text

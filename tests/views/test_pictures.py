@@ -29,7 +29,10 @@ def test_a_view_lists_just_the_pictures_that_its_page_has(name):
     assert names == set(view.settings.pictures)
 
 
-ENDS = st.lists(st.floats(-1e200, 1e200), min_size=2, max_size=2, unique=True).map(sorted)
+SIZES = st.floats(1e-119, 1e119)
+ENDS = st.lists(
+    SIZES | SIZES.map(lambda size: -size) | st.just(0.0), min_size=2, max_size=2, unique=True
+).map(sorted)
 
 
 @given(st.dictionaries(st.sampled_from(["kernel", "captured"]), st.tuples(ENDS, ENDS)))
@@ -46,6 +49,7 @@ def test_ranges_come_back_from_their_text(windows):
         ("ranges", "kernel:0:1", "plot:left:right:bottom:top"),
         ("ranges", "kernel:1:0:0:1", "end above its start"),
         ("ranges", "kernel:0:nan:0:1", "must be finite"),
+        ("ranges", "kernel:0:1e300:0:1", "sizes must run"),
         ("ranges", "kernel:0:x:0:1", "a plain number"),
         ("ranges", "globes:0:1:0:1", "cannot be 'globes'"),
         ("ranges", "coefficients:0:1:0:1", "log axis must start above 0"),

@@ -16,6 +16,8 @@ def handout_of(
     stops: int | None,
     settings: Mapping[str, object],
 ) -> Handout:
+    if "view" in settings:
+        raise SpherelabError("the view is the first argument, and no setting")
     if isinstance(name, str) and (name in links.STATES or "=" in name):
         linked = links.settings_of(name) if "=" in name else {"view": name}
         state = links.state_of(linked | options.as_texts(settings))

@@ -5,6 +5,7 @@ A page is touched only under its session's lock. Up to Bokeh 3.9 that means on t
 """
 
 import asyncio
+import logging
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
@@ -41,11 +42,12 @@ class LiveSession(Session):
         return self._document.session_context is None or super().is_closed
 
     def _call(self, callback: Callback) -> None:
-        """The caller holds the lock."""
+        """The caller holds the lock. After an error, Bokeh would drop what there is to send."""
         try:
             callback()
-        finally:
-            self._send_changes()
+        except Exception:
+            logging.getLogger(__name__).exception("A callback of a page failed")
+        self._send_changes()
 
     def call_soon(self, callback: Callback) -> None:
         self._document.add_next_tick_callback(lambda: self._call(callback))

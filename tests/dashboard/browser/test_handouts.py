@@ -96,6 +96,7 @@ def test_a_lesson_has_its_steps_its_clock_and_its_history(browser, tmp_path):
         start = visit.still(visit.stage)
         assert slide(visit, "time", "End") == 0.35
         assert changed(start, visit.still(visit.stage)) > 0.1
+        visit.type("time", "7")
         visit.button("Play").click()
         expect(visit.row("time").locator(".box")).to_have_value("0")
         page.evaluate("history.go(-3)")

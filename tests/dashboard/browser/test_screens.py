@@ -159,3 +159,31 @@ def test_any_picture_fills_the_page_and_escape_brings_the_rest_back(visit):
     visit.page.keyboard.press("Escape")
     visit.until(lambda: visit.link["show"] == "all")
     assert visit.pictures == everything
+
+
+@pytest.mark.slow
+def test_no_choice_of_pictures_or_folding_of_controls_is_a_dead_end(visit):
+    page = visit.open(present="on").page
+    visit.button("Hide the controls").click()
+    visit.button("Lessons").click()
+    page.get_by_role("button", name="Roughness and decay").click()
+    expect(visit.button("Show answer")).to_be_visible()
+    pair = ["coefficients", "sample"]
+    visit.until(lambda: visit.pictures == pair)
+    visit.button("Fill the page: A sample on S²").click()
+    visit.until(lambda: visit.link["show"] == "sample")
+    page.keyboard.press("Escape")
+    assert visit.pictures == pair
+    for count in (5, 2):
+        visit.button("All").click()
+        assert len(visit.pictures) == count
+
+    visit.button("Export").click()
+    expect(page.get_by_role("dialog")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    visit.button("Hide the controls").click()
+    page.set_viewport_size({"width": 844, "height": 390})
+    expect(visit.row(".c")).to_be_visible()
+    settled(visit)
+    visit.assert_fits()

@@ -46,6 +46,8 @@ export class Exports {
       this.rest(`Saved as ${file.name}`);
     });
     model.on("estimate", () => current(model.estimate) && this.form.showSize(model.estimate));
+    // What they offer belongs to the view that was open.
+    addEventListener("popstate", () => [this.files, this.python].forEach((each) => each.close()));
     document.addEventListener("spherelab-export", (e) => this.openFiles(e.detail));
   }
 

@@ -52,7 +52,9 @@ export function renderGuide(model) {
     back.disabled = step === 1;
     count.textContent = steps ? `${step} of ${steps}` : "";
     const next = () =>
-      step < steps ? lead("Next", send("step", step + 1)) : lead("Finish", send("close"));
+      step < steps
+        ? lead("Next", send("step", step + 1))
+        : lead(model.ending ?? "Finish", send("close"));
     if (!steps) {
       lead("Download the figure", () => announce("export", "figure"));
     } else if (answer) {

@@ -40,6 +40,7 @@ class Handout {
     for (const [number, { kind }] of Object.entries(start)) {
       // The browser counts the answers itself.
       const answered = this.page.models.get(Number(number))?.answered ?? 0;
+      if (kind === "guide") components[number] = { ...start[number], ending: "Start again" };
       if (kind === "inputs") components[number] = { ...start[number], answered };
     }
     this.page.update(components, this.recording);
@@ -60,6 +61,7 @@ class Handout {
     }
     this.applied = next;
     this.page.update(components, this.recording);
+    this.inputs.set({ problems: this.problems() });
   }
 
   edit({ key, text }) {
@@ -69,7 +71,6 @@ class Handout {
     if (key === "time") this.play(false);
     if (index >= 0) {
       this.move(key, index);
-      inputs.set({ problems: this.problems() });
     } else {
       inputs.set({ problems: { [key]: `This handout has the values ${stops.join(", ")}.` } });
     }

@@ -30,8 +30,10 @@ export function renderPicture(model) {
     setText(note, model.note);
     save.hidden = !model.subject;
     save.title = save.ariaLabel = `Download: ${name}`;
-    fill.title = fill.ariaLabel = `Fill the page: ${name}`;
-    fill.ariaPressed = Boolean(model.is_alone);
+    const member = model.members.find(([, , index]) => index === model.only)?.[1];
+    fill.title = fill.ariaLabel = model.is_alone
+      ? "Bring the other pictures back"
+      : `Fill the page: ${member ?? name}`;
     root.classList.toggle("stale", model.is_stale);
     body.set({ title: name, only: model.only ?? null });
   });
@@ -56,7 +58,7 @@ class Scene {
     const [formula, verdict, ...pictures] = model.parts;
     Object.assign(this, { model, pictures });
     const heading = element("div", "heading", element("p", "lede", model.lede), formula.node);
-    const choose = (name) => (name === "all" ? this.showAll() : this.show(name));
+    const choose = (name) => (name === "all" ? this.toggleAll() : this.show(name));
     this.list = new PictureList(choose, (step) => this.turn(step));
     this.board = element("div", "board", ...pictures.map((each) => each.node));
     this.root = element(
@@ -70,25 +72,43 @@ class Scene {
 
     const place = () => this.place();
     for (const picture of pictures) picture.on("visible", place);
-    model.on("show", place);
+    model.on("show", () => {
+      if (model.show !== this.asked) this.earlier = null; // A link or a step has chosen anew.
+      place();
+    });
     onLook(place);
     // What is placed can change the board's size, as a scroll bar does, so it waits for a frame.
     new ResizeObserver(() => requestAnimationFrame(place)).observe(this.board);
     addSwipes(this.board, (step) => this.chosen.isAll || this.turn(step));
     document.addEventListener("keydown", (event) => {
-      if (event.key !== "Escape" || !this.board.clientWidth || this.chosen.isAll) return;
+      if (event.key !== "Escape" || !this.board.clientWidth) return;
       if (!this.root.getRootNode().querySelector(":is(dialog[open], :popover-open)"))
-        this.showAll();
+        this.bringBack();
     });
   }
 
+  /** A presentation remembers its two pictures, to which no one button leads. */
   show(show) {
+    const { items, isAll } = this.chosen;
+    if (show === this.model.show) return;
+    if (look.present && !isAll && items.length > 1) this.earlier = this.model.show;
+    this.asked = show;
     this.model.set({ show });
     this.model.send_msg({ show });
   }
 
   showAll() {
     this.show(look.phone || look.present ? "all" : "auto");
+  }
+
+  bringBack() {
+    if (look.present && this.earlier && this.chosen.items.length === 1) this.show(this.earlier);
+    else this.showAll();
+  }
+
+  toggleAll() {
+    if (this.chosen.isAll) this.show(this.earlier ?? "auto");
+    else this.showAll();
   }
 
   turn(step) {
@@ -113,7 +133,7 @@ class Scene {
         picture.node.style[side] = `${Math.floor(size)}px`;
       }
       const is_alone = chosen.items.length === 1;
-      const fill = () => (is_alone ? this.showAll() : this.show(item.name));
+      const fill = () => (is_alone ? this.bringBack() : this.show(item.name));
       picture.set({ only: item.only, is_alone, fill });
     }
   }

@@ -68,6 +68,8 @@ export function renderShell(model) {
   const [guide, controls, banner, scenes, ...tools] = model.parts.map((part) => part.node);
   const menus = Object.entries(model.menus).flatMap((each) => menu(...each, choose));
   const fold = classSwitch(iconButton("Hide the controls", "fold", FOLD), root, "folded");
+  // A guide that opens must be seen.
+  model.parts[0].on("content", () => root.classList.contains("folded") && fold.click());
   const more = classSwitch(button("All controls", "more"), root, "all-controls");
   const sidebar = element("aside", "", guide, element("div", "controls", controls, more));
   sidebar.ariaLabel = "Controls";
