@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import spherelab as sl
 from spherelab.dashboard.components import sliders
 from spherelab.dashboard.handouts.recording import HandoutStep, Recorder, _thinned
+from spherelab.dashboard.pages.catalogue import VIEWS
+from spherelab.dashboard.session import Session
 from spherelab.kernels.spectral.validity import theorem
 from spherelab.views.fields import FieldSettings
 from spherelab.views.lessons.reader import built_in, read
@@ -99,3 +101,11 @@ def test_a_lessons_step_takes_pictures_a_zoom_and_sliders(tmp_path):
     (step,) = read(path).steps
     assert (step.state.show, str(step.state.ranges)) == ("kernel,sample", "kernel:0:1:0:1")
     assert step.sliders == ("c", "tau")
+
+
+@pytest.mark.parametrize("times", ["0:0.35:48", "999999:999999.01:11", "0,1e-9,5"])
+def test_each_stop_of_the_time_slider_is_its_own_frame(times):
+    view = VIEWS["fields"](Session(), lambda: None)
+    view.show(FieldSettings().edited({"model": "askey()*gaussian_time()", "times": times}))
+    frames = [view.edited("time", stop).frame for stop in view.sliders()[-1].stops]
+    assert frames == list(range(view.state.frames))

@@ -1,11 +1,14 @@
 """A view whose globes play a movie, which is made in a thread and can be cancelled."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, TypeVar
+
+import numpy as np
 
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard import thread_pools
@@ -45,7 +48,9 @@ class MovieView(View[S], Generic[S, R]):
         """In a handout the clock is one more slider."""
         state = self.state
         rows: list[InputRow] = super().sliders()
-        instants = [float(f"{each:.6g}") for each in state.times.instants]
+        # A hundredth of the least step tells the instants apart.
+        places = 2 - math.floor(math.log10(np.diff(state.times.array).min(initial=1)))
+        instants = [round(each, places) for each in state.times.instants]
         clock = slider("time", "t, time", instants[state.frame], instants)
         return [*rows, clock] if state.frames > 1 else rows
 
