@@ -168,8 +168,8 @@ class WebSocketClient:
             if kind == "ERROR":
                 self.faults.append(content)
             if kind == "PULL-DOC-REPLY":
-                self._frame = content["doc"]["roots"][0]["id"]
-            for data in _binary_values(content):
+                (self._frame,) = (each["id"] for each in _iter_objects(content) if _is_frame(each))
+            for data in (each["data"] for each in _iter_objects(content) if _is_binary(each)):
                 is_inline = isinstance(data, str)
                 self._update(gzip.decompress(b64decode(data)) if is_inline else buffers[data["id"]])
             self._news.set()
@@ -192,12 +192,22 @@ def header_of(packed):
     return json.loads(packed[8 : 8 + int.from_bytes(packed[:8], "little")], parse_constant=refuse)
 
 
-def _binary_values(value):
-    if isinstance(value, dict) and value.get("type") == "bytes":
-        yield value["data"]
-    elif isinstance(value, dict | list):
+def _iter_objects(value):
+    if isinstance(value, dict):
+        yield value
+    if isinstance(value, dict | list):
         for each in value.values() if isinstance(value, dict) else value:
-            yield from _binary_values(each)
+            yield from _iter_objects(each)
+
+
+def _is_binary(found):
+    return found.get("type") == "bytes"
+
+
+def _is_frame(found):
+    """Under `panel serve` it lies inside a Material page."""
+    data = found.get("attributes", {}).get("data")
+    return isinstance(data, dict) and "opening" in data.get("attributes", {})
 
 
 def _encoded(mapping):
