@@ -38,13 +38,13 @@ OPTIONAL_LIBRARIES = ("astropy.io.fits", "ducc0")
 _WAIT_FOR_A_VISITOR = 4  # seconds
 
 
-def _present() -> list[str]:
+def _installed_libraries() -> list[str]:
     optional = (name for name in OPTIONAL_LIBRARIES if hires.installed(name.partition(".")[0]))
     return [*LIBRARIES, *optional]
 
 
 def import_libraries() -> None:
-    for name in _present():
+    for name in _installed_libraries():
         import_module(name)
 
 
@@ -56,12 +56,12 @@ class LateImport:
     """
 
     def __init__(self) -> None:
-        self._deadline, self._has_place = time.monotonic() + _WAIT_FOR_A_VISITOR, True
+        self._deadline, self._admits_visitor = time.monotonic() + _WAIT_FOR_A_VISITOR, True
         thread_pools.MAY_START.clear()
 
     def admit_first_visitor(self) -> bool:
         """Whether a page may be made now, without a pool. That is so at most once."""
-        is_first, self._has_place = self._has_place, False
+        is_first, self._admits_visitor = self._admits_visitor, False
         if is_first:
             self._deadline = time.monotonic() + _WAIT_FOR_A_VISITOR
         return is_first
@@ -72,9 +72,9 @@ class LateImport:
     async def run(self) -> None:
         while time.monotonic() < self._deadline:
             await asyncio.sleep(0.02)
-        self._has_place = False
+        self._admits_visitor = False
         try:
-            for name in _present():
+            for name in _installed_libraries():
                 await asyncio.sleep(0.002)  # The page still fetches files.
                 import_module(name)
             # The matrices are small, and idle BLAS threads spin on cores that the browser needs.

@@ -11,8 +11,18 @@ _T = TypeVar("_T")
 Callback = Callable[[], None]
 
 
+def run_now(work: Callable[[], _T]) -> Future[_T]:
+    """Do `work` in this thread, and give its result or its error as a pool would."""
+    job = Future[_T]()
+    try:
+        job.set_result(work())
+    except Exception as error:
+        job.set_exception(error)
+    return job
+
+
 class Session:
-    """This one has no server. Its work runs in the caller's thread, when `finish` is called."""
+    """A session with no server. Its work runs in the caller's thread, when `finish` is called."""
 
     def __init__(self) -> None:
         self._due = deque[Callback]()
@@ -36,13 +46,8 @@ class Session:
         return lambda: None
 
     def start(self, pool: Executor, work: Callable[[], _T]) -> Future[_T]:
-        job = Future[_T]()
-        try:
-            job.set_result(work())
-        except Exception as error:
-            job.set_exception(error)
-        return job
+        return run_now(work)
 
     def run_in_order(self, work: Callable[[], _T], done: Callable[[Future[_T]], None]) -> None:
         """Do `work`, and then `done`, before anything else that this visitor asks for."""
-        done(self.start(thread_pools.EDITS, work))
+        done(run_now(work))

@@ -20,9 +20,10 @@ from spherelab.motion.matrices import diagonal, exponential
 # In entries of matrices. The jumps of many steps are cut together, which saves Python's time,
 # but only as many steps are exponentiated together as fit a core's cache.
 _DRAWN_AT_ONCE, _EXPONENTIATED_AT_ONCE = 2**19, 2**14
-_SINGLE_GAIN = 4
+_BATCH_FACTOR_IN_FLOAT32 = 4
 """So many times more are exponentiated together in single precision."""
-_KEPT = 2**22
+_MAX_CACHED_NORMALS = 2**22
+"""The most normal numbers that are cached for the next step of a drag."""
 
 Indices = NDArray[np.intp]
 
@@ -54,11 +55,11 @@ def increments(
 ) -> Iterator[Increment]:
     """A step is one exponential. A path that jumps in it takes the parts before its jumps first."""
     cutter, size = _Cutter(law, jumps, knots), law.n**2 * jumps.paths
-    at_once = _EXPONENTIATED_AT_ONCE * (_SINGLE_GAIN if dtype == np.float32 else 1)
+    at_once = _EXPONENTIATED_AT_ONCE * (_BATCH_FACTOR_IN_FLOAT32 if dtype == np.float32 else 1)
     drawn, batch = (max(1, most // size) for most in (_DRAWN_AT_ONCE, at_once))
     shape = knots.size - 1, law.n, law.n, jumps.paths
     # A drag asks for the same numbers at each of its steps.
-    is_kept = dtype == np.float32 and math.prod(shape) <= _KEPT
+    is_kept = dtype == np.float32 and math.prod(shape) <= _MAX_CACHED_NORMALS
     all_normals = (_kept_normals if is_kept else _iter_normals)(jumps.seed, shape, drawn)
     for first, normals in zip(range(0, knots.size - 1, drawn), all_normals, strict=True):
         spans = np.diff(knots[first : first + drawn + 1])

@@ -29,9 +29,8 @@ def write_figure(
         raise SpherelabError(f"{quoted(name)} is not the name of a figure or a view, or a link")
     if name in GALLERY:
         sheet, origin = _of_a_paper(name, format, [*texts, *(["plot"] if plot else [])])
-    elif name in links.STATES or "=" in name:
-        linked = links.settings_of(name) if "=" in name else {"view": name}
-        sheet, origin = of_a_view(links.state_of(linked | texts), plot)
+    elif links.is_view_or_link(name):
+        sheet, origin = of_a_view(links.state_of_view_or_link(name, texts), plot)
     else:
         known = [*GALLERY, *links.STATES]
         raise SpherelabError(f"there is no figure {quoted(name)}; {suggestion(name, known)}")

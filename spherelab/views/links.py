@@ -70,3 +70,12 @@ def state_of(settings: Mapping[str, str]) -> State:
     if problems:
         raise SpherelabError(problems[0])
     return state
+
+
+def is_view_or_link(name: str) -> bool:
+    return name in STATES or "=" in name
+
+
+def state_of_view_or_link(name: str, changes: Mapping[str, str]) -> State:
+    """The state that a view's name or a link gives, with some settings changed."""
+    return state_of({**(settings_of(name) if "=" in name else {"view": name}), **changes})

@@ -18,9 +18,8 @@ def handout_of(
 ) -> Handout:
     if "view" in settings:
         raise SpherelabError("the view is the first argument, and no setting")
-    if isinstance(name, str) and (name in links.STATES or "=" in name):
-        linked = links.settings_of(name) if "=" in name else {"view": name}
-        state = links.state_of(linked | options.as_texts(settings))
+    if isinstance(name, str) and links.is_view_or_link(name):
+        state = links.state_of_view_or_link(name, options.as_texts(settings))
         return Handout.of_view(state, None if sliders is None else _names(sliders), stops)
     if isinstance(name, str) and name in reader.built_in():
         lesson = reader.built_in()[name]

@@ -66,7 +66,11 @@ class Handout:
             if tried := everywhere[len(everywhere) // 8 :: len(everywhere) // 4 + 1]:
                 own = Blobs()
                 changes = [own.encode(difference(start, recorder.at(each))) for each in tried]
-                size += len(_text(own.message(changes=changes))) * len(everywhere) / len(tried)
+                size += (
+                    len(_compressed_text(own.message(changes=changes)))
+                    * len(everywhere)
+                    / len(tried)
+                )
         size += len(self._page(blobs.message(starts=starts)))
         return _within_limit(round(size), "about ")
 
@@ -99,7 +103,7 @@ class Handout:
             origin=escape(provenance.as_json({"links": links})),
             styles=escape(json.dumps(stylesheet())),
             libraries=_libraries(),
-            recording=_text(recording),
+            recording=_compressed_text(recording),
             script=script("handout.js"),
         )
         return text.encode()
@@ -142,7 +146,7 @@ def _recorded(
     return {"start": blobs.encode(start), "changes": changes}
 
 
-def _text(data: bytes) -> str:
+def _compressed_text(data: bytes) -> str:
     return b64encode(gzip.compress(data, compresslevel=6, mtime=0)).decode()
 
 
@@ -151,4 +155,4 @@ def _libraries() -> str:
     """Bokeh and its MathJax, each with its licence."""
     folder = static_path() / "js"
     names = ("bokeh.min.js", "bokeh-mathjax.min.js")
-    return _text(b"\n".join((folder / name).read_bytes() for name in names))
+    return _compressed_text(b"\n".join((folder / name).read_bytes() for name in names))

@@ -23,7 +23,7 @@ from spherelab.dashboard.libraries import LateImport
 from spherelab.dashboard.opening import PageRequest, read_link
 from spherelab.dashboard.server.frame import Frame
 from spherelab.dashboard.server.live_session import is_anyone_waiting
-from spherelab.dashboard.session import Session
+from spherelab.dashboard.session import run_now
 from spherelab.views.lessons.reader import Lesson
 
 _CLEANUP_DELAY = 2
@@ -50,11 +50,7 @@ class _Visits(Handler):
         """A link can ask for seconds of work, which must not hold up the other visitors."""
         read = partial(self._opening, session_context.request.arguments)
         is_early = self._late_import and self._late_import.admit_first_visitor()
-        job = (
-            Session().start(thread_pools.OPENINGS, read)
-            if is_early
-            else thread_pools.OPENINGS.submit(read)
-        )
+        job = run_now(read) if is_early else thread_pools.OPENINGS.submit(read)
         self._openings[session_context.id] = waiting = asyncio.wrap_future(job)
         await asyncio.wait([waiting])
         # The page is built next, on the event loop. Thirty in a row would hold it for seconds.

@@ -42,7 +42,7 @@ class Convolution:
         return np.linspace(0, 1, 13 + (self.modes.count + self.modes.d // 4) // thinning)
 
     def profile_at(self, u: FloatArray) -> FloatArray:
-        """`profile` at a few places in [0, 1], to 1e-12, which takes far less than building it."""
+        """The values of `profile` to about 1e-12. For a few places, this is far quicker."""
         values = self._rim_integral(self._even_edges(thinning=3))(np.append(u[u < 1], 0))
         result = np.zeros(u.shape)
         result[u < 1] = values[:-1] / values[-1]

@@ -1,15 +1,11 @@
 import { element } from "./dom.js";
 import { Globes } from "./globes.js";
-import { unpack } from "./unpack.js";
+import { bytesIn, unpack } from "./unpack.js";
 
 /** The messages of one kind that are written into the page. */
 function messages(kind) {
-  return [...document.querySelectorAll(`script.${kind}`)].map((node) => {
-    const text = atob(node.textContent);
-    const bytes = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    return unpack(bytes.buffer);
-  });
+  const nodes = [...document.querySelectorAll(`script.${kind}`)];
+  return nodes.map((node) => unpack(bytesIn(node).buffer));
 }
 
 function joined(frames) {

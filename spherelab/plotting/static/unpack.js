@@ -21,3 +21,11 @@ export function unpack(buffer) {
   }
   return message;
 }
+
+/** The bytes that are written into a page as the base 64 text of `node`. */
+export function bytesIn(node) {
+  const text = atob(node.textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}

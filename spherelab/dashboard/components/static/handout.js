@@ -3,16 +3,14 @@
 import { RENDERERS } from "./components.js";
 import { element } from "../../../plotting/static/dom.js";
 import { Page } from "./models.js";
-import { unpack } from "../../../plotting/static/unpack.js";
+import { bytesIn, unpack } from "../../../plotting/static/unpack.js";
 
 const LOOP = 4000; // milliseconds for the time slider to run through
 const NO_POINT = "Only the dashboard can move the point.";
 
 /** The content of one of the page's compressed blocks. */
 function inflate(id) {
-  const text = atob(document.getElementById(id).textContent);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const bytes = bytesIn(document.getElementById(id));
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
 }
 
