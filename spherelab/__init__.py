@@ -1,14 +1,19 @@
 """See, check and use covariance functions on spheres.
 
-The names in `__all__` are the public interface, and each has its own help. These are the ways in:
+The module `plot` and the names in `__all__` are the public interface, and each has its own help.
+These are the ways in:
 
 - `parse` reads a kernel or a model from text, and classes such as `Exponential` build one.
 - `check` says whether it is valid, and `schoenberg` gives its variance in each degree.
 - `simulate` draws a field from it, which `render` pictures and `save` writes.
 - `fit` estimates it from `Observations`, and `krige` then predicts.
+- `plot.kernel`, `plot.map` and the rest of `plot` draw any of these on your own Matplotlib axes.
 
 Distances are in radians, and longitudes and latitudes in degrees.
 """
+
+import importlib
+from typing import TYPE_CHECKING
 
 from spherelab import _old_paths
 from spherelab.bounds.certificates import Certificate, TuranBounds
@@ -72,9 +77,13 @@ from spherelab.motion.levy import LevyProcess, levy_process
 from spherelab.motion.scalar import JumpDiffusion, jump_diffusion
 from spherelab.parsing.text_form import parse
 from spherelab.plotting import ipython
+from spherelab.plotting.meshes import to_pyvista
 from spherelab.plotting.render import render
 from spherelab.views.figure import figure
 from spherelab.walks.walk import Walk, walk, walk_coefficients
+
+if TYPE_CHECKING:
+    from spherelab import plot as plot
 
 __all__ = [
     "AccuracyError", "Askey", "CapTaper", "Cauchy", "Certificate", "CertificateError", "Cosine",
@@ -87,12 +96,23 @@ __all__ = [
     "Walk", "WendlandC2", "WendlandC4", "Witness", "Zonal", "__version__", "anisotropic",
     "certify_curvature", "check", "chordal", "covariance", "cross_validate", "curvature",
     "curvature_bounds", "equivalence", "example_observations", "figure", "fit", "handout",
-    "iwasawa",
-    "jump_diffusion", "krige", "levy_process", "marked_poisson", "page", "parse", "rank_families",
-    "read_kernel", "read_observations", "render", "repair", "save", "save_taper", "schoenberg",
-    "simulate", "study", "turan_bounds", "validity_map", "variance_map", "verify_certificate",
-    "walk", "walk_coefficients",
+    "iwasawa", "jump_diffusion", "krige", "levy_process", "marked_poisson", "page", "parse",
+    "rank_families", "read_kernel", "read_observations", "render", "repair", "save", "save_taper",
+    "schoenberg", "simulate", "study", "to_pyvista", "turan_bounds", "validity_map", "variance_map",
+    "verify_certificate", "walk", "walk_coefficients",
 ]  # fmt: skip
+
+if not TYPE_CHECKING:
+    # `plot` loads Matplotlib, so it waits for its first use, and `import *` leaves it out.
+
+    def __getattr__(name: str) -> object:
+        if name == "plot":
+            return importlib.import_module("spherelab.plot")
+        raise AttributeError(f"module 'spherelab' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), "plot"})
+
 
 _old_paths.register()
 ipython.register()

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -73,14 +73,25 @@ def simulate(
 def render(
     field: Annotated[str, typer.Argument(help="A netCDF file, as simulate writes.")],
     output: Annotated[str, output_option(f"A {files.endings(formats.RENDER_ENDINGS)} file.")],
-    layout: Annotated[str, typer.Option(help="globe, times, azimuths or mollweide.")] = "globe",
+    layout: Annotated[
+        str, typer.Option(help="globe, times, azimuths, mollweide or plate-carree.")
+    ] = "globe",
     frame: Annotated[int | None, option("The instant to show, from 0.")] = None,
     member: Annotated[int | None, option("The member to show, from 0.")] = None,
     count: Annotated[int | None, option("Pictures on a sheet, or in one turn.")] = None,
     lon: Annotated[float | None, option("The centre of the view, in degrees.")] = None,
     lat: Annotated[float | None, option("The centre of the view, in degrees.")] = None,
     zoom: Annotated[float | None, option("From 0.5 to 8.")] = None,
-    limit: Annotated[float | None, option("The end of the colour bar.")] = None,
+    limit: Annotated[float | None, option("Short for --clim -LIMIT,LIMIT.")] = None,
+    clim: Annotated[str | None, option("The ends of the colour bar: 250,310 or 0,auto.")] = None,
+    cmap: Annotated[str | None, option("A colour map of Matplotlib or colorcet.")] = None,
+    title: Annotated[str | None, option("The text above the picture.")] = None,
+    label: Annotated[str | None, option("The colour bar's. By default, name and units.")] = None,
+    graticule: Annotated[
+        bool | None,
+        option("Parallels and meridians. Maps have them.", "--graticule/--no-graticule"),
+    ] = None,
+    no_lighting: Annotated[bool, option("Exactly the bar's colours.", "--no-lighting")] = False,
     coast: Annotated[bool, option("Draw coastlines.", "--coast")] = False,
     relief: Annotated[bool, option("Raise the surface by the values.", "--relief")] = False,
     size: Annotated[str | None, option("Of a still or movie: 3840x2160, up to 4096.")] = None,
@@ -90,7 +101,7 @@ def render(
     fps: Annotated[float | None, option("A movie's frames a second.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Make a still, a contact sheet, a Mollweide map, a movie or a web page of a field."""
+    """Make a still, a contact sheet, a map, a movie or a web page of a field."""
     with show_progress():
         sl.render(
             field,
@@ -110,6 +121,12 @@ def render(
             legend=False if no_legend else None,
             transparent=transparent or None,
             fps=fps,
+            cmap=cmap,
+            clim=clim,
+            title=title,
+            label=label,
+            graticule=graticule,
+            lighting=False if no_lighting else None,
         )
     if as_json:
         print_json(file=output)
@@ -124,8 +141,14 @@ def figure(
         str | None,
         output_option(f"A {files.endings(formats.FIGURE_ENDINGS)} file. With --all, a folder."),
     ] = None,
-    plot: Annotated[str | None, option("Of a link: this plot alone.")] = None,
+    plot: Annotated[str | None, option("Of a link: this plot, or several with commas.")] = None,
     width: Width = None,
+    title: Annotated[str | None, option("Of a link: the figure's title.")] = None,
+    xlabel: Annotated[str | None, option("Of one plot: its horizontal axis's label.")] = None,
+    ylabel: Annotated[str | None, option("Of one plot: its vertical axis's label.")] = None,
+    xlim: Annotated[str | None, option("Of one plot: the two ends, as in 0,1.5.")] = None,
+    ylim: Annotated[str | None, option("Of one plot: the two ends, as in 0,auto.")] = None,
+    marker: Annotated[bool, option("Mark where the slider stands.", "--marker")] = False,
     listed: Annotated[bool, option("Print the papers' figures.", "--list")] = False,
     every: Annotated[bool, option("Make all the papers' figures.", "--all")] = False,
     format: Annotated[
@@ -137,10 +160,20 @@ def figure(
     from spherelab.plotting.export import sheet_files
     from spherelab.views.gallery import GALLERY
 
+    texts = {
+        "plot": plot,
+        "title": title,
+        "xlabel": xlabel,
+        "ylabel": ylabel,
+        "xlim": xlim,
+        "ylim": ylim,
+    }
+    edits: dict[str, Any] = {key: text for key, text in texts.items() if text is not None}
+    edits |= {"marker": True} if marker else {}
     if (name is not None) + listed + every != 1:
         raise SpherelabError("give one of a figure's name, --list and --all")
     if listed:
-        if output or plot or width or format:
+        if output or edits or width or format:
             raise SpherelabError("--list only prints the names; give one, or --all, to make files")
         if as_json:
             print_json(figures={key: entry.source for key, entry in GALLERY.items()})
@@ -150,8 +183,8 @@ def figure(
     if output is None:
         raise SpherelabError(f"say where it goes, as in -o {'figures' if every else 'figure.pdf'}")
     if name is None:
-        if plot:
-            raise SpherelabError("--plot goes with a link; the papers' figures are fixed")
+        for key in edits:
+            raise SpherelabError(f"--{key} goes with a link; the papers' figures are fixed")
         ending = options.one_of(*formats.FIGURE_ENDINGS)(format or "pdf", "--format")
         sheet_files.millimetres(width or "single")  # Before the folder is made.
         names = [key for key, entry in GALLERY.items() if entry.tabular or ending != "csv"]
@@ -162,7 +195,7 @@ def figure(
         wanted = {name: output}
     for key, path in wanted.items():
         with show_progress():
-            sl.figure(key, path, plot=plot, width=width)
+            sl.figure(key, path, width=width, **edits)
         if not as_json:
             print(path, flush=True)
     if as_json:

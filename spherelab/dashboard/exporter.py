@@ -34,7 +34,7 @@ class Exporter:
 
         request = int(message["request"])
         view, stop = self._on_screen()
-        self.dialog.file = b""
+        self.dialog.file = self.dialog.preview = b""
         self._jobs.cancel()
         if message["kind"] == "rest":
             return
@@ -44,6 +44,9 @@ class Exporter:
         elif message["kind"] == "estimate":
             estimate = partial(downloads.estimate, subjects, message)
             self._jobs.submit(estimate, partial(self._show_size, request))
+        elif message["kind"] == "preview":
+            draw = partial(_made, partial(downloads.preview, subjects, message))
+            self._jobs.submit(draw, partial(self._show_preview, request))
         else:
             make = partial(_made, partial(downloads.make, subjects, message))
             show = partial(self.dialog.report, request)
@@ -61,6 +64,14 @@ class Exporter:
         else:
             text = f"It will have about {size_text(job.result())}, of at most {MAX_BYTES // 10**6}."
             self.dialog.estimate = {"request": request, "text": text}
+
+    def _show_preview(self, request: int, job: Future[tuple[str, bytes]]) -> None:
+        if error := job.exception():
+            self.dialog.show_preview(request, b"", failure_text(error))
+            if not isinstance(error, EXPECTED_ERRORS):
+                raise error
+        else:
+            self.dialog.show_preview(request, job.result()[1])
 
     def _finish(self, request: int, job: Future[tuple[str, bytes]]) -> None:
         try:

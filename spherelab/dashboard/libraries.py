@@ -29,9 +29,8 @@ LIBRARIES = (
     "scipy.spatial",
     "scipy.special",
     "spherelab.dashboard.offers",
+    "spherelab.plotting.globes.overlay",
     "threadpoolctl",
-    "vtkmodules.util.numpy_support",
-    "vtkmodules.vtkFiltersHybrid",
     "xarray",
 )
 OPTIONAL_LIBRARIES = ("astropy.io.fits", "ducc0")

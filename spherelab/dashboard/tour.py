@@ -10,6 +10,7 @@ from spherelab.parsing import options
 from spherelab.views import links
 from spherelab.views.base import State
 from spherelab.views.gallery import GALLERY
+from spherelab.views.globe_states import LOOKS
 from spherelab.views.lessons.reader import Lesson
 
 
@@ -52,6 +53,7 @@ class FigureStop:
 
 Stop = LessonStop | FigureStop
 _LOOKS = {"show", "ranges", "lon", "lat", "zoom", "frame", "play", "renderer", "coast", "relief"}
+_LOOKS |= set(LOOKS)
 
 
 def is_own(stop: Stop, state: State) -> bool:

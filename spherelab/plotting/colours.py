@@ -19,13 +19,16 @@ OTHER = "#e69f00"
 JUMPED = "#e69f00"
 JUMP = "#aa3377"
 BARE_GLOBE, GRATICULE = "#f1f5fa", "#bcc4d0"
-WHITE = "#ffffff"
+WHITE, BLACK = "#ffffff", "#000000"
 DEGREES = {1: "#332288", 2: "#009e73", 4: "#56b4e9", 8: "#cc79a7"}
+SERIES = (KERNEL, PINNED, LOWER_BOUND, OTHER, CERTIFIED_BOUND, BAND, "#8c6d31")
+"""For things that are compared, in their order. journal.mplstyle has the same."""
 MAP_INK = "#374151"
 """For lines on a map, which is light in both themes."""
 
 ON_DARK = {KERNEL: "#56b4e9", NEGATIVE: "#f5853a", GUIDE: "#9ca3af", INK: "#e5e7eb"}
-ON_DARK |= {FLAT_BOUND: "#ee82bd", CERTIFIED_BOUND: "#c4b9ff"}
+ON_DARK |= {FLAT_BOUND: "#ee82bd", CERTIFIED_BOUND: "#c4b9ff", BAND: "#c2e6fb"}
+ON_DARK |= {SERIES[-1]: "#d2b06a"}
 """Stand-ins for the colours that a dark page would swallow."""
 
 FIELD_MAP: list[str] = list(colorcet.b_diverging_bwr_20_95_c54)

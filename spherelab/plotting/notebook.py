@@ -31,7 +31,7 @@ _MAX_VALUES = 2_200_000
 
 def kernel_html(kernel: Kernel) -> str:
     """The text, the verdict on S², and a picture of ψ and its coefficients."""
-    plots = [replace(kernel_plot(kernel), title="The kernel")]
+    plots = [replace(kernel_plot([kernel]), title="The kernel")]
     try:
         expansion, slope = expand(kernel, 2, _DEGREE), decay_rate(kernel, 2)
         verdict = check(kernel, 2)
@@ -39,7 +39,7 @@ def kernel_html(kernel: Kernel) -> str:
         finding = sentence(str(error))
     else:
         finding = f"{verdict.status.capitalize()} on S². {sentence(verdict.reason)}"
-        plot = coefficient_plot(expansion, kernel.variance, slope=slope)
+        plot = coefficient_plot([expansion], [kernel.variance], slope=slope)
         plots.append(replace(plot, title="Schoenberg coefficients on $S^2$"))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "kernel.png"

@@ -1,9 +1,10 @@
 """A plot: layers of numbers, each named for its role, on a pair of axes.
 
-`screen_plots` describes one to Bokeh in the browser, and `matplotlib_plots` draws it for print.
+`screen_plots` describes one to the dashboard's Bokeh, `matplotlib_axes` draws it for print, and
+`holoviews_plots` hands it to a user's notebook.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError
 from spherelab.core.formatting import number
-from spherelab.plotting import colours
+from spherelab.plotting.styles import STYLES, series_style
 
 Limits = tuple[float, float]
 Ticks = tuple[tuple[float, str], ...]
@@ -21,77 +22,26 @@ Stretch = tuple[tuple[float, float], ...]
 """Positions on an axis, in increasing order, each with the value that it stands for."""
 
 
-def _line(colour: str, width: float = 2.5, dash: str = "solid") -> dict[str, Any]:
-    return {"color": colour, "line_width": width, "line_dash": dash}
-
-
-def _map(palette: list[str]) -> dict[str, Any]:
-    return {"cmap": palette}
-
-
-def _shade(colour: str, alpha: float) -> dict[str, Any]:
-    return {"fill_color": colour, "fill_alpha": alpha}
-
-
-STYLES: dict[str, dict[str, Any]] = {
-    "Kernel": _line(colours.KERNEL),
-    "Pinned": _line(colours.PINNED, 2),
-    "PinnedNegative": {"color": colours.PINNED, "size": 7, "marker": "inverted_triangle"},
-    "Positive": {"color": colours.KERNEL, "size": 4},
-    "Negative": {"color": colours.NEGATIVE, "size": 9, "marker": "inverted_triangle"},
-    "Guide": _line(colours.GUIDE, 1.2, "dashed"),
-    "Cursor": _line(colours.INK, 1),
-    "Readings": {"color": colours.INK, "size": 7, "line_color": "white"},
-    "Noise": _shade(colours.GUIDE, 0.16),
-    "Band": _shade(colours.BAND, 0.22),
-    "Lower": _line(colours.LOWER_BOUND),
-    "Cap": _line(colours.CAP_BOUND),
-    "Flat": _line(colours.FLAT_BOUND, 2),
-    "Narrow": _shade(colours.FLAT_BOUND, 0.35),
-    "Certified": {"color": colours.CERTIFIED_BOUND, "size": 2.5},
-    "Zeros": {"color": colours.FLAT_BOUND, "size": 5},
-    "Jump": _line(colours.FLAT_BOUND, 2, "dotted"),
-    "Bessel": _line(colours.BESSEL_BOUND, 2),
-    "Wendland": _line(colours.GUIDE, 1.5, "dotted"),
-    "Gaspari": _line(colours.GUIDE, 1.5, "dashed"),
-    "Isotropic": _line(colours.ISOTROPIC),
-    "Anisotropic": _line(colours.ANISOTROPIC, 2.5, "dashed"),
-    "Comparison": _line(colours.ANISOTROPIC, 2.5, "dashed"),
-    "Trace": _line(colours.KERNEL, 1),
-    "Bullets": {"color": colours.KERNEL, "size": 6},
-    "Point": {"color": colours.INK, "size": 9, "marker": "cross", "line_width": 1.5},
-    "Variance": _map(colours.VARIANCE_MAP),
-    "Correlation": _map(colours.CORRELATION_MAP),
-    "Schoenberg": _map(colours.SCHOENBERG_MAP),
-    "Validity": _map(colours.VALIDITY_MAP),
-    "Start": _line(colours.GUIDE, 1.5, "dotted"),
-    "Rungs": {"color": colours.KERNEL, "size": 10},
-    "LagRungs": {"color": colours.ANISOTROPIC, "size": 7},
-    "Other": _line(colours.OTHER, 2.5, "dashed"),
-    "Third": _line(colours.LOWER_BOUND, 2.5, "dotted"),
-    "Divergence": _line(colours.FLAT_BOUND, 2.5, "dashed"),
-    "Kriged": _map(colours.FIELD_MAP),
-    "Likelihood": _map(colours.LIKELIHOOD_MAP),
-    "Estimate": {"color": colours.NEGATIVE, "size": 8, "line_color": "white"},
-    "Coast": _line(colours.MAP_INK, 0.7),
-    "Sites": {"color": colours.MAP_INK, "size": 1.8},
-    **{f"Degree{ell}": _line(colour, 2) for ell, colour in colours.DEGREES.items()},
-    **{f"Sampled{ell}": {"color": colour, "size": 4} for ell, colour in colours.DEGREES.items()},
-}
-
-
 @dataclass(frozen=True, eq=False)
 class PlotLayer:
     """`role` is a key of `STYLES`, and `label` is the entry in the legend.
 
     A line and dots have the columns x and y, and a band also y2. An image has `values`, with its
-    bottom row first, and its edges in x and y.
+    bottom row first, and its edges in x and y. A key is only an entry in the legend.
     """
 
-    kind: Literal["line", "dots", "band", "image"]
+    kind: Literal["line", "dots", "band", "image", "text", "key"]
     role: str
     label: str
     data: Mapping[str, FloatArray]
+    series: int | None = None
+    """Among things that are compared, whose it is. That decides its colour and its dashes."""
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def style(self) -> dict[str, Any]:
+        by_series = {} if self.series is None else series_style(self.series)
+        return STYLES[self.role] | by_series | dict(self.overrides)
 
     def __len__(self) -> int:
         return len(self.data["x"])
@@ -108,6 +58,7 @@ class Axes:
     xticks: Ticks | None = None
     yticks: Ticks | None = None
     legend: Literal["top_right", "bottom_left", "bottom_right"] | None = None
+    legend_columns: int = 1
     clabel: str = ""
     classes: tuple[str, ...] = ()
     """What an image's values 0, 1, … stand for, if they are not numbers."""
@@ -129,12 +80,33 @@ class Plot:
     clim: Limits | None = None
     title: str = ""
     note: str = ""
+    subject: str = ""
+    """What print adds to the title, since no slider stands by to say it."""
     warning: str = ""
     """Why the plot is empty or misleading. Unlike a note, it is always printed."""
-    names: Mapping[str, str] = field(default_factory=dict)
-    """Legend entries by role, for print, where no controls stand by to say what a curve is."""
+    names: Mapping[Any, str] = field(default_factory=dict)
+    """Legend entries by role or series, for print, where no controls say what a curve is."""
+    heading: str = ""
+    """What the things in the legend have in common."""
     table: Mapping[str, ArrayLike] = field(default_factory=dict)
     """The numbers behind the plot, as columns that broadcast against each other."""
+
+    def name_of(self, layer: PlotLayer) -> str:
+        of_series = "" if layer.series is None else self.names.get(layer.series, "")
+        return self.names.get(layer.role) or layer.label or of_series
+
+    def named(self, heading: str, entries: Sequence[str], on_screen: bool = False) -> Self:
+        """With a name for each series. `on_screen` puts them in the page's legend too."""
+        layers, names = list(self.layers), {**self.names, **dict(enumerate(entries))}
+        for series, entry in enumerate(entries if on_screen else ()):
+            first = next(n for n, layer in enumerate(layers) if layer.series == series)
+            layers[first] = replace(layers[first], label=entry)
+        return replace(self, layers=tuple(layers), names=names, heading=heading)
+
+    def without_markers(self) -> Self:
+        """Without what shows where a slider stands."""
+        kept = (layer for layer in self.layers if layer.role not in ("Cursor", "Marker"))
+        return replace(self, layers=tuple(kept))
 
     @property
     def can_zoom(self) -> bool:
@@ -166,21 +138,35 @@ def stretch_of(positions: ArrayLike, values: ArrayLike) -> Stretch:
     return tuple(sorted(map(tuple, np.column_stack([positions, values]).tolist())))
 
 
-def curve(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> PlotLayer:
-    return PlotLayer("line", role, label, _columns(x=x, y=y))
+def curve(
+    x: ArrayLike, y: ArrayLike, role: str, label: str = "", series: int | None = None
+) -> PlotLayer:
+    return PlotLayer("line", role, label, _columns(x=x, y=y), series)
 
 
-def dots(x: ArrayLike, y: ArrayLike, role: str, label: str = "") -> PlotLayer:
-    return PlotLayer("dots", role, label, _columns(x=x, y=y))
+def dots(
+    x: ArrayLike, y: ArrayLike, role: str, label: str = "", series: int | None = None
+) -> PlotLayer:
+    return PlotLayer("dots", role, label, _columns(x=x, y=y), series)
 
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, role: str, label: str = "") -> PlotLayer:
     return PlotLayer("band", role, label, _columns(x=x, y=low, y2=high))
 
 
-def image(values: ArrayLike, x: Limits, y: Limits, role: str) -> PlotLayer:
+def image(values: ArrayLike, x: Limits, y: Limits, role: str, **overrides: Any) -> PlotLayer:
     """Equal cells from edge to edge, with the bottom row first."""
-    return PlotLayer("image", role, "", _columns(x=x, y=y) | {"values": np.asarray(values, float)})
+    data = _columns(x=x, y=y) | {"values": np.asarray(values, float)}
+    return PlotLayer("image", role, "", data, overrides=overrides)
+
+
+def text(x: float, y: float, role: str, words: str, **overrides: Any) -> PlotLayer:
+    """For print alone."""
+    return PlotLayer("text", role, "", _columns(x=x, y=y), overrides={"text": words, **overrides})
+
+
+def key(role: str, label: str, **overrides: Any) -> PlotLayer:
+    return PlotLayer("key", role, label, _columns(x=np.nan, y=np.nan), overrides=overrides)
 
 
 def _columns(**columns: ArrayLike) -> dict[str, FloatArray]:

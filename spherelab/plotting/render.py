@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from spherelab.core.errors import SpherelabError
 from spherelab.core.units import in_degrees
 from spherelab.fields.frames import Frames
-from spherelab.io import netcdf
-from spherelab.io.data_arrays import frames_of
+from spherelab.io.field_sources import open_frames
 from spherelab.io.files import FilePath
 from spherelab.motion.levy import LevyProcess
 
 if TYPE_CHECKING:
-    import xarray as xr
+    from spherelab.io.field_sources import Field
 
-    Drawable = xr.DataArray | LevyProcess | FilePath
+    Drawable = Field | LevyProcess
 
 
 def render(
@@ -41,6 +39,12 @@ def render(
     transparent: bool | None = None,
     fps: float | None = None,
     trails: int | None = None,
+    cmap: Any = None,
+    clim: tuple[float | None, float | None] | str | None = None,
+    title: str | None = None,
+    label: str | None = None,
+    graticule: bool | None = None,
+    lighting: bool | None = None,
 ) -> None:
     """Make a picture, a movie or a web page of a field, or of a process on the sphere.
 
@@ -49,15 +53,15 @@ def render(
 
     Parameters
     ----------
-    field : xarray.DataArray, LevyProcess, path-like or dict
-        A field on a grid from `simulate`, its netCDF file, or a process with n = 3. A dict of up to
-        four, by title, shows them side by side.
+    field : xarray.DataArray, Prediction, LevyProcess, path-like or dict
+        A field on a grid, its netCDF file, a result of `krige` on a grid, whose mean is shown, or a
+        process with n = 3. A dict of up to four, by title, shows them side by side.
     path : path-like
         Its ending picks the format: ``.png``, ``.pdf`` or ``.svg`` for a picture, ``.mp4`` or
         ``.gif`` for a movie, and ``.html`` for a page that plays and turns the globe offline.
-    layout : {"globe", "times", "azimuths", "mollweide"}
-        One globe, a sheet of several instants, the globe from several sides, or an equal-area map.
-        As a movie, "azimuths" turns the globe once.
+    layout : {"globe", "times", "azimuths", "mollweide", "plate-carree"}
+        One globe, a sheet of several instants, the globe from several sides, an equal-area map, or
+        a map in longitude and latitude. As a movie, "azimuths" turns the globe once.
     frame, member : int, optional
         The instant and the member to show, from 0. By default they are the first, but a process is
         shown at its last instant.
@@ -68,7 +72,7 @@ def render(
     zoom : float, optional
         From 0.5 to 8. By default it is 1.
     limit : float, optional
-        The colour bar runs from −limit to limit. By default it takes in every value.
+        Short for ``clim=(-limit, limit)``.
     coast, relief : bool, optional
         Whether to draw coastlines, and to raise the surface by the values. By default neither is
         done.
@@ -84,6 +88,20 @@ def render(
         A movie's frames per second. By default it is 24, or fewer for a short movie.
     trails : int, optional
         The number of a process's paths that are drawn as lines. By default it is 4.
+    cmap : str, matplotlib.colors.Colormap or list, optional
+        A colour map of Matplotlib or colorcet, or a list of colours. By default a range with 0
+        inside it goes from blue through white to red, and any other range gets "viridis".
+    clim : (float, float), optional
+        The ends of the colour bar, of which None is left to the data. By default the bar takes in
+        every value. It is symmetric about 0 for data of both signs and for a result of `simulate`.
+    title, label : str, optional
+        The text above the picture, and that beside the colour bar. By default `label` is the
+        field's ``long_name`` or name, with its ``units``. Both are drawn as they are typed.
+    graticule : bool, optional
+        Whether to draw parallels and meridians. By default only a map has them.
+    lighting : bool, optional
+        Whether a globe is shaded, as it is by default. Without shading, its colours are exactly
+        those of the colour bar.
 
     Raises
     ------
@@ -113,8 +131,6 @@ def render(
                 fields[str(title)] = tracks_of(each, trails)
             elif trails is not None:
                 raise SpherelabError("trails applies to a process, and not to a field")
-            elif isinstance(each, str | os.PathLike):
-                fields[str(title)] = stack.enter_context(netcdf.open_field(each))
             else:
-                fields[str(title)] = frames_of(each)
+                fields[str(title)] = stack.enter_context(open_frames(each))
         pictures.render(fields, path, layout, options)

@@ -8,9 +8,11 @@ import numpy as np
 from spherelab.plotting import colours
 from spherelab.plotting.browser import pack
 from spherelab.plotting.labels import plain
-from spherelab.plotting.plot import STYLES, Limits, Plot, PlotLayer
+from spherelab.plotting.plot import Limits, Plot, PlotLayer
+from spherelab.plotting.styles import DASHES
 
 _LEVELS, _MISSING = 2**16 - 2, 2**16 - 1
+_GUIDES = ("Cursor", "Truth", "Guide", "Coast", "Graticule", "Sites")
 # A layer that stays as a slider moves is packed once.
 _PACKED = WeakKeyDictionary[PlotLayer, bytes]()
 
@@ -29,29 +31,34 @@ def describe_axes(plot: Plot) -> dict[str, Any]:
             ("y", axes.ylabel, axes.logy, axes.yticks, axes.yvalues),
         )
     }
-    return described | {"legend": axes.legend, "classes": axes.classes, "zooms": plot.can_zoom}
+    legend = {"legend": axes.legend, "columns": axes.legend_columns}
+    return described | legend | {"classes": axes.classes, "zooms": plot.can_zoom}
 
 
 def describe_layers(plot: Plot) -> list[dict[str, Any]]:
     """`label` goes in the legend, and `name` beside a value under the pointer."""
     return [
         {
-            "kind": layer.kind,
+            "kind": _kind(layer),
             "label": plain(layer.label),
-            "name": plain(layer.label or plot.names.get(layer.role, "")),
-            "guide": layer.role in ("Cursor", "Guide", "Coast", "Sites"),
-            "style": STYLES[layer.role],
-            "dark": _on_dark(STYLES[layer.role]),
+            "name": plain(layer.label or plot.name_of(layer)),
+            "guide": layer.role in _GUIDES,
+            "style": layer.style | {"line_dash": DASHES[layer.style.get("line_dash", "solid")]},
+            "dark": {} if plot.clim else _on_dark(layer.style),
         }
         for layer in plot.layers
     ]
 
 
+def _kind(layer: PlotLayer) -> str:
+    if layer.kind == "key":
+        return "dots" if "size" in layer.style else "line"
+    return layer.kind
+
+
 def _on_dark(style: dict[str, Any]) -> dict[str, str]:
-    if style.get("marker") == "cross":  # It lies on a light map.
-        return {}
-    keys = (key for key in ("color", "fill_color") if style.get(key) in colours.ON_DARK)
-    return {key: colours.ON_DARK[style[key]] for key in keys}
+    colour = style["color"]
+    return {"color": colours.ON_DARK[colour]} if colour in colours.ON_DARK else {}
 
 
 def layer_message(layer: PlotLayer, clim: Limits | None) -> bytes:

@@ -2,10 +2,10 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 from urllib.parse import quote, urlencode
 
 from spherelab.core.errors import SpherelabError
@@ -14,13 +14,19 @@ from spherelab.core.version import __version__
 from spherelab.fields.frames import Frames
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.custom.tabulated import Tabulated
-from spherelab.parsing.options import between, degrees, one_of
-from spherelab.plotting.globes.geometry import ZOOMS
+from spherelab.parsing.options import one_of
 from spherelab.plotting.plot import Plot
+from spherelab.views.python_text import (
+    python_call,
+    python_list,
+    python_literal,
+    python_panels,
+    python_source,
+)
 from spherelab.views.ranges import Ranges
 from spherelab.views.settings import Settings, setting
 
-_LINE = 88
+_IMPORTS = {"plt": "import matplotlib.pyplot as plt", "np": "import numpy as np"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,17 @@ class GlobeFields:
 
     fields: Mapping[str, Frames]
     options: Mapping[str, Any]
+    own_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """More of them by title, for globes that do not share their colours."""
+
+
+class PlotCall(NamedTuple):
+    """How a function of `sl.plot` draws the view's plot `name`."""
+
+    name: str
+    function: str
+    values: tuple[object, ...]
+    named: Mapping[str, object] = {}
 
 
 @dataclass(frozen=True)
@@ -59,8 +76,13 @@ class State(Settings, ABC):
     """The name of each plot, and what a menu calls it."""
     main_plot: ClassVar[str] = "all"
     """What a figure of the view shows, unless it is told."""
+    image_plots: ClassVar[tuple[str, ...]] = ()
+    """Those whose axes an export cannot change."""
+    marked_plots: ClassVar[tuple[str, ...]] = ()
+    """Those that show where a slider or the clock stands."""
     globe_values: ClassVar[bool] = True
     """Whether its globes show fields, whose values can be saved."""
+    globes_share_colours: ClassVar[bool] = True
 
     @abstractmethod
     def plot(self, name: str) -> Plot: ...
@@ -120,70 +142,40 @@ class State(Settings, ABC):
         for part in parts:
             if isinstance(part, Spectrum | Tabulated) and "data=" in (text := str(part)):
                 columns = [part.b] if isinstance(part, Spectrum) else [part.theta, part.psi]
-                lists = [
-                    python_source("\n".join(["[", *_wrap_arguments(map(repr, c)), "]"]))
-                    for c in columns
-                ]
+                lists = map(python_list, columns)
                 sphere = [python_source(f"float('{part.d}')")] if isinstance(part, Spectrum) else []
                 yield python_call(f"data = sl.{type(part).__name__}", *lists, *sphere)
                 yield f"assert str(data) == {text!r}"
 
+    def panels(self) -> list[PlotCall]:
+        """The plots that `sl.plot` can draw from the variables of `computation`."""
+        return []
+
+    def _panel_lines(self) -> list[str]:
+        blocks = []
+        for index, (name, function, values, named) in enumerate(self.panels()):
+            axes = f"axes[{index}]"
+            lines = [python_call(f"sl.plot.{function}", *values, **named, ax=python_source(axes))]
+            if window := self.ranges.by_plot.get(name):
+                lines.append(python_call(f"{axes}.set", xlim=window[0], ylim=window[1]))
+            blocks.append(lines)
+        return ["", *python_panels(f"{self.view}-panels.pdf", blocks)] if blocks else []
+
     def arguments(self) -> dict[str, object]:
-        """The settings, as the script passes them."""
-        unused = {"show"} | (set() if self.ranges.entries else {"ranges"})
-        return {k: _Source(_literal(text)) for k, text in self.texts().items() if k not in unused}
+        """The settings, as the script passes them. A newer one is left out at its default."""
+        usual = self.optional_defaults() | {"show": self.show}
+        return {k: python_literal(text) for k, text in self.texts().items() if usual.get(k) != text}
 
     def script(self) -> str:
         """A script that rebuilds the view."""
-        figure = python_call("sl.figure", self.view, f"{self.view}.pdf", **self.arguments())
-        body = "\n".join([*self._data(), *self.computation(), figure])
-        numpy = "import numpy as np\n" if "np." in body else ""
-        return f"{numpy}import spherelab as sl  # version {__version__}\n\n{body}\n"
-
-
-@dataclass(frozen=True)
-class GlobeState(State):
-    lon: float = setting("20", degrees(180))
-    lat: float = setting("20", degrees(90))
-    zoom: float = setting("1", between(*ZOOMS))
-
-    @property
-    def camera(self) -> dict[str, float]:
-        return {"lon": self.lon, "lat": self.lat, "zoom": self.zoom}
+        sheet = python_call("sl.figure", self.view, f"{self.view}.pdf", **self.arguments())
+        ending = ["", "# The view's own sheet, as Export makes it.", sheet]
+        body = "\n".join([*self._data(), *self.computation(), *self._panel_lines(), *ending])
+        imports = [line for name, line in _IMPORTS.items() if re.search(rf"= {name}\.", body)]
+        return "\n".join(
+            [*imports, f"import spherelab as sl  # version {__version__}", "", body, ""]
+        )
 
 
 def encode_query(texts: Mapping[str, str]) -> str:
     return urlencode(texts, safe=",:*=", quote_via=quote)
-
-
-class _Source(str):
-    def __repr__(self) -> str:
-        return str(self)
-
-
-def python_source(text: str) -> object:
-    """An argument of `call` that is Python already."""
-    return _Source(text)
-
-
-def python_call(head: str, *values: object, **named: object) -> str:
-    """`head(…)`, on as few lines as hold it."""
-    parts = [*map(repr, values), *(f"{key}={value!r}" for key, value in named.items())]
-    if len(line := f"{head}({', '.join(parts)})") <= _LINE:
-        return line
-    return "\n".join([f"{head}(", *_wrap_arguments(parts), ")"])
-
-
-def _wrap_arguments(parts: Iterable[str]) -> list[str]:
-    lines: list[str] = []
-    for part in parts:
-        if lines and len(lines[-1]) + len(part) + 2 <= _LINE:
-            lines[-1] += f" {part},"
-        else:
-            lines.append(f"    {part},")
-    return lines
-
-
-def _literal(text: str) -> str:
-    """A setting as a number where it is one, and else as a string."""
-    return text if re.fullmatch(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?", text) else repr(text)

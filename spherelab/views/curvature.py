@@ -10,21 +10,21 @@ from typing import Any, ClassVar, Self
 from spherelab.bounds.bracket import Bracket
 from spherelab.bounds.certificates import Certificate
 from spherelab.bounds.certify import certifiable, certify_curvature
-from spherelab.bounds.curvature import as_support, curvature_bounds, flattest_known
+from spherelab.bounds.curvature import as_support, curvature_bounds
 from spherelab.core import limits
 from spherelab.core.cache import cached_property, memoize
 from spherelab.core.formatting import number
 from spherelab.io import certificates, shipped_certificates, taper_tables
-from spherelab.kernels import CapTaper, GaspariCohn, WendlandC2
-from spherelab.kernels.spectral.coefficients import expand
-from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.parsing import options
 from spherelab.parsing.text_form import parse_number
 from spherelab.plotting import labels
+from spherelab.plotting.legends import angle_text
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import taper_plots
-from spherelab.plotting.plots.curvature_plots import bounds_plot, narrow_plot
-from spherelab.views.base import Attachment, State, python_call, python_source
+from spherelab.plotting.plots.curvature_plots import marked_bounds_plot, narrow_plot
+from spherelab.views.base import Attachment, PlotCall, State
+from spherelab.views.pins import MAX_PINS, Several, several
+from spherelab.views.python_text import python_call, python_source
 from spherelab.views.settings import ANGLE_HINT, Control, setting
 from spherelab.views.term_limits import DIMENSIONS
 
@@ -47,6 +47,12 @@ class CurvatureSettings(State):
     )
     scale: str = setting("log", options.one_of("log", "scaled"))
     certify: bool = setting("off", options.switch, in_every_link=False)
+    other_d: Several[int] = setting(
+        "none",
+        several(options.integer(1, limits.DIMENSION), MAX_PINS, "other spheres"),
+        Control("Compare with d =", hint="Other dimensions with commas, as in 3,5; or none"),
+        in_every_link=False,
+    )
 
     view = "curvature"
     pictures = ("bounds", "narrow", "facts", "one_zero", "tapers", "spectra")
@@ -58,6 +64,7 @@ class CurvatureSettings(State):
         "spectra": "Their coefficients",
     }
     main_plot = "bounds"
+    marked_plots = ("bounds", "narrow")
 
     def __post_init__(self) -> None:
         if self.certify:
@@ -88,14 +95,11 @@ class CurvatureSettings(State):
 
     @cached_property
     def tapers(self) -> taper_plots.Tapers:
-        c, d = self.c, self.d
-        common = {"Wendland": WendlandC2(c), "Gaspari": GaspariCohn(c)}
-        return {**common, "Cap": CapTaper(c, d), "Flat": flattest_known(c, d)}
+        return taper_plots.Tapers(self.c, self.d)
 
-    @cached_property
-    def spectra(self) -> Mapping[str, Expansion]:
-        degree = taper_plots.spectra_degree(self.c, self.d)
-        return {role: expand(taper, self.d, degree) for role, taper in self.tapers.items()}
+    @property
+    def other_spheres(self) -> list[int]:
+        return [d for d in dict.fromkeys(self.other_d) if d != self.d]
 
     def precompute(self, final: bool = True) -> Self:
         if not self.solves:  # The solver has its own progress bar.
@@ -108,26 +112,22 @@ class CurvatureSettings(State):
 
     @cached_property
     def _draft_of_tapers(self) -> Plot:
-        return self._tapers_plot(is_draft=True)
-
-    def _tapers_plot(self, is_draft: bool) -> Plot:
-        plot = taper_plots.tapers_plot(self.tapers, self.c, is_draft)
-        return replace(plot, title=f"{self.plots['tapers']} with $c$ = {number(self.c)}")
+        return taper_plots.tapers_plot(self.tapers, is_draft=True)
 
     def plot(self, name: str) -> Plot:
-        title = self.plots[name]
         if name == "bounds":
-            plot = bounds_plot(self.bracket, self.scale == "scaled")
-            title += f" on {labels.sphere(self.d)}"
-        elif name == "narrow":
+            return marked_bounds_plot(self.bracket, self.other_spheres, self.scale == "scaled")
+        if name == "tapers":
+            return taper_plots.tapers_plot(self.tapers)
+        if name == "narrow":
             plot = narrow_plot(self.bracket)
         elif name == "one_zero":
             plot = taper_plots.one_zero_plot(self.bracket.bounds)
-        elif name == "tapers":
-            return self._tapers_plot(is_draft=False)
         else:
-            plot = taper_plots.spectra_plot(self.spectra, self.c)
-        return replace(plot, title=title)
+            plot = taper_plots.spectra_plot(self.tapers)
+        subject = "" if name == "narrow" else f"$c$ = {angle_text(self.c)}"
+        title = f"{self.plots[name]} on {labels.sphere(self.d)}"
+        return replace(plot, title=title, subject=subject)
 
     def attachments(self) -> Mapping[str, Attachment]:
         found = {}
@@ -138,7 +138,7 @@ class CurvatureSettings(State):
         roles = ["Cap", "Flat"] if self.c < math.pi else ["Cap"]
         # A table must be valid on S².
         for role in roles if self.d > 1 else []:
-            write = partial(taper_tables.save_taper, self.tapers[role])
+            write = partial(taper_tables.save_taper, self.tapers.kernels[role])
             label = f"{role} taper, as a look-up table"
             found[f"{role.lower()}-taper"] = Attachment(label, "csv", write)
         return found
@@ -153,9 +153,17 @@ class CurvatureSettings(State):
     def computation(self) -> list[str]:
         lines = [
             python_call("bounds = sl.curvature_bounds", c=self.c, d=self.d),
-            python_call("taper = sl.parse", str(self.tapers["Flat"])),
+            python_call("taper = sl.parse", str(self.tapers.kernels["Flat"])),
             python_call("upper = sl.curvature", python_source("taper")),
         ]
         if c := self._certified_support:
             lines.append(python_call("lower = sl.certify_curvature", c=c, d=self.d) + ".lower")
-        return [*lines, ""]
+        return lines
+
+    def panels(self) -> list[PlotCall]:
+        spheres = [self.d, *self.other_spheres] if self.other_spheres else self.d
+        return [
+            PlotCall("bounds", "curvature", (), {"d": spheres, "scale": self.scale}),
+            # The view's own plot is against θ/c, so its zoom does not carry over.
+            PlotCall("", "tapers", (self.c,), {"d": self.d}),
+        ]

@@ -9,13 +9,16 @@ from typing import Any
 
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.fields import hires
+from spherelab.fields.frames import Frames
 from spherelab.io import formats, saving
 from spherelab.parsing import options
 from spherelab.parsing.text_form import parse_number
 from spherelab.plotting.export import pictures, render_options, sheet_files
 from spherelab.views import figure_files
 from spherelab.views.base import Attachment, State
+from spherelab.views.figure_files import FigureOptions
 from spherelab.views.gallery import GALLERY
+from spherelab.views.globe_states import ColouredGlobeState
 
 _MAX_STEPS = 360
 _MAX_PIXELS = 1_100_000_000
@@ -29,7 +32,14 @@ _READERS: dict[str, options.OptionParser[Any]] = {
     "slider": lambda text, _: text,
     "second": lambda text, _: text,
     "stops": parse_number,
+    "marker": options.switch,
+    # These are checked where they are used.
+    **dict.fromkeys(
+        ["panels", "title", "xlabel", "ylabel", "xlim", "ylim", "label", "clim"],
+        lambda text, _: text,
+    ),
 }
+_AXES = ("xlabel", "ylabel", "xlim", "ylim")
 _FOR_PRINT = [ending for ending in formats.FIGURES if ending != formats.STILL.ending]
 # Each product's name in the menu, its layout and its formats.
 _PICTURES: dict[str, tuple[str, str, Collection[str]]] = {
@@ -55,6 +65,10 @@ class DownloadKind:
     """The size in bytes, for a kind whose form shows it."""
     sliders: Sequence[tuple[str, str]] = ()
     """The name and label of each that a handout can have."""
+    panels: Sequence[tuple[str, str]] = ()
+    """The name and label of each plot that a sheet can have."""
+    preview: Callable[[Path, dict[str, Any]], object] | None = None
+    """Writes a small PNG."""
 
 
 @dataclass(frozen=True)
@@ -68,18 +82,29 @@ def subjects(state: State, figure: str | None) -> dict[str, Subject]:
     found = {}
     if figure:
         endings = formats.FIGURE_ENDINGS if GALLERY[figure].tabular else formats.FIGURES
-        found[figure] = _figure(GALLERY[figure].source, endings, figure, None)
-    titles = state.globe_titles()
-    if len(titles) > 1:
+        found[figure] = Subject(GALLERY[figure].source, _figure(figure, None, endings, ()))
+    titles, link = state.globe_titles(), state.link()
+    if len(titles) > 1 and state.globes_share_colours:
         found["globes"] = Subject("Both globes", dict(_of_globes(state, titles)))
     for name, label in state.plots.items():
-        found[name] = _figure(label, formats.FIGURE_ENDINGS, state.link(), name)
+        fields = (
+            "title",
+            *_AXES * (name not in state.image_plots),
+            *["marker"] * (name in state.marked_plots),
+        )
+        found[name] = Subject(label, _figure(link, name, formats.FIGURE_ENDINGS, fields))
     if len(state.plots) > 1:
-        found["plots"] = _figure("All plots on one sheet", formats.FIGURES, state.link(), "all")
+        fields = ("panels", "title", *["marker"] * bool(state.marked_plots))
+        sheet = _figure(link, "all", formats.FIGURES, fields, list(state.plots.items()))
+        found["plots"] = Subject("Several plots on one sheet", sheet)
     for name, attachment in state.attachments().items():
         found[name] = _attached(attachment)
     for title in titles:
-        found[title.lower()] = Subject(f"{title} globe", dict(_of_globes(state, (title,))))
+        # A kriged globe is also one of its view's plots.
+        plot = found.get(title.lower(), Subject(f"{title} globe", {}))
+        found[title.lower()] = Subject(
+            plot.label, {**plot.kinds, **dict(_of_globes(state, (title,)))}
+        )
     return found
 
 
@@ -94,6 +119,8 @@ def describe_for_form(found: Mapping[str, Subject]) -> list[dict[str, Any]]:
                 "formats": [[ending, formats.label_of(ending)] for ending in kind.endings],
                 "fields": kind.fields,
                 "sliders": kind.sliders,
+                "panels": kind.panels,
+                "previews": kind.preview is not None,
             }
             for key, kind in subject.kinds.items()
         ]
@@ -107,6 +134,14 @@ def make(found: Mapping[str, Subject], order: Mapping[str, Any], folder: Path) -
     format = options.one_of(*kind.endings)(str(order.get("format")), "the format")
     path = folder / f"spherelab-{stem}.{format}"
     kind.write(path, {} if format == formats.TABLE.ending else chosen)
+    return path
+
+
+def preview(found: Mapping[str, Subject], order: Mapping[str, Any], folder: Path) -> Path:
+    _, kind, chosen = _read_order(found, order)
+    if kind.preview is None:
+        raise SpherelabError("this file has no preview")
+    kind.preview(path := folder / "preview.png", chosen)
     return path
 
 
@@ -125,14 +160,32 @@ def _read_order(
     name = options.one_of(*kinds)(str(order.get("product")), "the kind")
     texts = {field: str(order.get(field, "")).strip() for field in kinds[name].fields}
     chosen = {field: _READERS[field](text, field) for field, text in texts.items() if text}
-    return key if len(kinds) == 1 else f"{key}-{name.replace(' ', '-')}", kinds[name], chosen
+    is_plain = len(kinds) == 1 or name == "figure"
+    return key if is_plain else f"{key}-{name.replace(' ', '-')}", kinds[name], chosen
 
 
-def _figure(label: str, endings: Collection[str], name: str, plot: str | None) -> Subject:
+def _figure(
+    name: str,
+    plot: str | None,
+    endings: Collection[str],
+    fields: tuple[str, ...],
+    panels: Sequence[tuple[str, str]] = (),
+) -> dict[str, DownloadKind]:
+    def edits(chosen: dict[str, Any]) -> FigureOptions:
+        if chosen.get("panels") == "none":
+            raise SpherelabError("choose at least one panel")
+        texts = {key: chosen[key] for key in ("title", *_AXES, "marker") if chosen.get(key)}
+        return FigureOptions(chosen.get("panels", plot), **texts)
+
     def write(path: Path, chosen: dict[str, Any]) -> None:
-        figure_files.write_figure(name, path, plot, chosen.get("width"))
+        figure_files.write_figure(name, path, chosen.get("width"), edits(chosen))
 
-    return Subject(label, {"figure": DownloadKind("Figure", endings, ("width",), write)})
+    def show(path: Path, chosen: dict[str, Any]) -> None:
+        sheet, _ = figure_files.sheet_named(name, edits(chosen), {})
+        sheet_files.preview(sheet, path, chosen.get("width"))
+
+    kind = DownloadKind("Figure", endings, ("width", *fields), write, panels=panels, preview=show)
+    return {"figure": kind}
 
 
 def _attached(attachment: Attachment) -> Subject:
@@ -145,11 +198,14 @@ def _attached(attachment: Attachment) -> Subject:
 
 
 def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, DownloadKind]]:
+    is_coloured = isinstance(state, ColouredGlobeState)
     for product, (label, layout, endings) in _PICTURES.items():
         if state.frames > 1 or product not in ("movie", "sheet of times"):
-            fields = tuple(key for key in _READERS if key in render_options.PRODUCTS[product])
+            takes = render_options.PRODUCTS[product] - (set() if is_coloured else {"clim", "label"})
+            fields = tuple(key for key in _READERS if key in takes)
             write = partial(_picture, state, titles, product, layout)
-            yield product, DownloadKind(label, endings, fields, write)
+            show = partial(_preview_picture, state, titles, product, layout)
+            yield product, DownloadKind(label, endings, fields, write, preview=show)
     if len(titles) == 1 and state.globe_values:
         has_pixels = hires.installed() and hires.installed("astropy")
         offered = (each for each in formats.VALUES.values() if each.on_dashboard)
@@ -174,14 +230,30 @@ def _picture(
                 f"{frames} frames of this size are past the dashboard's limit of {_MAX_PIXELS:,} "
                 "pixels; make it smaller, or use Copy as Python"
             )
+    fields, seen = _as_on_screen(state, titles, product)
+    pictures.render(fields, path, layout, seen | chosen)
+
+
+def _preview_picture(
+    state: State,
+    titles: tuple[str, ...],
+    product: str,
+    layout: str,
+    path: Path,
+    chosen: dict[str, Any],
+) -> None:
+    fields, seen = _as_on_screen(state, titles, product)
+    pictures.preview(fields, path, product, layout, seen | chosen)
+
+
+def _as_on_screen(
+    state: State, titles: tuple[str, ...], product: str
+) -> tuple[dict[str, Frames], dict[str, Any]]:
+    """The fields, and those of the view's options that the product takes."""
     globes = state.globes()
     fields = {title if len(titles) > 1 else "": globes.fields[title] for title in titles}
-    seen = {
-        key: value
-        for key, value in globes.options.items()
-        if key in render_options.PRODUCTS[product]
-    }
-    pictures.render(fields, path, layout, seen | chosen)
+    seen = {**globes.options, **globes.own_options.get(titles[0], {})}
+    return fields, {key: seen[key] for key in seen if key in render_options.PRODUCTS[product]}
 
 
 def _values(state: State, title: str, path: Path, _: dict[str, Any]) -> None:

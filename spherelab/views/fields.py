@@ -1,6 +1,5 @@
 """The state of the Fields view, and its limits."""
 
-from collections import deque
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -11,7 +10,14 @@ from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.core.formatting import number
 from spherelab.fields import moments
 from spherelab.fields.grid import Grid
-from spherelab.fields.models.base import Amplified, Anisotropic, Isotropic, Separable, split_weights
+from spherelab.fields.models.base import (
+    Amplified,
+    Anisotropic,
+    Isotropic,
+    Separable,
+    is_static,
+    split_weights,
+)
 from spherelab.fields.models.constructions import Decorrelating, Modulated
 from spherelab.fields.models.validity import require_model
 from spherelab.fields.models.weights import PaperWeights
@@ -24,7 +30,9 @@ from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.plot import Limits, Plot
 from spherelab.plotting.plots import field_plots
 from spherelab.plotting.scales import colour_limit
-from spherelab.views.base import GlobeFields, GlobeState, python_call, python_source
+from spherelab.views.base import GlobeFields, PlotCall
+from spherelab.views.globe_states import ColouredGlobeState
+from spherelab.views.python_text import python_call, python_source, python_term
 from spherelab.views.settings import Control, seed_setting, setting
 from spherelab.views.term_limits import read_term
 
@@ -80,7 +88,7 @@ def kernel_of(model: Anisotropic) -> Kernel | None:
 
 
 @dataclass(frozen=True)
-class FieldSettings(GlobeState):
+class FieldSettings(ColouredGlobeState):
     model: Anisotropic = setting(
         "anisotropic(poisson(lam=16), weights=zonal(strength=4))", _model, sampling=True
     )
@@ -119,6 +127,8 @@ class FieldSettings(GlobeState):
         "variance-map": "Variance map",
         "correlation": "Correlation map",
     }
+    image_plots = ("alpha", "variance-map", "correlation")
+    marked_plots = ("variance",)
 
     def __post_init__(self) -> None:
         frames = self.frames
@@ -172,25 +182,23 @@ class FieldSettings(GlobeState):
         """An exact moment of the truncated fields."""
         base, weights, degree, now = self.model.model, self.model.weights, self.degree, self.now
         if name == "alpha":
-            t = field_plots.cell_centres(self.span, _CELLS)
-            alpha = deque(base.schoenberg_functions(t[:, None], t, self.ell), maxlen=1)[0]
-            plot = field_plots.schoenberg_plot(self.span, alpha)
-            return replace(plot, title=f"$α_{{{self.ell}}}(t_1, t_2)$", note=self.plots[name])
+            plot = field_plots.schoenberg_plot(base, self.ell, self.span, _CELLS)
+            return replace(plot, note=self.plots[name])
         if name == "variance":
             t = np.linspace(*self.span, _CELLS + 1)
             plain, weighted = (moments.mean_variance(base, w, t, degree) for w in (None, weights))
             plot = field_plots.variance_plot(t, plain, weighted, now)
             return replace(plot, title=self.plots[name])
-        when = f"$t$ = {number(now, 3)}"
+        when = "" if is_static(base_of(self.model)) else f", $t$ = {number(now, 3)}"
         if name == "variance-map":
             variance = moments.variances_on_grid(base, weights, np.array([now]), degree, _MAP_GRID)
             plot = field_plots.variance_map_plot(variance[0])
-            return replace(plot, title="Variance", note=f"anisotropic, {when}")
+            return replace(plot, title="Variance", note=f"anisotropic{when}")
         point = (self.point_lon, self.point_lat)
         clicked = weights if self.point_on == "anisotropic" else None
         correlation = moments.correlations_on_grid(base, clicked, point, now, degree, _MAP_GRID)
         plot = field_plots.correlation_map_plot(correlation, point)
-        return replace(plot, title="Correlation with +", note=f"{self.point_on}, {when}")
+        return replace(plot, title="Correlation with +", note=f"{self.point_on}{when}")
 
     def origin(self) -> dict[str, Any]:
         return {"model": str(self.model), "degree": self.degree, "seed": self.seed}
@@ -218,7 +226,16 @@ class FieldSettings(GlobeState):
 
     def _picture(self) -> dict[str, Any]:
         surface = {"coast": self.coast, "relief": self.relief}
-        return {"frame": self.frame, **self.camera, "limit": self.colour_limit(), **surface}
+        looks = self.colour_options(self.colour_limit()) | self.look_options()
+        return {"frame": self.frame, **self.camera, **surface, **looks}
+
+    def panels(self) -> list[PlotCall]:
+        globe = {key: each for key, each in self._picture().items() if key != "relief"}
+        alpha = {"ell": self.ell, "times": self.span}
+        return [
+            PlotCall("", "globe", (python_source("anisotropic"),), globe),
+            PlotCall("", "schoenberg_functions", (python_term(self.model.model),), alpha),
+        ]
 
     def computation(self) -> list[str]:
         instants = self.times.instants
@@ -233,7 +250,7 @@ class FieldSettings(GlobeState):
             *(
                 python_call(
                     f"{side} = sl.simulate",
-                    python_source(f"sl.parse({str(model)!r})"),
+                    python_term(model),
                     python_source("times"),
                     **draw,
                 )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from spherelab.io.files import FilePath
 
 
@@ -10,13 +12,19 @@ def figure(
     path: FilePath,
     /,
     *,
-    plot: str | None = None,
+    plot: str | Sequence[str] | None = None,
     width: float | str | None = None,
+    title: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    xlim: tuple[float | None, float | None] | str | None = None,
+    ylim: tuple[float | None, float | None] | str | None = None,
+    marker: bool | None = None,
     **settings: object,
 ) -> None:
     """Write a figure of the source papers, or a plot of the dashboard, for print.
 
-    The file is written whole or not at all.
+    The file is written whole or not at all. To draw on your own axes, use `plot`.
 
     Parameters
     ----------
@@ -27,11 +35,19 @@ def figure(
     path : path-like
         Its ending picks the format: ``.pdf``, ``.svg`` or ``.png``, or ``.csv`` for the numbers of
         one `plot`.
-    plot : str, optional
-        One of a view's plots, or "all" for a sheet of them. An unknown name is answered with the
+    plot : str or list of str, optional
+        One of a view's plots, several for a sheet, or "all". An unknown name is answered with the
         choices. The default is "all", but "bounds" for the view "curvature".
     width : float or str, optional
         "single" (85 mm), "medium" (130 mm), "double" (175 mm), or 60 to 300 millimetres.
+    title : str, optional
+        It replaces the title of one plot, or stands over a sheet. It is drawn as it is typed.
+    xlabel, ylabel : str, optional
+        The labels of one plot's axes.
+    xlim, ylim : (float, float), optional
+        The ends of one plot's axes. None keeps that end.
+    marker : bool, optional
+        Whether to mark where the view's slider or clock stands. By default that is not done.
     **settings
         A view's settings, under the names that they have in its links.
 
@@ -40,6 +56,7 @@ def figure(
     >>> import spherelab as sl
     >>> sl.figure("kernels", "decay.pdf", plot="coefficients", kernel=sl.Askey(c=1), degree=100)
     """
-    from spherelab.views.figure_files import write_figure
+    from spherelab.views.figure_files import FigureOptions, write_figure
 
-    write_figure(name, path, plot, width, settings)
+    chosen = FigureOptions(plot, title, xlabel, ylabel, xlim, ylim, marker)
+    write_figure(name, path, width, chosen, settings)

@@ -10,8 +10,8 @@ import numpy as np
 from spherelab.core import limits, object_store
 from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import SpherelabError, quoted, suggestion
-from spherelab.core.formatting import round_numbers_in
 from spherelab.core.terms import named_parameters
+from spherelab.fields.grid import Grid
 from spherelab.inference import trend as trends
 from spherelab.inference.analysis import GRID, Analysis
 from spherelab.inference.equivalence import Equivalence, equivalence
@@ -26,10 +26,15 @@ from spherelab.kernels import Kernel, Scaled
 from spherelab.kernels.spectral.validity import require_valid
 from spherelab.parsing import options
 from spherelab.plotting import labels
+from spherelab.plotting.colour_scales import ColourScale, palette_of
 from spherelab.plotting.globes.geometry import Camera
+from spherelab.plotting.globes.staging import SitedField
+from spherelab.plotting.legends import legend_of
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import equivalence_plots, kriging_plots, likelihood_plots
-from spherelab.views.base import Attachment, GlobeState, python_call, python_source
+from spherelab.views.base import Attachment, GlobeFields, PlotCall
+from spherelab.views.globe_states import AUTO, ColouredGlobeState
+from spherelab.views.python_text import python_call, python_source
 from spherelab.views.settings import Control, seed_setting, setting
 from spherelab.views.term_limits import read_kernel, require_at_most
 
@@ -50,6 +55,8 @@ PLOTS = {
     },
     "likelihood": {"surface": "Log-likelihood", "profile": "Along the ridge"},
 }
+_GLOBES = {"Mean": "mean", "SD": "sd"}
+_RAIN_MAP, _SD_MAP = "YlGnBu", "linear_worb_100_25_c53"
 
 
 def _observations(text: str, name: str) -> Observations:
@@ -67,7 +74,7 @@ def unscaled(kernel: Kernel) -> Kernel:
 
 
 @dataclass(frozen=True)
-class InferenceSettings(GlobeState):
+class InferenceSettings(ColouredGlobeState):
     part: str = setting("data", options.one_of(*PLOTS))
     kernel: Kernel = setting("1*exponential(c=0.5)", _kernel)
     data: Observations = setting("example", _observations)
@@ -92,6 +99,8 @@ class InferenceSettings(GlobeState):
     view = "inference"
     pictures = ("globes", *(name for each in PLOTS.values() for name in each), "sites", "facts")
     plots: ClassVar = PLOTS["data"]
+    image_plots = ("mean", "sd", "map", "surface")
+    globe_values = globes_share_colours = False
 
     def __post_init__(self) -> None:
         vars(self)["plots"] = PLOTS[self.part]
@@ -139,25 +148,67 @@ class InferenceSettings(GlobeState):
             return self.of_data(name, self.analysis)
         return self._of_two(name) if self.part == "compare" else self.of_surface(name, self.surface)
 
+    def _colour_choices(self) -> dict[str, dict[str, Any]]:
+        """Arguments of `render` for each globe, as far as they are known without the fit."""
+        name = kriging_plots.short_name(self.data)
+        # The example is rainfall, for which darker blue is the custom.
+        cmap = _RAIN_MAP if self.cmap == AUTO and self.data is example_observations() else self.cmap
+        mean: dict[str, Any] = {"label": self.label_or(name)}
+        mean |= {} if cmap == AUTO else {"cmap": cmap}
+        mean |= {} if isinstance(self.clim, str) else {"clim": tuple(self.clim)}
+        return {"mean": mean, "sd": {"label": "standard deviation", "cmap": _SD_MAP}}
+
+    def _colour_options(self, analysis: Analysis) -> dict[str, dict[str, Any]]:
+        ends = kriging_plots.usual_ends(analysis)
+        return {name: {"clim": ends[name], **each} for name, each in self._colour_choices().items()}
+
+    def scales(self, analysis: Analysis) -> dict[str, ColourScale]:
+        """Of the "mean", which the visitor's colours apply to, and of the "sd"."""
+        return {
+            name: ColourScale.over(
+                each["clim"][0],
+                each["clim"][1],
+                palette_of(each["cmap"]) if "cmap" in each else None,
+                each["label"],
+            )
+            for name, each in self._colour_options(analysis).items()
+        }
+
     def of_data(self, name: str, analysis: Analysis) -> Plot:
+        scales, look = self.scales(analysis), self.globe_look(self.coast)
         if name == "covariance":
-            plot = kriging_plots.covariance_plot(analysis)
+            plot = kriging_plots.covariance_plot([(analysis.fit, analysis.empirical)])
         elif name == "map":
-            plot = kriging_plots.mean_map(analysis, self.dots, self.coast)
+            plot = kriging_plots.mean_map(analysis, scales["mean"], look, self.dots)
         else:
             camera = Camera(**self.camera)
-            plot = kriging_plots.globe_plot(analysis, name, camera, self.dots, self.coast)
+            plot = kriging_plots.globe_plot(analysis, name, scales[name], camera, look, self.dots)
         return replace(plot, title=self.plots[name])
+
+    def globe_titles(self) -> tuple[str, ...]:
+        return tuple(_GLOBES) if self.part == "data" else ()
+
+    def globes(self, nside: int | None = None) -> GlobeFields:
+        analysis, sites = self.analysis, self.data.sites.points if self.dots else None
+
+        def field(name: str) -> SitedField:
+            values, attrs = getattr(analysis.globe, name), {"model": str(analysis.fit.kernel)}
+            return SitedField(Grid(*GRID), None, None, attrs, lambda *_: values, name, sites=sites)
+
+        colours = self._colour_options(analysis)
+        return GlobeFields(
+            {title: field(name) for title, name in _GLOBES.items()},
+            self.camera | {"coast": self.coast} | self.look_options(),
+            {title: colours[name] for title, name in _GLOBES.items()},
+        )
 
     def _of_two(self, name: str) -> Plot:
         title, found = self.plots[name], self.comparison
         if name == "covariances":
             plot = equivalence_plots.covariances_plot(self.kernel, self.other)
-            names = {
-                "Kernel": round_numbers_in(str(self.kernel)),
-                "Other": round_numbers_in(str(self.other)),
-            }
-            return replace(plot, title=title, names=names)
+            heading, entries = legend_of([self.kernel, self.other])
+            names = {"Kernel": entries[0], "Other": entries[1]}
+            return replace(plot, title=title, names=names, heading=heading)
         draw = equivalence_plots.BY_DEGREE[name]
         title += f" on {labels.sphere(self.d)}" * (name == "ratio")
         lost = f"lost in rounding from $n = {found.degree + 1}$" * (found.degree < self.degree)
@@ -227,6 +278,23 @@ class InferenceSettings(GlobeState):
                 *[python_call("ranking = sl.rank_families", data, **model)] * self.rank,
             ]
         return lines
+
+    def panels(self) -> list[PlotCall]:
+        if self.part == "likelihood":
+            return []
+        if self.part == "compare":
+            both = python_source("[kernel, other]")
+            by_degree = {"d": self.d, "degree": self.degree}
+            return [
+                PlotCall("covariances", "kernel", (both,)),
+                PlotCall("", "coefficients", (both,), by_degree),
+            ]
+        look = self._colour_choices()["mean"] | {"coast": self.coast}
+        look |= {"sites": python_source("data")} if self.dots else {}
+        return [
+            PlotCall("", "map", (python_source("kriged"),), look),
+            PlotCall("covariance", "covariance", (python_source("fit"),)),
+        ]
 
 
 def _fixed(nugget: bool) -> dict[str, float]:

@@ -1,7 +1,9 @@
 """The state of the Kernels view."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -9,20 +11,19 @@ import numpy as np
 
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property, memoize
-from spherelab.core.errors import AccuracyError, SpherelabError
-from spherelab.core.formatting import round_numbers_in
+from spherelab.core.errors import AccuracyError, LimitError, SpherelabError
 from spherelab.fields.grid import Grid
 from spherelab.fields.simulation import Sample
 from spherelab.io import csv_files
 from spherelab.kernels import Kernel, Proof
 from spherelab.kernels.spectral.coefficients import decay_rate, expand
 from spherelab.kernels.spectral.expansion import Expansion
-from spherelab.kernels.spectral.gegenbauer import sphere_name
 from spherelab.kernels.spectral.validity import check, theorem, verdict_from_expansion
 from spherelab.kernels.spectral.validity_map import paths_of
 from spherelab.kernels.spectral.verdict import Verdict
 from spherelab.parsing import options
 from spherelab.plotting import labels
+from spherelab.plotting.legends import Legend, legend_of
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import validity_plots
 from spherelab.plotting.plots.kernel_plots import (
@@ -32,7 +33,16 @@ from spherelab.plotting.plots.kernel_plots import (
     kernel_plot,
 )
 from spherelab.plotting.scales import colour_limit
-from spherelab.views.base import Attachment, GlobeFields, GlobeState, python_call, python_source
+from spherelab.views.base import Attachment, GlobeFields, PlotCall
+from spherelab.views.globe_states import ColouredGlobeState
+from spherelab.views.pins import MAX_PINS, Several, several
+from spherelab.views.python_text import (
+    python_call,
+    python_dimension,
+    python_list,
+    python_source,
+    python_term,
+)
 from spherelab.views.settings import Control, seed_setting, setting
 from spherelab.views.term_limits import SPHERES, read_dimension, read_kernel
 
@@ -49,7 +59,7 @@ def _names(text: str, name: str) -> str:
 
 
 @dataclass(frozen=True)
-class KernelSettings(GlobeState):
+class KernelSettings(ColouredGlobeState):
     kernel: Kernel = setting("askey(c=1.25, tau=2)", read_kernel, sampling=True)
     d: float = setting("2", read_dimension)
     degree: int = setting(
@@ -57,8 +67,8 @@ class KernelSettings(GlobeState):
     )
     scale: Scale = setting("loglog", options.one_of("linear", "log", "loglog"))
     slope: str = setting("auto", options.one_of(*SLOPES.values()))
-    pin: Kernel | None = setting("none", options.optional(read_kernel))
-    pin_d: float = setting("2", read_dimension)
+    pin: Several[Kernel] = setting("none", several(read_kernel, MAX_PINS, "pinned kernels"))
+    pin_d: Several[float] = setting("2", several(read_dimension, MAX_PINS, "pinned spheres"))
     seed: int = seed_setting()
     map: str | None = setting("none", options.optional(_names), in_every_link=False)
 
@@ -69,11 +79,33 @@ class KernelSettings(GlobeState):
         "coefficients": "Schoenberg coefficients",
         "captured": "Variance captured",
     }
+    image_plots = ("map",)
 
     def __post_init__(self) -> None:
+        if self.pin and len(self.pin_d) not in (1, len(self.pin)):
+            raise SpherelabError(
+                f"pin_d must have one dimension, or one for each of the {len(self.pin)} in pin"
+            )
         if self.map:
             paths_of(self.kernel, self.map.split(","))
             vars(self)["plots"] = {**self.plots, "map": "Validity map"}
+
+    @property
+    def pins(self) -> list[tuple[Kernel, float]]:
+        """Each pinned kernel with its d."""
+        return list(zip(self.pin, cycle(self.pin_d)))
+
+    def with_pins(self, pins: Sequence[tuple[Kernel, float]]) -> Self:
+        if len(pins) > MAX_PINS:
+            raise LimitError(f"there is room for {MAX_PINS} pinned kernels; remove one first")
+        spheres = [d for _, d in pins] or [2]
+        pin_d = Several(spheres if len(set(spheres)) > 1 else spheres[:1])
+        return replace(self, pin=Several(kernel for kernel, _ in pins), pin_d=pin_d)
+
+    @cached_property
+    def legend(self) -> Legend:
+        """Of the kernel and then the pinned ones."""
+        return legend_of([self.kernel, *self.pin], spheres=[self.d, *(d for _, d in self.pins)])
 
     @property
     def expansion(self) -> Expansion:
@@ -117,32 +149,31 @@ class KernelSettings(GlobeState):
             assert self.map
             plot = validity_plots.map_plot(self.kernel, self.map.split(","), self.d)
             return replace(plot, title=f"Validity on {labels.sphere(self.d)}")
-        kernel, pin = self.kernel, self.pin
-        pinned = _expansion(pin, self.pin_d, self.degree)[0] if pin else None
-        title, note, warning = self.plots[name], "", self.obstacle
-        if name == "kernel":
-            plot, warning = kernel_plot(kernel, pin), ""
-            note = f"pinned: {pin} on {sphere_name(self.pin_d)}" if pin else ""
-        elif name == "coefficients":
-            slope = self.reference_slope
-            plot = coefficient_plot(self.expansion, kernel.variance, self.scale, slope, pinned)
+        compared = [(self.kernel, self.d), *self.pins]
+        kernels = [kernel for kernel, _ in compared]
+        expansions, obstacles = zip(
+            *(_expansion(*each, self.degree) for each in compared), strict=True
+        )
+        title, warning = self.plots[name], self.obstacle
+        if not warning and any(obstacles):
+            warning = "a pinned kernel has none on its sphere"
+        if len({d for _, d in compared}) == 1 and name != "kernel":
             title += f" on {labels.sphere(self.d)}"
+        if name == "kernel":
+            plot, warning = kernel_plot(kernels), ""
+        elif name == "coefficients":
+            variances = [kernel.variance for kernel in kernels]
+            plot = coefficient_plot(expansions, variances, self.scale, self.reference_slope)
         else:
-            plot = captured_plot(
-                self.shares, pinned.captured(pin.variance) if pinned and pin else None
-            )
+            pairs = zip(expansions, kernels, strict=True)
+            plot = captured_plot([each.captured(kernel.variance) for each, kernel in pairs])
             if self.expansion.first_negative is not None:
                 warning = "no true variance: some $b_n$ < 0"
-        return replace(plot, title=title, note=note, warning=warning, names=self._names())
-
-    def _names(self) -> dict[str, str]:
-        if self.pin is None:
-            return {}
-        mine, pinned = round_numbers_in(str(self.kernel)), round_numbers_in(str(self.pin))
-        if self.d != self.pin_d:
-            mine += f" on {labels.sphere(self.d)}"
-            pinned += f" on {labels.sphere(self.pin_d)}"
-        return {"Kernel": mine, "Positive": mine, "Pinned": pinned}
+        # On screen, the other plots have too little room for a long legend.
+        has_legend = bool(self.pin) and (name == "kernel" or len(self.pin) <= 2)
+        plot = plot.named(*self.legend, on_screen=has_legend)
+        note = self.legend.heading if name == "kernel" else ""
+        return replace(plot, title=title, note=note, warning=warning)
 
     def origin(self) -> dict[str, Any]:
         return {"model": str(self.kernel), "seed": self.seed}
@@ -172,14 +203,12 @@ class KernelSettings(GlobeState):
         sample = Sample.of(self.kernel, None, SAMPLE_DEGREE, seed=self.seed, **where)
         return GlobeFields({"Sample": sample.frames()}, self._picture())
 
-    def _picture(self) -> dict[str, float]:
-        return self.camera | {"limit": colour_limit(self.kernel.variance)}
+    def _picture(self) -> dict[str, Any]:
+        colours = self.colour_options(colour_limit(self.kernel.variance))
+        return self.camera | colours | self.look_options()
 
     def computation(self) -> list[str]:
-        kernel, d = (
-            python_source("kernel"),
-            python_source("float('inf')") if self.d == math.inf else self.d,
-        )
+        kernel, d = python_source("kernel"), python_dimension(self.d)
         lines = [
             python_call("kernel = sl.parse", str(self.kernel)),
             python_call("verdict = sl.check", kernel, d=d, degree=self.degree),
@@ -188,6 +217,8 @@ class KernelSettings(GlobeState):
         known = int(np.argmin([*self.expansion.accurate(self.kernel.variance), False]))
         if known:
             lines.append(python_call("b = sl.schoenberg", kernel, d=d, degree=known - 1))
+        if self.pin:
+            lines.append(f"pinned = {python_list(map(python_term, self.pin))}")
         if self.globe_titles():
             draw = {"degree": SAMPLE_DEGREE, "grid": tuple(SAMPLE_GRID), "seed": self.seed}
             lines.append(python_call("sample = sl.simulate", kernel, **draw))
@@ -196,6 +227,18 @@ class KernelSettings(GlobeState):
                 python_call("sl.render", python_source("sample"), "sample.html", **self._picture()),
             ]
         return lines
+
+    def panels(self) -> list[PlotCall]:
+        kernels = python_source("[kernel, *pinned]" if self.pin else "kernel")
+        compared = [(self.kernel, self.d), *self.pins]
+        spheres = [python_dimension(d) for _, d in compared]
+        named = {"d": spheres if len(set(spheres)) > 1 else spheres[0], "degree": self.degree}
+        calls = [PlotCall("kernel", "kernel", (kernels,))]
+        if not any(_expansion(*each, self.degree)[1] for each in compared):
+            calls.append(
+                PlotCall("coefficients", "coefficients", (kernels,), named | {"scale": self.scale})
+            )
+        return calls
 
 
 @memoize(64, mib=16)

@@ -23,8 +23,10 @@ from spherelab.plotting.globes.live import Movie
 from spherelab.plotting.globes.tracks import Tracks, tracks_of
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import motion_plots
-from spherelab.views.base import Attachment, GlobeFields, GlobeState, python_call, python_source
+from spherelab.views.base import Attachment, GlobeFields
+from spherelab.views.globe_states import GlobeState
 from spherelab.views.kernels import MAX_DEGREE, KernelSettings
+from spherelab.views.python_text import python_call, python_source
 from spherelab.views.settings import ANGLE_HINT, Control, even_stops, seed_setting, setting
 
 FRAMES, DEGREE = 97, 32
@@ -101,6 +103,7 @@ class MotionSettings(GlobeState):
     lat: float = setting("10", options.degrees(90))
 
     view = "motion"
+    marked_plots = ("decay",)
     pictures = ("cloud", "decay", "spectrum")
     plots: ClassVar = {"decay": "Legendre coefficients", "spectrum": "Coefficients by degree"}
     globe_values = False
@@ -183,7 +186,7 @@ class MotionSettings(GlobeState):
         return GlobeFields({"Cloud": self.tracks(self.process())}, self._picture())
 
     def _picture(self) -> dict[str, Any]:
-        return {"frame": self.frame, **self.camera, "coast": self.coast}
+        return {"frame": self.frame, **self.camera, "coast": self.coast, **self.look_options()}
 
     def attachments(self) -> dict[str, Attachment]:
         return {

@@ -1,7 +1,6 @@
 """The papers' figures, recomputed. docs/gallery.md says which parameters are our own choice."""
 
 import math
-from collections import deque
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -17,12 +16,14 @@ from spherelab.inference.nested_sites import random_sites
 from spherelab.inference.study_design import MODELS, THESIS
 from spherelab.kernels import Askey, Exponential, GaspariCohn, Kernel, chordal
 from spherelab.kernels.spectral.coefficients import schoenberg
-from spherelab.plotting.globes.geometry import Camera
+from spherelab.plotting.colour_scales import ColourScale
+from spherelab.plotting.globes.geometry import Camera, GlobeLook
 from spherelab.plotting.globes.staging import Staging
 from spherelab.plotting.plot import Axes, Plot, band, curve, dots
 from spherelab.plotting.plots import field_plots
 from spherelab.plotting.plots.kernel_plots import kernel_plot
-from spherelab.plotting.plots.orthographic import sites_plot
+from spherelab.plotting.plots.map_plots import outline_plot
+from spherelab.plotting.projections import Orthographic
 from spherelab.plotting.scales import round_up
 from spherelab.plotting.sheet import Sheet
 
@@ -85,13 +86,10 @@ def coefficients(kernels: tuple[Exponential, ...] | tuple[Askey, ...]) -> Sheet:
 
 
 def schoenberg_functions() -> Sheet:
-    t, plots, tables = field_plots.cell_centres(SPAN, 161), [], []
+    plots, tables = [], []
     for ell in (1, 6, 12):
-        alpha = deque(POISSON.schoenberg_functions(t[:, None], t, ell), maxlen=1)[0]
-        plot = field_plots.schoenberg_plot(SPAN, alpha)
-        plots.append(
-            replace(plot, title=f"$α_{{{ell}}}(t_1, t_2)$", axes=replace(plot.axes, clabel=""))
-        )
+        plot = field_plots.schoenberg_plot(POISSON, ell, SPAN, 161)
+        plots.append(replace(plot, axes=replace(plot.axes, clabel="")))
         tables.append({"ell": ell, **plot.table})
     return _plot_sheet(plots, 3, tables)
 
@@ -124,7 +122,7 @@ def all_round() -> Sheet:
 def _staged(model: Kernel | Model, times: tuple[float, ...], lon: float) -> Staging:
     field = Sample.of(model, times, DEGREE, grid=GRID, seed=SEED).frames()
     limit = round_up(max(abs(field.read(0, frame)).max() for frame in range(field.count)))
-    return Staging({"": field}, GRID, 0, 0, limit, Camera(lon, 20, 1), coast=False, relief=False)
+    return Staging({"": field}, GRID, 0, 0, ColourScale.over(-limit, limit), Camera(lon, 20, 1))
 
 
 _ROLES = ("Kernel", "Other", "Third")
@@ -135,12 +133,15 @@ _VALUES = ("$δ = 0.95$", "$α = 0.74$", "$c = 1/3$")
 def study_sites() -> Sheet:
     globes = [
         replace(
-            sites_plot(random_sites(count, THESIS.seed), Camera(20, 20, 1)), title=f"$n = {count}$"
+            outline_plot(
+                Orthographic(Camera(20, 20, 1)), GlobeLook(), random_sites(count, THESIS.seed)
+            ),
+            title=f"$n = {count}$",
         )
         for count in (100, 800, 2000)
     ]
     curves = [
-        replace(kernel_plot(model.kernel), title=f"{name}, {value}")
+        replace(kernel_plot([model.kernel]), title=f"{name}, {value}")
         for model, name, value in zip(MODELS.values(), _NAMES, _VALUES, strict=True)
     ]
     tables = [{"model": name, **plot.table} for name, plot in zip(MODELS, curves, strict=True)]

@@ -53,7 +53,8 @@ def setting(
     """
     about = {"read": read, "control": control, "sampling": sampling, "in_every_link": in_every_link}
     return dataclasses.field(
-        default_factory=cache(lambda: read(default, "default")), metadata=about
+        default_factory=cache(lambda: read(default, "default")),
+        metadata={**about, "default": default},
     )
 
 
@@ -98,6 +99,12 @@ class Settings:
         declared = [(each.name, each.metadata["control"]) for each in dataclasses.fields(cls)]
         found = [(key, each) for key, each in declared if each and each.group == group]
         return dict(sorted(found, key=lambda pair: (not pair[1].stops, pair[1].order)))
+
+    @classmethod
+    def optional_defaults(cls) -> dict[str, str]:
+        """The default of each setting that is newer than its view, as a link spells it."""
+        fields = (each for each in dataclasses.fields(cls) if not each.metadata["in_every_link"])
+        return {each.name: each.metadata["default"] for each in fields}
 
     @classmethod
     def is_complete_link(cls, query: Mapping[str, str]) -> bool:

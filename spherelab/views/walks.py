@@ -19,7 +19,8 @@ from spherelab.parsing import options
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import walk_plots
 from spherelab.plotting.plots.kernel_plots import Scale
-from spherelab.views.base import State, python_call, python_source
+from spherelab.views.base import PlotCall, State
+from spherelab.views.python_text import python_call, python_dimension, python_source
 from spherelab.views.settings import Control, setting
 from spherelab.views.term_limits import read_dimension, read_term, require_short_walk
 from spherelab.walks.steps import CORRECTIONS, Step, step_named
@@ -68,6 +69,7 @@ class WalkSettings(State):
     )
 
     view = "walks"
+    image_plots = ("ladder", "before", "after")
     pictures = (*_PLOTS, *OF_A_KERNEL, *OF_A_MODEL, "facts")
     plots: ClassVar = _PLOTS | OF_A_KERNEL
 
@@ -166,10 +168,16 @@ class WalkSettings(State):
         return {"model": str(self.kernel)}
 
     def computation(self) -> list[str]:
-        d = python_source("float('inf')") if self.d == math.inf else self.d
+        d = python_dimension(self.d)
         options = {key: value for key, value in self._options.items() if value}
         return [
             python_call("kernel = sl.parse", str(self.kernel)),
             python_call("walk = sl.walk", python_source("kernel"), self.taken, d=d, **options),
             "verdict = sl.check(walk.kernel, d=walk.d, k=walk.k)",
         ]
+
+    def panels(self) -> list[PlotCall]:
+        if not isinstance(self.kernel, Kernel) or self.after.k:
+            return []
+        both = python_source("{'start': kernel, 'after': walk.kernel}")
+        return [PlotCall("function", "kernel", (both,))]

@@ -1,7 +1,7 @@
 """Menus, switches and buttons."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from spherelab.dashboard.components.base import Component, Group
 
@@ -80,3 +80,29 @@ class Advanced(Group):
     """Controls that are folded away."""
 
     kind = "advanced"
+
+    def __init__(self, *children: Component, label: str = "Advanced") -> None:
+        super().__init__(*children)
+        self.label = label
+
+
+class ButtonItem(NamedTuple):
+    value: str
+    text: str
+    action: str
+    """What a press does, for a tooltip and a screen reader."""
+    swatch: str = ""
+
+
+class ButtonList(Component):
+    """Small buttons that come and go. Those with a swatch are the entries of a legend."""
+
+    kind = "buttons"
+
+    def __init__(self, label: str, on_click: Callable[[str], None]) -> None:
+        super().__init__(listen=lambda message: on_click(str(message["value"])))
+        self.label = label
+        self.display([])
+
+    def display(self, items: Sequence[ButtonItem]) -> None:
+        self.items, self.visible = [list(item) for item in items], bool(items)

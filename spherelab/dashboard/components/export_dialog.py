@@ -19,7 +19,7 @@ class ExportDialog(Component):
         self.offer: dict[str, Any] = {}
         self.status: dict[str, Any] = {}
         self.estimate: dict[str, Any] = {}
-        self.file = b""
+        self.file = self.preview = b""
 
     def present(self, request: int, subjects: Sequence[Mapping[str, Any]], code: str) -> None:
         self.offer = {"request": request, "subjects": list(subjects), "script": code}
@@ -27,6 +27,10 @@ class ExportDialog(Component):
     def report(self, request: int, text: str, share: float | None = None) -> None:
         """Progress, or without a `share` the reason that there is no file."""
         self.status = {"request": request, "text": text, "share": share}
+
+    def show_preview(self, request: int, png: bytes, problem: str = "") -> None:
+        header = {"request": request, "problem": problem}
+        self.preview = pack(header, png=np.frombuffer(png, np.uint8))
 
     def deliver(self, request: int, name: str, data: bytes) -> None:
         self.file = pack({"request": request, "name": name}, data=np.frombuffer(data, np.uint8))

@@ -7,8 +7,9 @@ import numpy as np
 
 from spherelab.dashboard.components.base import Component, Listener
 from spherelab.plotting.browser import pack
-from spherelab.plotting.globes import geometry, live
+from spherelab.plotting.globes import live
 from spherelab.plotting.globes.live import Movie
+from spherelab.views.globe_states import ColouredGlobeState, GlobeState
 
 
 class Globes(Component):
@@ -40,12 +41,17 @@ class Globes(Component):
         self._movie = movie
         self.frames = movie.message()
 
-    def configure(self, *, coast: bool = False, **settings: object) -> None:
-        if coast and not self.coastlines:
-            self.coastlines = live.outlines_message(geometry.coastlines())
-        if settings.get("marks") and not self.graticule:
-            self.graticule = live.outlines_message(geometry.graticule_outlines())
-        self.settings = {"coast": coast, **settings}
+    def configure(self, state: GlobeState, *, coast: bool = False, **settings: object) -> None:
+        """Take on the look that `state` has. `settings` are those of globes.js."""
+        look: dict[str, object] = {"coast": coast, "lighting": state.lighting}
+        look["heading"] = state.look_options().get("title", "")
+        if isinstance(state, ColouredGlobeState):
+            look |= {"graticule": state.graticule, "scales": [_sample_scale(state)]}
+        if coast:
+            self.coastlines = live.coastlines_message()
+        if settings.get("marks") or look.get("graticule"):
+            self.graticule = live.graticule_message()
+        self.settings = look | settings
 
     def place(self, **pose: object) -> None:
         """Move the camera and clock, unless this only echoes where the browser has put them."""
@@ -63,3 +69,12 @@ class Globes(Component):
             super().receive(message)
         finally:
             self._reporting = False
+
+
+def _sample_scale(state: ColouredGlobeState) -> dict[str, object]:
+    """Where the visitor has set no range, the browser takes that of the movie."""
+    if not isinstance(state.clim, str):
+        return live.describe_scale(state.colour_scale(limit=1))
+    return {"label": state.label_or("")} | (
+        {"palette": list(state.palette)} if state.palette else {}
+    )

@@ -41,7 +41,7 @@ class Chart(Component):
 
 
 def _identity(axes: dict[str, Any], layers: list[dict[str, Any]]) -> object:
-    return axes, [(each["kind"], each["label"], each["style"]) for each in layers]
+    return axes, [(each["kind"], bool(each["label"]), each["style"]) for each in layers]
 
 
 class LivePlot(Picture):

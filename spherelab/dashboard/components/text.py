@@ -1,24 +1,32 @@
 """Components that put the server's text on the page as text, never as markup."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import accumulate, cycle, pairwise
+from typing import NamedTuple, Self
 
 from spherelab.dashboard.components.base import Component
 from spherelab.plotting import colours
+from spherelab.plotting.styles import DASHES, STYLES
 
 
 class Fact(NamedTuple):
     label: str
     value: str
     colour: str = ""
-    dash: int = 0
-    """The length in pixels of the swatch's dashes, if its curve is not solid."""
+    dash: str = "solid"
 
-    @property
-    def swatch(self) -> str:
-        colour, on, off = colours.css(self.colour), self.dash, self.dash + 2
-        dashed = f"repeating-linear-gradient(90deg, {colour} 0 {on}px, transparent 0 {off}px)"
-        return dashed if self.dash else colour
+    @classmethod
+    def of_curve(cls, label: str, value: str, role: str) -> Self:
+        """With the swatch of a plot's curve."""
+        return cls(label, value, STYLES[role]["color"], STYLES[role].get("line_dash", "solid"))
+
+
+def swatch(colour: str, dash: str) -> str:
+    """A line's look as a background."""
+    ends = [0, *accumulate(1.5 * length for length in DASHES[dash])]
+    runs = zip(cycle([colours.css(colour), "transparent"]), pairwise(ends))
+    stops = ", ".join(f"{paint} {start:g}px {end:g}px" for paint, (start, end) in runs)
+    return f"repeating-linear-gradient(90deg, {stops})" if stops else colours.css(colour)
 
 
 class Readout(Component):
@@ -37,7 +45,7 @@ class Readout(Component):
     def display(
         self, tone: str = "", headline: str = "", text: str = "", facts: Sequence[Fact] = ()
     ) -> None:
-        listed = [[fact.label, fact.value, fact.swatch] for fact in facts]
+        listed = [[fact.label, fact.value, swatch(fact.colour, fact.dash)] for fact in facts]
         self.content = {"tone": tone, "headline": headline, "text": text, "facts": listed}
 
 

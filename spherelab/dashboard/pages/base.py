@@ -8,7 +8,13 @@ from typing import Any, ClassVar, Generic, TypeVar
 from spherelab.core.errors import SpherelabError
 from spherelab.dashboard.components import sliders
 from spherelab.dashboard.components.base import Component
-from spherelab.dashboard.components.controls import Button, ValueControl
+from spherelab.dashboard.components.controls import (
+    Advanced,
+    Button,
+    SideBySide,
+    Toggle,
+    ValueControl,
+)
 from spherelab.dashboard.components.inputs import InputRow, Inputs
 from spherelab.dashboard.components.live_plot import LivePlot
 from spherelab.dashboard.components.scene import Picture, PictureBoard
@@ -167,6 +173,14 @@ class View(ABC, Generic[S]):
     def setting_inputs(self, group: str = "main") -> Inputs:
         """The rows that the view's settings declare for one group."""
         return self.inputs(lambda state: sliders.setting_rows(state, group))
+
+    def look_controls(self) -> Advanced:
+        """For a view with globes."""
+        names = (name for name in ("graticule", "lighting") if hasattr(self.state, name))
+        switches = (self.bind_setting(Toggle(name.title()), name) for name in names)
+        return Advanced(
+            self.setting_inputs("look"), SideBySide(*switches), label="Look of the globe"
+        )
 
     def error_label(self, key: str) -> Readout:
         """A place for the problems of controls that have no row beside them."""

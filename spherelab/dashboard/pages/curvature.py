@@ -10,7 +10,6 @@ from spherelab.dashboard.components.scene import table
 from spherelab.dashboard.components.text import Fact, Readout, TypesetFormula
 from spherelab.dashboard.pages.base import View
 from spherelab.dashboard.pages.certifier import Certifier
-from spherelab.plotting import colours
 from spherelab.views.curvature import CurvatureSettings
 
 _DEFINITION = (
@@ -38,7 +37,7 @@ class CurvatureView(View[CurvatureSettings]):
 
     def edited(self, key: str, text: str) -> CurvatureSettings:
         # A slider must not set the solver going at every step.
-        return self.state.edited({key: text, "certify": "off"})
+        return self.state.edited({key: text} | ({} if key == "other_d" else {"certify": "off"}))
 
     def _certify(self, on: bool) -> None:
         self.change("c", lambda: replace(self.state, certify=on))
@@ -61,27 +60,25 @@ def _ladder(state: CurvatureSettings) -> list[Fact]:
     """Every curvature and bound, from the top down."""
     known, bounds, certificate = state.bracket, state.bracket.bounds, state.bracket.certificate
 
-    def common(role: str, name: str, dash: int) -> Fact:
-        doubt = " (invalid)" if state.spectra[role].negative.any() else " (unproved)"
-        curvature = number(state.tapers[role].curvature(), 6)
-        return Fact(name + doubt * (state.d > 3), curvature, colours.GUIDE, dash)
+    def common(role: str, name: str) -> Fact:
+        curvature = number(state.tapers.kernels[role].curvature(), 6)
+        return Fact.of_curve(name + state.tapers.doubt(role), curvature, role)
 
-    def bound(name: str, value: float, colour: str = "") -> Fact:
-        return Fact(name, format_bound(value, 6, up=name.startswith("Upper")), colour)
+    def bound(name: str, value: float | None, role: str = "") -> Fact:
+        text = "–" if value is None else format_bound(value, 6, up=name.startswith("Upper"))
+        return Fact.of_curve(name, text, role) if role else Fact(name, text)
 
     if known.lower == known.antipode > bounds.lower_one_zero:
         second = bound("Lower, antipode", known.lower)
-    elif certificate:
-        second = bound("Lower, certified", certificate.lower, colours.CERTIFIED_BOUND)
     else:
-        second = Fact("Lower, certified", "–", colours.CERTIFIED_BOUND)
+        second = bound("Lower, certified", certificate.lower if certificate else None, "Certified")
     flattest = "flat taper" if state.c < math.pi else "(1 + cos θ)/2"
     return [
-        common("Wendland", "Wendland C²" + ", τ = 4" * (state.d <= 3), 2),
-        common("Gaspari", "Gaspari–Cohn", 5),
-        bound("Upper, Bessel", bounds.upper_bessel, colours.BESSEL_BOUND),
-        bound("Upper, cap taper", bounds.upper_cap, colours.CAP_BOUND),
-        bound(f"Upper, {flattest}", known.upper, colours.FLAT_BOUND),
+        common("Wendland", "Wendland C²" + ", τ = 4" * (state.d <= 3)),
+        common("Gaspari", "Gaspari–Cohn"),
+        bound("Upper, Bessel", bounds.upper_bessel, "Bessel"),
+        bound("Upper, cap taper", bounds.upper_cap, "Cap"),
+        bound(f"Upper, {flattest}", known.upper, "Flat"),
         second,
-        bound("Lower, one zero", bounds.lower_one_zero, colours.LOWER_BOUND),
+        bound("Lower, one zero", bounds.lower_one_zero, "Lower"),
     ]

@@ -64,6 +64,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
             self.button(
                 "Setting of Estrade, Fariñas and Porcu", "model", lambda: self.state.edited(PAPER)
             ),
+            self.look_controls(),
             Advanced(
                 self.setting_inputs("advanced"),
                 self.uploader("model", self._with_file),
@@ -96,6 +97,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         self._moments.draw(state, final)
         self._formula.latex = notation.formula(state.model)
         self.globes.configure(
+            state,
             coast=state.coast,
             relief=state.relief,
             renderer=state.renderer,
@@ -136,7 +138,8 @@ class FieldsView(MovieView[FieldSettings, Movie]):
         width, height = (limits.as_integer("size", n, 1, LARGEST_PICTURE) for n in message["size"])
         globes = [limits.as_integer("globe", n, 0, len(SIDES) - 1) for n in message["globes"][:2]]
         values = movie.frame(int(message["frame"]))[globes]
-        shot = Shot(values, movie.limit, camera, (width, height), state.coast, state.relief)
+        scale, look = state.colour_scale(movie.limit), state.globe_look(state.coast, state.relief)
+        shot = Shot(values, scale, camera, (width, height), look)
         self._rendering.submit(partial(SCREEN.render, shot), partial(self._deliver, request))
 
     def _deliver(self, request: int, job: Future[bytes]) -> None:

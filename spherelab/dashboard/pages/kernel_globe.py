@@ -2,6 +2,7 @@
 
 from concurrent.futures import Future
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -29,10 +30,12 @@ class KernelGlobe:
         self._sampler = JobRunner(session)
         self._drawn: object = None
         self._witness: Witness | None = None
+        self._state, self._shown = KernelSettings(), dict[str, Any]()
 
     def draw(self, state: KernelSettings, final: bool) -> None:
         self._globe.place(**state.camera)
-        notice = _no_sample(state)
+        self._state, notice = state, _no_sample(state)
+        self._configure(self._shown)
         if self._drawn == (key := (state.sampling, notice, final)):
             return
         self._drawn, shows_sample, self._witness = key, self._witness is None, None
@@ -43,6 +46,10 @@ class KernelGlobe:
         held = self._globe.movie if shows_sample else None
         limit = held.limit if held and not final else colour_limit(state.kernel.variance)
         self._sampler.submit(partial(_sample, state, limit), self._show_sample)
+
+    def _configure(self, shown: dict[str, Any]) -> None:
+        self._shown = shown
+        self._globe.configure(self._state, **shown)
 
     def _show_sample(self, job: Future[tuple[Movie, str]]) -> None:
         try:
@@ -55,7 +62,7 @@ class KernelGlobe:
 
     def _label(self, detail: str, notice: str) -> None:
         self.picture.set_caption("A sample on S²", detail)
-        self._globe.configure(hidden=bool(notice))
+        self._configure({"hidden": bool(notice)})
         self._globe.notice, self.picture.subject = notice, "" if notice else "sample"
 
     def show_witness(self, state: KernelSettings, witness: Witness | None) -> None:
@@ -65,7 +72,8 @@ class KernelGlobe:
         self._witness, limit = witness, round_up(abs(witness.weights).max())
         marks = np.column_stack([witness.points, witness.weights / limit]).round(4).tolist()
         self._globe.display(Movie.of(np.zeros((1, 1, *SAMPLE_GRID)), np.zeros(1), limit))
-        self._globe.configure(marks=marks)
+        # The colours that are chosen for the sample do not suit weights.
+        self._configure({"marks": marks, "scales": []})
         detail = f"{len(marks)} points; eigenvalue {number(witness.eigenvalue)}"
         self.picture.set_caption("A witness on S²", detail)
         self._globe.notice, self.picture.subject = "", "witness" * bool(state.attachments())

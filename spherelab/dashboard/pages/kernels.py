@@ -9,7 +9,7 @@ from spherelab.core.formatting import format_bound, number, percent, sentence
 from spherelab.core.terms import named_parameters, unit_notes
 from spherelab.dashboard.components import notation, sliders
 from spherelab.dashboard.components.base import Group
-from spherelab.dashboard.components.controls import Advanced, Choice, Select, SideBySide, Toggle
+from spherelab.dashboard.components.controls import Advanced, Choice, Select, Toggle
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.menus import FAMILIES, family_name, with_family
 from spherelab.dashboard.components.scene import table
@@ -23,6 +23,7 @@ from spherelab.dashboard.pages.findings import (
     spheres,
 )
 from spherelab.dashboard.pages.kernel_globe import KernelGlobe
+from spherelab.dashboard.pages.pins import pin_controls, pinned
 from spherelab.dashboard.pages.validity_map import ValidityMap, map_options
 from spherelab.kernels import Chordal, Kernel
 from spherelab.kernels.spectral.gegenbauer import sphere_name
@@ -70,9 +71,6 @@ class KernelsView(View[KernelSettings]):
             lambda state: isinstance(state.kernel, Chordal),
             self._with_chordal,
         )
-        pin = self.button("Pin curve", "kernel", lambda: self._pinned)
-        unpin = self.button("Unpin", "kernel", lambda: replace(self.state, pin=None))
-        self.follow(lambda state: setattr(unpin, "disabled", state.pin is None))
         maps = Select("Validity map", {"None": "none"})
         self.follow(lambda state: maps.offer(map_options(state), as_text(state.map)))
         self.follow(lambda state: setattr(maps, "disabled", len(maps.options) < 2))
@@ -87,19 +85,16 @@ class KernelsView(View[KernelSettings]):
                 lambda state: [InputRow("kernel", "As text", str(state.kernel), hint=_HINT)]
             ),
             self.bind_setting(Choice("Scale", scales), "scale"),
-            SideBySide(pin, unpin),
+            pin_controls(self),
             maps,
             *self._repairs.values(),  # They come late, so they must not push those above about.
             self.uploader("kernel", self._with_file),
+            self.look_controls(),
             Advanced(
                 self.bind_setting(Select("Reference slope", SLOPES), "slope"),
                 self.setting_inputs("advanced"),
             ),
         )
-
-    @property
-    def _pinned(self) -> KernelSettings:
-        return replace(self.state, pin=self.state.kernel, pin_d=self.state.d)
 
     def _with_kernel(self, kernel: Kernel, state: KernelSettings | None = None) -> KernelSettings:
         """A map whose parameters are gone moves on to the new kernel's first two."""
@@ -121,8 +116,8 @@ class KernelsView(View[KernelSettings]):
         return self._with_text(str(Chordal(plain) if chordal else plain))
 
     def _repaired(self, method: str) -> KernelSettings:
-        """The original stays behind as the pinned curve."""
-        return self._with_text(str(repair_of(self.state, method).kernel), self._pinned)
+        """The original stays behind as a pinned curve."""
+        return self._with_text(str(repair_of(self.state, method).kernel), pinned(self.state))
 
     def _with_file(self, kernel: Kernel) -> KernelSettings:
         degree = min(max(kernel.last_degree or self.state.degree, 8), MAX_DEGREE)

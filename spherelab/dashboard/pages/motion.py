@@ -56,6 +56,7 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
             self._facts,
             *self.view_link_button("Open its density in Kernels", MotionSettings.as_kernel),
             Readout("status", text=_ORIGIN).essential(False),
+            self.look_controls(),
             Advanced(
                 self.setting_inputs("advanced"),
                 self.bind_setting(Toggle("Coastlines"), "coast"),
@@ -64,7 +65,7 @@ class MotionView(MovieView[MotionSettings, tuple[Movie, Cloud]]):
 
     def draw(self, state: MotionSettings, final: bool) -> None:
         self._draw_numbers(state, final)
-        self.globes.configure(coast=state.coast)
+        self.globes.configure(state, coast=state.coast)
         self.draw_globes(state, final)
 
     def _draw_numbers(self, state: MotionSettings, final: bool) -> None:
@@ -104,8 +105,10 @@ def _facts(state: MotionSettings, cloud: Cloud) -> list[Fact]:
     return [
         Fact(f"At t = {number(now, 3)}", "cloud (exact)"),
         *(
-            Fact(f"Mean of P{subscript(ell)}", _both(seen[ell], exact[ell], 3), colour)
-            for ell, colour in colours.DEGREES.items()
+            Fact.of_curve(
+                f"Mean of P{subscript(ell)}", _both(seen[ell], exact[ell], 3), f"Degree{ell}"
+            )
+            for ell in colours.DEGREES
         ),
         Fact("Have jumped, %", _both(*jumped, 1), colours.JUMPED),
         Fact("Mean of log A₃₃", _both(*scale, 3)),

@@ -12,8 +12,10 @@ from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
 from spherelab.io import files, formats, provenance
 from spherelab.plotting.export import sheet_files, web_page
-from spherelab.plotting.export.field_sheets import contact_sheet, mollweide_sheet
+from spherelab.plotting.export.field_sheets import contact_sheet, map_sheet
 from spherelab.plotting.export.render_options import (
+    MAP_LAYOUTS,
+    PRODUCTS,
     as_size,
     product_of,
     require_applicable,
@@ -48,18 +50,36 @@ def render(
             _movie(staging, draft, formats.MOVIES[format], product, origin, options)
         else:
             finish = {key: options[key] for key in ("width", "transparent") if key in options}
-            sheet_files.write(sheet_of(staging, product, options), draft, format, origin, **finish)
+            sheet_files.write(sheet_of(staging, layout, options), draft, format, origin, **finish)
+
+
+def preview(
+    fields: Mapping[str, Frames], path: Path, product: str, layout: str, options: Mapping[str, Any]
+) -> None:
+    """A small PNG of a product. For a movie or a page, it is of one frame."""
+    require_applicable(product, options)
+    staging = stage_fields(fields, product, options)
+    if "width" in PRODUCTS[product]:
+        sheet_files.preview(sheet_of(staging, layout, options), path, options.get("width"))
+        return
+    width, height = _size(staging, _STILL_HEIGHT, options)
+    shrink = min(1, sheet_files.PREVIEW_PIXELS / max(width, height))
+    size = max(round(shrink * width), 16), max(round(shrink * height), 16)
+    stills.still(staging, size, legend=options.get("legend", True), clear=False).save(path, "PNG")
 
 
 def origin_of(staging: Staging, layout: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """How the last field was drawn, the models of any others, and the arguments of `render`."""
     origins = {title: _of_field(field, staging) for title, field in staging.fields.items()}
-    used = {
-        key: np.asarray(value).tolist() for key, value in sorted(options.items()) if key != "limit"
-    }
+    plain = sorted(options.keys() - {"limit", "clim", "cmap"})
+    used = {key: np.asarray(options[key]).tolist() for key in plain}
     origin = [*origins.values()][-1] | {"render": {"layout": layout, **used}}
     if not staging.tracks:
-        origin["render"]["limit"], origin["grid"] = staging.limit, list(staging.grid)
+        low, high, cmap = staging.scale.low, staging.scale.high, options.get("cmap")
+        origin["render"] |= {"limit": high} if low == -high else {"clim": [low, high]}
+        if cmap is not None:
+            origin["render"]["cmap"] = cmap if isinstance(cmap, str) else staging.scale.palette
+        origin["grid"] = list(staging.grid)
     return origin | {"fields": origins} if len(origins) > 1 else origin
 
 
@@ -72,15 +92,15 @@ def _of_field(field: Frames, staging: Staging) -> dict[str, Any]:
     return origin
 
 
-def sheet_of(staging: Staging, product: str, options: Mapping[str, Any]) -> Sheet:
-    if product == "map":
-        return mollweide_sheet(staging)
-    if product == "sheet of azimuths":
+def sheet_of(staging: Staging, layout: str, options: Mapping[str, Any]) -> Sheet:
+    if layout in MAP_LAYOUTS:
+        return map_sheet(staging, layout)
+    if layout == "azimuths":
         count = limits.as_integer(
             "count", options.get("count", _AZIMUTHS_ON_A_SHEET), 1, _MAX_ON_A_SHEET
         )
         return contact_sheet(staging.turned(count), by_azimuth=True)
-    if product == "sheet of times":
+    if layout == "times":
         usual = min(staging.count, _TIMES_ON_A_SHEET)
         count = limits.as_integer("count", options.get("count", usual), 1, _MAX_ON_A_SHEET)
         if count > staging.count:
@@ -91,7 +111,7 @@ def sheet_of(staging: Staging, product: str, options: Mapping[str, Any]) -> Shee
 
 
 def _size(staging: Staging, height: int, options: Mapping[str, Any]) -> stills.Size:
-    natural = stills.natural_size(len(staging.fields), height, options.get("legend", True))
+    natural = stills.natural_size(staging, height, options.get("legend", True))
     return as_size(options["size"]) if "size" in options else (min(natural[0], 4096), natural[1])
 
 

@@ -1,6 +1,7 @@
 """The options of `render`: which apply to which product, and their checks."""
 
-from collections.abc import Mapping
+import dataclasses
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,23 @@ from spherelab.core import limits, progress
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid
-from spherelab.io import files, formats
+from spherelab.io import draws, files, formats
 from spherelab.parsing import options
+from spherelab.plotting import colour_scales
+from spherelab.plotting.colour_scales import ColourScale
 from spherelab.plotting.globes import geometry
-from spherelab.plotting.globes.staging import Staging
+from spherelab.plotting.globes.staging import SitedField, Staging
 from spherelab.plotting.globes.tracks import Tracks
-from spherelab.plotting.scales import round_up
 
-LAYOUTS = ("globe", "times", "azimuths", "mollweide")
+MAP_LAYOUTS = ("mollweide", "plate-carree")
+LAYOUTS = ("globe", "times", "azimuths", *MAP_LAYOUTS)
 
 _MAX_FIELDS = 4
+_SWITCHES = tuple(each.name for each in dataclasses.fields(geometry.GlobeLook))
 _SMALLEST_PICTURE = 16
-_ANY = {"member", "limit", "lon", "coast"}
-_GLOBE = _ANY | {"lat", "zoom", "relief"}
+_COLOURS = {"limit", "clim", "cmap", "label"}
+_ANY = _COLOURS | {"member", "lon", "coast", "graticule", "title"}
+_GLOBE = _ANY | {"lat", "zoom", "relief", "lighting"}
 _PRINT = {"width", "transparent"}
 _PIXELS = {"size", "legend"}
 
@@ -49,7 +54,7 @@ def product_of(format: str, layout: str, frames: int) -> str:
     if format not in formats.FIGURES:
         endings = files.endings(dict.fromkeys([formats.STILL.ending, *formats.FIGURES]))
         raise SpherelabError(f"the layout {layout} needs a {endings} file")
-    return "map" if layout == "mollweide" else f"sheet of {layout}"
+    return "map" if layout in MAP_LAYOUTS else f"sheet of {layout}"
 
 
 def require_applicable(product: str, options: Mapping[str, Any]) -> None:
@@ -57,9 +62,14 @@ def require_applicable(product: str, options: Mapping[str, Any]) -> None:
         if key not in PRODUCTS[product]:
             takes = ", ".join(sorted(PRODUCTS[product]))
             raise SpherelabError(f"{key} does not apply to a {product}, which takes {takes}")
-        switch = key in ("coast", "relief", "legend", "transparent")
-        if switch and not isinstance(value, bool | np.bool_):
-            raise SpherelabError(f"{key} must be True or False, not {quoted(value)}")
+        if key in (*_SWITCHES, "legend", "transparent"):
+            as_switch(value, key)
+
+
+def as_switch(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise SpherelabError(f"{name} must be True or False, not {quoted(value)}")
+    return bool(value)
 
 
 def as_size(size: Any) -> tuple[int, int]:
@@ -80,7 +90,9 @@ def stage_fields(fields: Mapping[str, Frames], product: str, options: Mapping[st
     moving = [isinstance(field, Tracks) for field in fields.values()]
     if any(moving) and not all(moving):
         raise SpherelabError("a field and a process cannot stand side by side")
-    if any(moving) and (unfit := sorted(options.keys() & {"limit", "member", "relief"})):
+    if any(moving) and (
+        unfit := sorted(options.keys() & {*_COLOURS, "member", "relief", "graticule"})
+    ):
         raise SpherelabError(f"{unfit[0]} applies to a field, and not to a process")
     first, grid = _require_same_axes(fields)
     if isinstance(first, Tracks):
@@ -92,15 +104,48 @@ def stage_fields(fields: Mapping[str, Frames], product: str, options: Mapping[st
         limits.as_real_between("lat", options.get("lat", 20), -90, 90),
         limits.as_real_between("zoom", options.get("zoom", 1), *geometry.ZOOMS),
     )
+    switches = {key: bool(options[key]) for key in _SWITCHES if key in options}
+    look = geometry.GlobeLook(**{"graticule": product == "map", **switches})
+    title = colour_scales.as_caption(options.get("title", ""), "title")
+    scale = colour_scale_of(list(fields.values()), member, options)
+    still = (
+        first.times is not None
+        and not any(moving)
+        and all(map(draws.stands_still, fields.values()))
+    )
+    sites = first.sites if isinstance(first, SitedField) else None
+    return Staging(fields, grid, member, frame, scale, camera, look, title, still, sites)
+
+
+def colour_scale_of(
+    fields: Sequence[Frames], member: int, options: Mapping[str, Any]
+) -> ColourScale:
+    """One scale serves all fields and frames, so that a still matches its movie."""
+    low, high = colour_scales.as_ends(options.get("clim", (None, None)))
     if "limit" in options:
-        limit = limits.as_real_between("limit", options["limit"], 1e-300, limits.MAGNITUDE)
+        if "clim" in options:
+            raise SpherelabError("give limit or clim, not both; limit=x is clim=(-x, x)")
+        high = limits.as_real_between("limit", options["limit"], 1e-300, limits.MAGNITUDE)
+        low = -high
+    palette = colour_scales.palette_of(options["cmap"]) if "cmap" in options else None
+    if low is None or high is None:
+        frames = [(field, at) for field in fields for at in range(field.count)]
+        read = (
+            each.read(member, at)
+            for each, at in progress.track("Scaling the colours", frames, len(frames))
+        )
+        extremes = np.array([(values.min(), values.max()) for values in read])
+        least, most = float(extremes.min()), float(extremes.max())
+        is_anomaly = least < 0 < most or all(map(draws.is_unchanged_draw, fields))
+        usual = colour_scales.default_ends(least, most, is_anomaly)
+        low, high = usual[0] if low is None else low, usual[1] if high is None else high
+        colour_scales.require_increasing(low, high, "clim")
+    if "label" in options:
+        label = colour_scales.as_caption(options["label"], "label")
     else:
-        # One limit serves all frames, so that a still matches its movie.
-        frames = progress.track("Scaling the colours", range(first.count), first.count)
-        peaks = (abs(field.read(member, at)).max() for at in frames for field in fields.values())
-        limit = round_up(float(max(peaks)))
-    coast, relief = (bool(options.get(key)) for key in ("coast", "relief"))
-    return Staging(fields, grid, member, frame, limit, camera, coast, relief)
+        own = {colour_scales.label_of(field.name, field.attrs) for field in fields}
+        label = own.pop() if len(own) == 1 else ""
+    return ColourScale.over(low, high, palette, label)
 
 
 def _index(name: str, options: Mapping[str, Any], count: int) -> int:

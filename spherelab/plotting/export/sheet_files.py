@@ -9,10 +9,12 @@ from matplotlib.figure import Figure
 from spherelab.core import limits
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.io import csv_files, formats, provenance
-from spherelab.plotting.sheet import DPI, MILLIMETRE, STYLE, Sheet
+from spherelab.plotting.sheet import DPI, MILLIMETRE, STYLE_SHEET, Sheet
 
 WIDTHS = {"single": 85, "medium": 130, "double": 175}
 """Journals' column widths, in millimetres."""
+
+PREVIEW_PIXELS = 900
 
 _WIDTH_RANGE = (60, 300)
 # Matplotlib's settings are global.
@@ -47,8 +49,14 @@ def write(
         return
     inches = millimetres(sheet.width if width is None else width) * MILLIMETRE
     draw = sheet.plan(inches, dpi)
-    with _DRAWING, matplotlib.style.context(STYLE, after_reset=True):
+    with _DRAWING, matplotlib.style.context(STYLE_SHEET, after_reset=True):
         figure = Figure((inches, inches), dpi, layout="constrained")
         draw(figure)
         metadata = formats.FIGURES[format].metadata(provenance.as_json(origin))
-        figure.savefig(path, format=format, metadata=metadata, transparent=transparent)
+        figure.savefig(path, format=format, metadata=metadata, dpi=dpi, transparent=transparent)
+
+
+def preview(sheet: Sheet, path: Path, width: object = None) -> None:
+    """The figure as it would be printed, as a PNG that is quick to make."""
+    inches = millimetres(sheet.width if width is None else width) * MILLIMETRE
+    write(sheet, path, "png", {}, width=width, dpi=round(PREVIEW_PIXELS / inches))

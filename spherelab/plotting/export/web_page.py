@@ -13,7 +13,7 @@ from spherelab.core.errors import LimitError
 from spherelab.fields.grid import Grid
 from spherelab.io import provenance
 from spherelab.plotting.browser import script, static, styles
-from spherelab.plotting.globes import geometry, live
+from spherelab.plotting.globes import live
 from spherelab.plotting.globes.staging import Staging
 
 FINEST = 512
@@ -34,7 +34,11 @@ def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST)
         "constants": live.CONSTANTS,
         "titles": list(staging.fields),
         "pose": {**vars(staging.camera), "frame": staging.frame},
-        "settings": {"coast": staging.coast, "relief": staging.relief},
+        "settings": {
+            **vars(staging.look),
+            "heading": staging.title,
+            "scales": [live.describe_scale(staging.scale)],
+        },
         "styles": styles("globes.css"),
     }
     facts = (
@@ -45,13 +49,17 @@ def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST)
     model = str(origin.get("model", "A field on the sphere"))
     before, after = static("page.html").split("<!-- data -->")
     yield Template(before).substitute(
-        title=escape(model),
+        title=escape(staging.title or model),
+        model=escape(model),
         facts=escape(" · ".join([*facts, provenance.SOFTWARE])),
         origin=escape(provenance.as_json(origin)),
         setup=escape(json.dumps(setup)),
     )
     yield _data("mesh", live.mesh_message(Grid(*shape[1:])))
-    yield _data("coastlines", live.outlines_message(geometry.coastlines()))
+    yield _data("coastlines", live.coastlines_message())
+    yield _data("graticule", live.graticule_message())
+    if staging.sites is not None:
+        yield _data("sites", live.sites_message(staging.sites))
     for movie in _movies(staging, finest):
         yield _data("frame", movie.message())
     yield f'<script type="module">\n{script("page.js")}</script>{after}'
@@ -62,9 +70,10 @@ def _movies(staging: Staging, finest: int) -> Iterator[live.Movie]:
         yield live.Movie.of_tracks(staging.tracks)
         return
     times = np.zeros(1) if staging.times is None else staging.times
+    centres = [staging.scale.centre] * len(staging.fields)
     for frame in progress.track("Writing", range(staging.count), staging.count):
         values = staging.at(frame).values(finest)[None]
-        yield live.Movie.of(values, times[frame, None], staging.limit)
+        yield live.Movie.of(values, times[frame, None], 1, centres=centres)
 
 
 def _data(kind: str, message: bytes) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,8 @@ from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import Grid
 from spherelab.plotting import colours
 from spherelab.plotting.browser import pack, static
-from spherelab.plotting.globes import geometry
+from spherelab.plotting.colour_scales import ColourScale
+from spherelab.plotting.globes import geometry, outlines
 from spherelab.plotting.globes.tracks import GRID, Layer, Tracks
 
 CONSTANTS = {
@@ -21,9 +23,10 @@ CONSTANTS = {
     "relief": geometry.RELIEF,
     "margin": geometry.MARGIN,
     "light": list(geometry.LIGHT),
-    "ambient": geometry.AMBIENT,
-    "diffuse": geometry.DIFFUSE,
-    "bare": {"palette": [colours.BARE_GLOBE], "shading": list(geometry.BARE_SHADING)},
+    "shadings": {name: list(shares) for name, shares in geometry.SHADINGS.items()},
+    "barePalette": [colours.BARE_GLOBE],
+    "strokes": {name: [*map(list, pen.strokes)] for name, pen in outlines.PENS.items()},
+    "fineZoom": outlines.FINE_ZOOM,
     "penSide": geometry.PEN_SIDE,
     "farSide": geometry.FAR_SIDE,
 }
@@ -45,17 +48,27 @@ class Movie:
     limit: float
     layers: Sequence[Sequence[Layer]] = ()
     """What is drawn on each globe, if the globes are bare and so have no levels."""
+    centres: Sequence[float] = ()
+    """What each globe's levels are measured from, if not from 0."""
 
     @classmethod
     def of(
-        cls, values: NDArray[np.floating], times: FloatArray, limit: float, first: int = 0
+        cls,
+        values: NDArray[np.floating],
+        times: FloatArray,
+        limit: float,
+        first: int = 0,
+        centres: Sequence[float] = (),
     ) -> "Movie":
+        """`limit` is the end of the colour bar of a globe that is given no scale."""
+        if any(centres):
+            values = values - np.reshape(centres, (-1, 1, 1))
         peaks = np.maximum(values.max(axis=(2, 3)), -values.min(axis=(2, 3)))
         scales = np.where(peaks > 0, peaks, 1) / _LEVELS
         levels = np.empty(values.shape, np.int16)
         for frame, scale in enumerate(scales):
             levels[frame] = np.rint(values[frame] / scale[:, None, None])
-        return cls(levels, scales, times, first, limit)
+        return cls(levels, scales, times, first, limit, centres=centres)
 
     @classmethod
     def of_tracks(cls, globes: Sequence[Tracks], frame: int | None = None) -> "Movie":
@@ -71,7 +84,8 @@ class Movie:
     def frame(self, index: int) -> FloatArray:
         """The values of the held frame that is nearest to `index`."""
         held = min(max(index - self.first, 0), len(self.levels) - 1)
-        return np.asarray(self.levels[held] * self.scales[held, :, None, None])
+        centres = np.reshape(self.centres or 0, (-1, 1, 1))
+        return np.asarray(centres + self.levels[held] * self.scales[held, :, None, None])
 
     @property
     def grid(self) -> Grid:
@@ -84,6 +98,7 @@ class Movie:
             "scales": self.scales.tolist(),
             "first": self.first,
             "limit": self.limit,
+            "centres": list(self.centres),
         }
         if not self.layers:
             return pack(header, levels=self.levels)
@@ -106,12 +121,32 @@ def mesh_message(grid: Grid) -> bytes:
     )
 
 
-def sites_message(points: FloatArray, levels: FloatArray) -> bytes:
-    """Unit vectors, and their values in units of the first globe's colour bar."""
-    return pack({}, points=points.astype(np.float32), levels=levels.astype(np.float32))
+def describe_scale(scale: ColourScale) -> dict[str, object]:
+    return vars(scale) | {"palette": list(scale.palette), "ticks": [*map(list, scale.ticks())]}
 
 
-def outlines_message(outlines: Sequence[FloatArray]) -> bytes:
-    """Lines of unit vectors, such as the coastlines or the graticule."""
-    points = np.concatenate(outlines).astype(np.float32)
-    return pack({"lengths": [len(outline) for outline in outlines]}, points=points)
+def sites_message(points: FloatArray, values: FloatArray | None = None) -> bytes:
+    """Unit vectors. With `values`, those on the first globe take their colours."""
+    return pack(
+        {}, points=points.astype(np.float32), values=np.zeros(0) if values is None else values
+    )
+
+
+@cache
+def coastlines_message() -> bytes:
+    return _outlines_message(coarse=outlines.coastlines(), fine=outlines.coastlines(fine=True))
+
+
+@cache
+def graticule_message() -> bytes:
+    return _outlines_message(lines=outlines.graticule_outlines(2))
+
+
+def _outlines_message(**kinds: Sequence[FloatArray]) -> bytes:
+    """Each kind's lines of unit vectors in 16 bits, and their lengths."""
+    lengths = {name: [len(line) for line in lines] for name, lines in kinds.items()}
+    points = {
+        name: np.rint(_LEVELS * np.concatenate(lines)).astype(np.int16)
+        for name, lines in kinds.items()
+    }
+    return pack({"lengths": lengths}, **points)

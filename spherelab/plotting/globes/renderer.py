@@ -16,10 +16,11 @@ import numpy as np
 from PIL import Image
 
 from spherelab.core.errors import RenderError
+from spherelab.plotting.colour_scales import ColourScale
 from spherelab.plotting.globes.geometry import Camera, Shot
 
 _TIMEOUT = 60  # seconds
-_PROBE = Shot(np.ones((1, 9, 16)), 1.0, Camera(0, 0, 1), (32, 32))
+_PROBE = Shot(np.ones((1, 9, 16)), ColourScale.over(-1, 1), Camera(0, 0, 1), (32, 32))
 
 
 def opengl_remedy() -> str:
@@ -47,6 +48,13 @@ class Renderer:
 
     def picture(self, shot: Shot) -> Image.Image:
         """The globes, on a clear background."""
+        from spherelab.plotting.globes.overlay import draw_overlay  # Slow to import.
+
+        picture = self._surfaces(shot).copy()
+        draw_overlay(picture, shot)
+        return picture
+
+    def _surfaces(self, shot: Shot) -> Image.Image:
         with self._lock:
             if self._worker is not None and (picture := self._ask(shot)):
                 return picture

@@ -6,7 +6,6 @@ from typing import Any, cast
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
-from vtkmodules.vtkCommonDataModel import vtkPlane
 
 from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import Grid
@@ -25,12 +24,7 @@ class Scene:
         self._points, triangles = grid.mesh()
         self._plotter = pv.Plotter(off_screen=True, shape=(1, count), border=False, lighting="none")
         self._plotter.enable_anti_aliasing("msaa", multi_samples=4)
-        outlines = geometry.coastlines()
-        self._shore = np.concatenate(outlines)
-        indices = np.split(np.arange(len(self._shore)), np.cumsum([len(o) for o in outlines])[:-1])
-        lines = np.concatenate([[len(index), *index] for index in indices])
-        # The coasts hover, and those of the far side would show beyond the rim.
-        self._horizon = vtkPlane()
+        self._palette: tuple[str, ...] = ()
         self._globes = []
         self._marks: list[tuple[Any, pv.Actor]] = []
         for column in range(count):
@@ -38,21 +32,10 @@ class Scene:
             self._plotter.renderer.set_background("black")
             surface = pv.PolyData.from_regular_faces(self._points.copy(), cast(Any, triangles))
             surface["field"] = np.zeros(grid.points)
-            actor = self._plotter.add_mesh(
-                surface,
-                cmap=colours.FIELD_MAP,
-                show_scalar_bar=False,
-                specular=0,
-            )
+            actor = self._plotter.add_mesh(surface, show_scalar_bar=False, specular=0)
             actor.prop.interpolation, actor.prop.color = "phong", colours.BARE_GLOBE
-            # A dot at each corner rounds the joins of a wide line.
-            coast = pv.PolyData(self._shore.copy(), lines=lines, verts=lines)
-            pen = self._plotter.add_mesh(
-                coast, color=colours.INK, lighting=False, render_points_as_spheres=True
-            )
-            pen.mapper.AddClippingPlane(self._horizon)
             self._plotter.renderer.add_light(pv.Light(geometry.LIGHT, light_type="camera light"))
-            self._globes.append((surface, actor, coast, pen))
+            self._globes.append((surface, actor))
 
     def draw(self, shot: Shot) -> NDArray[np.uint8]:
         """The picture, as rows of RGBA pixels from the top, on a clear background."""
@@ -60,22 +43,20 @@ class Scene:
         width, height = shot.size
         self._plotter.window_size = [width, height]
         _, up, towards = shot.camera.axes()
-        self._horizon.SetNormal(*towards)
-        self._horizon.SetOrigin(*(0.1 * towards))
-        for renderer, (surface, actor, coast, pen), values in zip(
+        relief, palette = shot.look.relief, shot.scale.palette
+        for renderer, (surface, actor), values in zip(
             self._plotter.renderers, self._globes, shot.values, strict=True
         ):
-            radii = geometry.relief_radii(values, shot.limit) if shot.relief else np.ones(grid)
+            levels = shot.scale.levels(values)
+            radii = geometry.relief_radii(levels) if relief else np.ones(grid)
             surface.points = self._points * radii.reshape(-1, 1)
-            normals = _normals(surface.points.reshape(*grid, 3)) if shot.relief else self._points
+            normals = _normals(surface.points.reshape(*grid, 3)) if relief else self._points
             surface.point_data.active_normals = normals
-            surface["field"] = values.ravel() / shot.limit
+            surface["field"] = levels.ravel()
+            if palette != self._palette:
+                actor.mapper.lookup_table = pv.LookupTable(list(palette), len(palette))
             actor.mapper.scalar_range, actor.mapper.scalar_visibility = (-1, 1), not shot.marks
-            shading = geometry.BARE_SHADING if shot.marks else (geometry.AMBIENT, geometry.DIFFUSE)
-            actor.prop.ambient, actor.prop.diffuse = shading
-            coast.points = self._shore * (1.003 * _nearest(radii, self._shore))[:, None]
-            pen.visibility = shot.coast
-            pen.prop.line_width = pen.prop.point_size = shot.pen
+            actor.prop.ambient, actor.prop.diffuse = shot.look.shading
             camera = renderer.camera
             camera.enable_parallel_projection()
             camera.position, camera.focal_point, camera.up = 4 * towards, (0, 0, 0), up
@@ -84,6 +65,7 @@ class Scene:
             )
             camera.clipping_range = (2, 6)
             camera.is_set = True
+        self._palette = palette
         self._mark(shot)
         # Without this, every screenshot after the first is stale.
         self._plotter.render()
@@ -128,11 +110,3 @@ def _normals(points: FloatArray) -> FloatArray:
     normals = points.copy()
     normals[1:-1] = np.cross(east[1:-1], points[2:] - points[:-2])
     return np.asarray(normals / np.linalg.norm(normals, axis=-1, keepdims=True)).reshape(-1, 3)
-
-
-def _nearest(values: FloatArray, points: FloatArray) -> FloatArray:
-    """Grid values at the nodes nearest to some unit vectors."""
-    nlat, nlon = values.shape
-    row = np.rint((np.arcsin(points[:, 2]) / np.pi + 0.5) * (nlat - 1)).astype(int)
-    column = np.rint((np.arctan2(points[:, 1], points[:, 0]) / np.pi + 1) / 2 * nlon).astype(int)
-    return np.asarray(values[row, column % nlon])

@@ -10,12 +10,20 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.formatting import number
 from spherelab.fields.frames import Frames
 from spherelab.fields.grid import Grid, interpolate
-from spherelab.plotting.globes.geometry import PEN_SIDE, Camera, Marks, Shot
+from spherelab.plotting.colour_scales import ColourScale
+from spherelab.plotting.globes.geometry import PEN_SIDE, Camera, GlobeLook, Marks, Shot
 from spherelab.plotting.globes.tracks import Tracks
 
 _SMOOTH = 80
 """The fewest steps from pole to pole that give a round outline."""
 _FINEST = 2048
+
+
+@dataclass(frozen=True, kw_only=True)
+class SitedField(Frames):
+    """A field that is pictured with the sites of its observations, which are unit vectors."""
+
+    sites: FloatArray | None
 
 
 @dataclass(frozen=True)
@@ -26,10 +34,14 @@ class Staging:
     grid: Grid
     member: int
     frame: int
-    limit: float
+    scale: ColourScale
     camera: Camera
-    coast: bool
-    relief: bool
+    look: GlobeLook = GlobeLook()
+    title: str = ""
+    stands_still: bool = False
+    """Then no time is printed."""
+    sites: FloatArray | None = None
+    """Unit vectors, to be drawn as dots."""
 
     @property
     def times(self) -> FloatArray | None:
@@ -62,7 +74,7 @@ class Staging:
 
     def time_text(self, fixed: bool = False) -> str:
         """This frame's time, in digits that tell it from the others. `fixed` keeps their count."""
-        if self.times is None:
+        if self.times is None or self.stands_still:
             return ""
         now, largest = float(self.times[self.frame]), abs(self.times).max()
         gap = np.diff(np.unique(self.times)).min(initial=math.inf)
@@ -94,10 +106,10 @@ class Staging:
         grid = Grid(rows + 1, columns)
         return np.stack([interpolate(v, grid.lon, grid.lat[:, None]) for v in self.own_values()])
 
-    def shot(self, size: tuple[int, int]) -> Shot:
+    def shot(self, size: tuple[int, int], least_pen: float = 1) -> Shot:
         side = min(size[0] // len(self.fields), size[1])
         # One step of the mesh for each pixel at the globe's centre.
         steps = min(max(math.ceil(1.5 * side * self.camera.zoom), _SMOOTH), _FINEST)
-        pen = max(1.0, side / PEN_SIDE)
+        pen = max(least_pen, side / PEN_SIDE)
         values = self.values(steps)
-        return Shot(values, self.limit, self.camera, size, self.coast, self.relief, pen, self.marks)
+        return Shot(values, self.scale, self.camera, size, self.look, pen, self.marks, self.sites)

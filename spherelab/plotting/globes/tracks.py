@@ -18,7 +18,8 @@ from spherelab.io import trajectories
 from spherelab.motion.iwasawa import iwasawa
 from spherelab.motion.levy import LevyProcess
 from spherelab.plotting import colours
-from spherelab.plotting.globes.geometry import Marks, graticule_outlines
+from spherelab.plotting.globes.geometry import Marks
+from spherelab.plotting.globes.outlines import graticule_outlines
 
 GRID = Grid(81, 160)
 TRAILS, MAX_TRAILS = 4, 100
@@ -166,4 +167,4 @@ def _whole(points: int, frames: int) -> NDArray[np.intp]:
 @cache
 def _graticule() -> FloatArray:
     """The two ends of each of its pieces."""
-    return np.concatenate([np.repeat(line, 2, axis=0)[1:-1] for line in graticule_outlines()])
+    return np.concatenate([np.repeat(line, 2, axis=0)[1:-1] for line in graticule_outlines(5)])

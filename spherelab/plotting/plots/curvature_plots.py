@@ -1,6 +1,8 @@
 """The bounds on the least curvature, against the support."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +12,10 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import memoize
 from spherelab.io import shipped_certificates
 from spherelab.kernels import GaspariCohn, WendlandC2
-from spherelab.plotting.plot import Axes, Limits, Plot, PlotLayer, band, curve, dots
-from spherelab.plotting.plots.kernel_plots import ANGLE_TICKS
+from spherelab.plotting import labels
+from spherelab.plotting.distance_units import ANGLE_TICKS
+from spherelab.plotting.legends import angle_text
+from spherelab.plotting.plot import Axes, Limits, Plot, PlotLayer, band, curve, dots, key
 from spherelab.plotting.scales import round_up
 
 _SUPPORTS = np.linspace(0.02, math.pi, 240)
@@ -28,7 +32,6 @@ NAMES = {
     "Flat": "flat taper",
     "Certified": "lower bound, certified",
     "Lower": "lower bound, one zero",
-    "Readings": "at the chosen $c$",
 }
 
 
@@ -51,8 +54,8 @@ def _backdrop(d: int, power: int, short: bool) -> tuple[tuple[PlotLayer, ...], L
     layers = (
         band(c, lower, bessel, "Band", "published band"),
         band(at, certified * at**power, flat * at**power, "Narrow", "narrow band"),
-        curve(c, wendland, "Wendland"),
-        curve(c, gaspari, "Gaspari"),
+        # Beyond S³ they are not proved valid, and so bound nothing.
+        *((curve(c, wendland, "Wendland"), curve(c, gaspari, "Gaspari")) if d <= 3 else ()),
         curve(c, bessel, "Bessel"),
         curve(c, cap, "Cap"),
         curve(c, lower, "Lower"),
@@ -65,21 +68,33 @@ def _backdrop(d: int, power: int, short: bool) -> tuple[tuple[PlotLayer, ...], L
     return layers, ylim, {"c": c} | {"c2_" * bool(power) + name: each for name, each in columns}
 
 
-def bounds_plot(bracket: Bracket, times_c_squared: bool = False) -> Plot:
-    """All bounds on one sphere, read off at one support. Two common tapers give the scale."""
-    bounds = bracket.bounds
-    at, power = bounds.c, 2 if times_c_squared else 0
-    backdrop, ylim, table = _backdrop(bounds.d, power, short=at < 0.1)
-    values = [bounds.lower_one_zero, bracket.lower, bracket.upper, bounds.upper_bessel]
-    readings = np.array(values) * at**power
-    if not power:
-        ylim = (ylim[0], max(ylim[1], 3 * 10.0 ** math.ceil(math.log10(readings.max()))))
-    layers = (
-        *backdrop,
-        # It stops at the top reading, short of the legend.
-        curve([at, at], [ylim[0] / 1e3, readings.max()], "Cursor"),
-        dots([at] * 4, readings, "Readings"),
-    )
+@memoize(64, mib=16)
+def _comparison(
+    spheres: tuple[int, ...], power: int, short: bool
+) -> tuple[tuple[PlotLayer, ...], Limits, _Table]:
+    """As `_backdrop`, with a series for each sphere. It has the bounds that every sphere has."""
+    c = _SHORT_SUPPORTS if short else _SUPPORTS
+    layers, table, top = list[PlotLayer](), {"c": c}, 0.0
+    for series, d in enumerate(spheres):
+        lower, cap, _ = (bound * c**power for bound in bound_curves(c, d))
+        at, certified, _ = _narrow(d)
+        above = bound_curves(at, d)[1] if at.size else at
+        layers += [
+            curve(c, cap, "Thick", series=series),
+            curve(c, lower, "Thin", series=series),
+            replace(band(at, certified * at**power, above * at**power, "Band"), series=series),
+        ]
+        prefix, top = "c2_" * bool(power), max(top, cap.max())
+        table |= {f"{prefix}lower_one_zero_d{d}": lower, f"{prefix}upper_cap_d{d}": cap}
+    layers += [key("Thick", "upper, cap taper"), key("Thin", "lower, one zero")]
+    if any(_narrow(d)[0].size for d in spheres):
+        layers.append(key("Thick", "certified range", line_width=9, alpha=0.22))
+    return tuple(layers), (0, round_up(1.45 * top)) if power else (0.3, 10_000), table
+
+
+def bounds_plot(spheres: Sequence[int], times_c_squared: bool = False, short: bool = False) -> Plot:
+    """All bounds on one sphere, or the main ones on several. `short` adds supports below 0.02."""
+    power = 2 if times_c_squared else 0
     axes = Axes(
         _XLABEL,
         "$c^2$ × curvature" if power else "curvature (per radian$^2$)",
@@ -87,7 +102,38 @@ def bounds_plot(bracket: Bracket, times_c_squared: bool = False) -> Plot:
         xticks=ANGLE_TICKS,
         legend="top_right",
     )
-    return Plot(layers, axes, _XLIM, ylim, names=NAMES, table=table)
+    names = [labels.sphere(d) for d in spheres]
+    title = "Least curvature on " + " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    if len(spheres) == 1:
+        layers, ylim, table = _backdrop(spheres[0], power, short)
+        return Plot(layers, axes, _XLIM, ylim, title=title, names=NAMES, table=table)
+    layers, ylim, table = _comparison(tuple(spheres), power, short)
+    plot = Plot(layers, replace(axes, legend_columns=2), _XLIM, ylim, title=title, table=table)
+    return plot.named("", [f"$d$ = {d}" for d in spheres], on_screen=True)
+
+
+def marked_bounds_plot(bracket: Bracket, others: Sequence[int], times_c_squared: bool) -> Plot:
+    """`bounds_plot`, read off at the bracket's support and on its sphere."""
+    bounds, at = bracket.bounds, bracket.bounds.c
+    plot = bounds_plot([bounds.d, *others], times_c_squared, short=at < 0.1)
+    highest = bounds.upper_cap if others else bounds.upper_bessel
+    values = np.array([bounds.lower_one_zero, bracket.lower, bracket.upper, highest])
+    readings, (bottom, top) = values * at ** (2 * times_c_squared), plot.ylim
+    if not times_c_squared:
+        top = max(top, 3 * 10.0 ** math.ceil(math.log10(readings.max())))
+    layers = (
+        *plot.layers,
+        # It stops at the top reading, short of the legend.
+        curve([at, at], [bottom / 1e3, readings.max()], "Cursor"),
+        dots([at] * 4, readings, "Marker"),
+    )
+    return replace(
+        plot, layers=layers, ylim=(bottom, top), names={**plot.names, **_marker_name(at)}
+    )
+
+
+def _marker_name(c: float) -> dict[str, str]:
+    return dict.fromkeys(["Marker", "Readings"], f"bounds at $c$ = {angle_text(c)}")
 
 
 @memoize(200, mib=8)
@@ -111,7 +157,9 @@ def narrow_plot(bracket: Bracket) -> Plot:
     at, cap = bracket.bounds.c, bracket.bounds.upper_cap
     backdrop, table = _shares(bracket.bounds.d)
     readings = 100 * np.array([bracket.lower, bracket.upper]) / cap
-    layers = (*backdrop, curve([at, at], [0, 110], "Cursor"), dots([at] * 2, readings, "Readings"))
+    # Where no curves ship, the two readings are all that the plot has.
+    marks = dots([at] * 2, readings, "Marker" if table else "Readings")
+    layers = (*backdrop, curve([at, at], [0, 110], "Cursor"), marks)
     bottom = next((each for each in (80, 40) if readings[0] > each), 0)
     axes = Axes(_XLABEL, "share of the cap bound (%)", xticks=ANGLE_TICKS)
     lower = math.nan if bracket.certificate is None else bracket.certificate.lower
@@ -123,6 +171,6 @@ def narrow_plot(bracket: Bracket) -> Plot:
         _XLIM,
         (bottom, 100 + (100 - bottom) / 16),
         note="small dots are certified" if table else "its curves ship for d = 2, 3",
-        names=NAMES,
+        names=NAMES | _marker_name(at),
         table=table or {name: np.array([value]) for name, value in row.items()},
     )

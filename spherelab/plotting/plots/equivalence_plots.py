@@ -16,7 +16,7 @@ _DEGREE = "degree $n$"
 
 
 def covariances_plot(first: Kernel, second: Kernel) -> Plot:
-    plot = kernel_plot(first, second)
+    plot = kernel_plot([first, second])
     theta, one, two = plot.table.values()
     layers = (curve(theta, one, "Kernel", "first"), curve(theta, two, "Other", "second"))
     axes = replace(plot.axes, ylabel="covariance", legend="top_right")

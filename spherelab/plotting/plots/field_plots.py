@@ -1,9 +1,12 @@
 """The exact moments that go beside a field's globes."""
 
+from collections import deque
+
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import Grid
+from spherelab.fields.models.base import Isotropic
 from spherelab.plotting.plot import Axes, Limits, Plot, PlotLayer, curve, dots, image
 from spherelab.plotting.scales import round_up
 
@@ -16,14 +19,16 @@ def cell_centres(span: Limits, cells: int) -> FloatArray:
     return (edges[:-1] + edges[1:]) / 2
 
 
-def schoenberg_plot(span: Limits, alpha: FloatArray) -> Plot:
-    """α_ℓ(t₁, t₂), given at the centres of equal cells over `span` in both times."""
+def schoenberg_plot(model: Isotropic, ell: int, span: Limits, cells: int) -> Plot:
+    """α_ℓ(t₁, t₂), at the centres of equal cells over `span` in both times."""
+    t = cell_centres(span, cells)
+    alpha = deque(model.schoenberg_functions(t[:, None], t, ell), maxlen=1)[0]
     top, signed = round_up(abs(alpha).max()), bool(alpha.min() < -1e-6 * alpha.max())
-    cells = image(alpha, span, span, "Correlation" if signed else "Schoenberg")
-    t = cell_centres(span, len(alpha))
+    heat = image(alpha, span, span, "Correlation" if signed else "Schoenberg")
     axes = Axes("time $t_1$", "time $t_2$", clabel="Schoenberg function")
     table = {"t1": t, "t2": t[:, None], "alpha": alpha}
-    return Plot((cells,), axes, span, span, (-top if signed else 0, top), table=table)
+    clim = -top if signed else 0, top
+    return Plot((heat,), axes, span, span, clim, f"$α_{{{ell}}}(t_1, t_2)$", table=table)
 
 
 def variance_plot(

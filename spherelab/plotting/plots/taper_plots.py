@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from spherelab.bounds.curvature import CurvatureBounds, one_zero_kernel
+from spherelab.bounds.curvature import CurvatureBounds, flattest_known, one_zero_kernel
 from spherelab.core.array_types import FloatArray
-from spherelab.kernels import Kernel
+from spherelab.core.cache import cached_property
+from spherelab.kernels import CapTaper, GaspariCohn, Kernel, WendlandC2
+from spherelab.kernels.spectral.coefficients import expand
 from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.kernels.tapers_convolved import ConvolvedTaper
+from spherelab.plotting import labels
+from spherelab.plotting.distance_units import ANGLE_TICKS, in_unit
+from spherelab.plotting.legends import angle_text
 from spherelab.plotting.plot import Axes, Plot, curve, dots
 from spherelab.plotting.plots.curvature_plots import NAMES
-from spherelab.plotting.plots.kernel_plots import ANGLE_TICKS
-
-Tapers = Mapping[str, Kernel]
-"""By role."""
 
 _COLUMNS = {
     "Wendland": "wendland_c2",
@@ -27,13 +29,51 @@ _SHARES = np.linspace(0, 1, 101)
 _MAX_DEGREE, _FLOOR = 400, 1e-6
 
 
-def tapers_plot(tapers: Tapers, c: float, is_draft: bool = False) -> Plot:
-    """ψ against θ/c, in which the curves hold still. A draft is quicker, and equal to 1e-11."""
-    values = {role: _profile(taper, c, is_draft) for role, taper in tapers.items()}
-    layers = tuple(curve(_SHARES, psi, role) for role, psi in values.items())
-    axes = Axes("distance over support, $θ/c$", "$ψ(θ)$")
-    table = {"theta": c * _SHARES} | {_COLUMNS[role]: psi for role, psi in values.items()}
-    return Plot(layers, axes, (0, 1), (-0.04, 1.04), names=_names(c), table=table)
+@dataclass(frozen=True)
+class Tapers:
+    """Two common tapers and our two flat ones, with one support and on one sphere, by role."""
+
+    c: float
+    d: int
+
+    @cached_property
+    def kernels(self) -> Mapping[str, Kernel]:
+        c, d = self.c, self.d
+        common = {"Wendland": WendlandC2(c), "Gaspari": GaspariCohn(c)}
+        return {**common, "Cap": CapTaper(c, d), "Flat": flattest_known(c, d)}
+
+    @cached_property
+    def spectra(self) -> Mapping[str, Expansion]:
+        degree = spectra_degree(self.c, self.d)
+        return {role: expand(taper, self.d, degree) for role, taper in self.kernels.items()}
+
+    def doubt(self, role: str) -> str:
+        """What follows the name of one that is not proved valid on this sphere."""
+        if self.d <= 3 or role in ("Cap", "Flat"):
+            return ""
+        return " (invalid)" if self.spectra[role].negative.any() else " (unproved)"
+
+
+def tapers_plot(tapers: Tapers, is_draft: bool = False, unit: str | None = None) -> Plot:
+    """ψ against θ in `unit`, or else against θ/c, in which the curves hold still.
+
+    A draft is quicker, and equal to 1e-11.
+    """
+    c = tapers.c
+    values = {role: _profile(taper, c, is_draft) for role, taper in tapers.kernels.items()}
+    end = c if unit else 1
+    # The cap taper is drawn last, since for a short support the flat one would hide it.
+    on_top = sorted(values, key=lambda role: role == "Cap")
+    plot = Plot(
+        tuple(curve(end * _SHARES, values[role], role) for role in on_top),
+        Axes("distance $θ$ (radians)" if unit else "distance over support, $θ/c$", "$ψ(θ)$"),
+        (0, end),
+        (-0.04, 1.04),
+        title=f"Tapers on {labels.sphere(tapers.d)} with $c$ = {angle_text(c, unit or 'rad')}",
+        names=_names(tapers),
+        table={"theta": c * _SHARES} | {_COLUMNS[role]: psi for role, psi in values.items()},
+    )
+    return in_unit(plot, unit or "rad")
 
 
 def _profile(taper: Kernel, c: float, is_draft: bool) -> FloatArray:
@@ -42,8 +82,9 @@ def _profile(taper: Kernel, c: float, is_draft: bool) -> FloatArray:
     return np.asarray(taper(c * _SHARES))
 
 
-def _names(c: float) -> dict[str, str]:
-    return NAMES | ({"Flat": "(1 + cos $θ$)/2"} if c == math.pi else {})
+def _names(tapers: Tapers) -> dict[str, str]:
+    names = {role: NAMES[role] + tapers.doubt(role) for role in _COLUMNS}
+    return names | ({"Flat": "(1 + cos $θ$)/2"} if tapers.c == math.pi else {})
 
 
 def spectra_degree(c: float, d: int) -> int:
@@ -51,8 +92,9 @@ def spectra_degree(c: float, d: int) -> int:
     return min(max(10 * math.ceil((25 + d / 2) / c / 10), 20), _MAX_DEGREE)
 
 
-def spectra_plot(spectra: Mapping[str, Expansion], c: float) -> Plot:
+def spectra_plot(tapers: Tapers) -> Plot:
     """|b_n| against n. A coefficient that is zero takes its curve off the plot."""
+    spectra = tapers.spectra
     n = np.arange(spectra["Cap"].b.size)
     layers = [
         curve(n, np.where(each.positive | each.negative, abs(each.b), _FLOOR**2), role)
@@ -73,7 +115,7 @@ def spectra_plot(spectra: Mapping[str, Expansion], c: float) -> Plot:
         (_FLOOR, 2),
         note="dots are exact zeros" if zeros.size else "",
         warning=f"they lie above degree {n[-1]}" if spectra["Cap"].b.max() < _FLOOR else "",
-        names=_names(c) | {"Zeros": "$b_n = 0$"},
+        names=_names(tapers) | {"Zeros": "$b_n = 0$"},
         table={"n": n, **table},
     )
 

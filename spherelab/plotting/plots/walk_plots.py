@@ -8,15 +8,17 @@ from typing import Literal
 import numpy as np
 
 from spherelab.kernels.spectral.expansion import Expansion
+from spherelab.plotting.distance_units import ANGLE_TICKS
 from spherelab.plotting.plot import Axes, Plot, curve, dots, image
 from spherelab.plotting.plots.field_plots import cell_centres
-from spherelab.plotting.plots.kernel_plots import ANGLE_TICKS, Scale, coefficient_plot
+from spherelab.plotting.plots.kernel_plots import Scale, coefficient_plot
 from spherelab.plotting.scales import round_up
 from spherelab.walks.steps import Step, multipliers
 from spherelab.walks.walk import Walk
 
 ANGLES = math.pi * np.linspace(0, 1, 201) ** 2
 _CELLS = 96, 64
+_SERIES = {"Kernel": 0, "Compared": 1}
 
 
 def unit(rung: Walk) -> float:
@@ -27,14 +29,17 @@ def unit(rung: Walk) -> float:
 def _labelled(rungs: Sequence[Walk]) -> dict[str, tuple[str, Walk]]:
     """By role, in the order of drawing."""
     roles = {"Start": ("start", rungs[0])} if len(rungs) > 2 else {}
-    roles |= {"Pinned": ("before", rungs[-2])} if len(rungs) > 1 else {}
+    roles |= {"Compared": ("before", rungs[-2])} if len(rungs) > 1 else {}
     return roles | {"Kernel": ("after" if len(rungs) > 1 else "start", rungs[-1])}
 
 
 def function_plot(rungs: Sequence[Walk]) -> Plot:
     roles = _labelled(rungs)
     values = {word: rung.kernel(ANGLES) / unit(rung) for word, rung in roles.values()}
-    layers = tuple(curve(ANGLES, values[word], role, word) for role, (word, _) in roles.items())
+    layers = tuple(
+        curve(ANGLES, values[word], role, word, _SERIES.get(role))
+        for role, (word, _) in roles.items()
+    )
     top = round_up(max(1, *(float(each.max()) for each in values.values())) * (1 - 1e-6))
     lowest = min(float(each.min()) for each in values.values())
     bottom = 0 if lowest > -0.03 else -round_up(max(-lowest * (1 - 1e-6), 0.5))
@@ -47,9 +52,10 @@ def function_plot(rungs: Sequence[Walk]) -> Plot:
 
 def coefficients_plot(shown: Sequence[tuple[Walk, Expansion]], scale: Scale) -> Plot:
     """Of the last rung or two, each on its own sphere."""
-    (first, before), (last, after) = shown[0], shown[-1]
-    behind, name = (before, "after") if len(shown) > 1 else (None, "")
-    plot = coefficient_plot(after, 1, scale, pinned=behind, names=(name, "before"))
+    (first, _), (last, after) = shown[0], shown[-1]
+    plot = coefficient_plot([expansion for _, expansion in shown[::-1]], [1] * len(shown), scale)
+    if len(shown) > 1:
+        plot = plot.named("", ["after", "before"], on_screen=True)
     table = {key.replace("pinned_", "before_"): column for key, column in plot.table.items()}
     spaces = " → ".join(dict.fromkeys([first.target, last.target]))
     unknown = not np.isfinite(after.error).any()

@@ -2,6 +2,9 @@
 
 const DEGREE = Math.PI / 180;
 
+/** The length of a unit vector that is sent in 16 bits. */
+export const LEVELS = 2 ** 15 - 1;
+
 export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 export function unitVector(lon, lat) {
@@ -38,7 +41,7 @@ export function interpolate(values, { nlat, nlon }, lon, lat) {
   return (row + 1 - y) * along(row) + (y - row) * along(row + 1);
 }
 
-/** The radius for a value given in units of the colour bar's limit. */
+/** The radius for a value, where the colour bar runs from −1 to 1. */
 export const reliefRadius = (value, height) => 1 + (height * Math.tanh(value)) / Math.tanh(1);
 
 /** The mesh raised by `values`, with normals by central differences. */

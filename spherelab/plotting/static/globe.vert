@@ -2,7 +2,7 @@
 
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec3 normal;
-layout(location = 2) in float value; // In units of the colour bar's limit.
+layout(location = 2) in float value; // With the ends of the colour bar at -1 and 1.
 
 uniform mat3 axes; // Columns: right, up, towards the viewer.
 uniform vec2 scale;

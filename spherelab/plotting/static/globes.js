@@ -92,6 +92,7 @@ export class Globes {
     );
     const titles = element("div", "titles", ...this.titles);
     titles.hidden = !this.model.titles[0];
+    this.heading = element("div", "main-title");
     this.bar = new ColourBar("bar");
     this.firstBar = new ColourBar("bar first");
     this.notice = element("div", "notice");
@@ -101,7 +102,8 @@ export class Globes {
     this.progress = element("div", "progress", "Making the movie", bar, cancel);
     this.key = element("div", "key");
     const bars = [this.firstBar.root, this.bar.root, this.key];
-    const parts = [titles, this.stage, ...bars, this.clock.root, this.notice, this.progress];
+    const above = element("div", "above", this.heading, titles);
+    const parts = [above, this.stage, ...bars, this.clock.root, this.notice, this.progress];
     this.root = element("div", "theatre", ...parts);
   }
 
@@ -131,17 +133,31 @@ export class Globes {
     return ((side / 2) * this.pose.zoom) / this.constants.margin;
   }
 
-  /** Each globe's current values, in units of the colour bar's limit. */
+  /** A globe's colour scale. What the settings leave open, the movie's limit fills in. */
+  scaleOf(globe) {
+    const { limit } = this.frames;
+    const { scales = [] } = this.model.settings;
+    const ticks = [-1, -0.5, 0, 0.5, 1].map((share) => [share * limit, signed(share * limit)]);
+    const usual = { palette: this.constants.palette, low: -limit, high: limit, ticks };
+    return { ...usual, ...(scales[globe] ?? scales[0]) };
+  }
+
+  /** Each globe's current values, with the ends of its colour bar at −1 and 1. */
   fields() {
-    const { levels, scales, first, limit, nlat, nlon, layers } = this.frames;
+    const { levels, scales, centres, first, nlat, nlon, layers } = this.frames;
     const held = layers ? 0 : this.pose.frame - first; // Under layers, a globe is bare.
-    const key = `${this.version} ${held}`;
+    const ends = scales[held].map((_, globe) => this.scaleOf(globe)).map((s) => [s.low, s.high]);
+    const key = `${this.version} ${held} ${ends}`;
     if (this.decoded?.key !== key) {
       const values = scales[held].map((scale, globe) => {
         const start = (held * this.titles.length + globe) * nlat * nlon;
         const result = new Float32Array(nlat * nlon);
         if (layers) return result;
-        for (let i = 0; i < result.length; i++) result[i] = (levels[start + i] * scale) / limit;
+        const [low, high] = ends[globe];
+        const [offset, half] = [(centres[globe] ?? 0) - (low + high) / 2, (high - low) / 2];
+        for (let i = 0; i < result.length; i++) {
+          result[i] = (offset + levels[start + i] * scale) / half;
+        }
         return result;
       });
       this.decoded = { key, values };
@@ -164,6 +180,7 @@ export class Globes {
     const pyvista = settings.renderer === "pyvista";
     if (!pyvista) pictures.reset();
     setText(this.notice, notice || (!pyvista && this.failure) || "");
+    setText(this.heading, settings.heading ?? "");
     this.progress.hidden = !busy;
     this.root.classList.toggle("blank", Boolean(settings.hidden) || !frames);
     this.titles.forEach((title, globe) => {
@@ -183,14 +200,10 @@ export class Globes {
     }
     pose.frame = complete ? Math.min(pose.frame, frames.times.length - 1) : frames.first;
     this.clock.update(frames.times, this.model.clock_problem);
-    this.root.classList.toggle("two-scales", Boolean(settings.scales) && shown.length > 1);
-    for (const [bar, globe] of [
-      [this.firstBar, shown[0]],
-      [this.bar, shown.at(-1)],
-    ]) {
-      const { palette } = settings.scales?.[globe] ?? this.constants;
-      bar.show(palette, (level) => this.reading(globe, level));
-    }
+    this.root.classList.toggle("two-scales", settings.scales?.length > 1 && shown.length > 1);
+    this.root.classList.toggle("labelled", Boolean(settings.scales?.some((each) => each.label)));
+    this.firstBar.show(this.scaleOf(shown[0]));
+    this.bar.show(this.scaleOf(shown.at(-1)));
     if (this.keyed !== frames.layers) {
       this.keyed = frames.layers;
       this.key.replaceChildren(...keyOf(frames.layers ?? []));
@@ -200,35 +213,46 @@ export class Globes {
     this.hover(this.pointer);
   }
 
-  /** The value at a level from −1 to 1. Each of two globes may have a scale of its own. */
+  /** The value at a level from −1 to 1. */
   reading(globe, level) {
-    const scale = this.model.settings.scales?.[globe];
-    if (!scale) return signed(level * this.frames.limit);
+    const scale = this.scaleOf(globe);
     if (Math.abs(level) > 0.99 * scale.beyond) return "Far off the scale";
     const [middle, half] = [(scale.high + scale.low) / 2, (scale.high - scale.low) / 2];
     const digits = 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(middle) / half / 3)));
     return signed(Number((middle / half + level).toFixed(9)) * half, digits);
   }
 
+  /** Counts the changes of the settings that decide how the globes look. */
+  noteSettings() {
+    const { coast, relief, graticule, lighting, scales, marks } = this.model.settings;
+    const text = JSON.stringify([coast, relief, graticule, lighting, scales, Boolean(marks)]);
+    if (text !== this.lookText) this.lookKey = (this.lookKey ?? 0) + 1;
+    Object.assign(this, { settings: this.model.settings, lookText: text });
+  }
+
   paintGlobes(pyvista) {
     const { mesh, frames, pose, pictures, stage, shown } = this;
-    const { coast, relief, marks, scales } = this.model.settings;
+    const { coast, relief, graticule, lighting = true, marks } = this.model.settings;
     const [chosen, ...place] = this.model.settings.point ?? [];
     const point = [shown.indexOf(chosen), ...place];
-    const bare = frames.layers && this.constants.bare;
-    const palettes = shown.map((globe) => (bare || scales?.[globe])?.palette);
+    const { barePalette, shadings, fineZoom } = this.constants;
+    const scales = shown.map((globe) => this.scaleOf(globe));
+    // Under marks a globe is bare, whatever colour the middle of its scale has.
+    const palettes = scales.map(({ palette }) => (frames.layers || marks ? barePalette : palette));
+    const shading = shadings[!lighting ? "off" : relief ? "relief" : "soft"];
+    if (this.settings !== this.model.settings) this.noteSettings();
     const longest = Math.max(stage.clientWidth, stage.clientHeight);
     const density = Math.min(devicePixelRatio, LARGEST_CANVAS / longest);
     const size = [stage.clientWidth, stage.clientHeight].map((n) => Math.floor(n * density));
     const view = { lon: pose.lon, lat: pose.lat, zoom: pose.zoom, size, globes: shown };
-    if (pyvista) pictures.want({ ...view, frame: pose.frame }, [this.version, coast, relief]);
+    if (pyvista) pictures.want({ ...view, frame: pose.frame }, [this.version, this.lookKey]);
     const live = !pictures.shown;
     this.root.dataset.renderer = live ? "live" : "pyvista";
 
     const fields = this.fields().filter((_, globe) => shown.includes(globe));
     const radius = this.radius() * density;
     const changed = (name, ...inputs) => {
-      const key = JSON.stringify([view, live, relief, ...inputs]);
+      const key = JSON.stringify([view, live, this.lookKey, ...inputs]);
       return this[name] !== key && (this[name] = key);
     };
     for (const canvas of [this.canvas, this.overlay]) {
@@ -237,25 +261,23 @@ export class Globes {
     }
     const paper = getComputedStyle(this.root).backgroundColor;
     if (changed("surfaceKey", this.decoded.key, paper) && live) {
-      this.surface?.draw(mesh, fields, pose, radius, relief, paper, palettes, bare?.shading);
+      this.surface?.draw(mesh, fields, pose, radius, relief, paper, palettes, shading);
       Object.assign(this.root.dataset, { paints: ++this.paints, held: frames.scales.length });
     }
-    const coastlines = coast && live ? this.coastlines : null;
-    const moving = (relief || scales || frames.layers) && [this.version, pose.frame];
-    if (changed("overlayKey", Boolean(coastlines), Boolean(this.graticule), point, marks, moving)) {
+    const outlines = [
+      [(graticule || marks) && this.graticule, "lines", "graticule"],
+      [coast && this.coastlines, pose.zoom < fineZoom ? "coarse" : "fine", "coast"],
+    ].filter(([message]) => message && live);
+    const moving = (relief || this.sites || frames.layers) && [this.version, pose.frame];
+    if (changed("overlayKey", outlines.length, Boolean(this.sites), point, marks, moving)) {
       const radiusAt = relief ? (index, ...at) => this.radiusAt(shown[index], ...at) : null;
-      const { ink } = this.constants;
       const count = fields.length;
-      drawOverlay(this.overlay, { count, camera: pose, radius, coastlines, point, radiusAt, ink });
-      const { sites, graticule } = this;
-      if (sites) drawSites(this.overlay, { shown, camera: pose, radius, sites, ...this.constants });
-      if (marks) {
-        drawMarks(this.overlay, { camera: pose, radius, marks, graticule, ...this.constants });
-      }
-      if (frames.layers) {
-        const view = { count, camera: pose, radius, frames, frame: pose.frame };
-        drawTracks(this.overlay, { ...view, ...this.constants });
-      }
+      const common = { ...this.constants, count, camera: pose, radius };
+      drawOverlay(this.overlay, { ...common, outlines, point, radiusAt });
+      const { sites } = this;
+      if (sites) drawSites(this.overlay, { ...common, shown, sites, scale: this.scaleOf(0) });
+      if (marks) drawMarks(this.overlay, { ...common, marks, palette: scales[0].palette });
+      if (frames.layers) drawTracks(this.overlay, { ...common, frames, frame: pose.frame });
     }
   }
 

@@ -1,11 +1,10 @@
 import { cameraAxes, dot } from "./geometry.js";
-import { traceLines } from "./overlay.js";
 
 /**
- * Draws a graticule on one globe, and points [x, y, z, value] coloured by their value from −1 to 1.
+ * Draws points [x, y, z, value] on one globe, coloured by their value from −1 to 1.
  * Those on the far side show through, smaller and paler.
  */
-export function drawMarks(canvas, { camera, radius, marks, graticule, palette, ink }) {
+export function drawMarks(canvas, { camera, radius, marks, palette, ink }) {
   const pen = canvas.getContext("2d");
   const [right, up, towards] = cameraAxes(camera);
   const project = (p) => [
@@ -14,12 +13,6 @@ export function drawMarks(canvas, { camera, radius, marks, graticule, palette, i
   ];
   pen.save();
   pen.strokeStyle = ink;
-  pen.lineWidth = devicePixelRatio;
-  pen.globalAlpha = 0.18;
-  if (graticule) {
-    traceLines(pen, graticule, (p) => (dot(p, towards) > 0 ? project(p) : null));
-    pen.stroke();
-  }
 
   const size = radius * Math.min(0.085, Math.max(0.9 / marks.length, 0.45 / marks.length ** 0.5));
   const crowded =

@@ -34,6 +34,8 @@ const model = {
   ...setup,
   mesh: messages("mesh")[0],
   coastlines: messages("coastlines")[0],
+  graticule: messages("graticule")[0],
+  sites: messages("sites")[0],
   frames: joined(messages("frame")),
   clock_problem: "",
   on() {},
@@ -44,10 +46,11 @@ const sheets = styles.map((text) => element("style", "", text));
 main.attachShadow({ mode: "open" }).append(...sheets, globes.root);
 
 for (const box of document.querySelectorAll("footer input")) {
-  box.parentNode.hidden = box.name === "relief" && Boolean(model.frames.layers);
+  box.parentNode.hidden =
+    ["relief", "graticule"].includes(box.name) && Boolean(model.frames.layers);
   box.checked = model.settings[box.name];
   box.addEventListener("change", () => {
-    model.settings[box.name] = box.checked;
+    model.settings = { ...model.settings, [box.name]: box.checked };
     globes.redraw();
   });
 }

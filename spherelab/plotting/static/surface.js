@@ -76,7 +76,7 @@ export class Surface {
   }
 
   /**
-   * `fields` has one array of values for each globe, and `palettes` may have its colours.
+   * `fields` has one array of values for each globe, and `palettes` has its colours.
    * `radius` is in the canvas's pixels.
    * `paper` is the page's colour, as "rgb(r, g, b)": a clear canvas is slower without a GPU.
    */
@@ -96,7 +96,7 @@ export class Surface {
     gl.uniformMatrix3fv(uniforms.axes, false, cameraAxes(camera).flat());
     gl.uniform2f(uniforms.scale, (2 * radius) / width, (2 * radius) / height);
     gl.uniform1f(uniforms.rimSharpness, relief ? 0 : radius);
-    gl.uniform2fv(uniforms.shading, shading ?? [constants.ambient, constants.diffuse]);
+    gl.uniform2fv(uniforms.shading, shading);
     fields.forEach((values, index) => {
       if (relief) {
         const { positions, normals } = raise(mesh, values, constants.relief);
@@ -107,7 +107,7 @@ export class Surface {
         this.attribute(1, 3, "sphere", mesh.points);
       }
       this.attribute(2, 1, `values ${index}`, values);
-      this.colour(palettes?.[index] ?? constants.palette);
+      this.colour(palettes[index]);
       gl.viewport(index * width, 0, width, height);
       gl.drawElements(gl.TRIANGLES, mesh.triangles.length, gl.UNSIGNED_INT, 0);
     });

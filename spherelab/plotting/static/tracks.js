@@ -1,7 +1,5 @@
 import { element } from "./dom.js";
-import { cameraAxes } from "./geometry.js";
-
-const LEVELS = 2 ** 15 - 1;
+import { LEVELS, cameraAxes } from "./geometry.js";
 
 /** Draws the layers of globes/tracks.py at one frame: first the far side, which shows through. */
 export function drawTracks(canvas, { count, camera, radius, frames, frame, farSide, penSide }) {

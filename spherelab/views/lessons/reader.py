@@ -12,6 +12,7 @@ from spherelab.io import files
 from spherelab.io.text_files import read_lines
 from spherelab.views import links
 from spherelab.views.base import State
+from spherelab.views.globe_states import LOOKS
 
 FORMAT = "1"
 
@@ -19,9 +20,10 @@ _BUILT_IN = ("coefficients", "gaussian", "roughness", "tapers", "anisotropy")
 _MAX_BYTES, _MAX_STEPS = 200_000, 50
 _PROSE = ("text", "question", "answer")
 _LONG = "|".join([*_PROSE, "link", "kernel", "model", "pin"])
-# Older lessons may have any prose about `show` or `ranges`, which came after them.
+# Older lessons may have any prose about the settings that came after them.
+_LATER = {"show", "ranges", "other_d", *LOOKS}
 _KEYS = {
-    view: [each.name for each in fields(state) if each.name not in ("show", "ranges")]
+    view: [each.name for each in fields(state) if each.name not in _LATER]
     for view, state in links.STATES.items()
 }
 # A later view's settings count only in its own steps, or they would make old lessons faulty.

@@ -62,7 +62,7 @@ export class Chart {
   async draw() {
     const { axes, layers } = this.model;
     if (this.isMounting || !this.root.clientWidth || !layers.length) return;
-    const styles = layers.map(({ kind, label, style }) => [kind, label, style]);
+    const styles = layers.map(({ kind, label, style }) => [kind, Boolean(label), style]);
     const key = JSON.stringify([axes, styles, look.dark, look.scale]);
     if (key === this.key) return this.refill(this.figure);
     const figure = new Figure(axes, layers);
@@ -81,6 +81,7 @@ export class Chart {
   refill(figure) {
     const { model, root, zoom, ranges } = this;
     const count = (pixels, each) => Math.min(Math.round(pixels / (each * look.scale)), 8) || 1;
+    figure.rename(model.layers);
     figure.fill(this.data);
     figure.setRange("x", ranges[0], Boolean(zoom), Math.max(2, count(root.clientWidth, 110)));
     figure.setRange("y", ranges[1], Boolean(zoom), Math.max(2, count(root.clientHeight, 60)));

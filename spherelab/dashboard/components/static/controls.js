@@ -16,7 +16,26 @@ function container(model, className) {
 }
 
 function renderAdvanced(model) {
-  return element("details", "advanced", element("summary", "", "Advanced"), container(model, ""));
+  return element("details", "advanced", element("summary", "", model.label), container(model, ""));
+}
+
+function renderButtons(model) {
+  const root = element("div", "control buttons");
+  const item = ([value, text, action, swatch]) => {
+    const each = button(swatch ? "" : text, "", () => model.send_msg({ value }));
+    if (swatch) {
+      const line = element("i");
+      line.style.background = swatch;
+      each.append(line, element("span", "", text), element("b", "", "×"));
+    }
+    return Object.assign(each, { title: action, ariaLabel: action });
+  };
+  model.follow("items", () => {
+    const focused = [...root.children].indexOf(root.getRootNode().activeElement);
+    root.replaceChildren(...model.items.map(item));
+    if (focused >= 0) (root.children[focused] ?? root.lastChild)?.focus();
+  });
+  return Object.assign(root, { role: "group", ariaLabel: model.label });
 }
 
 function renderButton(model) {
@@ -69,6 +88,7 @@ function renderProgress(model) {
 export const CONTROLS = {
   advanced: renderAdvanced,
   button: renderButton,
+  buttons: renderButtons,
   choice: renderChoice,
   group: (model) => container(model, "group"),
   menu: renderMenu,

@@ -46,13 +46,17 @@ export class Exports {
       this.rest(`Saved as ${file.name}`);
     });
     model.on("estimate", () => current(model.estimate) && this.form.showSize(model.estimate));
+    model.on("preview", () => {
+      const preview = unpack(model.preview);
+      if (current(preview)) this.form.showPreview(preview);
+    });
     // What they offer belongs to the view that was open.
     addEventListener("popstate", () => [this.files, this.python].forEach((each) => each.close()));
     document.addEventListener("spherelab-export", (e) => this.openFiles(e.detail));
   }
 
   buildFiles() {
-    this.form = new ExportForm(() => this.busy || this.send("estimate", this.form.values()));
+    this.form = new ExportForm((kind) => this.busy || this.send(kind, this.form.values()));
     this.status = statusLine();
     this.progress = Object.assign(element("progress"), { ariaLabel: "Progress" });
     this.download = element("button", "main", "Download");
@@ -63,11 +67,15 @@ export class Exports {
     this.form.root.append(this.progress, footer);
     this.form.root.addEventListener("submit", (event) => {
       event.preventDefault();
+      this.form.stopWaiting();
       this.send("make", this.form.values());
       this.report({ text: "Starting", share: 0 });
     });
     this.files = modal("Export", this.form.root);
-    this.files.addEventListener("close", () => this.busy && this.rest(""));
+    this.files.addEventListener("close", () => {
+      this.form.stopWaiting();
+      if (this.busy) this.rest("");
+    });
   }
 
   buildScript() {
@@ -134,5 +142,6 @@ export class Exports {
   rest(text) {
     this.send("rest");
     this.report({ text });
+    if (this.files.open) this.form.refreshPreview();
   }
 }

@@ -2,7 +2,6 @@ import { look } from "./look.js";
 import { signed } from "../../../plotting/static/numbers.js";
 
 const FONT = 'Roboto, Helvetica, Arial, "Liberation Sans", sans-serif';
-const DASHES = { solid: [], dashed: [6], dotted: [2, 4] };
 
 const make = (type, properties = {}) => new Bokeh.Models[type](properties);
 const column = (name) => ({ field: name });
@@ -42,10 +41,16 @@ function glyphOf(layer, mapper) {
     const cells = { image: column("image"), dw: column("dw"), dh: column("dh") };
     return make("Image", { ...place, ...cells, color_mapper: mapper });
   }
-  if (layer.kind === "band") return make("Patch", { ...place, ...style, line_color: null });
+  if (layer.kind === "band") {
+    const fill = { fill_color: style.color, fill_alpha: style.alpha };
+    return make("Patch", { ...place, ...fill, line_color: null });
+  }
   const line_width = (style.line_width ?? 1) * look.scale;
   const pen = { ...place, line_width, line_color: style.line_color ?? style.color };
-  if (layer.kind === "line") return make("Line", { ...pen, line_dash: DASHES[style.line_dash] });
+  if (layer.kind === "line") {
+    const line_dash = style.line_dash.map((each) => Math.round(each * Math.max(line_width, 2)));
+    return make("Line", { ...pen, line_dash, line_alpha: style.alpha ?? 1 });
+  }
   const marker = style.marker ?? "circle";
   return make("Scatter", {
     ...pen,
@@ -53,6 +58,14 @@ function glyphOf(layer, mapper) {
     size: style.size * look.scale,
     fill_color: style.color,
   });
+}
+
+/** A white line under one that lies on a map, so that it shows on dark colours too. */
+function halosOf({ kind, style }, data_source) {
+  if (kind !== "line" || !style.halo) return [];
+  const [line_width, line_alpha] = style.halo;
+  const pen = { x: column("x"), y: column("y"), line_color: "white", line_width, line_alpha };
+  return [make("GlyphRenderer", { data_source, glyph: make("Line", pen) })];
 }
 
 function columnsOf({ x, y, y2, values, shape }) {
@@ -96,6 +109,8 @@ export class Figure {
       const [data_source, glyph] = [make("ColumnDataSource"), glyphOf(layer, this.mapper)];
       return make("GlyphRenderer", { data_source, glyph });
     });
+    const halos = layers.flatMap((layer, n) => halosOf(layer, this.renderers[n].data_source));
+    const [lowest, ...others] = this.renderers;
     const ticks = { ...textStyle("major_label_", muted, 12), major_tick_line_color: null };
     const [x, y] = [axes.x, axes.y].map(({ label, log }) =>
       make(log ? "LogAxis" : "LinearAxis", {
@@ -118,7 +133,7 @@ export class Figure {
       y_range: make("Range1d"),
       x_scale: scale(axes.x),
       y_scale: scale(axes.y),
-      renderers: [...this.renderers, ...this.classNames()],
+      renderers: [lowest, ...halos, ...others, ...this.classNames()],
       below: [x],
       left: [y],
       center: [...grids, ...this.legend(layers, ink, paper)],
@@ -152,13 +167,22 @@ export class Figure {
     if (!items.length) return [];
     const box = { background_fill_color: paper, background_fill_alpha: 0.8, padding: 4, margin: 6 };
     const rest = { items, location: this.axes.legend, border_line_color: null, spacing: 0 };
-    return [make("Legend", { ...box, ...rest, ...textStyle("label_", ink, 12) })];
+    const sizes = { glyph_width: 30, glyph_height: 16, label_height: 16, ncols: this.axes.columns };
+    return [make("Legend", { ...box, ...rest, ...sizes, ...textStyle("label_", ink, 12) })];
   }
 
   colourBar(ticks) {
     const shape = { width: 8, padding: 4, bar_line_color: null, background_fill_alpha: 0 };
     const parts = { color_mapper: this.mapper, ticker: make("FixedTicker") };
     return (this.bar = make("ColorBar", { ...ticks, ...shape, ...parts }));
+  }
+
+  /** A kernel's name follows its sliders. */
+  rename(layers) {
+    this.entries.forEach((entry, index) => {
+      const value = layers[index].label;
+      if (entry && entry.label.value !== value) entry.label = { value };
+    });
   }
 
   /** `data` has each layer's columns. The legend names only what can be seen. */

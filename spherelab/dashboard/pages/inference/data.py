@@ -19,10 +19,9 @@ from spherelab.inference.analysis import Analysis
 from spherelab.inference.estimates import Fit
 from spherelab.inference.observations import Observations
 from spherelab.io.observation_files import example_observations
-from spherelab.plotting import colours
 from spherelab.plotting.globes import live
-from spherelab.plotting.plots.kriging_plots import colour_spans
 from spherelab.plotting.plots.validity_plots import title_of
+from spherelab.views.globe_states import LOOKS
 from spherelab.views.inference import PLOTS, InferenceSettings, unscaled
 
 _INTRODUCTION = "Kriging fills the gaps between the sites, and says how sure it is."
@@ -30,8 +29,8 @@ _CREDIT = (
     "The example: precipitation in 2016 at 800 sites. NOAA Climate Forecast System v2, "
     "through vega-datasets; public domain."
 )
-_PALETTES = {"mean": colours.FIELD_MAP, "sd": colours.VARIANCE_MAP}
 _BEYOND = 100
+_LOOKS = ("dots", "coast", *LOOKS)
 _SYMBOLS = {"variance": "Variance σ²", "nugget": "Nugget", "mean": "Mean"}
 
 
@@ -41,7 +40,7 @@ class DataPart(Part):
         self._formula = TypesetFormula()
         self._summary, self._facts = Readout(), Readout()
         labels = dict(PLOTS["data"])
-        members = {name: labels.pop(name) for name in _PALETTES}
+        members = {name: labels.pop(name) for name in ("mean", "sd")}
         self._globes = Globes(list(members.values()), self.on_globe)
         self._plots = view.live_plots(labels)
         self._work = CancellableResult[Analysis](view.session, lambda: self._show(view.state))
@@ -75,6 +74,7 @@ class DataPart(Part):
             self._work.panel,
             self._ranker.panel,
             self._ranking,
+            view.look_controls(),
             Advanced(view.inputs(lambda s: [text_row(s, "kernel", "Start the fit from")])),
         )
 
@@ -111,7 +111,7 @@ class DataPart(Part):
                 "invalid" if failure else "undecided", "No fit" if failure else "Fitting", text
             )
             self._drawn = None
-        elif self._drawn != (drawn := (id(found), state.dots, state.coast)):
+        elif self._drawn != (drawn := (id(found), [getattr(state, key) for key in _LOOKS])):
             self._drawn = drawn
             self._summary.display(*_summary(found.fit))
             self._facts.display("table", facts=_facts(found))
@@ -120,24 +120,24 @@ class DataPart(Part):
             self._show_globes(state, found)
 
     def _show_globes(self, state: InferenceSettings, found: Analysis) -> None:
-        spans, sites = colour_spans(found), state.data.sites
+        scales, sites = state.scales(found), state.data.sites
 
-        def level(values: FloatArray, name: str) -> FloatArray:
-            low, high = spans[name]
+        def bounded(name: str) -> FloatArray:
             # Far from regional data a trend runs away, and would take all 16 bits of the scale.
-            return np.clip(2 * (values - low) / (high - low) - 1, -_BEYOND, _BEYOND)
+            centre, reach = (
+                scales[name].centre,
+                _BEYOND * (scales[name].high - scales[name].low) / 2,
+            )
+            return np.asarray(np.clip(getattr(found.globe, name), centre - reach, centre + reach))
 
-        both = np.array([level(getattr(found.globe, name), name) for name in spans])
-        self._globes.display(live.Movie.of(both[None], np.zeros(1), 1))
-        marks = live.sites_message(sites.points, level(sites.means, "mean")) if state.dots else b""
-        self._globes.sites = marks
+        both, centres = np.array([*map(bounded, scales)]), [each.centre for each in scales.values()]
+        self._globes.display(live.Movie.of(both[None], np.zeros(1), 1, centres=centres))
+        self._globes.sites = live.sites_message(sites.points, sites.means) if state.dots else b""
         self._globes.configure(
+            state,
             coast=state.coast,
             details=[state.data.name, "of a new observation"],
-            scales=[
-                {"low": low, "high": high, "beyond": _BEYOND, "palette": _PALETTES[name]}
-                for name, (low, high) in spans.items()
-            ],
+            scales=[live.describe_scale(each) | {"beyond": _BEYOND} for each in scales.values()],
         )
 
     def _show_ranking(self, ranking: tuple[list[Fit], list[str]] | None) -> None:

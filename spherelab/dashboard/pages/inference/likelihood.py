@@ -71,7 +71,9 @@ class LikelihoodPart(Part):
             self._globe.display(Movie.of(np.zeros((1, 1, 41, 80)), np.zeros(1), limit))
         levels = np.clip(found.field[:sites] * variance**0.5 / limit, -1, 1)
         self._globe.configure(
-            marks=np.column_stack([found.points[:sites], levels]).round(3).tolist()
+            state,
+            scales=[],
+            marks=np.column_stack([found.points[:sites], levels]).round(3).tolist(),
         )
         peak, low, high, open_ended = interval(found, sites)
         best = found.best_variances(sites)[found.profile(sites).argmax()] * variance

@@ -1,0 +1,105 @@
+"""Maps and globes as plots: values in any projection, with a graticule, coastlines and sites."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from spherelab.core.array_types import FloatArray
+from spherelab.core.distances import lon_lat
+from spherelab.fields.grid import interpolate
+from spherelab.plotting.colour_scales import ColourScale
+from spherelab.plotting.globes import outlines
+from spherelab.plotting.globes.geometry import LIGHT, GlobeLook
+from spherelab.plotting.labels import literal
+from spherelab.plotting.plot import Axes, Plot, PlotLayer, Ticks, curve, dots, image, text
+from spherelab.plotting.projections import Mollweide, Orthographic, PlateCarree, Projection
+
+_USUAL_ROWS, _MOST_ROWS = 800, 2048
+
+
+def outline_plot(projection: Projection, look: GlobeLook, sites: FloatArray | None = None) -> Plot:
+    """A map without values. `sites` are unit vectors."""
+    (left, right), (bottom, top) = projection.extent
+    layers, rim = [*outline_layers(projection, look)], projection.rim
+    if sites is not None:
+        layers.append(dots(*projection.forward(*lon_lat(sites)), "Sites"))
+    if isinstance(projection, PlateCarree):
+        axes = Axes("", "", xticks=_meridian_ticks(left, right), yticks=_PARALLEL_TICKS)
+        return Plot(tuple(layers), axes, (left, right), (bottom, top))
+    if look.graticule and isinstance(projection, Mollweide):
+        layers += _bearings(projection)
+    # The rim's line must not be cut by the edge of the axes.
+    margin = 0.01 * (top - bottom) if rim and top >= 1 else 0
+    layers += [curve(*rim, "Rim")] if rim else []
+    xlim, ylim = (left - margin, right + margin), (bottom - margin, top + margin)
+    return Plot(tuple(layers), Axes("", "", bare=True), xlim, ylim)
+
+
+def field_plot(
+    values: FloatArray,
+    scale: ColourScale,
+    projection: Projection,
+    look: GlobeLook,
+    sites: FloatArray | None = None,
+    rows: int | None = None,
+) -> Plot:
+    """Values on a grid, read at each of `rows` rows of pixels. So there is no seam."""
+    (left, right), (bottom, top) = extent = projection.extent
+    rows = rows or min(max(2 * len(values), _USUAL_ROWS), _MOST_ROWS)
+    shape = min(max(round(rows * (right - left) / (top - bottom)), 2), 2 * _MOST_ROWS), rows
+    edges = (np.linspace(*ends, count + 1) for ends, count in zip(extent, shape, strict=True))
+    x, y = np.meshgrid(*((each[1:] + each[:-1]) / 2 for each in edges))
+    lon, lat = projection.inverse(x, y)
+    inside, pixels = np.isfinite(lon), np.full(x.shape, np.nan)
+    pixels[inside] = interpolate(values, lon[inside], np.clip(lat[inside], -90, 90))
+    under = [image(pixels, *extent, "Field", cmap=scale.palette)]
+    if look.lighting and isinstance(projection, Orthographic):
+        ambient, diffuse = look.shading
+        facing = projection.normals(x, y) @ (np.array(LIGHT) / np.linalg.norm(LIGHT))
+        shadow = np.maximum(1 - ambient - diffuse * np.maximum(facing, 0), 0)
+        under.append(image(np.where(inside, shadow, 0), *extent, "Shadow"))
+    plot = outline_plot(projection, look, sites)
+    axes = replace(plot.axes, clabel=literal(scale.label))
+    return replace(plot, layers=(*under, *plot.layers), axes=axes, clim=(scale.low, scale.high))
+
+
+def outline_layers(
+    projection: Projection, look: GlobeLook, fine: bool = False
+) -> Iterator[PlotLayer]:
+    """The graticule and the coastlines, as far as `look` has them."""
+    is_globe = isinstance(projection, Orthographic)
+    if look.graticule:
+        parallels, meridians = outlines.graticule(30 if is_globe else 60, fineness=0.5)
+        lines = [np.vstack([np.transpose(each), [np.nan] * 2]) for each in parallels + meridians]
+        yield curve(*projection.lines(*np.concatenate(lines).T), "Graticule")
+    if look.coast:
+        fine |= projection.is_close
+        yield curve(
+            *projection.lines(*lon_lat(outlines.joined(outlines.coastlines(fine)))), "Coast"
+        )
+
+
+def _bearing(angle: float, sides: str) -> str:
+    angle = (angle + 180) % 360 - 180
+    return f"{abs(angle):g}°" + ("" if angle % 180 == 0 else sides[int(angle < 0)])
+
+
+_PARALLEL_TICKS = tuple((lat, _bearing(lat, "NS")) for lat in (-60, 0, 60))
+
+
+def _meridian_ticks(west: float, east: float) -> Ticks:
+    return tuple((lon, _bearing(lon, "EW")) for lon in range(-480, 481, 120) if west <= lon <= east)
+
+
+def _bearings(projection: Mollweide) -> Iterator[PlotLayer]:
+    """Latitudes stand beside the rim, and longitudes along the equator."""
+    for lat in range(-60, 90, 30):
+        x, y = map(float, projection.forward(np.array(projection.centre - 179.99), np.array(lat)))
+        offset = -3 - abs(lat) / 15, lat / 20
+        yield text(x, y, "Bearing", _bearing(lat, "NS"), anchor=("right", "center"), offset=offset)
+    for lon in range(-120, 181, 60):
+        x, y = map(float, projection.forward(np.array(lon), np.array(0)))
+        if abs(x) < 1.75:
+            placing = {"anchor": ("center", "bottom"), "offset": (0, 2), "on_map": True}
+            yield text(x, y, "Bearing", _bearing(lon, "EW"), **placing)
