@@ -7,7 +7,11 @@ from tests.helpers.browser import Server, Visit, chromium
 ASSETS = Path(__file__).parent.parent / "assets"
 LINKS = {
     "fields": {"view": "fields", "coast": "on"},
-    "kernels": {"view": "kernels", "kernel": "askey(c=1.25, tau=2)", "pin": "wendland_c2(c=2)"},
+    "kernels": {
+        "view": "kernels",
+        "kernel": "askey(c=1.25, tau=2)",
+        "pin": "askey(c=1.25, tau=4),wendland_c2(c=2)",
+    },
     "curvature": {"view": "curvature"},
     "own": {"kernel": "formula(exp(-(theta/c)^alpha), c=1.5, alpha=2)", "degree": "64"},
     "walks": {

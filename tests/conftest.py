@@ -2,6 +2,7 @@ import importlib
 import pkgutil
 import sys
 
+import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +11,8 @@ from spherelab import RenderError, cli
 from spherelab.plotting.globes.renderer import EXPORTS
 from tests.helpers.browser import THRIFTY, Server, Visit, chromium, find_chromium
 from tests.helpers.system import require
+
+matplotlib.use("agg")
 
 settings.register_profile(
     "seeded",
@@ -34,6 +37,13 @@ def pytest_collection_modifyitems(items):
     """Files with a browser take longest, so they start first and the workers end together."""
     first = {item.path for item in items if "browser" in item.fixturenames}
     items.sort(key=lambda item: item.path not in first)
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

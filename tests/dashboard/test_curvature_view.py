@@ -147,5 +147,5 @@ def test_the_list_names_each_number_for_what_it_is(settings, label, value):
 def test_the_tapers_drawn_in_a_drag_are_the_librarys_own(c, d):
     state = CurvatureSettings(c=c, d=d)
     for layer in state.plots_on_screen(final=False)["tapers"].layers:
-        expected = state.tapers[layer.role](c * layer.data["x"])
+        expected = state.tapers.kernels[layer.role](c * layer.data["x"])
         np.testing.assert_allclose(layer.data["y"], expected, rtol=0, atol=1e-11)

@@ -35,7 +35,8 @@ def views():
 
 @given(strategies.kernels, st.integers(0, 2**63 - 1))
 def test_a_link_gives_back_its_state(kernel, seed):
-    state = KernelSettings(kernel=kernel, pin=kernel, d=math.inf, seed=seed, lon=-12.25)
+    state = KernelSettings(kernel=kernel, d=math.inf, seed=seed, lon=-12.25)
+    state = state.with_pins([(kernel, 2), (sl.Askey(), math.inf)])
     query = parse_qs(urlencode(state.texts()))
     opening = read_link({key: [value.encode()] for key, (value,) in query.items()}, {})
     assert (opening.state, opening.problems) == (state, [])
@@ -102,7 +103,7 @@ def test_any_value_of_any_setting_is_drawn_or_explained(views, name):
     strategies.kernels, st.sampled_from([1, 2, 30, math.inf]), st.sampled_from(["linear", "log"])
 )
 def test_any_kernel_is_drawn(views, kernel, d, scale):
-    state = KernelSettings(kernel=kernel, d=d, scale=scale, degree=48, pin=sl.Askey(), pin_d=d)
+    state = KernelSettings(kernel=kernel, d=d, scale=scale, degree=48).with_pins([(sl.Askey(), d)])
     views["kernels"].show(state)
     assert views["kernels"].state == state
 
@@ -145,10 +146,10 @@ def layer(plot, role):
 
 
 def test_noise_is_not_drawn_and_negative_coefficients_are_marked():
-    smooth = kernel_plots.coefficient_plot(expand(sl.Multiquadric(0.3, 2), 2, 256), 1)
+    smooth = kernel_plots.coefficient_plot([expand(sl.Multiquadric(0.3, 2), 2, 256)], [1])
     assert 20 < layer(smooth, "Positive")["x"].max() < 40
     assert len(layer(smooth, "Negative")["x"]) == 0
-    gaussian = kernel_plots.coefficient_plot(expand(sl.PoweredExponential(1, 2), 2, 12), 1)
+    gaussian = kernel_plots.coefficient_plot([expand(sl.PoweredExponential(1, 2), 2, 12)], [1])
     assert list(layer(gaussian, "Negative")["x"]) == [8, 10, 12]
 
 
@@ -242,14 +243,14 @@ def test_sliders_name_their_part():
 
 def test_a_pinned_kernel_keeps_its_negative_marks():
     valid, invalid = expand(sl.Askey(), 2, 12), expand(sl.PoweredExponential(1, 2), 2, 12)
-    plot = kernel_plots.coefficient_plot(valid, 1, pinned=invalid)
-    assert list(layer(plot, "PinnedNegative")["x"]) == [8, 10, 12]
+    plot = kernel_plots.coefficient_plot([valid, invalid], [1, 1])
+    assert list(layer(plot, "ComparedNegative")["x"]) == [8, 10, 12]
 
 
 @pytest.mark.parametrize("c", [1e-30, 0.0157, 0.1, math.pi])
 def test_the_curvature_readings_are_inside_the_plot(c):
-    plot = curvature_plots.bounds_plot(Bracket(sl.curvature_bounds(c, 2)))
-    assert all(plot.ylim[0] < y < plot.ylim[1] for y in layer(plot, "Readings")["y"])
+    plot = curvature_plots.marked_bounds_plot(Bracket(sl.curvature_bounds(c, 2)), [], False)
+    assert all(plot.ylim[0] < y < plot.ylim[1] for y in layer(plot, "Marker")["y"])
 
 
 @pytest.mark.parametrize(

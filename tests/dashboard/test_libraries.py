@@ -24,7 +24,7 @@ def imported_late():
 
 
 def test_the_server_loads_beforehand_all_that_a_function_may_import():
-    wanted = imported_late() - {"distributed"}  # The dashboard runs no study.
+    wanted = imported_late() - {"distributed", "pyvista"}  # It runs no study, and no to_pyvista.
     assert {"xarray", "scipy.special", "openpyxl"} <= wanted
     code = (
         "import sys; from spherelab.dashboard.server import sessions; "

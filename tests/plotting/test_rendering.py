@@ -8,8 +8,9 @@ from PIL import Image
 
 from spherelab.core.distances import great_circle, unit_vectors
 from spherelab.fields.grid import Grid
-from spherelab.plotting.globes import geometry
-from spherelab.plotting.globes.geometry import Camera, Shot
+from spherelab.plotting.colour_scales import ColourScale
+from spherelab.plotting.globes import outlines
+from spherelab.plotting.globes.geometry import Camera, GlobeLook, Shot
 
 GRID = Grid(61, 120)
 
@@ -20,7 +21,9 @@ def bump(lon, lat):
 
 
 def picture(renderer, values, camera, **options):
-    png = renderer.render(Shot(values[None], 1.5, camera, (220, 220), **options))
+    png = renderer.render(
+        Shot(values[None], ColourScale.over(-1.5, 1.5), camera, (220, 220), GlobeLook(**options))
+    )
     return np.asarray(Image.open(io.BytesIO(png))).astype(int)
 
 
@@ -38,9 +41,18 @@ def test_a_bump_is_drawn_at_its_place(renderer, place, camera, expected):
     np.testing.assert_allclose(centre, expected, atol=1.5)
 
 
-def test_coastlines_are_drawn(renderer):
-    plain, coast = (picture(renderer, 0 * bump(0, 0), Camera(20, 0, 1), coast=c) for c in (0, 1))
-    assert 300 < (abs(plain - coast).max(axis=-1) > 40).sum() < 5000
+@pytest.mark.parametrize("colour", ["#000000", "#808080", "#ffffff"])
+@pytest.mark.parametrize("lines", ["coast", "graticule"])
+def test_lines_show_on_any_colour(renderer, colour, lines):
+    scale, values = ColourScale((colour,), -1, 1), np.zeros((1, *GRID))
+    shots = (
+        Shot(values, scale, Camera(20, 0, 1), (220, 220), GlobeLook(**{lines: on}))
+        for on in (False, True)
+    )
+    plain, drawn = (
+        np.asarray(renderer.picture(shot))[50:170, 50:170].astype(int) for shot in shots
+    )
+    assert 200 < (abs(plain - drawn).max(axis=-1) > (40 if lines == "coast" else 15)).sum() < 3000
 
 
 @pytest.mark.slow
@@ -58,6 +70,15 @@ def test_the_mesh_is_closed_and_faces_outwards():
 
 
 def test_coastlines_pass_by_known_capes():
-    shore = np.concatenate(geometry.coastlines())
+    shore = np.concatenate(outlines.coastlines())
     for lon, lat in [(18.5, -34.4), (77.5, 8.1), (-80.4, 25.2), (142.5, -10.7)]:
         assert great_circle(shore, unit_vectors(np.array(lon), np.array(lat))).min() < 0.02
+
+
+def test_the_fine_coastlines_have_small_islands_and_no_cut_along_the_date_line():
+    shore = np.concatenate(outlines.coastlines(fine=True))
+    for lon, lat in [(14.51, 35.9), (-64.78, 32.3), (57.5, -20.16)]:  # Malta, Bermuda, Mauritius.
+        assert great_circle(shore, unit_vectors(np.array(lon), np.array(lat))).min() < 0.001
+    for line in (*outlines.coastlines(), *outlines.coastlines(fine=True)):
+        on_cut = (abs(line[:, 1]) < 1e-9) & (line[:, 0] < 0)
+        assert not (on_cut[1:] & on_cut[:-1] & (great_circle(line[1:], line[:-1]) > 1e-3)).any()

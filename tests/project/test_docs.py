@@ -1,10 +1,12 @@
 import re
 import shlex
 
+import numpy as np
 import pytest
+from PIL import Image
 
 import spherelab as sl
-from scripts import brackets_table, families_table
+from scripts import brackets_table, families_table, gallery
 from spherelab.cli.commands import app
 from spherelab.dashboard.pages.catalogue import VIEWS
 from spherelab.io import formats
@@ -13,13 +15,25 @@ from tests.helpers.doc_pages import ALL_FIGURES, PAGES, TEXT, blocks, commands
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in TEXT if blocks(name, "python")])
+@pytest.mark.parametrize("name", [n for n in TEXT if blocks(n, "python") and n != "gallery.md"])
 def test_python_examples_run(name, tmp_path, monkeypatch, renderer):
     monkeypatch.chdir(tmp_path)
     namespace = {}
     for block in blocks(name, "python"):
         exec(block, namespace)
     assert namespace["sl"] is sl
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", gallery.examples())
+def test_a_gallery_example_is_short_and_draws_the_picture_beside_it(name, tmp_path, renderer):
+    assert len(gallery.examples()[name].splitlines()) <= 10
+    with (
+        Image.open(gallery.run_example(name, tmp_path)) as now,
+        Image.open(gallery.FOLDER / name) as kept,
+    ):
+        small = [np.asarray(each.convert("RGB").resize((60, 60)), float) for each in (now, kept)]
+    assert abs(small[0] - small[1]).mean() < 0.2 * abs(255 - small[1]).mean()
 
 
 @pytest.mark.slow
@@ -49,6 +63,7 @@ def test_the_generated_tables_are_current(script):
 def test_every_public_name_and_link_setting_is_documented():
     everything = "".join(TEXT.values())
     assert [name for name in sl.__all__ if not re.search(rf"`{name}\b", everything)] == []
+    assert [name for name in sl.plot.__all__ if f"`{name}(" not in TEXT["plotting.md"]] == []
     keys = {key for view in VIEWS.values() for key in view.settings().texts()} | set(PAGE_KEYS)
     assert [key for key in keys if f"`{key}`" not in TEXT["dashboard.md"]] == []
 

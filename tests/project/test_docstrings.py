@@ -14,6 +14,7 @@ Fit.mean_at GaspariCohn.from_half_width JumpDiffusion.density Kernel.__call__ Po
 LevyProcess.coefficients LevyProcess.exact_coefficients Prediction.to_xarray Spectrum.from_power
 """
 NAMES = [name for name in sl.__all__ if name != "__version__"] + METHODS.split()
+NAMES += [f"plot.{name}" for name in sl.plot.__all__]
 
 
 def public(name):

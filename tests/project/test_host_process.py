@@ -51,6 +51,7 @@ calls = {
     "fit": lambda: sl.krige(sl.fit(sl.example_observations()[::8]), grid=(5, 8)),
     "figure": lambda: sl.figure("gaspari-cohn", "figure.pdf"),
     "render": lambda: sl.render(field()[0], "map.pdf", layout="mollweide", coast=True),
+    "plot": lambda: (sl.plot.kernel(sl.Askey()), sl.plot.curvature(backend="bokeh")),
     "display": lambda: sl.Askey()._repr_html_(),
     "page": lambda: sl.page("curvature"),
 }
@@ -77,7 +78,7 @@ def session(tmp_path_factory):
 
 
 def test_no_call_changes_the_import_system_the_blas_threads_or_the_rcparams(session):
-    assert len(session["changed"]) == 9
+    assert len(session["changed"]) == 10
     assert {call: changed for call, changed in session["changed"].items() if changed} == {}
     assert max(session["threads"]) == min(2, os.cpu_count())
 

@@ -10,6 +10,8 @@ import pypdf
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib import pyplot
+from matplotlib.figure import Figure
 from scipy import integrate, special
 
 import spherelab as sl
@@ -227,6 +229,7 @@ def test_each_figure_is_drawn_has_a_preset_and_is_in_the_gallery(figures, name):
 def test_the_script_of_any_kernel_gives_the_views_numbers(kernel, d):
     state, calls = KernelSettings(kernel=kernel, d=d, degree=40, lon=-0.5, seed=2**63 - 1), []
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Figure, "savefig", lambda figure, _: pyplot.close(figure))
         patch.setattr(sl, "render", lambda *_, **__: None)
         patch.setattr(sl, "figure", lambda view, _, **given: calls.append({"view": view} | given))
         exec(state.script(), names := {})

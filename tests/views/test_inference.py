@@ -13,9 +13,6 @@ from hypothesis import strategies as st
 import spherelab as sl
 from spherelab.dashboard.pages.catalogue import VIEWS
 from spherelab.dashboard.session import Session
-from spherelab.fields.grid import Grid
-from spherelab.plotting.globes.geometry import Camera
-from spherelab.plotting.plots import orthographic
 from spherelab.plotting.scales import span
 from spherelab.views import downloads
 from spherelab.views.inference import PLOTS, InferenceSettings
@@ -150,18 +147,6 @@ def test_the_script_rebuilds_each_part(tmp_path, monkeypatch, part):
         np.testing.assert_array_equal(names["verdict"].kl, state.comparison.kl)
     else:
         assert picture_readers.origin(tmp_path / "inference.pdf")["plots"] == ["surface", "profile"]
-
-
-def test_a_printed_globe_shows_each_value_in_its_place():
-    grid, camera = Grid(91, 180), Camera(40, 30, 1)
-    points = grid.mesh()[0].reshape(*grid, 3)
-    for axis, along in zip(camera.axes(), (lambda a: a[450], lambda a: a[:, 450]), strict=False):
-        outline = orthographic.sites_plot(np.array([axis]), camera)
-        image = orthographic.sites_over_values(
-            outline, points @ axis, camera, "Kriged", (-1, 1)
-        ).layers[0]
-        values = along(image.data["values"])[50:-50]
-        np.testing.assert_allclose(values, np.linspace(-1.02, 1.02, 900)[50:-50], atol=3e-3)
 
 
 @given(st.floats(-1e12, 1e12), st.floats(0, 1e9))

@@ -169,7 +169,7 @@ def test_what_the_lesson_on_roughness_says_is_true():
 
 def test_what_the_lesson_on_tapers_says_is_true():
     first, flat, at_one, _, long = states("tapers")
-    curvatures = [sl.curvature(kernel) for kernel in (first.kernel, first.pin, flat.kernel)]
+    curvatures = [sl.curvature(kernel) for kernel in (first.kernel, *first.pin, flat.kernel)]
     assert (curvatures, flat.verdict.degree is None) == (pytest.approx([40 / 3, 20, 6]), False)
     assert 11.17 < at_one.bracket.lower < at_one.bracket.upper < 11.21
     assert round(long.bracket.upper / long.bracket.bounds.upper_cap, 2) == 0.85

@@ -9,7 +9,7 @@ import spherelab as sl
 from spherelab.dashboard.components.scene import Picture
 from spherelab.dashboard.pages.catalogue import VIEWS
 from spherelab.dashboard.session import Session
-from spherelab.views.figure_files import of_a_view
+from spherelab.views.figure_files import FigureOptions, sheet_named
 from spherelab.views.kernels import KernelSettings
 from spherelab.views.links import state_of
 from spherelab.views.ranges import Ranges
@@ -70,7 +70,9 @@ def test_a_faulty_choice_is_explained(key, text, message, tmp_path):
 )
 def test_a_printed_plot_keeps_its_zoom_and_has_ticks_in_it(link, plot, ends):
     state = state_of(link | {"ranges": ":".join([plot, *map(str, ends)])})
-    of_a_view(state, plot)[0].plan(3.3, 100)(figure := Figure((3.3, 2.5)))
+    sheet_named(state.link(), FigureOptions(plot), {})[0].plan(3.3, 100)(
+        figure := Figure((3.3, 2.5))
+    )
     figure.draw_without_rendering()
     (axes,) = figure.axes
     assert (*axes.get_xlim(), *axes.get_ylim()) == ends

@@ -113,7 +113,7 @@ def test_the_copied_python_and_the_exports_give_what_is_on_screen(visit, rendere
     page.get_by_label("What").select_option("globes")
     page.get_by_label("Pixels").fill("5000x20")
     visit.button("Download").click()
-    expect(page.get_by_role("dialog").locator(".problem")).to_contain_text("limit of 4,096")
+    expect(page.get_by_role("dialog").locator("footer .problem")).to_contain_text("limit of 4,096")
     page.get_by_label("Pixels").fill(f"{live.shape[1]}x{live.shape[0]}")
     page.get_by_label("Legend and labels").uncheck()
     assert changed(live, *picture_readers.pictures(visit.download(tmp_path, As="still"))) < 0.02
