@@ -37,8 +37,8 @@ def is_unchanged_draw(field: Frames) -> bool:
 def stands_still(field: Frames) -> bool:
     """Whether its model has no time, so that its instants mean nothing."""
     try:
-        model = split_weights(parse(str(field.attrs.get("model"))))[0]
-    except SpherelabError:
+        model = split_weights(parse(str(field.attrs["model"])))[0]
+    except (KeyError, SpherelabError):
         return False
     if not is_static(model):
         return False

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
@@ -24,6 +24,7 @@ from matplotlib.ticker import (
 from matplotlib.transforms import ScaledTranslation
 
 from spherelab.core.formatting import number
+from spherelab.plotting import colours
 from spherelab.plotting.labels import for_latex
 from spherelab.plotting.plot import Plot, PlotLayer
 from spherelab.plotting.styles import DASHES, FULL_WIDTH, dash_of_series
@@ -97,11 +98,15 @@ class _Painter:
         if plot.clim or plot.axes.bare:  # A small map needs finer lines.
             inches = axes.bbox.width / axes.figure.dpi
             self._points = float(np.interp(inches, *_MAP_POINTS_PER_PIXEL))
+        *paper, opacity = to_rgba(axes.get_facecolor())
+        self._is_dark = not plot.clim and sum(paper) < 1 and opacity > 0
         self._earlier = sum(map(starts_series, axes.lines))
         self._firsts: dict[int, Line2D] = {}
 
     def paint(self, layer: PlotLayer) -> Artist:
         style, x, y = layer.style, layer.data["x"], layer.data["y"]
+        if self._is_dark and style.get("color") in colours.ON_DARK:
+            style["color"] = colours.ON_DARK[style["color"]]
         if layer.kind == "image":
             return self._image(layer)
         if layer.kind == "text":
@@ -157,6 +162,7 @@ class _Painter:
             textcoords="offset points",
             ha=across,
             va=up,
+            rotation=style.get("rotation", 0),
             size=0.78 * rcParams["font.size"],
             **on_map,
         )

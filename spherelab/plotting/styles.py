@@ -49,7 +49,7 @@ def _shade(colour: str, alpha: float) -> dict[str, Any]:
 
 STYLES: dict[str, dict[str, Any]] = {
     "Kernel": _line(colours.KERNEL),
-    "Compared": _line(colours.PINNED, 2),
+    "Fewer": _line(colours.PINNED, 2),
     "ComparedNegative": {"color": colours.PINNED, "size": 7, "marker": "inverted_triangle"},
     "Thin": _line(colours.INK, 1.1),
     "Thick": _line(colours.INK),
@@ -82,6 +82,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "Correlation": _map(colours.CORRELATION_MAP),
     "Schoenberg": _map(colours.SCHOENBERG_MAP),
     "Validity": _map(colours.VALIDITY_MAP),
+    "Before": _line(colours.PINNED, dash="dashed"),
+    "OneZero": _line(colours.LOWER_BOUND),
     "Start": _line(colours.GUIDE, 1.5, "dotted"),
     "Rungs": {"color": colours.KERNEL, "size": 10},
     "LagRungs": {"color": colours.ANISOTROPIC, "size": 7},

@@ -15,6 +15,7 @@ from spherelab.fields.frames import Frames
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.custom.tabulated import Tabulated
 from spherelab.parsing.options import one_of
+from spherelab.plotting.labels import literal
 from spherelab.plotting.plot import Plot
 from spherelab.views.python_text import (
     python_call,
@@ -155,6 +156,8 @@ class State(Settings, ABC):
         blocks = []
         for index, (name, function, values, named) in enumerate(self.panels()):
             axes = f"axes[{index}]"
+            # `sl.plot` would typeset what lies between dollars.
+            named = {k: literal(str(v)) if k in ("title", "label") else v for k, v in named.items()}
             lines = [python_call(f"sl.plot.{function}", *values, **named, ax=python_source(axes))]
             if window := self.ranges.by_plot.get(name):
                 lines.append(python_call(f"{axes}.set", xlim=window[0], ylim=window[1]))

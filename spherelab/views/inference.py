@@ -183,7 +183,11 @@ class InferenceSettings(ColouredGlobeState):
         else:
             camera = Camera(**self.camera)
             plot = kriging_plots.globe_plot(analysis, name, scales[name], camera, look, self.dots)
+            return replace(plot, title=labels.literal(self._globe_title(name)))
         return replace(plot, title=self.plots[name])
+
+    def _globe_title(self, name: str) -> str:
+        return str(self.look_options().get("title", self.plots[name]))
 
     def globe_titles(self) -> tuple[str, ...]:
         return tuple(_GLOBES) if self.part == "data" else ()
@@ -199,7 +203,10 @@ class InferenceSettings(ColouredGlobeState):
         return GlobeFields(
             {title: field(name) for title, name in _GLOBES.items()},
             self.camera | {"coast": self.coast} | self.look_options(),
-            {title: colours[name] for title, name in _GLOBES.items()},
+            {
+                title: colours[name] | {"title": self._globe_title(name)}
+                for title, name in _GLOBES.items()
+            },
         )
 
     def _of_two(self, name: str) -> Plot:

@@ -78,8 +78,7 @@ def test_a_runaway_trend_leaves_the_globe_its_colours_over_the_sites():
     view.show(state)
     part, found = view._parts["data"], state.analysis
     part._show_globes(state, found)
-    scale, near = part._globes.settings["scales"][0], np.s_[58:63, 118:123]
-    shown = scale["low"] + (part._globes.movie.frame(0)[0] + 1) * (scale["high"] - scale["low"]) / 2
+    shown, near = part._globes.movie.frame(0)[0], np.s_[58:63, 118:123]
     assert abs(found.globe.mean).max() > 1e4
     np.testing.assert_allclose(shown[near], found.globe.mean[near], atol=0.02)
 

@@ -22,7 +22,7 @@ MAX_VALUES = 60_000_000
 
 
 def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST) -> Iterator[str]:
-    """The page's text, a frame at a time."""
+    """The page's text, a frame at a time. One with a coarser `finest` has coarse coastlines too."""
     shape = staging.values(finest).shape
     points = [layer.marks.points.size for each in staging.tracks for layer in each.layers]
     if (size := sum(points) or staging.count * int(np.prod(shape))) > MAX_VALUES:
@@ -56,7 +56,7 @@ def parts(staging: Staging, origin: provenance.Provenance, finest: int = FINEST)
         setup=escape(json.dumps(setup)),
     )
     yield _data("mesh", live.mesh_message(Grid(*shape[1:])))
-    yield _data("coastlines", live.coastlines_message())
+    yield _data("coastlines", live.coastlines_message(with_fine=finest >= FINEST))
     yield _data("graticule", live.graticule_message())
     if staging.sites is not None:
         yield _data("sites", live.sites_message(staging.sites))

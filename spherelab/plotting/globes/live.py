@@ -133,8 +133,8 @@ def sites_message(points: FloatArray, values: FloatArray | None = None) -> bytes
 
 
 @cache
-def coastlines_message() -> bytes:
-    return _outlines_message(coarse=outlines.coastlines(), fine=outlines.coastlines(fine=True))
+def coastlines_message(with_fine: bool = True) -> bytes:
+    return _outlines_message(coarse=outlines.coastlines(), fine=outlines.coastlines(with_fine))
 
 
 @cache

@@ -39,7 +39,7 @@ class Pen(NamedTuple):
 
 PENS = {
     "coast": Pen(1.1, 1, 3, 0.45),
-    "graticule": Pen(0.7, 0.45, 2, 0.25),
+    "graticule": Pen(0.6, 0.7, 1.9, 0.3),
     "sites": Pen(2.6, 1, 4, 0.8),
 }
 

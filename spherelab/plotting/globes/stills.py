@@ -114,6 +114,7 @@ def _colour_bar(scale: ColourScale, size: Size, type_size: float) -> Image.Image
     bar = _blank((width, height))
     bar.paste(Image.fromarray(ramp[:, None]).resize((width, height)), mask=outline)
     pen, ticks = ImageDraw.Draw(bar), scale.ticks()
+    pen.line([*corners, corners[0]], colours.GUIDE, max(1, round(unit / 24)))
     font = _font(0.85 * unit * min(1, 7 / max(len(text) for _, text in ticks)))
     for value, text in ticks:
         y = height / 2 - float(scale.levels(np.array(value))) * reach

@@ -97,14 +97,14 @@ def profile_plot(surface: Surface, sites: int, value: float) -> Plot:
     layers = (
         curve([0, _WIDTH], [-_INTERVAL] * 2, "Guide"),
         curve([true, true], [-DEPTH, DEPTH], "Truth"),
-        curve(x, before, "Compared"),
+        curve(x, before, "Fewer"),
         curve(x, now, "Kernel"),
     )
     axes = Axes(
         _label(surface), "log-likelihood", xticks=_ticks(surface), xvalues=_stretch(surface)
     )
     table = {surface.axis.name: surface.values, "all sites": now, "a quarter": before}
-    names = {"Kernel": f"{sites} sites", "Compared": f"{fewer} sites"}
+    names = {"Kernel": f"{sites} sites", "Fewer": f"{fewer} sites"}
     return Plot(layers, axes, (0, _WIDTH), (-DEPTH, 0.5), names=names, table=table)
 
 

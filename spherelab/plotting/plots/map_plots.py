@@ -29,6 +29,8 @@ def outline_plot(projection: Projection, look: GlobeLook, sites: FloatArray | No
         return Plot(tuple(layers), axes, (left, right), (bottom, top))
     if look.graticule and isinstance(projection, Mollweide):
         layers += _bearings(projection)
+    if look.graticule and isinstance(projection, Orthographic):
+        layers += _polar_bearings(projection)
     # The rim's line must not be cut by the edge of the axes.
     margin = 0.01 * (top - bottom) if rim and top >= 1 else 0
     layers += [curve(*rim, "Rim")] if rim else []
@@ -103,3 +105,19 @@ def _bearings(projection: Mollweide) -> Iterator[PlotLayer]:
         if abs(x) < 1.75:
             placing = {"anchor": ("center", "bottom"), "offset": (0, 2), "on_map": True}
             yield text(x, y, "Bearing", _bearing(lon, "EW"), **placing)
+
+
+def _polar_bearings(projection: Orthographic) -> Iterator[PlotLayer]:
+    """Seen from above a pole, longitudes stand about the rim, and latitudes along a meridian."""
+    camera = projection.camera
+    if abs(camera.lat) < 90 or camera.zoom > 1:
+        return
+    side, middle = np.sign(camera.lat), ("center", "center")
+    for lon in range(0, 360, 90):
+        x, y = map(float, projection.forward(np.array(lon), np.array(1e-9 * side)))
+        turn = np.degrees(np.arctan2(y, x)) % 180 - 90  # Along the rim, and never upside down.
+        placing = {"anchor": middle, "offset": (6 * x, 6 * y), "rotation": turn}
+        yield text(x, y, "Bearing", _bearing(lon, "EW"), **placing)
+    for lat in (30 * side, 60 * side):
+        x, y = map(float, projection.forward(np.array(camera.lon + 195), np.array(lat)))
+        yield text(x, y, "Bearing", _bearing(lat, "NS"), anchor=middle, offset=(0, 0), on_map=True)

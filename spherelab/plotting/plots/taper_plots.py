@@ -128,7 +128,7 @@ def one_zero_plot(bounds: CurvatureBounds) -> Plot:
     psi = kernel(theta) if drawn else theta
     layers = (
         curve([0, math.pi], [0, 0], "Guide"),
-        curve(theta, psi, "Lower"),
+        curve(theta, psi, "OneZero"),
         dots([c], [0], "Readings"),
     )
     return Plot(

@@ -18,7 +18,6 @@ from spherelab.walks.walk import Walk
 
 ANGLES = math.pi * np.linspace(0, 1, 201) ** 2
 _CELLS = 96, 64
-_SERIES = {"Kernel": 0, "Compared": 1}
 
 
 def unit(rung: Walk) -> float:
@@ -29,17 +28,14 @@ def unit(rung: Walk) -> float:
 def _labelled(rungs: Sequence[Walk]) -> dict[str, tuple[str, Walk]]:
     """By role, in the order of drawing."""
     roles = {"Start": ("start", rungs[0])} if len(rungs) > 2 else {}
-    roles |= {"Compared": ("before", rungs[-2])} if len(rungs) > 1 else {}
+    roles |= {"Before": ("before", rungs[-2])} if len(rungs) > 1 else {}
     return roles | {"Kernel": ("after" if len(rungs) > 1 else "start", rungs[-1])}
 
 
 def function_plot(rungs: Sequence[Walk]) -> Plot:
     roles = _labelled(rungs)
     values = {word: rung.kernel(ANGLES) / unit(rung) for word, rung in roles.values()}
-    layers = tuple(
-        curve(ANGLES, values[word], role, word, _SERIES.get(role))
-        for role, (word, _) in roles.items()
-    )
+    layers = tuple(curve(ANGLES, values[word], role, word) for role, (word, _) in roles.items())
     top = round_up(max(1, *(float(each.max()) for each in values.values())) * (1 - 1e-6))
     lowest = min(float(each.min()) for each in values.values())
     bottom = 0 if lowest > -0.03 else -round_up(max(-lowest * (1 - 1e-6), 0.5))
