@@ -35,7 +35,7 @@ def frames_of(array: object) -> Frames:
     if not isinstance(array, xr.DataArray):
         raise SpherelabError(
             f"a field is the DataArray that simulate returns, not a {type(array).__name__}; "
-            "a result of levy_process will do too"
+            "give your own values the coordinates lat and lon with xarray.DataArray"
         )
     field = with_usual_names(array)
     places, order = _places(field)
@@ -89,7 +89,10 @@ def _times(field: "xr.DataArray") -> FloatArray | None:
     if "time" not in field.coords:
         raise SpherelabError("the field's time axis has no values; give it a time coordinate")
     if field["time"].dtype.kind not in "iuf":
-        raise SpherelabError("the field's times must be plain numbers, not dates or text")
+        raise SpherelabError(
+            "the field's times must be plain numbers, not dates or text; "
+            "replace them, or drop a single one with drop_vars('time')"
+        )
     return limits.finite_array("time", field["time"].values)
 
 

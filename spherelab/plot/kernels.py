@@ -41,6 +41,7 @@ def kernel(
     legend: bool = True,
     ax: Axes | None = None,
     backend: str = "matplotlib",
+    **line: Any,
 ) -> Any:
     """Plot kernels ψ(θ) against the distance θ.
 
@@ -61,6 +62,8 @@ def kernel(
         Where to draw. By default a new figure is made.
     backend : {"matplotlib", "bokeh"}
         With "bokeh", nothing is drawn, and a HoloViews object is returned.
+    **line
+        Properties of Matplotlib's lines for all the curves, such as `color` or `linewidth`.
 
     Returns
     -------
@@ -79,7 +82,7 @@ def kernel(
         warn_of_units(each)
     plot = kernel_plot(found, _reach(found))
     plot = plot.named(*chosen_legend(legend_of(found, unit), labels, names))
-    return show([in_unit(plot, unit)], ax, backend, legend=legend)
+    return show([in_unit(plot, unit)], ax, backend, legend=legend, pen=line)
 
 
 def _reach(kernels: Sequence[Kernel]) -> float:
@@ -100,6 +103,7 @@ def coefficients(
     legend: bool = True,
     ax: Axes | None = None,
     backend: str = "matplotlib",
+    **line: Any,
 ) -> Any:
     """Plot kernels' Schoenberg coefficients b_n against the degree n.
 
@@ -127,6 +131,8 @@ def coefficients(
         Where to draw. By default a new figure is made.
     backend : {"matplotlib", "bokeh"}
         With "bokeh", nothing is drawn, and a HoloViews object is returned.
+    **line
+        Properties of Matplotlib's lines for all the curves, such as `color` or `linewidth`.
 
     Returns
     -------
@@ -157,7 +163,10 @@ def coefficients(
     if len(set(spheres)) == 1:
         ylabel = f"{plot.axes.ylabel} on {texts.sphere(spheres[0])}"
         plot = replace(plot, axes=replace(plot.axes, ylabel=ylabel))
-    return show([plot.named(*named)], ax, backend, legend=legend)
+    subject = "coefficients on " + ", ".join(dict.fromkeys(map(texts.sphere, spheres)))
+    return show(
+        [replace(plot.named(*named), subject=subject)], ax, backend, legend=legend, pen=line
+    )
 
 
 def covariance(

@@ -2,22 +2,29 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formatting import counted
 from spherelab.parsing.options import one_of
 from spherelab.plotting import matplotlib_axes
 from spherelab.plotting.export.render_options import as_switch
+from spherelab.plotting.labels import plain
 from spherelab.plotting.matplotlib_axes import typeset
+from spherelab.plotting.plot import Axes as AxesSpec
 from spherelab.plotting.plot import Plot
 
 _MOST_ACROSS = 3
+_DRAWN = WeakKeyDictionary[Axes, tuple[AxesSpec, str, bool]]()
+"""The labels and the subject of what was last drawn on each axes, and whether it is an image."""
 
 
 def given_axes(ax: Any, count: int, backend: object) -> list[Axes] | None:
@@ -51,23 +58,61 @@ def show(
     legend: object = True,
     bar: str | None = "right",
     shares_bar: bool = False,
+    pen: Mapping[str, Any] = MappingProxyType({}),
 ) -> Any:
-    """Draw each plot on its axes. `bar` is where an image's colour bar goes."""
+    """Draw each plot on its axes.
+
+    `bar` is where an image's colour bar goes, and `pen` has properties for the lines of series.
+    """
     panels, has_legend = given_axes(ax, len(plots), backend), as_switch(legend, "legend")
+    _require_line_properties(pen, backend)
     if backend == "bokeh":
         from spherelab.plotting.holoviews_plots import to_holoviews  # Slow to import.
 
-        return to_holoviews(plots, has_legend, bar is not None)
+        bars = [bar is not None and (plot is plots[-1] or not shares_bar) for plot in plots]
+        return to_holoviews(plots, has_legend, bars)
     panels = panels or _new_axes(plots)
     for plot, axes in zip(plots, panels, strict=True):
-        if is_cartopy(axes) and not plot.axes.bare:
-            raise SpherelabError("only a map can go on Cartopy's axes")
-        _draw(plot, axes, has_legend)
-        if plot.clim and bar and (axes is panels[-1] or not shares_bar):
-            matplotlib_axes.colour_bar(plots if shares_bar else [plot], axes, bar == "bottom")
+        _require_fitting(plot, axes)
+    for plot, axes in zip(plots, panels, strict=True):
+        _draw(plot, axes, has_legend, pen)
+        if plot.clim and bar and not shares_bar:
+            matplotlib_axes.colour_bar([plot], [axes], bar == "bottom")
+    if bar and shares_bar:
+        matplotlib_axes.colour_bar(plots, panels, bar == "bottom")
     if ax is not None:
         return ax
     return panels[0] if len(panels) == 1 else np.array(panels)
+
+
+def _require_line_properties(pen: Mapping[str, Any], backend: str) -> None:
+    if pen and backend == "bokeh":
+        raise SpherelabError(f"{next(iter(pen))} applies to Matplotlib; use the result's opts")
+    try:
+        Line2D([], []).set(**pen)
+    except (AttributeError, TypeError, ValueError) as error:
+        raise SpherelabError(f"{', '.join(pen)} cannot be set on a line: {error}") from None
+
+
+def _require_fitting(plot: Plot, axes: Axes) -> None:
+    """What an earlier call drew must stay true under this plot's labels."""
+    if is_cartopy(axes) and not plot.axes.bare:
+        raise SpherelabError("only a map can go on Cartopy's axes")
+    if not axes.has_data() or axes not in _DRAWN:
+        return
+    spec, subject, is_image = _DRAWN[axes]
+    own = plot.title or plot.subject
+    if is_image or plot.clim:
+        raise SpherelabError("a map or a heat map needs axes of its own; clear ax, or give others")
+    if spec.xlabel != plot.axes.xlabel:
+        held = f"a plot against {plain(spec.xlabel)}"
+    elif (spec.logx, spec.logy) != (plot.axes.logx, plot.axes.logy):
+        held = "a plot on another scale"
+    elif subject and own and subject != own:
+        held = quoted(plain(subject))
+    else:
+        return
+    raise SpherelabError(f"ax already has {held}; give all in one call, or use other axes")
 
 
 def _new_axes(plots: Sequence[Plot]) -> list[Axes]:
@@ -83,28 +128,34 @@ def _new_axes(plots: Sequence[Plot]) -> list[Axes]:
     return [figure.add_subplot(rows, across, index + 1) for index in range(len(plots))]
 
 
-def _draw(plot: Plot, axes: Axes, has_legend: bool) -> None:
-    before = (axes.get_xlim(), axes.get_ylim())
-    keeps_frame, adds = is_cartopy(axes), axes.has_data() and not plot.clim
-    earlier = list(axes.lines)
-    entries = matplotlib_axes.draw(plot, axes, keep_frame=keeps_frame)
-    if keeps_frame:
-        axes.set(xlim=before[0], ylim=before[1])
-    elif adds:
-        _take_in(axes, *before)
+def _draw(plot: Plot, axes: Axes, has_legend: bool, pen: Mapping[str, Any]) -> None:
+    before, earlier = {"x": axes.get_xlim(), "y": axes.get_ylim()}, list(axes.lines)
+    shared = {"x": axes.get_shared_x_axes(), "y": axes.get_shared_y_axes()}
+    in_use = [
+        name for name in "xy" if any(each.has_data() for each in shared[name].get_siblings(axes))
+    ]
+    subject = _DRAWN[axes][1] if axes.has_data() and axes in _DRAWN else ""
+    _DRAWN[axes] = plot.axes, plot.title or plot.subject or subject, bool(plot.clim)
+    entries = matplotlib_axes.draw(plot, axes, keep_frame=is_cartopy(axes))
+    for line in axes.lines[len(earlier) :] if pen else ():
+        is_curve = matplotlib_axes.starts_series(line)
+        line.set(**{key: pen[key] for key in pen if is_curve or key in ("color", "c", "alpha")})
+    if is_cartopy(axes):
+        axes.set(xlim=before["x"], ylim=before["y"])
+    for name in in_use if not plot.clim else ():
+        _take_in(axes, name, *before[name])
     if plot.title:
         axes.set_title(typeset(plot.title))
     if has_legend and entries:
         _legend(plot, axes, entries, earlier)
 
 
-def _take_in(axes: Axes, *ranges: tuple[float, float]) -> None:
-    """Widen the limits to those of what was drawn before."""
-    for name, (low, high) in zip("xy", ranges, strict=True):
-        start, end = getattr(axes, f"get_{name}lim")()
-        if low > 0 or getattr(axes, f"get_{name}scale")() != "log":
-            start = min(start, low)
-        getattr(axes, f"set_{name}lim")(start, max(end, high))
+def _take_in(axes: Axes, name: str, low: float, high: float) -> None:
+    """Widen an axis to the limits of what was drawn before, here or on a panel that shares it."""
+    start, end = getattr(axes, f"get_{name}lim")()
+    if low > 0 or getattr(axes, f"get_{name}scale")() != "log":
+        start = min(start, low)
+    getattr(axes, f"set_{name}lim")(start, max(end, high))
 
 
 def _legend(

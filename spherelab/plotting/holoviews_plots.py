@@ -14,9 +14,9 @@ from spherelab.plotting.styles import DASHES
 _WIDTH, _HEIGHT = 520, 320
 
 
-def to_holoviews(plots: Sequence[Plot], legend: bool, colour_bar: bool) -> Any:
+def to_holoviews(plots: Sequence[Plot], legend: bool, colour_bars: Sequence[bool]) -> Any:
     """An overlay, or a layout of one for each plot."""
-    overlays = [_overlay(plot, legend, colour_bar) for plot in plots]
+    overlays = [_overlay(plot, legend, bar) for plot, bar in zip(plots, colour_bars, strict=True)]
     if len(overlays) == 1:
         return overlays[0]
     return hv.Layout(overlays).cols(2).opts(shared_axes=False, backend="bokeh")
@@ -24,10 +24,10 @@ def to_holoviews(plots: Sequence[Plot], legend: bool, colour_bar: bool) -> Any:
 
 def _overlay(plot: Plot, legend: bool, colour_bar: bool) -> Any:
     axes, elements, named = plot.axes, [], set[str]()
-    for layer in filter(len, plot.layers):
+    for layer in (each for each in plot.layers if len(each) and each.kind != "text"):
         name = plain(plot.name_of(layer))
         element, style = _element(layer, plot, colour_bar)
-        shown = {"show_legend": bool(name) and name not in named} if layer.kind != "text" else {}
+        shown = {"show_legend": bool(name) and name not in named}
         elements.append(
             element.relabel(name * (name not in named)).opts(**style, **shown, backend="bokeh")
         )
@@ -76,9 +76,6 @@ def _element(layer: PlotLayer, plot: Plot, colour_bar: bool) -> tuple[Any, dict[
             "clim": plot.clim,
             **bar,
         }
-    if layer.kind == "text":
-        text = hv.Text(x[0], y[0], style["text"], fontsize=8, valign="bottom", kdims=[across, up])
-        return text, {"color": style["color"]}
     pen = {"color": style["color"], "alpha": style.get("alpha", 1)}
     if layer.kind == "band":
         return hv.Area((x, y, layer.data["y2"]), across, [up, "upper"]), pen | {"line_alpha": 0}

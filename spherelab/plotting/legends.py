@@ -65,7 +65,9 @@ def _title(term: Term) -> str:
     if isinstance(term, Chordal):
         return f"chordal {_part(term.kernel)}"
     if isinstance(term, Sum):
-        return " + ".join(map(_title, term.parts))
+        return " + ".join(
+            f"${_VARIANCE}$ " * isinstance(part, Scaled) + _title(part) for part in term.parts
+        )
     if isinstance(term, Product):
         return " × ".join(map(_part, term.parts))
     if isinstance(term, Typed):

@@ -7,8 +7,6 @@ import numpy as np
 from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
@@ -32,6 +30,7 @@ from spherelab.plotting.styles import DASHES, FULL_WIDTH, dash_of_series
 _MARKERS = {"circle": "o", "inverted_triangle": "v", "cross": "+"}
 _MATPLOTLIBS_DASHES = ("solid", "dashed", "dotted", "dashdot")
 _MAP_POINTS_PER_PIXEL = (2, 7), (0.33, 0.5)  # At these widths in inches.
+_LETTERED_MAP = 0.16  # The least height, in inches for each point of type.
 _SERIES = "spherelab-series"
 
 
@@ -52,7 +51,7 @@ def draw(plot: Plot, axes: Axes, *, keep_frame: bool = False) -> dict[str, Artis
         _frame(plot, axes)
     painter, entries = _Painter(plot, axes), dict[str, Artist]()
     for layer in plot.layers:
-        if len(layer):
+        if len(layer) and not (layer.style.get("on_map") and painter.is_narrow):
             artist = painter.paint(layer)
             if (name := typeset(plot.name_of(layer))) and name not in entries:
                 entries[name] = artist
@@ -95,8 +94,12 @@ class _Painter:
     def __init__(self, plot: Plot, axes: Axes) -> None:
         self._plot, self._axes = plot, axes
         self._points = rcParams["lines.linewidth"] / FULL_WIDTH
+        inches = axes.get_position(original=True).width * axes.figure.bbox.width / axes.figure.dpi
+        self.is_narrow = inches < _LETTERED_MAP * rcParams["font.size"] * np.ptp(
+            plot.xlim
+        ) / np.ptp(plot.ylim)
+        """Whether text on a map would hide too much of it."""
         if plot.clim or plot.axes.bare:  # A small map needs finer lines.
-            inches = axes.bbox.width / axes.figure.dpi
             self._points = float(np.interp(inches, *_MAP_POINTS_PER_PIXEL))
         *paper, opacity = to_rgba(axes.get_facecolor())
         self._is_dark = not plot.clim and sum(paper) < 1 and opacity > 0
@@ -147,6 +150,8 @@ class _Painter:
     def _halo(self, style: dict[str, Any]) -> dict[str, Any]:
         if "halo" not in style:
             return {}
+        if style.get("line_dash", "solid") != "solid":
+            return {"gapcolor": "white"}
         width, alpha = style["halo"]
         halo = withStroke(linewidth=self._points * width, foreground="white", alpha=alpha)
         return {"path_effects": [halo]}
@@ -199,40 +204,52 @@ def _linestyle(dash: str) -> Any:
 
 
 def add_legend(plot: Plot, axes: Axes, entries: Mapping[str, Artist], heading: str) -> None:
-    shape: dict[str, Any] = {"ncols": plot.axes.legend_columns, "columnspacing": 1}
+    shape: dict[str, Any] = {"ncols": plot.axes.legend_columns, "columnspacing": 2}
     axes.legend(entries.values(), entries, title=heading or None, **shape).set_in_layout(False)
 
 
-def colour_bar(plots: Sequence[Plot], axes: Axes, below: bool = False) -> Colorbar:
-    """The bar for `plots`, which share their colours, beside the last one's axes or below it."""
-    plot = plots[-1]
-    assert plot.clim is not None
-    low, high = plot.clim
-    # A pointed end stands for the values beyond it.
-    shown = [next(each for each in one.layers if each.kind == "image") for one in plots]
+def colour_bar(plots: Sequence[Plot], panels: Sequence[Axes], below: bool = False) -> None:
+    """One bar for `plots`, which share their colours, beside the last panel or below it."""
+    plot, axes = plots[-1], panels[-1]
+    image = next(each for each in axes.images[::-1] if np.asarray(each.get_array()).ndim == 2)
+    about: dict[str, Any] = {
+        "orientation": "horizontal" if below else "vertical",
+        "label": typeset(plot.axes.clabel),
+        "extend": _pointed_ends(plots),
+    }
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    if figure.get_constrained_layout():
+        bar = axes.figure.colorbar(image, cax=_bar_axes(plot, axes, below), **about)
+    else:  # Nothing else will make room for it, so it takes some from the panels.
+        box = axes.get_position(original=True)
+        shrink = 0.7 if below else min(1, 0.8 * axes.get_position().height / box.height)
+        gap = 0.04 if plot.axes.bare or not below else 0.14
+        owners = axes if len(panels) == 1 else list(panels)
+        bar = axes.figure.colorbar(image, ax=owners, shrink=shrink, pad=gap, **about)
+    if classes := plot.axes.classes:
+        bar.set_ticks(range(len(classes)), labels=classes)
+
+
+def _pointed_ends(plots: Sequence[Plot]) -> str:
+    """A pointed end stands for the values beyond it."""
+    assert plots[0].clim is not None
+    low, high = plots[0].clim
+    shown = [next(each for each in plot.layers if each.kind == "image") for plot in plots]
     under, over = (
         any((sign * (layer.data["values"] - end) > 1e-6 * (high - low)).any() for layer in shown)
         for sign, end in ((-1, low), (1, high))
     )
+    return ("neither", "min", "max", "both")[under + 2 * over]
+
+
+def _bar_axes(plot: Plot, axes: Axes, below: bool) -> Axes:
+    """They are tied to the image, which need not fill its panel."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     shape = min(abs((top - bottom) / (right - left)), 1.2)
-    # Below, it leaves room for the axis's own numbers.
-    drop = below * rcParams["font.size"] / 72 * (0.7 if plot.axes.bare else 2.2)
-    shift = ScaledTranslation(0, -drop, axes.figure.dpi_scale_trans)
-    if below:
-        place = (0.15, -0.03 / shape, 0.7, 0.03 / shape)
-    else:
-        place = (1.04, 0.1, 0.045 * shape**0.5, 0.8) if plot.axes.bare else (1.04, 0, 0.045, 1)
-    image: ScalarMappable = next(
-        each for each in axes.images[::-1] if np.asarray(each.get_array()).ndim == 2
-    )
-    bar = axes.figure.colorbar(
-        image,
-        cax=axes.inset_axes(place, transform=axes.transAxes + shift),
-        orientation="horizontal" if below else "vertical",
-        label=typeset(plot.axes.clabel),
-        extend=("neither", "min", "max", "both")[under + 2 * over],
-    )
-    if classes := plot.axes.classes:
-        bar.set_ticks(range(len(classes)), labels=classes)
-    return bar
+    if not below:
+        beside_a_globe = (1.04, 0.1, 0.045 * shape**0.5, 0.8)
+        return axes.inset_axes(beside_a_globe if plot.axes.bare else (1.04, 0, 0.045, 1))
+    drop = rcParams["font.size"] / 72 * (0.7 if plot.axes.bare else 2.2)  # For the axis's numbers.
+    lowered = axes.transAxes + ScaledTranslation(0, -drop, axes.figure.dpi_scale_trans)
+    return axes.inset_axes((0.15, -0.03 / shape, 0.7, 0.03 / shape), transform=lowered)

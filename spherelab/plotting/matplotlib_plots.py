@@ -1,7 +1,7 @@
 """Plots for print, side by side on a sheet with their titles and legends."""
 
 import math
-import textwrap
+import re
 from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 from typing import Any
@@ -32,7 +32,10 @@ def plot_sheet(
         panel = width / across
         rows = [plots[start : start + across] for start in range(0, len(plots), across)]
         heights = [max(_height(plot, panel) for plot in row) for row in rows]
-        folds = sum(max(_title(plot, panel).count("\n") for plot in row) for row in rows)
+        letters = [f"({letter}) " for letter in ascii_lowercase] if len(plots) > 1 else [""]
+        titles = [_title(letters[n], plot, panel) for n, plot in enumerate(plots)]
+        breaks = [each.count("\n") for each in titles]
+        folds = sum(max(breaks[start : start + across]) for start in range(0, len(plots), across))
         height = min(sum(heights) + 0.62 * len(rows) + 0.16 * folds, _TALLEST)
         shared, heading = dict[str, Artist](), ""
         cells = figure.add_gridspec(len(rows), across, height_ratios=heights)
@@ -40,13 +43,12 @@ def plot_sheet(
             axes = figure.add_subplot(cells[index])
             entries = matplotlib_axes.draw(plot, axes)
             if plot.clim:
-                matplotlib_axes.colour_bar([plot], axes)
+                matplotlib_axes.colour_bar([plot], [axes])
             if entries and _legend_would_hide(plot, entries, panel):
                 shared, heading = shared | entries | shared, heading or plot.heading
             elif entries:
                 matplotlib_axes.add_legend(plot, axes, entries, plot.heading)
-            letter = f"({ascii_lowercase[index]}) " * (len(plots) > 1)
-            axes.set_title(letter + _title(plot, panel), loc="left")
+            axes.set_title(titles[index], loc="left")
         if title:
             lines = _folded(title, round(0.85 * _LETTERS_AN_INCH * width))
             figure.suptitle(lines)
@@ -71,19 +73,25 @@ def _height(plot: Plot, inches: float) -> float:
     return max(0.68 * (inches - 0.55), 1.2)
 
 
-def _title(plot: Plot, inches: float) -> str:
+def _title(letter: str, plot: Plot, inches: float) -> str:
     """Folded to the panel. An image's note says which instant it shows, so it is kept."""
     noted = plot.clim and plot.note not in ("", plot.axes.clabel)
-    title = ", ".join(filter(None, [plot.title, plot.subject]))
-    parts = [title + (f": {plot.note}" if noted else ""), plot.warning]
-    room = round(_LETTERS_AN_INCH * (inches - 0.6))
+    title = ": ".join(filter(None, [plot.title, plot.subject]))
+    parts = [letter + title + (f": {plot.note}" if noted else ""), plot.warning]
+    room = round(_LETTERS_AN_INCH * (inches - 0.45))
     return "\n".join(_folded(part, room) for part in parts if part)
 
 
 def _folded(text: str, letters: int) -> str:
-    # A space inside mathematics is no place for a break.
+    """In lines of about that many letters as printed, with no break in a formula or at its sign."""
     whole = MATHEMATICS.sub(lambda maths: maths[0].replace(" ", ""), text)
-    return textwrap.fill(whole, letters + len(whole) - len(plain(whole)), break_long_words=False)
+    lines: list[str] = []
+    for word in re.split(r"(?<![=<]) (?![=<])", whole):
+        if lines and len(plain(f"{lines[-1]} {word}")) <= letters:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return "\n".join(lines)
 
 
 def _legend_would_hide(plot: Plot, entries: Mapping[str, Artist], inches: float) -> bool:

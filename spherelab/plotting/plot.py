@@ -59,6 +59,7 @@ class Axes:
     yticks: Ticks | None = None
     legend: Literal["top_right", "bottom_left", "bottom_right"] | None = None
     legend_columns: int = 1
+    """In print."""
     clabel: str = ""
     classes: tuple[str, ...] = ()
     """What an image's values 0, 1, … stand for, if they are not numbers."""

@@ -31,8 +31,7 @@ def describe_axes(plot: Plot) -> dict[str, Any]:
             ("y", axes.ylabel, axes.logy, axes.yticks, axes.yvalues),
         )
     }
-    legend = {"legend": axes.legend, "columns": axes.legend_columns}
-    return described | legend | {"classes": axes.classes, "zooms": plot.can_zoom}
+    return described | {"legend": axes.legend, "classes": axes.classes, "zooms": plot.can_zoom}
 
 
 def describe_layers(plot: Plot) -> list[dict[str, Any]]:

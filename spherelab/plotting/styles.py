@@ -32,7 +32,7 @@ def series_style(index: int) -> dict[str, Any]:
 def _on_map(name: str) -> dict[str, Any]:
     pen = PENS[name]
     halo = {"alpha": pen.opacity, "halo": (pen.halo_width, pen.halo_opacity)}
-    return _line(colours.BLACK, pen.width) | halo
+    return _line(colours.BLACK, pen.width, "dashed" if pen.dash else "solid") | halo
 
 
 def _line(colour: str, width: float = FULL_WIDTH, dash: str = "solid") -> dict[str, Any]:

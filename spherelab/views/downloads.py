@@ -203,9 +203,11 @@ def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, Dow
         if state.frames > 1 or product not in ("movie", "sheet of times"):
             takes = render_options.PRODUCTS[product] - (set() if is_coloured else {"clim", "label"})
             fields = tuple(key for key in _READERS if key in takes)
-            write = partial(_picture, state, titles, product, layout)
-            show = partial(_preview_picture, state, titles, product, layout)
-            yield product, DownloadKind(label, endings, fields, write, preview=show)
+            picture = _GlobePicture(state, titles, product, layout)
+            yield (
+                product,
+                DownloadKind(label, endings, fields, picture.write, preview=picture.preview),
+            )
     if len(titles) == 1 and state.globe_values:
         has_pixels = hires.installed() and hires.installed("astropy")
         offered = (each for each in formats.VALUES.values() if each.on_dashboard)
@@ -213,47 +215,38 @@ def _of_globes(state: State, titles: tuple[str, ...]) -> Iterator[tuple[str, Dow
         yield "values", DownloadKind("Values", endings, (), partial(_values, state, titles[0]))
 
 
-def _picture(
-    state: State,
-    titles: tuple[str, ...],
-    product: str,
-    layout: str,
-    path: Path,
-    chosen: dict[str, Any],
-) -> None:
-    if "movie" in product and "size" in chosen:
-        frames = (
-            state.frames if product == "movie" else chosen.get("count", pictures.STEPS_IN_A_TURN)
-        )
-        if frames * math.prod(chosen["size"]) > _MAX_PIXELS:
-            raise LimitError(
-                f"{frames} frames of this size are past the dashboard's limit of {_MAX_PIXELS:,} "
-                "pixels; make it smaller, or use Copy as Python"
-            )
-    fields, seen = _as_on_screen(state, titles, product)
-    pictures.render(fields, path, layout, seen | chosen)
+@dataclass(frozen=True)
+class _GlobePicture:
+    """One product of `render`, of some of a view's globes."""
 
+    state: State
+    titles: tuple[str, ...]
+    product: str
+    layout: str
 
-def _preview_picture(
-    state: State,
-    titles: tuple[str, ...],
-    product: str,
-    layout: str,
-    path: Path,
-    chosen: dict[str, Any],
-) -> None:
-    fields, seen = _as_on_screen(state, titles, product)
-    pictures.preview(fields, path, product, layout, seen | chosen)
+    def write(self, path: Path, chosen: dict[str, Any]) -> None:
+        if "movie" in self.product and "size" in chosen:
+            turn = chosen.get("count", pictures.STEPS_IN_A_TURN)
+            frames = self.state.frames if self.product == "movie" else turn
+            if frames * math.prod(chosen["size"]) > _MAX_PIXELS:
+                raise LimitError(
+                    f"{frames} frames of this size are past the dashboard's limit of "
+                    f"{_MAX_PIXELS:,} pixels; make it smaller, or use Copy as Python"
+                )
+        fields, seen = self._as_on_screen()
+        pictures.render(fields, path, self.layout, seen | chosen)
 
+    def preview(self, path: Path, chosen: dict[str, Any]) -> None:
+        fields, seen = self._as_on_screen()
+        pictures.preview(fields, path, self.product, self.layout, seen | chosen)
 
-def _as_on_screen(
-    state: State, titles: tuple[str, ...], product: str
-) -> tuple[dict[str, Frames], dict[str, Any]]:
-    """The fields, and those of the view's options that the product takes."""
-    globes = state.globes()
-    fields = {title if len(titles) > 1 else "": globes.fields[title] for title in titles}
-    seen = {**globes.options, **globes.own_options.get(titles[0], {})}
-    return fields, {key: seen[key] for key in seen if key in render_options.PRODUCTS[product]}
+    def _as_on_screen(self) -> tuple[dict[str, Frames], dict[str, Any]]:
+        """The fields, and those of the view's options that the product takes."""
+        globes, titles = self.state.globes(), self.titles
+        fields = {title if len(titles) > 1 else "": globes.fields[title] for title in titles}
+        seen = {**globes.options, **globes.own_options.get(titles[0], {})}
+        takes = render_options.PRODUCTS[self.product]
+        return fields, {key: seen[key] for key in seen if key in takes}
 
 
 def _values(state: State, title: str, path: Path, _: dict[str, Any]) -> None:

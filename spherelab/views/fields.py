@@ -27,6 +27,7 @@ from spherelab.kernels import Kernel
 from spherelab.parsing import options
 from spherelab.parsing.options import Times
 from spherelab.plotting.globes.live import Movie
+from spherelab.plotting.labels import literal
 from spherelab.plotting.plot import Limits, Plot
 from spherelab.plotting.plots import field_plots
 from spherelab.plotting.scales import colour_limit
@@ -231,9 +232,11 @@ class FieldSettings(ColouredGlobeState):
 
     def panels(self) -> list[PlotCall]:
         globe = {key: each for key, each in self._picture().items() if key != "relief"}
+        # As a dict's key, the title keeps the time beside it.
+        titled = {literal(globe.pop("title", "Anisotropic")): python_source("anisotropic")}
         alpha = {"ell": self.ell, "times": self.span}
         return [
-            PlotCall("", "globe", (python_source("anisotropic"),), globe),
+            PlotCall("", "globe", (titled,), globe),
             PlotCall("", "schoenberg_functions", (python_term(self.model.model),), alpha),
         ]
 

@@ -82,6 +82,11 @@ def _of_a_view(state: State, chosen: FigureOptions) -> tuple[Sheet, dict[str, An
         return plot_sheet([_edited(plots[0], edits)], 1, [plots[0].table]), origin
     for key in sorted(edits.keys() - {"title", "marker"}):
         raise SpherelabError(f"{key} applies to one plot, and this figure has {len(plots)}")
+    subjects = [plot.subject for plot in plots]  # A sheet says each once.
+    plots = [
+        replace(plot, subject="") if plot.subject in subjects[:n] else plot
+        for n, plot in enumerate(plots)
+    ]
     title = literal(edits.get("title", ""))
     return plot_sheet(plots, 2 if len(plots) > 3 else len(plots), title=title), origin
 

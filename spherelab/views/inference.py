@@ -187,7 +187,9 @@ class InferenceSettings(ColouredGlobeState):
         return replace(plot, title=self.plots[name])
 
     def _globe_title(self, name: str) -> str:
-        return str(self.look_options().get("title", self.plots[name]))
+        if (title := self.look_options().get("title")) is None:
+            return self.plots[name]
+        return f"{title}" + ": standard deviation" * (name == "sd")
 
     def globe_titles(self) -> tuple[str, ...]:
         return tuple(_GLOBES) if self.part == "data" else ()
@@ -296,10 +298,14 @@ class InferenceSettings(ColouredGlobeState):
                 PlotCall("covariances", "kernel", (both,)),
                 PlotCall("", "coefficients", (both,), by_degree),
             ]
-        look = self._colour_choices()["mean"] | {"coast": self.coast}
+        kriged, look = (
+            python_source("kriged"),
+            self._colour_choices()["mean"] | {"coast": self.coast},
+        )
         look |= {"sites": python_source("data")} if self.dots else {}
         return [
-            PlotCall("", "map", (python_source("kriged"),), look),
+            PlotCall("", "globe", (kriged,), self.camera | look | self.look_options()),
+            PlotCall("", "map", (kriged, "plate-carree"), look | {"graticule": self.graticule}),
             PlotCall("covariance", "covariance", (python_source("fit"),)),
         ]
 

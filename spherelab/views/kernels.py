@@ -105,7 +105,14 @@ class KernelSettings(ColouredGlobeState):
     @cached_property
     def legend(self) -> Legend:
         """Of the kernel and then the pinned ones."""
-        return legend_of([self.kernel, *self.pin], spheres=[self.d, *(d for _, d in self.pins)])
+        compared = [(self.kernel, self.d), *self.pins]
+        heading, names = legend_of([self.kernel, *self.pin], spheres=[d for _, d in compared])
+        marked = [name + self.doubt(*each) for name, each in zip(names, compared, strict=True)]
+        return Legend(heading, marked)
+
+    def doubt(self, kernel: Kernel, d: float) -> str:
+        """What follows the name of a kernel with a negative coefficient up to the degree shown."""
+        return " (invalid)" * bool(_expansion(kernel, d, self.degree)[0].negative.any())
 
     @property
     def expansion(self) -> Expansion:
@@ -169,9 +176,10 @@ class KernelSettings(ColouredGlobeState):
             plot = captured_plot([each.captured(kernel.variance) for each, kernel in pairs])
             if self.expansion.first_negative is not None:
                 warning = "no true variance: some $b_n$ < 0"
-        # On screen, the other plots have too little room for a long legend.
-        has_legend = bool(self.pin) and (name == "kernel" or len(self.pin) <= 2)
-        plot = plot.named(*self.legend, on_screen=has_legend)
+        if self.pin:  # On screen, only the first plot has room for a long legend.
+            plot = plot.named(*self.legend, on_screen=name == "kernel" or len(self.pin) <= 2)
+        else:
+            plot = replace(plot, subject=self.legend.entries[0])
         note = self.legend.heading if name == "kernel" else ""
         return replace(plot, title=title, note=note, warning=warning)
 

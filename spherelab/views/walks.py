@@ -16,6 +16,7 @@ from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.kernels.spectral.validity import check
 from spherelab.kernels.spectral.verdict import Verdict
 from spherelab.parsing import options
+from spherelab.plotting.legends import legend_of
 from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import walk_plots
 from spherelab.plotting.plots.kernel_plots import Scale
@@ -150,7 +151,12 @@ class WalkSettings(State):
     def plot(self, name: str) -> Plot:
         rungs, title = self.walk_steps.rungs, self.plots[name]
         if name == "function":
-            plot = walk_plots.function_plot(rungs)
+            start, steps = (
+                legend_of([self.kernel]).entries[0],
+                ", ".join(self.taken[: len(rungs) - 1]),
+            )
+            subject = f"from {start}" + f", by {steps}" * bool(steps)
+            plot = replace(walk_plots.function_plot(rungs), subject=subject)
         elif name == "coefficients":
             shown = [(rung, self._expansion(rung)) for rung in rungs[-2:]]
             plot = walk_plots.coefficients_plot(shown, self.scale)

@@ -63,7 +63,7 @@ def assert_on_globe(pixels, place, lon, lat):
 
 def assert_on_map(pixels, place, centre):
     x, y = _across(pixels)
-    inked = pixels[..., 0] < 185  # The rim, the graticule and its labels. A seam would be pale.
+    inked = pixels[..., 0] < 185  # The rim. A seam would be pale.
     inside = (x**2 + y**2 < 0.98) & ~inked
     plane = np.sqrt(2) * np.stack([2 * x[inside], y[inside]], -1)
     lon, lat = np.degrees(MollweideAxes.InvertedMollweideTransform(1).transform(plane)).T

@@ -150,6 +150,37 @@ def test_the_users_rcparams_rule_and_a_second_call_goes_on_from_the_first():
     ]
 
 
+def test_panels_that_share_an_axis_keep_all_their_data_in_sight():
+    left, right = Figure().subplots(1, 2, sharey=True)
+    sl.plot.coefficients(sl.PoweredExponential(1, 2), ax=left, color="red", lw=3)
+    sl.plot.coefficients(sl.Matern(0.1), ax=right)
+    low, high = left.get_ylim()
+    for each in (*left.lines, *right.lines):
+        assert low < np.nanmin(each.get_ydata()) <= np.nanmax(each.get_ydata()) < high
+    assert ({each.get_color() for each in left.lines}, left.lines[0].get_linewidth()) == (
+        {"red"},
+        3,
+    )
+
+
+@pytest.mark.parametrize(
+    ("draw", "first", "second", "message"),
+    [
+        (sl.plot.kernel, ("askey()", None, "km"), ("askey()",), r"against distance θ \(km\)"),
+        (sl.plot.coefficients, ("askey()", 2), ("askey()", 5), "coefficients on S²"),
+        (sl.plot.curvature, (2,), (5,), "Least curvature on S²"),
+        (sl.plot.tapers, (1,), (2,), "with c = 1"),
+        (sl.plot.schoenberg_functions, ("poisson()",), ("poisson()",), "axes of its own"),
+    ],
+)
+def test_a_second_call_may_not_make_the_first_ones_labels_false(draw, first, second, message):
+    ax = draw(*first)
+    with pytest.raises(sl.SpherelabError, match=message):
+        draw(*second, ax=ax)
+    ax.clear()
+    assert draw(*second, ax=ax).has_data()
+
+
 def test_the_journal_style_is_a_context_and_a_style_sheet_with_the_screens_colours():
     before = dict(matplotlib.rcParams)
     with sl.plot.style():
@@ -223,6 +254,7 @@ def test_bokeh_gets_the_same_numbers_and_no_figure_is_opened():
         (lambda: sl.plot.kernel(MATERNS, ax=Figure().subplots(2)), "draws 1 panel, and ax has 2"),
         (lambda: sl.plot.kernel(MATERNS, ax=Figure().subplots(), backend="bokeh"), "ax applies"),
         (lambda: sl.plot.coefficients(MATERNS, d=[2, 3]), "one for each of the 4"),
+        (lambda: sl.plot.kernel(MATERNS, colour="red"), "colour cannot be set on a line"),
         (lambda: sl.plot.curvature([2, 0]), "d must"),
         (lambda: sl.plot.tapers(1500), "at most π"),
         (lambda: sl.plot.covariance(sl.Askey()), "not a result of fit"),

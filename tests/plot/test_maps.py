@@ -99,6 +99,22 @@ def test_several_fields_share_one_labelled_bar():
     assert axes[1].child_axes[0].get_ylabel() == "temperature (K)"
 
 
+@pytest.mark.parametrize("layout", [None, "tight", "constrained"])
+@pytest.mark.parametrize("side", ["right", "bottom"])
+def test_the_colour_bar_stays_on_the_page_in_any_layout(layout, side):
+    figure = FigureCanvasAgg(Figure(layout=layout)).figure
+    ax = sl.plot.map(FIELD, ax=figure.subplots(), colorbar=side)
+    figure.draw_without_rendering()
+    bar = ax.images[0].colorbar.ax.get_tightbbox()
+    assert all(figure.bbox.contains(*corner) for corner in bar.corners())
+    assert not bar.overlaps(ax.bbox)
+
+
+def test_fields_in_different_units_get_a_warning_for_their_one_bar():
+    with pytest.warns(UserWarning, match="'K' and 'mm' share one colour bar"):
+        sl.plot.map([FIELD, FIELD.assign_attrs(units="mm")])
+
+
 def test_a_prediction_and_a_file_are_fields_and_bokeh_gets_the_same_pixels(tmp_path):
     kriged = sl.krige(sl.fit(sl.example_observations()[::8]), grid=(19, 36))
     assert sl.plot.map(kriged).images[0].get_clim() == (kriged.mean.min(), kriged.mean.max())

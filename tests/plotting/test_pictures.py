@@ -98,7 +98,9 @@ def test_a_sheet_of_azimuths_turns_eastwards(tmp_path):
 def test_a_mollweide_map_has_each_bump_in_its_place(tmp_path, browser, ending, centre):
     path = tmp_path / f"map.{ending}"
     fields = {f"${index}^": FIELD[index].drop_vars("time") for index in range(3)}
-    sl.render(fields, path, layout="mollweide", lon=centre, limit=LIMIT, width="single")
+    sl.render(
+        fields, path, layout="mollweide", lon=centre, limit=LIMIT, width="single", graticule=False
+    )
     for ellipse, place in zip(
         bumps.shapes(*picture_readers.pictures(path, browser)), PLACES, strict=True
     ):

@@ -7,10 +7,12 @@ import pypdf
 import pytest
 from hypothesis import given
 from matplotlib import pyplot
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import spherelab as sl
 from spherelab.core.terms import named_parameters
+from spherelab.plotting.colours import KERNEL, PINNED
 from spherelab.plotting.labels import plain
 from spherelab.views import downloads
 from spherelab.views.figure_files import FigureOptions, sheet_named
@@ -21,7 +23,8 @@ from tests.helpers.csv_files import read_csv
 
 
 def drawn(link, **options):
-    sheet_named(link, FigureOptions(**options), {})[0].plan(7, 100)(figure := Figure((7, 3)))
+    with sl.plot.style():
+        sheet_named(link, FigureOptions(**options), {})[0].plan(7, 100)(figure := Figure((7, 3)))
     return figure
 
 
@@ -57,6 +60,27 @@ def test_a_figure_states_its_sphere_and_has_no_marker_unless_asked():
     assert at_the_slider == [0, 2]
     for ax in drawn("?view=curvature&d=5", plot="all").axes:
         assert "S⁵" in plain(ax.get_title("left"))
+
+
+def test_an_invalid_pin_is_named_so_and_a_walks_panels_agree_in_their_colours():
+    assert state_of({"pin": "askey(c=1.25, tau=1)"}).legend.entries == [
+        "$τ$ = 2",
+        "$τ$ = 1 (invalid)",
+    ]
+    panels = drawn("walks", plot="function,coefficients").axes
+    colours = [
+        {line.get_label().split(",")[0]: to_hex(line.get_color()) for line in ax.lines}
+        for ax in panels
+    ]
+    assert [(each["before"], each["after"]) for each in colours] == [(PINNED, KERNEL)] * 2
+
+
+def test_a_figure_of_one_kernel_names_it_once():
+    titles = [" ".join(plain(ax.get_title("left")).split()) for ax in drawn("kernels").axes]
+    assert titles[:2] == [
+        "(a) The kernel: Askey, c = 1.25, τ = 2",
+        "(b) Schoenberg coefficients on S²",
+    ]
 
 
 def test_the_curvature_view_compares_spheres(tmp_path):

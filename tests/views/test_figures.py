@@ -95,7 +95,7 @@ def test_a_narrow_sheet_fits_its_page_and_a_journals(tmp_path, name, arguments):
     assert min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) > 240
     assert len(pixels) / 3 / 72 * 25.4 < 240
     text = pypdf.PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
-    assert text.count("askey(c=0.2354, tau=2)") == (name == "kernels")
+    assert (text.count("Askey"), text.count("0.2354")) == (name == "kernels",) * 2
 
 
 def test_an_empty_plot_prints_the_reason(tmp_path):

@@ -1,6 +1,7 @@
 """The options of `render`: which apply to which product, and their checks."""
 
 import dataclasses
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -144,8 +145,16 @@ def colour_scale_of(
         label = colour_scales.as_caption(options["label"], "label")
     else:
         own = {colour_scales.label_of(field.name, field.attrs) for field in fields}
-        label = own.pop() if len(own) == 1 else ""
+        label = own.pop() if len(own) == 1 else _shared_units(fields)
     return ColourScale.over(low, high, palette, label)
+
+
+def _shared_units(fields: Sequence[Frames]) -> str:
+    units = {colour_scales.label_of("", {"units": each.attrs.get("units", "")}) for each in fields}
+    if len(known := sorted(units - {""})) > 1:
+        listed = " and ".join(map(quoted, known))
+        warnings.warn(f"fields in {listed} share one colour bar; draw them apart", stacklevel=2)
+    return units.pop() if len(units) == 1 else ""
 
 
 def _index(name: str, options: Mapping[str, Any], count: int) -> int:

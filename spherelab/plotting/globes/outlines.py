@@ -29,17 +29,19 @@ class Pen(NamedTuple):
     opacity: float
     halo_width: float
     halo_opacity: float
+    dash: float = 0
+    """The length of the black dashes and of their gaps. A thin line has no room for a halo."""
 
     @property
-    def strokes(self) -> list[tuple[str, float, float]]:
-        """The colour, width and opacity of each, from below."""
-        halo = colours.WHITE, self.halo_width, self.halo_opacity
-        return [halo, (colours.BLACK, self.width, self.opacity)]
+    def strokes(self) -> list[tuple[str, float, float, float]]:
+        """The colour, width, opacity and dash of each, from below."""
+        halo = colours.WHITE, self.halo_width, self.halo_opacity, 0
+        return [halo, (colours.BLACK, self.width, self.opacity, self.dash)]
 
 
 PENS = {
     "coast": Pen(1.1, 1, 3, 0.45),
-    "graticule": Pen(0.6, 0.7, 1.9, 0.3),
+    "graticule": Pen(0.9, 0.7, 0.9, 0.7, dash=3),
     "sites": Pen(2.6, 1, 4, 0.8),
 }
 

@@ -50,9 +50,10 @@ def draw_overlay(picture: Image.Image, shot: Shot) -> None:
             path, size = _path(points, values, shot, as_dots=name == "sites"), shot.pen
             if name == "sites":
                 size *= min(1, (_FEW_SITES / max(len(points), 1)) ** 0.5)
-            for colour, thickness, opacity in outlines.PENS[name].strokes:
+            for colour, thickness, opacity, dash in outlines.PENS[name].strokes:
                 pen.set_foreground(to_rgba(colour, opacity))
                 pen.set_linewidth(size * thickness)
+                pen.set_dashes(0, [size * dash] * 2 if dash else None)
                 canvas.draw_path(pen, path, placing)
     picture.alpha_composite(Image.fromarray(np.asarray(canvas.buffer_rgba())))
 

@@ -17,7 +17,7 @@ from spherelab.plotting.globes.staging import Staging
 Size = tuple[int, int]
 
 # In heights of the type.
-_BAR_ROOM, _LABEL_ROOM, _TITLE_ROOM, _LINES = 5.6, 1.2, 1.9, 30
+_BAR_ROOM, _LABEL_ROOM, _TITLE_ROOM, _LINES = 5.6, 1.7, 1.9, 30
 _SUPERSAMPLING = 3
 
 

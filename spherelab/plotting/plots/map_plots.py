@@ -115,7 +115,9 @@ def _polar_bearings(projection: Orthographic) -> Iterator[PlotLayer]:
     side, middle = np.sign(camera.lat), ("center", "center")
     for lon in range(0, 360, 90):
         x, y = map(float, projection.forward(np.array(lon), np.array(1e-9 * side)))
-        turn = np.degrees(np.arctan2(y, x)) % 180 - 90  # Along the rim, and never upside down.
+        turn = (
+            90 - round(-np.degrees(np.arctan2(y, x))) % 180
+        )  # Along the rim, and never upside down.
         placing = {"anchor": middle, "offset": (6 * x, 6 * y), "rotation": turn}
         yield text(x, y, "Bearing", _bearing(lon, "EW"), **placing)
     for lat in (30 * side, 60 * side):

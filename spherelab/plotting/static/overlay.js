@@ -16,7 +16,8 @@ export function drawOverlay(canvas, view) {
   pen.clearRect(0, 0, canvas.width, canvas.height);
   pen.lineJoin = pen.lineCap = "round";
 
-  const stroke = (colour, thickness, opacity = 1) => {
+  const stroke = (colour, thickness, opacity = 1, dash = 0) => {
+    pen.setLineDash(dash ? [dash * unit, dash * unit] : []);
     pen.globalAlpha = opacity;
     pen.strokeStyle = colour;
     pen.lineWidth = thickness * unit;
@@ -41,8 +42,8 @@ export function drawOverlay(canvas, view) {
     const weight = Math.min(1, Math.sqrt(radius / unit / FULL_RADIUS));
     for (const [message, name, kind] of outlines) {
       traceLines(pen, message.lengths[name], message[name], project);
-      for (const [colour, thickness, opacity] of strokes[kind]) {
-        stroke(colour, weight * thickness, opacity);
+      for (const [colour, thickness, opacity, dash] of strokes[kind]) {
+        stroke(colour, weight * thickness, opacity, dash);
       }
     }
     const at = point?.[0] === globe && project(unitVector(point[1], point[2]));

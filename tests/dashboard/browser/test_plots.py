@@ -26,7 +26,7 @@ def tip_at(visit, name, x, y):
 def test_a_plot_gives_its_values_and_keeps_ticks_and_its_zoom(visit, tmp_path):
     settled(visit.open(kernel="exponential(c=0.5)"))
     b = sl.schoenberg(sl.Exponential(0.5), 2, 7)[7]
-    _, degree, value = tip_at(visit, "coefficients", 7, b)
+    degree, value = tip_at(visit, "coefficients", 7, b)
     assert (degree, float(value)) == ("7", pytest.approx(b, rel=1e-3))
 
     visit.page.mouse.move(*pixel_of(visit, "kernel", 0.2, 0.7))

@@ -64,6 +64,12 @@ export class ExportForm {
       clearTimeout(this.typing);
       if (target.type === "text") this.typing = setTimeout(() => this.refreshPreview(), PAUSE);
     });
+    this.root.addEventListener("keydown", (event) => {
+      // Enter in a title shows it, and does not yet download.
+      if (event.key !== "Enter" || event.target.type !== "text" || this.preview.hidden) return;
+      event.preventDefault();
+      this.refreshPreview();
+    });
     // What is typed for one plot would be wrong for the next.
     this.controls.subject.addEventListener("change", () => this.clearTexts());
   }

@@ -167,8 +167,7 @@ export class Figure {
     if (!items.length) return [];
     const box = { background_fill_color: paper, background_fill_alpha: 0.8, padding: 4, margin: 6 };
     const rest = { items, location: this.axes.legend, border_line_color: null, spacing: 0 };
-    if (this.axes.columns > 1) rest.label_width = 44 * look.scale;
-    const sizes = { glyph_width: 30, glyph_height: 16, label_height: 16, ncols: this.axes.columns };
+    const sizes = { glyph_width: 30, glyph_height: 16, label_height: 16 };
     return [make("Legend", { ...box, ...rest, ...sizes, ...textStyle("label_", ink, 12) })];
   }
 
