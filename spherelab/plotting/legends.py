@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from spherelab.core.formatting import number, round_numbers_in
 from spherelab.core.formulas import writing
-from spherelab.core.terms import Term, named_parameters
+from spherelab.core.terms import Parameter, Term, named_parameters
 from spherelab.kernels import Chordal, Product, Scaled, Sum
 from spherelab.kernels.custom.typed import Typed
 from spherelab.plotting import labels
 from spherelab.plotting.distance_units import UNITS
 
 _LONGEST_FORMULA = 48
-_VARIANCE = "σ^2"
+_VARIANCE = "$σ^2$"
 
 
 class Legend(NamedTuple):
@@ -39,7 +39,7 @@ def legend_of(terms: Sequence[Term], unit: str = "rad", spheres: Sequence[float]
     }
     columns = [
         titles,
-        *([text and f"${symbol}$ = {text}" for text in texts[symbol]] for symbol in symbols),
+        *([text and f"{symbol} = {text}" for text in texts[symbol]] for symbol in symbols),
         *([[f"on {labels.sphere(d)}" for d in spheres]] if len(set(spheres)) > 1 else []),
     ]
     shared = [column for column in columns if len(set(column)) == 1]
@@ -66,7 +66,7 @@ def _title(term: Term) -> str:
         return f"chordal {_part(term.kernel)}"
     if isinstance(term, Sum):
         return " + ".join(
-            f"${_VARIANCE}$ " * isinstance(part, Scaled) + _title(part) for part in term.parts
+            f"{_VARIANCE} " * isinstance(part, Scaled) + _title(part) for part in term.parts
         )
     if isinstance(term, Product):
         return " × ".join(map(_part, term.parts))
@@ -85,19 +85,21 @@ def _part(term: Term) -> str:
 def _values(term: Term) -> dict[str, _Value]:
     """By symbol. Where one comes again, each is numbered."""
     found = [
-        (spec.symbol.replace("σ²", _VARIANCE) or _name(name), _Value(value, spec.angle))
+        (_symbol(name, spec), _Value(value, spec.angle))
         for name, (_, spec, value) in named_parameters(term).items()
     ]
     counts, seen, values = Counter(symbol for symbol, _ in found), Counter[str](), {}
     for symbol, value in found:
         seen[symbol] += 1
-        values[f"{{{symbol}}}_{{{seen[symbol]}}}" if counts[symbol] > 1 else symbol] = value
+        values[
+            f"{symbol}$_{{{seen[symbol]}}}$".replace("$$", "") if counts[symbol] > 1 else symbol
+        ] = value
     return values
 
 
-def _name(name: str) -> str:
-    """A formula's free name, in mathematics."""
-    return name.replace("_", r"\_")
+def _symbol(name: str, spec: Parameter) -> str:
+    """A formula's free name is written as it is in the formula."""
+    return f"${spec.symbol.replace('²', '^2')}$" if spec.symbol else name
 
 
 def _texts(symbol: str, values: Sequence[_Value | None], unit: str) -> list[str]:

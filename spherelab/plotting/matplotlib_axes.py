@@ -51,7 +51,7 @@ def draw(plot: Plot, axes: Axes, *, keep_frame: bool = False) -> dict[str, Artis
         _frame(plot, axes)
     painter, entries = _Painter(plot, axes), dict[str, Artist]()
     for layer in plot.layers:
-        if len(layer) and not (layer.style.get("on_map") and painter.is_narrow):
+        if painter.needs(layer):
             artist = painter.paint(layer)
             if (name := typeset(plot.name_of(layer))) and name not in entries:
                 entries[name] = artist
@@ -95,16 +95,20 @@ class _Painter:
         self._plot, self._axes = plot, axes
         self._points = rcParams["lines.linewidth"] / FULL_WIDTH
         inches = axes.get_position(original=True).width * axes.figure.bbox.width / axes.figure.dpi
-        self.is_narrow = inches < _LETTERED_MAP * rcParams["font.size"] * np.ptp(
-            plot.xlim
-        ) / np.ptp(plot.ylim)
-        """Whether text on a map would hide too much of it."""
+        height = inches * np.ptp(plot.ylim) / np.ptp(plot.xlim)
+        self._is_narrow = height < _LETTERED_MAP * rcParams["font.size"]
         if plot.clim or plot.axes.bare:  # A small map needs finer lines.
             self._points = float(np.interp(inches, *_MAP_POINTS_PER_PIXEL))
         *paper, opacity = to_rgba(axes.get_facecolor())
         self._is_dark = not plot.clim and sum(paper) < 1 and opacity > 0
         self._earlier = sum(map(starts_series, axes.lines))
         self._firsts: dict[int, Line2D] = {}
+
+    def needs(self, layer: PlotLayer) -> bool:
+        if layer.style.get("on_map") and self._is_narrow:  # The text would hide too much.
+            return False
+        # A series takes its colour even if it has no points, or the later ones would shift.
+        return bool(len(layer)) or (layer.series is not None and layer.series not in self._firsts)
 
     def paint(self, layer: PlotLayer) -> Artist:
         style, x, y = layer.style, layer.data["x"], layer.data["y"]

@@ -200,6 +200,12 @@ def test_the_journal_style_is_a_context_and_a_style_sheet_with_the_screens_colou
         (["askey(pi/2)", "3*askey(pi/2)"], "rad", ["Askey, c = π/2, τ = 2", "σ² = 1", "σ² = 3"]),
         (["spherical(10deg)", "spherical(20deg)"], "deg", ["Spherical", "c = 10°", "c = 20°"]),
         (["spherical(1)", "spherical(1.00001)"], "rad", ["Spherical", "c = 1", "c = 1.00001"]),
+        (
+            ["formula(x^n_1, n_1=2)", "formula(x^n_1, n_1=3)"],
+            "rad",
+            ["x^n_1", "n_1 = 2", "n_1 = 3"],
+        ),
+        (["2*cosine() + 3*cosine()"], "rad", ["", "σ² Cosine + σ² Cosine, σ²₁ = 2, σ²₂ = 3"]),
         (["cosine()", "cosine()"], "rad", ["", "Cosine (1)", "Cosine (2)"]),
     ],
 )
