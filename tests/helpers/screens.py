@@ -57,7 +57,10 @@ def settled(visit):
     """Wait until the pictures in sight are placed and drawn, and the formula is typeset."""
     drawn = """async () => {
         for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
-        await Promise.all([...Bokeh.index].map(view => view.ready));
+        // When Bokeh's throttle brings a delayed paint forward, it drops that paint's promise.
+        // The plot is painted all the same, but its `ready` then never resolves.
+        const ready = Promise.all([...Bokeh.index].map(view => view.ready));
+        await Promise.race([ready, new Promise(resolve => setTimeout(resolve, 1000))]);
         await new Promise(requestAnimationFrame);
     }"""
     visit.page.locator(".scene:visible .formula svg").first.wait_for(state="attached")
