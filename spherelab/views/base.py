@@ -17,6 +17,7 @@ from spherelab.kernels.custom.tabulated import Tabulated
 from spherelab.parsing.options import one_of
 from spherelab.plotting.labels import literal
 from spherelab.plotting.plot import Plot
+from spherelab.views.pins import Several
 from spherelab.views.python_text import (
     python_call,
     python_list,
@@ -138,7 +139,8 @@ class State(Settings, ABC):
 
     def _data(self) -> Iterator[str]:
         """The numbers that are too many for the text form, and that it names by a key."""
-        terms = [value for value in vars(self).values() if isinstance(value, Term)]
+        values = (each if isinstance(each, Several) else [each] for each in vars(self).values())
+        terms = [term for each in values for term in each if isinstance(term, Term)]
         parts = dict.fromkeys(part for term in terms for _, part in term.iter_terms())
         for part in parts:
             if isinstance(part, Spectrum | Tabulated) and "data=" in (text := str(part)):

@@ -83,6 +83,12 @@ def test_a_figure_of_one_kernel_names_it_once():
     ]
 
 
+def test_the_script_carries_the_numbers_of_a_pinned_spectrum():
+    long = sl.Spectrum(1 / np.arange(1.0, 300) ** 2)
+    assert "data=" in str(long)
+    assert f"assert str(data) == {str(long)!r}" in state_of({"pin": f"askey(),{long}"}).script()
+
+
 def test_the_curvature_view_compares_spheres(tmp_path):
     sl.figure("curvature", tmp_path / "a.csv", other_d=[3, 2, 5])
     row = read_csv(tmp_path / "a.csv", comment="#").iloc[100]
