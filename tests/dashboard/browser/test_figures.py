@@ -17,7 +17,8 @@ LEGEND = "view.model.center.at(-1).items.map(item => item.label.value)"
 
 
 def pins(visit):
-    return state_of({key: visit.link[key] for key in ("pin", "pin_d")}).pins
+    link = visit.link  # Read once, so that both settings are of one moment.
+    return state_of({key: link[key] for key in ("pin", "pin_d")}).pins
 
 
 def test_a_visitor_sweeps_pins_and_removes_kernels(visit):
