@@ -92,7 +92,8 @@ def test_only_lighting_changes_the_colours_and_only_a_little():
 
 
 def test_several_fields_share_one_labelled_bar():
-    axes = sl.plot.map({"now": FIELD, "later": FIELD + 3}, cmap="fire", clim=(None, 290))
+    later = FIELD.copy(data=FIELD.values + 3)
+    axes = sl.plot.map({"now": FIELD, "later": later}, cmap="fire", clim=(None, 290))
     assert [ax.get_title() for ax in axes] == ["now", "later"]
     assert {ax.images[0].get_clim() for ax in axes} == {(float(FIELD.min()), 290)}
     assert [len(ax.child_axes) for ax in axes] == [0, 1]

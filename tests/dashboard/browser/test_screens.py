@@ -143,7 +143,7 @@ def test_any_picture_fills_the_page_and_escape_brings_the_rest_back(visit):
     assert visit.pictures == ["variance"]
 
     visit.button("Isotropic").click()
-    expect(visit.page.locator(".titles > div:visible strong")).to_have_text("Isotropic")
+    expect(visit.page.locator(".titles > div:visible strong")).to_have_text(["Isotropic"])
     expect(visit.page.get_by_label("Time slider")).to_be_visible()
     visit.page.mouse.click(*centre_of(visit.loaded().stage))
     visit.until(lambda: visit.link["point_on"] == "isotropic")
