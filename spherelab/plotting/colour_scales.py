@@ -73,8 +73,8 @@ class ColourScale:
 
 
 def default_ends(least: float, most: float, is_anomaly: bool) -> tuple[float, float]:
-    """Symmetric for an anomaly or for data of both signs, and else the data's own range."""
-    if is_anomaly or least < 0 < most or least == most == 0:
+    """Ends that are symmetric about 0 for an anomaly, and else the data's own range."""
+    if is_anomaly or least == most == 0:
         limit = round_up(max(-least, most))
         return -limit, limit
     if most - least <= _NARROWEST * abs(most):

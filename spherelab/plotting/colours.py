@@ -32,7 +32,8 @@ ON_DARK |= {SERIES[-1]: "#d2b06a"}
 """Stand-ins for the colours that a dark page would swallow."""
 
 FIELD_MAP: list[str] = list(colorcet.b_diverging_bwr_20_95_c54)
-VARIANCE_MAP: list[str] = list(colorcet.b_linear_worb_100_25_c53)
+VARIANCE_MAP_NAME = "linear_worb_100_25_c53"
+VARIANCE_MAP: list[str] = list(colorcet.palette[VARIANCE_MAP_NAME])
 CORRELATION_MAP: list[str] = list(colorcet.b_diverging_protanopic_deuteranopic_bwy_60_95_c32)
 SCHOENBERG_MAP: list[str] = list(colorcet.b_linear_blue_95_50_c20)
 LIKELIHOOD_MAP = SCHOENBERG_MAP

@@ -17,7 +17,7 @@ from spherelab.kernels.custom.tabulated import Tabulated
 from spherelab.parsing.options import one_of
 from spherelab.plotting.labels import literal
 from spherelab.plotting.plot import Plot
-from spherelab.views.pins import Several
+from spherelab.views.pins import SettingList
 from spherelab.views.python_text import (
     python_call,
     python_list,
@@ -38,7 +38,7 @@ class GlobeFields:
     fields: Mapping[str, Frames]
     options: Mapping[str, Any]
     own_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """More of them by title, for globes that do not share their colours."""
+    """Further options for each title, for globes that do not share their colours."""
 
 
 class PlotCall(NamedTuple):
@@ -79,9 +79,9 @@ class State(Settings, ABC):
     main_plot: ClassVar[str] = "all"
     """What a figure of the view shows, unless it is told."""
     image_plots: ClassVar[tuple[str, ...]] = ()
-    """Those whose axes an export cannot change."""
+    """The plots whose axes an export cannot change."""
     marked_plots: ClassVar[tuple[str, ...]] = ()
-    """Those that show where a slider or the clock stands."""
+    """The plots that show where a slider or the clock stands."""
     globe_values: ClassVar[bool] = True
     """Whether its globes show fields, whose values can be saved."""
     globes_share_colours: ClassVar[bool] = True
@@ -139,7 +139,7 @@ class State(Settings, ABC):
 
     def _data(self) -> Iterator[str]:
         """The numbers that are too many for the text form, and that it names by a key."""
-        values = (each if isinstance(each, Several) else [each] for each in vars(self).values())
+        values = (each if isinstance(each, SettingList) else [each] for each in vars(self).values())
         terms = [term for each in values for term in each if isinstance(term, Term)]
         parts = dict.fromkeys(part for term in terms for _, part in term.iter_terms())
         for part in parts:

@@ -23,7 +23,7 @@ from spherelab.plotting.plot import Plot
 from spherelab.plotting.plots import taper_plots
 from spherelab.plotting.plots.curvature_plots import marked_bounds_plot, narrow_plot
 from spherelab.views.base import Attachment, PlotCall, State
-from spherelab.views.pins import MAX_PINS, Several, several
+from spherelab.views.pins import MAX_PINS, SettingList, several
 from spherelab.views.python_text import python_call, python_source
 from spherelab.views.settings import ANGLE_HINT, Control, setting
 from spherelab.views.term_limits import DIMENSIONS
@@ -47,7 +47,7 @@ class CurvatureSettings(State):
     )
     scale: str = setting("log", options.one_of("log", "scaled"))
     certify: bool = setting("off", options.switch, in_every_link=False)
-    other_d: Several[int] = setting(
+    other_d: SettingList[int] = setting(
         "none",
         several(options.integer(1, limits.DIMENSION), MAX_PINS, "other spheres"),
         Control("Compare with d =", hint="Other dimensions with commas, as in 3,5; or none"),

@@ -69,7 +69,7 @@ class GlobeState(State):
 
 @dataclass(frozen=True)
 class ColouredGlobeState(GlobeState):
-    """Of a view whose globes show values."""
+    """The settings of a view whose globes show values, and so have a colour bar."""
 
     cmap: str = _look(
         AUTO, _colour_map, "Colour map", "Any of Matplotlib or colorcet: cividis, RdBu_r, fire"

@@ -27,6 +27,7 @@ from spherelab.kernels.spectral.validity import require_valid
 from spherelab.parsing import options
 from spherelab.plotting import labels
 from spherelab.plotting.colour_scales import ColourScale, palette_of
+from spherelab.plotting.colours import VARIANCE_MAP_NAME
 from spherelab.plotting.globes.geometry import Camera
 from spherelab.plotting.globes.staging import SitedField
 from spherelab.plotting.legends import legend_of
@@ -56,7 +57,7 @@ PLOTS = {
     "likelihood": {"surface": "Log-likelihood", "profile": "Along the ridge"},
 }
 _GLOBES = {"Mean": "mean", "SD": "sd"}
-_RAIN_MAP, _SD_MAP = "YlGnBu", "linear_worb_100_25_c53"
+_RAIN_MAP = "YlGnBu"
 
 
 def _observations(text: str, name: str) -> Observations:
@@ -156,7 +157,7 @@ class InferenceSettings(ColouredGlobeState):
         mean: dict[str, Any] = {"label": self.label_or(name)}
         mean |= {} if cmap == AUTO else {"cmap": cmap}
         mean |= {} if isinstance(self.clim, str) else {"clim": tuple(self.clim)}
-        return {"mean": mean, "sd": {"label": "standard deviation", "cmap": _SD_MAP}}
+        return {"mean": mean, "sd": {"label": "standard deviation", "cmap": VARIANCE_MAP_NAME}}
 
     def _colour_options(self, analysis: Analysis) -> dict[str, dict[str, Any]]:
         ends = kriging_plots.usual_ends(analysis)

@@ -35,7 +35,7 @@ from spherelab.plotting.plots.kernel_plots import (
 from spherelab.plotting.scales import colour_limit
 from spherelab.views.base import Attachment, GlobeFields, PlotCall
 from spherelab.views.globe_states import ColouredGlobeState
-from spherelab.views.pins import MAX_PINS, Several, several
+from spherelab.views.pins import MAX_PINS, SettingList, several
 from spherelab.views.python_text import (
     python_call,
     python_dimension,
@@ -67,8 +67,8 @@ class KernelSettings(ColouredGlobeState):
     )
     scale: Scale = setting("loglog", options.one_of("linear", "log", "loglog"))
     slope: str = setting("auto", options.one_of(*SLOPES.values()))
-    pin: Several[Kernel] = setting("none", several(read_kernel, MAX_PINS, "pinned kernels"))
-    pin_d: Several[float] = setting("2", several(read_dimension, MAX_PINS, "pinned spheres"))
+    pin: SettingList[Kernel] = setting("none", several(read_kernel, MAX_PINS, "pinned kernels"))
+    pin_d: SettingList[float] = setting("2", several(read_dimension, MAX_PINS, "pinned spheres"))
     seed: int = seed_setting()
     map: str | None = setting("none", options.optional(_names), in_every_link=False)
 
@@ -95,22 +95,29 @@ class KernelSettings(ColouredGlobeState):
         """Each pinned kernel with its d."""
         return list(zip(self.pin, cycle(self.pin_d)))
 
+    @property
+    def compared(self) -> list[tuple[Kernel, float]]:
+        """The kernel on screen and then the pinned ones, each with its d."""
+        return [(self.kernel, self.d), *self.pins]
+
     def with_pins(self, pins: Sequence[tuple[Kernel, float]]) -> Self:
         if len(pins) > MAX_PINS:
             raise LimitError(f"there is room for {MAX_PINS} pinned kernels; remove one first")
         spheres = [d for _, d in pins] or [2]
-        pin_d = Several(spheres if len(set(spheres)) > 1 else spheres[:1])
-        return replace(self, pin=Several(kernel for kernel, _ in pins), pin_d=pin_d)
+        pin_d = SettingList(spheres if len(set(spheres)) > 1 else spheres[:1])
+        return replace(self, pin=SettingList(kernel for kernel, _ in pins), pin_d=pin_d)
 
     @cached_property
     def legend(self) -> Legend:
-        """Of the kernel and then the pinned ones."""
-        compared = [(self.kernel, self.d), *self.pins]
+        """The names of the kernels in `compared`."""
+        compared = self.compared
         heading, names = legend_of([self.kernel, *self.pin], spheres=[d for _, d in compared])
-        marked = [name + self.doubt(*each) for name, each in zip(names, compared, strict=True)]
+        marked = [
+            name + self.validity_suffix(*each) for name, each in zip(names, compared, strict=True)
+        ]
         return Legend(heading, marked)
 
-    def doubt(self, kernel: Kernel, d: float) -> str:
+    def validity_suffix(self, kernel: Kernel, d: float) -> str:
         """What follows the name of a kernel with a negative coefficient up to the degree shown."""
         return " (invalid)" * bool(_expansion(kernel, d, self.degree)[0].negative.any())
 
@@ -156,7 +163,7 @@ class KernelSettings(ColouredGlobeState):
             assert self.map
             plot = validity_plots.map_plot(self.kernel, self.map.split(","), self.d)
             return replace(plot, title=f"Validity on {labels.sphere(self.d)}")
-        compared = [(self.kernel, self.d), *self.pins]
+        compared = self.compared
         kernels = [kernel for kernel, _ in compared]
         expansions, obstacles = zip(
             *(_expansion(*each, self.degree) for each in compared), strict=True
@@ -238,7 +245,7 @@ class KernelSettings(ColouredGlobeState):
 
     def panels(self) -> list[PlotCall]:
         kernels = python_source("[kernel, *pinned]" if self.pin else "kernel")
-        compared = [(self.kernel, self.d), *self.pins]
+        compared = self.compared
         spheres = [python_dimension(d) for _, d in compared]
         named = {"d": spheres if len(set(spheres)) > 1 else spheres[0], "degree": self.degree}
         calls = [PlotCall("kernel", "kernel", (kernels,))]

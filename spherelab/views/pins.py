@@ -16,18 +16,18 @@ _FACTORS = (1 / 2, 2, 1 / 4, 4, 3 / 4, 3 / 2, 1 / 8, 8)
 _T = TypeVar("_T")
 
 
-class Several(tuple[_T, ...], Generic[_T]):
+class SettingList(tuple[_T, ...], Generic[_T]):
     """The value of a setting that is a list. Its text has commas between, or is `none`."""
 
     def __str__(self) -> str:
         return ",".join(map(as_text, self)) or "none"
 
 
-def several(read: OptionParser[_T], most: int, noun: str) -> OptionParser[Several[_T]]:
-    def read_all(text: str, name: str) -> Several[_T]:
+def several(read: OptionParser[_T], most: int, noun: str) -> OptionParser[SettingList[_T]]:
+    def read_all(text: str, name: str) -> SettingList[_T]:
         parts = [] if text.strip() in ("none", "") else list(_outside_brackets(text))
         require_at_most(len(parts), most, noun)
-        return Several(read(part.strip(), name) for part in parts)
+        return SettingList(read(part.strip(), name) for part in parts)
 
     return read_all
 

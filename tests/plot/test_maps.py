@@ -49,7 +49,12 @@ def assert_in_place(image, crs, factor=1):
     ],
 )
 def test_a_map_has_each_value_in_its_place(arguments, crs, factor):
-    assert_in_place(sl.plot.map(FIELD, **arguments).images[0], crs, factor)
+    sites = sl.Observations([-100, -40, -75], [55, 10, -20], [1, 2, 3])
+    ax = sl.plot.map(FIELD, sites=sites, **arguments)
+    assert_in_place(ax.images[0], crs, factor)
+    drawn = next(each for each in ax.lines if each.get_marker() == "o").get_xydata()
+    places = crs.as_geodetic().transform_points(crs, *(factor * drawn.T))
+    np.testing.assert_allclose(vector(*places.T[:2]), sites.sites.points, atol=1e-5)
 
 
 def test_a_polar_globe_has_its_values_and_its_parallels_in_place():

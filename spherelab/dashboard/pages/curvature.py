@@ -62,7 +62,7 @@ def _ladder(state: CurvatureSettings) -> list[Fact]:
 
     def common(role: str, name: str) -> Fact:
         curvature = number(state.tapers.kernels[role].curvature(), 6)
-        return Fact.of_curve(name + state.tapers.doubt(role), curvature, role)
+        return Fact.of_curve(name + state.tapers.validity_suffix(role), curvature, role)
 
     def bound(name: str, value: float | None, role: str = "") -> Fact:
         text = "–" if value is None else format_bound(value, 6, up=name.startswith("Upper"))

@@ -64,7 +64,7 @@ def _entries(state: KernelSettings) -> list[ButtonItem]:
     items = []
     for series, (kernel, d) in enumerate(state.pins, 1):
         name = plain(legend_of([kernel]).entries[0]) + f" on {sphere_name(d)}" * (d != state.d)
-        name, style = name + state.doubt(kernel, d), series_style(series)
+        name, style = name + state.validity_suffix(kernel, d), series_style(series)
         line = swatch(style["color"], style["line_dash"])
         items.append(ButtonItem(_value((kernel, d)), name, f"Unpin {name}", line))
     return items

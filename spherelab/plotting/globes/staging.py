@@ -39,7 +39,7 @@ class Staging:
     look: GlobeLook = GlobeLook()
     title: str = ""
     stands_still: bool = False
-    """Then no time is printed."""
+    """Whether the fields' model has no time, in which case no time is printed."""
     sites: FloatArray | None = None
     """Unit vectors, to be drawn as dots."""
 

@@ -1,6 +1,7 @@
 """The exact moments that go beside a field's globes."""
 
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,8 @@ from spherelab.core.array_types import FloatArray
 from spherelab.fields.grid import Grid
 from spherelab.fields.models.base import Isotropic
 from spherelab.plotting.plot import Axes, Limits, Plot, PlotLayer, curve, dots, image
+from spherelab.plotting.plots.map_plots import lon_lat_axes
 from spherelab.plotting.scales import round_up
-
-_LONGITUDES = ((-120, "120°W"), (0, "0°"), (120, "120°E"))
-_LATITUDES = ((-60, "60°S"), (0, "0°"), (60, "60°N"))
 
 
 def cell_centres(span: Limits, cells: int) -> FloatArray:
@@ -63,8 +62,7 @@ def correlation_map_plot(correlation: FloatArray, point: tuple[float, float]) ->
 
 def map_plot(values: FloatArray, role: str, clim: Limits, *marks: PlotLayer) -> Plot:
     grid, name = Grid(*values.shape), role.lower()
-    # The ticks carry the units, which leaves the room to the map.
-    axes = Axes("", "", xticks=_LONGITUDES, yticks=_LATITUDES, clabel=name)
+    axes = replace(lon_lat_axes(-180, 180), clabel=name)
     table = {"lon": grid.lon, "lat": grid.lat[:, None], name: values}
     return Plot((_map_image(values, role), *marks), axes, (-180, 180), (-90, 90), clim, table=table)
 

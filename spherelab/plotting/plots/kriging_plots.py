@@ -38,7 +38,7 @@ def short_name(data: Observations) -> str:
 
 
 def covariance_plot(fits: Sequence[tuple[Fit, Empirical]]) -> Plot:
-    """Each fit's covariance, that less what its mean absorbs, and the empirical one.
+    """Each fit's covariance, the same less what its mean absorbs, and the empirical one.
 
     The table is that of the first.
     """

@@ -12,7 +12,7 @@ from spherelab.plotting.colour_scales import ColourScale
 from spherelab.plotting.globes import outlines
 from spherelab.plotting.globes.geometry import LIGHT, GlobeLook
 from spherelab.plotting.labels import literal
-from spherelab.plotting.plot import Axes, Plot, PlotLayer, Ticks, curve, dots, image, text
+from spherelab.plotting.plot import Axes, Plot, PlotLayer, curve, dots, image, text
 from spherelab.plotting.projections import Mollweide, Orthographic, PlateCarree, Projection
 
 _USUAL_ROWS, _MOST_ROWS = 800, 2048
@@ -25,8 +25,7 @@ def outline_plot(projection: Projection, look: GlobeLook, sites: FloatArray | No
     if sites is not None:
         layers.append(dots(*projection.forward(*lon_lat(sites)), "Sites"))
     if isinstance(projection, PlateCarree):
-        axes = Axes("", "", xticks=_meridian_ticks(left, right), yticks=_PARALLEL_TICKS)
-        return Plot(tuple(layers), axes, (left, right), (bottom, top))
+        return Plot(tuple(layers), lon_lat_axes(left, right), (left, right), (bottom, top))
     if look.graticule and isinstance(projection, Mollweide):
         layers += _bearings(projection)
     if look.graticule and isinstance(projection, Orthographic):
@@ -87,11 +86,12 @@ def _bearing(angle: float, sides: str) -> str:
     return f"{abs(angle):g}°" + ("" if angle % 180 == 0 else sides[int(angle < 0)])
 
 
-_PARALLEL_TICKS = tuple((lat, _bearing(lat, "NS")) for lat in (-60, 0, 60))
-
-
-def _meridian_ticks(west: float, east: float) -> Ticks:
-    return tuple((lon, _bearing(lon, "EW")) for lon in range(-480, 481, 120) if west <= lon <= east)
+def lon_lat_axes(west: float, east: float) -> Axes:
+    """The axes of a map in plate carrée. The ticks carry the units, which leaves it more room."""
+    meridians = (lon for lon in range(-480, 481, 120) if west <= lon <= east)
+    xticks = tuple((lon, _bearing(lon, "EW")) for lon in meridians)
+    yticks = tuple((lat, _bearing(lat, "NS")) for lat in (-60, 0, 60))
+    return Axes("", "", xticks=xticks, yticks=yticks)
 
 
 def _bearings(projection: Mollweide) -> Iterator[PlotLayer]:

@@ -47,7 +47,7 @@ class Tapers:
         degree = spectra_degree(self.c, self.d)
         return {role: expand(taper, self.d, degree) for role, taper in self.kernels.items()}
 
-    def doubt(self, role: str) -> str:
+    def validity_suffix(self, role: str) -> str:
         """What follows the name of one that is not proved valid on this sphere."""
         if self.d <= 3 or role in ("Cap", "Flat"):
             return ""
@@ -83,7 +83,7 @@ def _profile(taper: Kernel, c: float, is_draft: bool) -> FloatArray:
 
 
 def _names(tapers: Tapers) -> dict[str, str]:
-    names = {role: NAMES[role] + tapers.doubt(role) for role in _COLUMNS}
+    names = {role: NAMES[role] + tapers.validity_suffix(role) for role in _COLUMNS}
     return names | ({"Flat": "(1 + cos $θ$)/2"} if tapers.c == math.pi else {})
 
 
