@@ -219,17 +219,23 @@ class Visit:
         return self.picture(name).locator(".bk-Figure").last.evaluate(script)
 
     def touch(self, *paths):
-        """Move one finger along each (start, end), all at once."""
-        protocol = self.context.new_cdp_session(self.page)
+        """Flick one finger along each (start, end), all at once.
+
+        The events carry their times, so that their speed does not depend on the machine's.
+        """
+        protocol, began = self.context.new_cdp_session(self.page), time.time()
+
+        def send(kind, share, points):
+            event = {"type": f"touch{kind}", "touchPoints": points}
+            protocol.send("Input.dispatchTouchEvent", event | {"timestamp": began + 0.04 * share})
+
         for kind, share in [("Start", 0), *(("Move", n / 8) for n in range(1, 9))]:
             points = [
                 {"id": n, "x": a[0] + share * (b[0] - a[0]), "y": a[1] + share * (b[1] - a[1])}
                 for n, (a, b) in enumerate(paths)
             ]
-            protocol.send(
-                "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points}
-            )
-        protocol.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+            send(kind, share, points)
+        send("End", 1, [])
         protocol.detach()
 
     def pixels(self, locator):

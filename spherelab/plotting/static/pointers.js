@@ -7,6 +7,27 @@ function middleOf([first, second]) {
 }
 
 /**
+ * Keeps from the browser each touch that `node` does not scroll with and that `isOurs` accepts.
+ * `touch-action` is not enough: Chromium would take a quick move for an unseen fling, and spend the
+ * next tap, wherever it falls, on stopping that.
+ */
+export function claimTouches(node, isOurs = () => true) {
+  let start = null;
+  let isClaimed = false;
+  const begin = ({ touches }) => {
+    [start] = touches;
+    isClaimed = touches.length > 1 || getComputedStyle(node).touchAction === "none";
+  };
+  const move = (event) => {
+    const [{ clientX, clientY }] = event.touches;
+    isClaimed ||= Math.abs(clientX - start.clientX) > Math.abs(clientY - start.clientY);
+    if (isClaimed && event.cancelable && isOurs(event)) event.preventDefault();
+  };
+  node.addEventListener("touchstart", begin, { passive: true });
+  node.addEventListener("touchmove", move, { passive: false });
+}
+
+/**
  * Tells a click from a drag, and one finger from two. Each pointer is compared only with itself.
  * `dragged` gets { start, event, dx, dy }, and `pinched` { event, factor, dx, dy } of the middle.
  */
@@ -15,6 +36,7 @@ export function trackPointers(node, { hovered, clicked, dragged, pinched, releas
   let start = null;
   let isMoving = false;
 
+  claimTouches(node);
   node.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
     node.setPointerCapture(event.pointerId);

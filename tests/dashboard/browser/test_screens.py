@@ -130,6 +130,44 @@ def test_two_fingers_zoom_a_globe_without_turning_it_and_a_swipe_brings_the_next
         assert visit.pictures == ["coefficients"]
 
 
+@pytest.mark.parametrize(
+    ("settings", "part"),
+    [
+        ({"show": "sample"}, ".stage"),
+        ({"show": "kernel"}, ".chart"),
+        ({"show": "kernel", "ranges": "kernel:0.5:1:0:1"}, ".zoomed"),
+        ({"show": "kernel"}, ".caption"),
+    ],
+    ids=["globe", "plot", "zoomed plot", "caption"],
+)
+def test_the_tap_after_a_flick_counts(browser, server, settings, part):
+    with on_screen(browser, server, "phone") as visit:
+        settled(visit.open(**settings))
+        x, y = centre_of(visit.page.locator(f"{part}:visible"))
+        theme = centre_of(visit.button("Dark theme"))
+        visit.touch(((x, y), (x - 100, y)))
+        visit.page.touchscreen.tap(*theme)
+        expect(visit.button("Dark theme")).to_have_attribute("aria-pressed", "true")
+
+
+def test_a_finger_scrolls_the_pictures_and_moves_the_clock_without_a_swipe(browser, server):
+    with on_screen(browser, server, "phone") as visit:
+        first = visit.open(view="fields").pictures
+        settled(visit)
+        box = visit.page.locator(".picture:visible input[type=range]").bounding_box()
+        x, y = box["x"] + 8, box["y"] + box["height"] / 2
+        visit.touch(((x, y), (x + 90, y)))
+        visit.until(lambda: visit.link["frame"] != "0")
+        settled(visit)
+        assert visit.pictures == first
+
+        visit.open(show="all")
+        settled(visit)
+        x, y = centre_of(visit.page.locator(".chart:visible").first)
+        visit.touch(((x, y), (x, y - 100)))
+        visit.until(lambda: visit.page.locator(".board:visible").evaluate("e => e.scrollTop") > 50)
+
+
 @pytest.mark.slow
 def test_any_picture_fills_the_page_and_escape_brings_the_rest_back(visit):
     everything = visit.open(view="fields").pictures

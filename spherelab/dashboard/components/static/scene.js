@@ -1,5 +1,6 @@
 import { arrange, choicesOf, chosenOf } from "./arrangement.js";
 import { announce, element, iconButton, setText } from "../../../plotting/static/dom.js";
+import { claimTouches } from "../../../plotting/static/pointers.js";
 import { look, onLook } from "./look.js";
 import { PictureList } from "./picture_list.js";
 import { asVerdict } from "./readout.js";
@@ -40,11 +41,12 @@ export function renderPicture(model) {
   return root;
 }
 
-/** Calls `swiped` with 1 or −1. A globe and a zoomed plot keep a finger's moves to themselves. */
+/** Calls `swiped` with 1 or −1. A globe, a zoomed plot and an input keep their own touches. */
 function addSwipes(board, swiped) {
   let start = null;
+  claimTouches(board, () => Boolean(start));
   board.addEventListener("pointerdown", (event) => {
-    const isFree = event.pointerType === "touch" && !event.target.closest(".stage, .zoomed");
+    const isFree = event.pointerType === "touch" && !event.target.closest(".stage, .zoomed, input");
     start = isFree && event.isPrimary ? event : null;
   });
   board.addEventListener("pointerup", ({ clientX, clientY }) => {
