@@ -16,6 +16,7 @@ from spherelab.plotting.plot import Axes, Plot, PlotLayer, curve, dots, image, t
 from spherelab.plotting.projections import Mollweide, Orthographic, PlateCarree, Projection
 
 _USUAL_ROWS, _MOST_ROWS = 800, 2048
+_ROWS_AT_ONCE = 16
 
 
 def outline_plot(projection: Projection, look: GlobeLook, sites: FloatArray | None = None) -> Plot:
@@ -50,10 +51,14 @@ def field_plot(
     rows = rows or min(max(2 * len(values), _USUAL_ROWS), _MOST_ROWS)
     shape = min(max(round(rows * (right - left) / (top - bottom)), 2), 2 * _MOST_ROWS), rows
     edges = (np.linspace(*ends, count + 1) for ends, count in zip(extent, shape, strict=True))
-    x, y = np.meshgrid(*((each[1:] + each[:-1]) / 2 for each in edges))
-    lon, lat = projection.inverse(x, y)
-    inside, pixels = np.isfinite(lon), np.full(x.shape, np.nan)
-    pixels[inside] = interpolate(values, lon[inside], np.clip(lat[inside], -90, 90))
+    x, y = np.meshgrid(*((each[1:] + each[:-1]) / 2 for each in edges), copy=False)
+    inside, pixels = np.empty(x.shape, bool), np.full(x.shape, np.nan)
+    # All the pixels of a printed map at once would need most of a gigabyte of temporary arrays.
+    for first in range(0, rows, _ROWS_AT_ONCE):
+        band = slice(first, first + _ROWS_AT_ONCE)
+        lon, lat = projection.inverse(x[band], y[band])
+        inside[band] = seen = np.isfinite(lon)
+        pixels[band][seen] = interpolate(values, lon[seen], np.clip(lat[seen], -90, 90))
     under = [image(pixels, *extent, "Field", cmap=scale.palette)]
     if look.lighting and isinstance(projection, Orthographic):
         ambient, diffuse = look.shading
