@@ -192,7 +192,7 @@ def test_without_opengl_a_teachers_lesson_runs_and_pyvista_says_what_to_install(
         expect(visit.page.get_by_role("dialog").locator("footer .problem")).to_contain_text(
             "libosmesa6"
         )
-        assert visit.download(tmp_path, As="map").stat().st_size > 100_000
+        assert visit.download(tmp_path, As="map", Width="single").stat().st_size > 100_000
         visit.button("Close").click()
         expect(visit.page.locator(".notice")).to_contain_text("libosmesa6")
         before = visit.still(visit.stage)
