@@ -197,7 +197,16 @@ class Visit:
         return path
 
     def plot(self, index):
-        return self.page.locator(".bk-Figure:visible").nth(index)
+        """The element that holds a plot. It stays when new axes replace Bokeh's figure in it."""
+        return self.page.locator(".chart .host:visible").nth(index)
+
+    @property
+    def figure_boxes(self):
+        """Those of the plots and globes in sight, found and measured in one turn of the page."""
+        return self.page.locator(".shell").evaluate("""shell =>
+            [...shell.querySelectorAll(".bk-Figure, .stage")]
+                .filter(each => each.checkVisibility({ visibilityProperty: true }))
+                .map(each => each.getBoundingClientRect().toJSON())""")
 
     @property
     def stage(self):
@@ -215,8 +224,9 @@ class Visit:
 
     def figure(self, name, expression):
         """`expression`, in which `view` is Bokeh's view of the plot `name`."""
-        script = f"el => (view => {expression})([...Bokeh.index].find(view => view.el === el))"
-        return self.picture(name).locator(".bk-Figure").last.evaluate(script)
+        newest = "[...Bokeh.index].findLast(view => picture.contains(view.el))"
+        drawn = self.picture(name).filter(has=self.page.locator(".bk-Figure"))
+        return drawn.evaluate(f"picture => (view => {expression})({newest})")
 
     def touch(self, *paths):
         """Flick one finger along each (start, end), all at once.
@@ -239,7 +249,9 @@ class Visit:
         protocol.detach()
 
     def pixels(self, locator):
-        png = self.page.screenshot(clip=locator.bounding_box())
+        box = locator.bounding_box()
+        assert box, f"{locator} is not in sight"  # Playwright would photograph the whole page.
+        png = self.page.screenshot(clip=box)
         return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
 
     def still(self, locator):
@@ -256,8 +268,9 @@ class Visit:
 
     def assert_fits(self, least_width=0, least_height=150):
         """Every picture of the open view is in the window, and large enough to read."""
-        for picture in self.page.locator(".bk-Figure:visible, .stage:visible").all():
-            box, window = picture.bounding_box(), self.page.viewport_size
+        boxes, window = self.figure_boxes, self.page.viewport_size
+        assert boxes
+        for box in boxes:
             assert box["x"] + box["width"] <= window["width"]
             assert box["y"] + box["height"] <= window["height"]
             assert (box["width"] > least_width, box["height"] > least_height) == (True, True)

@@ -219,8 +219,9 @@ def test_a_colour_bar_makes_room_for_tiny_values(visit):
 def test_the_view_fits_a_projector_and_its_clock_reads_a_typed_time_or_says_why_not(visit):
     visit.page.set_viewport_size({"width": 1024, "height": 768})
     visit.open(model="2*gaspari_cohn()*gaussian_time()", times="0:1:11")
-    for picture in visit.page.locator(".bk-Figure, .stage").all():
-        box = picture.bounding_box()
+    boxes = visit.figure_boxes
+    assert len(boxes) == visit.page.locator(".chart:visible, .stage:visible").count()
+    for box in boxes:
         assert box["x"] + box["width"] <= 1024
         assert (box["width"] > 300, box["height"] > 130) == (True, True)
     box, problem = (
