@@ -35,6 +35,7 @@ bench: $(VENV)/.bench system
 	$(BIN)/python -m benchmarks $(ARGS)
 
 assets: $(VENV)/.test system
+	$(BIN)/python -m scripts.preset_thumbnails
 	$(BIN)/python -m scripts.screenshots
 	$(BIN)/python -m scripts.gallery
 	$(BIN)/python -m scripts.concept_pictures

@@ -2,4 +2,4 @@
 
 import spherelab as sl
 
-sl.page("fields", coast=True).servable()
+sl.page("fields", preset="jets", coast=True).servable()

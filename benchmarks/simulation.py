@@ -49,7 +49,7 @@ def _beside_synfast(degree: int, lam: float) -> Iterator[Result]:
         lambda _: [healpy.synfast(spectrum, nside, lmax=degree) for _ in range(FRAMES)],
     )
     name = f"simulate over healpy.synfast, λ = {lam}, degree {degree}"
-    used = Sample.of(model, np.linspace(0, 2, FRAMES), degree)._degree
+    used = Sample.of(model, np.linspace(0, 2, FRAMES), degree).degrees[0]
     name += f" (needs {used})" * (used < degree)
     yield Result.of_speeds(name, ours, theirs, at_least=1, goal=2)
 

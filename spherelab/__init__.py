@@ -5,7 +5,8 @@ These are the ways in:
 
 - `parse` reads a kernel or a model from text, and classes such as `Exponential` build one.
 - `check` says whether it is valid, and `schoenberg` gives its variance in each degree.
-- `simulate` draws a field from it, which `render` pictures and `save` writes.
+- `simulate` draws a field from it, which `render` pictures and `save` writes. `stream` draws an
+  endless one.
 - `fit` estimates it from `Observations`, and `krige` then predicts.
 - `plot.kernel`, `plot.map` and the rest of `plot` draw any of these on your own Matplotlib axes.
 
@@ -31,13 +32,24 @@ from spherelab.core.errors import (
 from spherelab.core.version import __version__
 from spherelab.dashboard.handout import handout
 from spherelab.dashboard.page import page
-from spherelab.fields.models.base import Model, anisotropic
+from spherelab.fields.models.base import Model
+from spherelab.fields.models.combinators import anisotropic, rotating, scaled
 from spherelab.fields.models.constructions import Decorrelating, Modulated
+from spherelab.fields.models.degree_formulas import spectral
+from spherelab.fields.models.gneiting import Gneiting, InvertedGneiting
 from spherelab.fields.models.poisson import Poisson
-from spherelab.fields.models.time_kernels import ExponentialTime, GaussianTime, NonstationaryTime
+from spherelab.fields.models.time_kernels import (
+    ExponentialTime,
+    FractionalBrownianTime,
+    GaussianTime,
+    MaternTime,
+    NonstationaryTime,
+    PeriodicTime,
+)
 from spherelab.fields.models.weights import PaperWeights, Sectoral, Zonal
 from spherelab.fields.moments import covariance, variance_map
 from spherelab.fields.simulation import simulate
+from spherelab.fields.streams import Stream, stream
 from spherelab.inference.equivalence import Equivalence, equivalence
 from spherelab.inference.estimates import Fit
 from spherelab.inference.fitting import fit, rank_families
@@ -47,6 +59,7 @@ from spherelab.inference.study import study
 from spherelab.io.kernel_files import read_kernel
 from spherelab.io.observation_files import example_observations, read_observations
 from spherelab.io.saving import save
+from spherelab.io.stream_files import read_stream
 from spherelab.io.taper_tables import save_taper
 from spherelab.kernels.algebra import chordal
 from spherelab.kernels.base import Kernel
@@ -64,6 +77,7 @@ from spherelab.kernels.families import (
     PoweredExponential,
     SinePower,
 )
+from spherelab.kernels.series.families import Heat, WhittleMatern
 from spherelab.kernels.spectral.coefficients import curvature, schoenberg
 from spherelab.kernels.spectral.validity import check
 from spherelab.kernels.spectral.validity_map import validity_map
@@ -88,18 +102,20 @@ if TYPE_CHECKING:
 __all__ = [
     "AccuracyError", "Askey", "CapTaper", "Cauchy", "Certificate", "CertificateError", "Cosine",
     "CrossValidation", "CurvatureBounds", "Dagum", "Decorrelating", "Equivalence", "Exponential",
-    "ExponentialTime", "Fit", "FlatTaper", "Function", "GaspariCohn", "GaussianTime",
-    "InvalidKernelError", "JumpDiffusion", "Jumps", "Kernel", "LevyProcess", "LimitError", "Matern",
-    "Model", "Modulated", "Multiquadric", "NonstationaryTime", "Observations", "PaperWeights",
-    "Poisson", "PoweredExponential", "Prediction", "RenderError", "Repair", "Sectoral", "SinePower",
-    "SolverError", "Spectrum", "SpherelabError", "Spherical", "Tabulated", "TuranBounds", "Verdict",
-    "Walk", "WendlandC2", "WendlandC4", "Witness", "Zonal", "__version__", "anisotropic",
-    "certify_curvature", "check", "chordal", "covariance", "cross_validate", "curvature",
-    "curvature_bounds", "equivalence", "example_observations", "figure", "fit", "handout",
-    "iwasawa", "jump_diffusion", "krige", "levy_process", "marked_poisson", "page", "parse",
-    "rank_families", "read_kernel", "read_observations", "render", "repair", "save", "save_taper",
-    "schoenberg", "simulate", "study", "to_pyvista", "turan_bounds", "validity_map", "variance_map",
-    "verify_certificate", "walk", "walk_coefficients",
+    "ExponentialTime", "Fit", "FlatTaper", "FractionalBrownianTime", "Function", "GaspariCohn",
+    "GaussianTime", "Gneiting", "Heat", "InvalidKernelError", "InvertedGneiting", "JumpDiffusion",
+    "Jumps", "Kernel", "LevyProcess", "LimitError", "Matern", "MaternTime", "Model", "Modulated",
+    "Multiquadric", "NonstationaryTime", "Observations", "PaperWeights", "PeriodicTime", "Poisson",
+    "PoweredExponential", "Prediction", "RenderError", "Repair", "Sectoral", "SinePower",
+    "SolverError", "Spectrum", "SpherelabError", "Spherical", "Stream", "Tabulated", "TuranBounds",
+    "Verdict", "Walk", "WendlandC2", "WendlandC4", "WhittleMatern", "Witness", "Zonal",
+    "__version__", "anisotropic", "certify_curvature", "check", "chordal", "covariance",
+    "cross_validate", "curvature", "curvature_bounds", "equivalence", "example_observations",
+    "figure", "fit", "handout", "iwasawa", "jump_diffusion", "krige", "levy_process",
+    "marked_poisson", "page", "parse", "rank_families", "read_kernel", "read_observations",
+    "read_stream", "render", "repair", "rotating", "save", "save_taper", "scaled", "schoenberg",
+    "simulate", "spectral", "stream", "study", "to_pyvista", "turan_bounds", "validity_map",
+    "variance_map", "verify_certificate", "walk", "walk_coefficients",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -48,6 +48,11 @@ _RENAMED = {
     "spectral.validity._Case": "_KernelCase",
     "walks.table.Table": "PiecewisePolynomial",
 }
+# Names that have left their module for another than the one above.
+_SPLIT_OFF = dict.fromkeys(
+    ("fields.typed.FormulaWeights", "fields.typed.NormalisedWeights"),
+    "fields.models.custom_weights",
+)
 
 
 class _MovedModule(ModuleType):
@@ -60,8 +65,9 @@ class _MovedModule(ModuleType):
             raise AttributeError(name)
         if name in (public := sys.modules["spherelab"]).__all__:
             return getattr(public, name)
-        module = import_module(f"spherelab.{self._new}")
-        return getattr(module, _RENAMED.get(f"{self._old}.{name}", name))
+        path = f"{self._old}.{name}"
+        module = import_module(f"spherelab.{_SPLIT_OFF.get(path, self._new)}")
+        return getattr(module, _RENAMED.get(path, name))
 
 
 def register() -> None:

@@ -13,7 +13,7 @@ from spherelab.cli.progress_bar import show_progress
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.formatting import percent
 from spherelab.fields.grid import MAX_LINES
-from spherelab.fields.models.base import is_static, split_weights
+from spherelab.fields.models.base import as_model
 from spherelab.fields.simulation import Sample
 from spherelab.io import files, formats, provenance, saving
 from spherelab.kernels.spectral.validity import warn_of_undecided
@@ -44,7 +44,7 @@ def simulate(
     """Draw a Gaussian field on the sphere, and save its values."""
     files.format_of(output, formats.VALUES)
     parsed = read_term_argument(model)
-    if times is None and not is_static(split_weights(parsed)[0]):
+    if times is None and not as_model(parsed).is_static:
         raise SpherelabError(f"{parsed} changes with time; give times, as in --times 0.2,0.6")
     sample = Sample.of(
         parsed,

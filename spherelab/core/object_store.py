@@ -5,6 +5,7 @@ and cannot be guessed.
 """
 
 import hashlib
+import secrets
 from abc import ABC, abstractmethod
 from threading import Lock
 from typing import TypeVar
@@ -21,6 +22,7 @@ _alive: WeakValueDictionary[str, object] = WeakValueDictionary()
 # A link must outlive the page that made it, or a reload would lose the data.
 _recent = SizedLRUCache(256, mib=128)
 _lock = Lock()
+_SALT = secrets.token_bytes(16)
 
 
 class Stored(ABC):
@@ -36,6 +38,11 @@ def store(thing: object, content: bytes) -> str:
     with _lock:
         _alive[key] = _recent[key] = thing
     return key
+
+
+def store_by_identity(thing: object) -> str:
+    """For a function, which has no content to take a digest of."""
+    return store(thing, _SALT + str(id(thing)).encode())
 
 
 def look_up(key: str, kind: type[_T]) -> _T:

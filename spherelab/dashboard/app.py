@@ -95,7 +95,8 @@ class Explorer:
         self._go(texts, KernelSettings() if is_touring else None)
 
     def _switch(self, name: str) -> None:
-        state = None if name in self._views else VIEWS[name].settings()
+        kind = VIEWS[name].settings
+        state = None if name in self._views else kind.from_link(kind.opening)[0]
         self._once_computed(state, lambda: self._open(name, state))
 
     def _go(self, texts: Mapping[str, str], otherwise: State | None = None) -> None:

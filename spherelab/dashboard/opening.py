@@ -65,5 +65,6 @@ def read_link(
         del query["view"]
         view = links.view_of(query)
     query.pop("view", None)
-    state, refused = links.STATES[view].from_link(query)
+    kind = links.STATES[view]
+    state, refused = kind.from_link(query or kind.opening)
     return PageRequest(state, page, stop, problems + refused, is_bare)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from spherelab.core import limits
@@ -32,6 +33,14 @@ class Grid(NamedTuple):
     @property
     def points(self) -> int:
         return self.nlat * self.nlon
+
+    @property
+    def areas(self) -> FloatArray:
+        """Each parallel's share in a mean over the sphere, by the rule of Clenshaw and Curtis."""
+        n = np.arange(self.nlat)
+        moments = np.divide(1, 1 - n**2, np.zeros(self.nlat), where=n % 2 == 0)
+        weights = scipy.fft.dct(moments, type=1) / (self.nlat - 1)
+        return np.asarray(weights / np.where(n % (self.nlat - 1), 1, 2))
 
     def mesh(self) -> tuple[FloatArray, NDArray[np.int64]]:
         """A point for each grid value, in the same order, and triangles that face outwards.

@@ -28,6 +28,18 @@ def zonal_indices(degree: int) -> NDArray[np.int64]:
     return ell * (ell + 1)
 
 
+def mirrored_indices(degree: int) -> NDArray[np.int64]:
+    """The index of (ℓ, −m) at the index of each (ℓ, m)."""
+    ell, m = degrees_and_orders(degree)
+    return ell * (ell + 1) - m
+
+
+def mean_over_orders(values: FloatArray) -> FloatArray:
+    """From a row for each harmonic to a row for each degree."""
+    ell = np.arange(math.isqrt(len(values)))
+    return np.asarray((np.add.reduceat(values, ell**2).T / (2 * ell + 1)).T)
+
+
 def legendre_by_order(degree: int, lat: FloatArray) -> Iterator[FloatArray]:
     """For m = 0 … degree, the matrix of √2 P_ℓm over ℓ = m … degree and `lat`, in degrees."""
     across, x = cos_sin(lat)

@@ -21,8 +21,10 @@ def installed(package: str = "ducc0") -> bool:
     return find_spec(package) is not None
 
 
-def synthesize(coefficients: FloatArray, degree: int, places: Places) -> FloatArray:
-    """Σ a_ℓm Y_ℓm for one frame."""
+def synthesize(
+    coefficients: FloatArray, degree: int, places: Places, shifts: FloatArray | None = None
+) -> FloatArray:
+    """Σ a_ℓm Y_ℓm for one frame. `shifts` carries each ring of a grid or of HEALPix east."""
     import ducc0
 
     alm = _complex_coefficients(coefficients, degree)[None]
@@ -30,15 +32,35 @@ def synthesize(coefficients: FloatArray, degree: int, places: Places) -> FloatAr
     if isinstance(places, Points):
         angles = np.radians(np.stack([90 - places.lat, places.lon % 360], axis=-1))
         values = ducc0.sht.synthesis_general(loc=angles, epsilon=_POINT_ERROR, **shared)
-    elif isinstance(places, Healpix):
-        rings = ducc0.healpix.Healpix_Base(places.nside, "RING").sht_info()
-        values = ducc0.sht.synthesis(**rings, **shared)
     else:
-        values = ducc0.sht.synthesis(**_rings(places), **shared)
+        rings = _rings(places)
+        if shifts is not None:
+            rings["phi0"] = (rings["phi0"] - shifts) % (2 * math.pi)
+        values = ducc0.sht.synthesis(**rings, **shared)
     return np.asarray(values).reshape(*sizes(places).values())
 
 
-def _rings(grid: Grid) -> dict[str, Any]:
+def ring_latitudes(places: Grid | Healpix) -> FloatArray:
+    return np.asarray(90 - np.degrees(_rings(places)["theta"]))
+
+
+def lon_lat_of(places: Places) -> tuple[FloatArray, FloatArray]:
+    """In degrees, and in shapes that broadcast to that of a frame."""
+    if not isinstance(places, Healpix):
+        return places.lon, places.lat[:, None] if isinstance(places, Grid) else places.lat
+    colatitude, lon = np.degrees(_pixels(places).pix2ang(np.arange(places.points))).T
+    return lon, 90 - colatitude
+
+
+def _pixels(places: Healpix) -> Any:
+    import ducc0
+
+    return ducc0.healpix.Healpix_Base(places.nside, "RING")
+
+
+def _rings(grid: Grid | Healpix) -> dict[str, Any]:
+    if isinstance(grid, Healpix):
+        return dict(_pixels(grid).sht_info())
     return {
         "theta": np.radians(90 - grid.lat),
         "nphi": np.full(grid.nlat, grid.nlon, np.uint64),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +12,22 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.distances import great_circle, unit_vectors
-from spherelab.core.errors import AccuracyError, SpherelabError
+from spherelab.core.errors import SpherelabError
+from spherelab.fields.component_values import values_on_grid
 from spherelab.fields.grid import Grid, as_grid, as_latitudes, as_longitudes
-from spherelab.fields.harmonics import degrees_and_orders, harmonics_at
+from spherelab.fields.harmonics import harmonics_at
 from spherelab.fields.instants import as_times
-from spherelab.fields.models.base import Isotropic, Model, is_static, split_weights
+from spherelab.fields.models.base import Isotropic, Model, as_model
+from spherelab.fields.models.components import Component
 from spherelab.fields.models.validity import require_model
-from spherelab.fields.models.weights import Weights
+from spherelab.fields.power import (
+    converged_degree,
+    degree_power,
+    harmonic_covariances,
+    harmonic_moments,
+)
 from spherelab.fields.request import Request
-from spherelab.fields.synthesis import synthesize, synthesize_squares
+from spherelab.fields.synthesis import synthesize_variance
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral import gegenbauer
 
@@ -28,7 +35,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _BLOCK = 2**22
-_FARTHEST = 512
 
 
 def covariance(
@@ -69,38 +75,64 @@ def covariance(
     >>> sl.covariance(sl.Cosine(), (0, 0), ([0, 60, 180], 0)).round(6).tolist()
     [1.0, 0.5, -1.0]
     """
-    base, weights = split_weights(model)
-    entries = [*_as_point(first, base), *_as_point(second, base)]
+    found = as_model(model)
+    entries = [*_as_point(first, found), *_as_point(second, found)]
     try:
         shape = np.broadcast_shapes(*(entry.shape for entry in entries))
     except ValueError:
         shapes = ", ".join(str(entry.shape) for entry in entries)
         raise SpherelabError(f"the points' shapes do not broadcast: {shapes}") from None
     limits.require_memory(24 * math.prod(shape), "ask for fewer pairs of points at a time")
-    lon1, lat1, t1, lon2, lat2, t2 = (np.broadcast_to(entry, shape).ravel() for entry in entries)
+    flat = [np.broadcast_to(entry, shape).ravel() for entry in entries]
+    here, there = _Events(*flat[:3]), _Events(*flat[3:])
     if degree is not None:
         degree = limits.as_integer("degree", degree, 0, limits.FIELD_DEGREE)
-    instants = np.union1d(t1, t2)
-    require_model(base, instants[:: math.ceil(instants.size / 24) or 1], degree or 64)
-    if weights is None:
-        theta = great_circle(unit_vectors(lon1, lat1), unit_vectors(lon2, lat2))
+    instants = np.union1d(here.t, there.t)
+    require_model(found, instants[:: math.ceil(instants.size / 24) or 1], degree or 64)
+    total = sum(
+        each.factors(*here) * each.factors(*there) * _before_scaling(each, here, there, degree)
+        for each in found.components()
+    )
+    return np.asarray(total).reshape(shape)[()]
+
+
+class _Events(NamedTuple):
+    """Places in degrees, each at a time."""
+
+    lon: FloatArray
+    lat: FloatArray
+    t: FloatArray
+
+    def harmonics(self, component: Component, degree: int) -> FloatArray:
+        """What each of the source's coefficients adds to the unscaled field, as (index, event)."""
+        values = harmonics_at(degree, component.origins(*self), self.lat)
+        return component.pulled_back(values, self.t)
+
+
+def _before_scaling(
+    component: Component, here: _Events, there: _Events, degree: int | None
+) -> FloatArray:
+    source, t1, t2 = component.source, here.t, there.t
+    if isinstance(source, Isotropic) and not component.steps:
+        theta = great_circle(*(unit_vectors(component.origins(*e), e.lat) for e in (here, there)))
         if degree is None:
-            return base.covariance(theta, t1, t2).reshape(shape)[()]
+            return source.covariance(theta, t1, t2)
         terms = zip(
-            base.schoenberg_functions(t1, t2, degree),
+            source.schoenberg_functions(t1, t2, degree),
             gegenbauer.iter_polynomials(2, degree, theta),
             strict=True,
         )
-        return np.asarray(sum(alpha * row for alpha, row in terms)).reshape(shape)[()]
+        return np.asarray(sum(alpha * row for alpha, row in terms))
     if degree is None:
-        degree = _converged_degree(base, weights, instants)
+        degree = converged_degree(component, np.union1d(t1, t2))
     result, size = np.empty(t1.size), max(1, _BLOCK // (degree + 1) ** 2)
     for start in range(0, t1.size, size):
         part = slice(start, start + size)
-        products = harmonic_covariances(base, weights, t1[part], t2[part], degree)
-        products *= harmonics_at(degree, lon1[part], lat1[part])
-        result[part] = (products * harmonics_at(degree, lon2[part], lat2[part])).sum(axis=0)
-    return result.reshape(shape)[()]
+        products = harmonic_covariances(source, t1[part], t2[part], degree)
+        for events in (here, there):
+            products *= _Events(*(each[part] for each in events)).harmonics(component, degree)
+        result[part] = products.sum(axis=0)
+    return result
 
 
 def variance_map(
@@ -115,7 +147,7 @@ def variance_map(
     Parameters
     ----------
     model : Kernel, Model or callable
-        The covariance model. Only an anisotropic one has a variance that varies with the place.
+        The covariance model. Weights, the order m and scalings can make it vary with the place.
     times : array_like, optional
         Up to 2,000 instants. A plain kernel needs none.
     degree : int, optional
@@ -144,125 +176,75 @@ def variance_map(
     [1.0, 0.1353]
     """
     request = Request.of(model, times, 0 if degree is None else degree)
-    base, weights, t = request.base, request.weights, request.times
+    components, t = request.model.components(), request.times
     mesh = as_grid(grid, request.degree)
-    if degree is None and weights:
-        request = Request.of(model, times, _converged_degree(base, weights, t))
-    limits.require_memory(
-        t.size * (3 * mesh.points + 2 * (request.degree + 1) ** 2), "use a coarser grid"
-    )
-    if degree is None and weights is None:
-        values = np.multiply.outer(base.covariance(np.zeros(()), t, t), np.ones(mesh))
-    else:
-        values = variances_on_grid(base, weights, t, request.degree, mesh)
-    result = request.labelled("variance", values, mesh)
+    degrees = [
+        converged_degree(each, t) if degree is None and not _is_even(each) else degree
+        for each in components
+    ]
+    top = max(each or 0 for each in degrees)
+    limits.require_memory(t.size * (5 * mesh.points + 5 * (top + 1) ** 2), "use a coarser grid")
+    values = sum(_variance(*pair, t, mesh) for pair in zip(components, degrees, strict=True))
+    result = request.labelled("variance", np.asarray(values), mesh)
     if degree is None:
         del result.attrs["degree"]
     return result
 
 
-def harmonic_covariances(
-    base: Isotropic, weights: Weights | None, t1: FloatArray, t2: FloatArray, degree: int
-) -> FloatArray:
-    """φ_ℓm(t₁, t₂) = w_ℓm 4π α_ℓ(t₁, t₂)/(2ℓ+1), with shape (index, pair of times)."""
-    ell, _ = degrees_and_orders(degree)
-    factors = 4 * math.pi / (2 * ell + 1) * (weights.table(degree) if weights else 1)
-    return np.asarray(
-        factors[:, None] * np.array(list(base.schoenberg_functions(t1, t2, degree)))[ell]
-    )
+def _is_even(component: Component) -> bool:
+    """Whether its variance is the same everywhere, before any scaling."""
+    return isinstance(component.source, Isotropic) and not component.weights
 
 
-def variances_on_grid(
-    base: Isotropic, weights: Weights | None, times: FloatArray, degree: int, grid: Grid
+def _variance(
+    component: Component, degree: int | None, times: FloatArray, grid: Grid
 ) -> FloatArray:
+    source = component.source
+    if degree is None:
+        values = np.multiply.outer(source.whole_variance(times), np.ones(grid))
+    elif _is_even(component):
+        values = np.multiply.outer(degree_power(source, times, degree).sum(axis=0), np.ones(grid))
+    else:
+        shifts = component.shifts(grid.lat[:, None], times)
+        values = synthesize_variance(*harmonic_moments(component, times, degree), grid, shifts)
+    return values * component.factors(grid.lon, grid.lat[:, None], times[:, None, None]) ** 2
+
+
+def variances_on_grid(model: Model, times: FloatArray, degree: int, grid: Grid) -> FloatArray:
     """The truncated field's variance, with shape (time, lat, lon)."""
-    variances = harmonic_covariances(base, weights, times, times, degree)
-    return synthesize_squares(variances, degree, grid)
+    return np.asarray(sum(_variance(each, degree, times, grid) for each in model.components()))
 
 
 def correlations_on_grid(
-    base: Isotropic,
-    weights: Weights | None,
-    point: tuple[float, float],
-    time: float,
-    degree: int,
-    grid: Grid,
+    model: Model, point: tuple[float, float, float], time: float, degree: int, grid: Grid
 ) -> FloatArray:
-    """The truncated field's correlation with its value at `point`, (lon, lat), at one instant."""
-    t = np.array([time])
-    variances = harmonic_covariances(base, weights, t, t, degree)
-    at_point = harmonics_at(degree, np.array([point[0]]), np.array([point[1]]))
-    covariances = synthesize(variances * at_point, degree, grid)[0]
+    """The truncated field's correlation at `time` with its value at `point`, (lon, lat, t)."""
+    here, t = _Events(*np.array(point, float)[:, None]), np.array([time])
+    covariances, variance = np.zeros(grid), 0.0
+    for each in model.components():
+        at_point = each.factors(*here) * here.harmonics(each, degree)
+        variance += (harmonic_covariances(each.source, here.t, here.t, degree) * at_point**2).sum()
+        coefficients = harmonic_covariances(each.source, here.t, t, degree) * at_point
+        covariances += values_on_grid(each, each.stepped(coefficients, t), t, grid)[0]
     with np.errstate(invalid="ignore", divide="ignore"):  # Undefined where there is no variance.
-        deviations = np.sqrt(synthesize_squares(variances, degree, grid)[0])
-        return np.asarray(covariances / deviations / np.sqrt((variances * at_point**2).sum()))
+        deviations = np.sqrt(variance * variances_on_grid(model, t, degree, grid)[0])
+        return np.where(deviations > 0, covariances / deviations, math.nan)
 
 
-def mean_variance(
-    base: Isotropic, weights: Weights | None, times: FloatArray, degree: int
-) -> FloatArray:
+def mean_variance(model: Model, times: FloatArray, degree: int) -> FloatArray:
     """The truncated field's variance at each time, averaged over the sphere."""
-    means = weights.means(degree) if weights else np.ones(degree + 1)
-    terms = zip(means, base.schoenberg_functions(times, times, degree), strict=True)
-    return np.asarray(sum(mean * alpha for mean, alpha in terms))
+    components = model.components()
+    if all(_is_even(c) or all(s.uses <= {"t"} for s in c.scalings) for c in components):
+        return np.asarray(degree_power(model, times, degree).sum(axis=0))
+    grid = Grid(2 * degree + 33, 2 * degree + 32)
+    return np.asarray(variances_on_grid(model, times, degree, grid).mean(axis=2) @ grid.areas)
 
 
-def variance_lost(
-    base: Isotropic, weights: Weights | None, times: FloatArray, degree: int
-) -> FloatArray:
-    """The share of the mean variance that lies above `degree`, at each time.
-
-    It is 1 where weights that grow with ℓ make the whole variance infinite.
-    """
-    whole = base.covariance(np.zeros(()), times, times)
-    if weights and weights.custom:
-        whole = _weighted_whole(base, weights, times, max(degree, _FARTHEST), whole)
-    elif weights:
-        whole = weights.level * whole
-        if weights.growth:
-            whole = whole + weights.growth * base.degree_moment(times)
-    kept = mean_variance(base, weights, times, degree)
-    # Where nothing is lost, rounding leaves a remainder of either sign.
-    return np.asarray(
-        np.maximum(1 - np.divide(kept, whole, np.ones_like(kept), where=whole > 0), 0)
-    )
-
-
-def _weighted_whole(
-    base: Isotropic, weights: Weights, times: FloatArray, top: int, whole: FloatArray
-) -> FloatArray:
-    """Typed weights follow no known law, so each later octave shrinks as the last one did."""
-    plain = np.array(list(base.schoenberg_functions(times, times, top)))
-    weighted, rest = (weights.means(top) * plain.T).T, whole - plain.sum(axis=0)
-    with np.errstate(all="ignore"):
-        tails = []
-        for terms in (plain, weighted):
-            earlier, last = (terms[n // 2 + 1 : n + 1].sum(axis=0) for n in (top // 2, top))
-            tails.append(np.where(last < 0.98 * earlier, last**2 / (earlier - last), math.inf))
-        mean = np.where(np.isfinite(tails[0]), tails[1] / tails[0], weights.means(top)[-1])
-        above = np.where(rest > 1e-12 * whole, rest * np.nan_to_num(mean, posinf=math.inf), 0)
-    return np.asarray(weighted.sum(axis=0) + above)
-
-
-def _converged_degree(base: Isotropic, weights: Weights, times: FloatArray) -> int:
-    """A degree beyond which the series adds only rounding."""
-    for degree in (16, 32, 64, 128, 256, 512):
-        if (
-            variance_lost(base, weights if weights.custom else None, times, degree).max(initial=0)
-            < 1e-12
-        ):
-            return degree * 3 // 2
-    raise AccuracyError(
-        f"with weights, the series of {base} converges too slowly to be summed whole; "
-        "give degree= for the exact moments of the truncated field"
-    )
-
-
-def _as_point(point: Sequence[ArrayLike], base: Isotropic) -> list[FloatArray]:
+def _as_point(point: Sequence[ArrayLike], model: Model) -> list[FloatArray]:
     try:
         lon, lat, *time = point
     except (TypeError, ValueError):
         raise SpherelabError("a point must be (lon, lat, t), with angles in degrees") from None
-    if len(time) > 1 or not (time or is_static(base)):
-        raise SpherelabError(f"a point of {base} must be (lon, lat, t), with angles in degrees")
+    if len(time) > 1 or not (time or model.is_static):
+        raise SpherelabError(f"a point of {model} must be (lon, lat, t), with angles in degrees")
     return [as_longitudes(lon), as_latitudes(lat), as_times(time[0] if time else 0)]

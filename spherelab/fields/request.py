@@ -1,6 +1,6 @@
 """The arguments that all functions of fields share, and the labelled arrays that they return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,12 +9,10 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import SpherelabError
-from spherelab.core.terms import Term
 from spherelab.core.version import __version__
 from spherelab.fields.instants import as_instants
-from spherelab.fields.models.base import Isotropic, is_static, split_weights
+from spherelab.fields.models.base import Model, as_model
 from spherelab.fields.models.validity import require_model
-from spherelab.fields.models.weights import Weights
 from spherelab.fields.places import Places, coordinates, sizes
 
 if TYPE_CHECKING:
@@ -26,8 +24,7 @@ class Request:
     """A model at some instants, up to a degree. `timed` is False if no times were given."""
 
     text: str
-    base: Isotropic
-    weights: Weights | None
+    model: Model
     times: FloatArray
     timed: bool
     degree: int
@@ -37,14 +34,17 @@ class Request:
     def of(
         cls, model: object, times: ArrayLike | None, degree: int, most: int = limits.FIELD_DEGREE
     ) -> "Request":
-        base, weights = split_weights(model)
+        found = as_model(model)
         degree = limits.as_integer("degree", degree, 0, most)
-        if times is None and not is_static(base):
+        if times is None and not found.is_static:
             raise SpherelabError(f"{model} changes with time; give times, such as [0.2, 0.6]")
         instants = as_instants(0 if times is None else times)
-        proved = require_model(base, instants, degree)
-        text = str(model if isinstance(model, Term) else base)
-        return cls(text, base, weights, instants, times is not None, degree, proved)
+        proved = require_model(found, instants, degree)
+        return cls(str(found), found, instants, times is not None, degree, proved)
+
+    def at(self, times: FloatArray) -> "Request":
+        """The same, at other instants that need no new check."""
+        return replace(self, times=times)
 
     def attrs(self, **others: object) -> dict[str, object]:
         others |= {} if self.proved else {"validity": "undecided"}

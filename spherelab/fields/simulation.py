@@ -13,18 +13,16 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits, progress, threads
 from spherelab.core.array_types import FloatArray, Seed
 from spherelab.core.cache import cached_property
-from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.core.terms import warn_of_units
-from spherelab.fields import hires
+from spherelab.fields.component_values import own_grid, require_synthesis, summed_values
 from spherelab.fields.frames import Frames
-from spherelab.fields.grid import Grid
 from spherelab.fields.instants import times_text
-from spherelab.fields.models.base import Isotropic, Mapper, Model, is_static
-from spherelab.fields.models.weights import Weights
-from spherelab.fields.moments import variance_lost
+from spherelab.fields.models.base import Isotropic, Mapper, Model, Source
+from spherelab.fields.models.components import Component
 from spherelab.fields.places import Healpix, Places, as_places, sizes
+from spherelab.fields.power import variance_lost
 from spherelab.fields.request import Request
-from spherelab.fields.synthesis import WORKSPACE, batch_size, synthesize
+from spherelab.fields.synthesis import WORKSPACE, batch_size
 from spherelab.kernels import Kernel
 from spherelab.kernels.spectral.validity import warn_of_undecided
 
@@ -138,19 +136,13 @@ class Sample:
             limits.as_seed(seed),
             None if members is None else limits.as_integer("members", members, 1, _MAX_MEMBERS),
         )
-        if sample._own_grid is None and not hires.installed():
-            if request.degree > limits.FIELD_DEGREE:
-                raise LimitError(
-                    f"degree = {request.degree} is past the limit of {limits.FIELD_DEGREE:,}; "
-                    f"for up to {limits.HIRES_DEGREE:,}, {hires.REMEDY}"
-                )
-            raise SpherelabError(f"scattered points and HEALPix need ducc0; {hires.REMEDY}")
+        require_synthesis(sample.places, request.degree)
         return sample
 
     def array(self) -> xr.DataArray:
         """All the values at once."""
-        self._require_memory(self._total)
-        attrs = self._attrs()
+        self.require_memory(self._total)
+        attrs = self.attrs()
         values = self._values(0, self._total)
         values = values.reshape(-1, self.request.times.size, *values.shape[1:])
         values = values[0] if self.members is None else values
@@ -158,8 +150,8 @@ class Sample:
 
     def frames(self) -> Frames:
         """The same values, with one batch of frames in memory at a time."""
-        size = batch_size(self._own_grid) if self._own_grid else 1
-        self._require_memory(min(size, self._total))
+        size = self.batch
+        self.require_memory(size)
         times, held = self.request.times, dict[int, FloatArray]()
 
         def read(member: int, frame: int) -> FloatArray:
@@ -169,91 +161,103 @@ class Sample:
                 held[batch] = self._values(batch * size, min((batch + 1) * size, self._total))
             return np.array(held[batch][index]) if size > 1 else held[batch].reshape(shape)
 
-        shape, attrs = tuple(sizes(self.places).values()), self.request.attrs(**self._attrs())
+        shape, attrs = tuple(sizes(self.places).values()), self.request.attrs(**self.attrs())
         members = None if self.members is None else range(self.members)
         return Frames(self.places, times if self.request.timed else None, members, attrs, read)
+
+    @property
+    def batch(self) -> int:
+        """How many frames are made at once."""
+        grid = own_grid(self.places, self.request.degree)
+        return min(batch_size(grid), self._total) if grid else 1
 
     @property
     def _total(self) -> int:
         return (self.members or 1) * self.request.times.size
 
-    @property
-    def _own_grid(self) -> Grid | None:
-        """The grid, unless this is work for ducc0. Installing the extra changes no result."""
-        low = self.request.degree <= limits.FIELD_DEGREE
-        return self.places if low and isinstance(self.places, Grid) else None
-
-    def _attrs(self) -> dict[str, object]:
+    def attrs(self) -> dict[str, object]:
         request, places = self.request, self.places
-        lost = variance_lost(request.base, request.weights, request.times, request.degree)
+        lost = variance_lost(request.model, request.times, request.degree)
         pixels = {"nside": places.nside, "ordering": "RING"} if isinstance(places, Healpix) else {}
         # A frame depends on all the instants that it was drawn with, even once it is selected.
         times = {"times": times_text(request.times)} if request.timed else {}
         return {"seed": self.seed, **times, "variance_lost": float(lost.max()), **pixels}
 
-    def _require_memory(self, frames_held: int) -> None:
+    def require_memory(self, frames_held: int) -> None:
         instants, orders = self.request.times.size, self.request.degree + 1
-        if grid := self._own_grid:
+        if grid := own_grid(self.places, self.request.degree):
             work = instants * orders**2 + 4 * max(WORKSPACE, grid.points, orders * grid.nlat)
         else:
             work = 8 * orders**2 + self.places.points
+        components = self.request.model.components()
+        # A further term or a scaling is a second array of the frames, and timed weights a third.
+        copies = 1 + (len(components) > 1) + any(each.scalings for each in components)
+        tables = len(components) + 2 * any(each.has_timed_factor for each in components)
         limits.require_memory(
-            frames_held * self.places.points
-            + self._total * (orders**2 + 4 * orders)
+            copies * frames_held * self.places.points
+            + tables * self._total * (orders**2 + 4 * orders)
             + 16 * instants**2
             + work,
             "use fewer instants or members, a coarser grid or a lower degree",
         )
 
     @cached_property
-    def _degree(self) -> int:
-        """The degree that is worth computing. Rounding it up lets near models share a table."""
-        request = self.request
-        if request.degree <= _DEGREE_STEP:
-            return request.degree
-        weights = request.weights
-        gains = weights.means(request.degree) if weights else np.ones(request.degree + 1)
-        felt = request.base.effective_degree(request.times, gains)
-        return min(request.degree, _DEGREE_STEP * (felt // _DEGREE_STEP + 1))
+    def degrees(self) -> list[int]:
+        """Each component's degree that is worth computing. Rounded up, it shares its table."""
+        times, top = self.request.times, self.request.degree
+
+        def worth(component: Component) -> int:
+            if top <= _DEGREE_STEP or any(each.is_timed for each in component.weights):
+                return top
+            felt = component.source.effective_degree(times, component.gains(times[:1], top)[:, 0])
+            return min(top, _DEGREE_STEP * (felt // _DEGREE_STEP + 1))
+
+        return [*map(worth, self.request.model.components())]
+
+    def source_coefficients(self) -> list[FloatArray]:
+        """Each component's coefficients before its steps, with the shape (index, frame)."""
+        request, members = self.request, self.members or 1
+        pairs = enumerate(zip(request.model.components(), self.degrees, strict=True))
+        return [
+            draw_coefficients(each.source, request.times, degree, self.seed, members, term).reshape(
+                -1, self._total
+            )
+            for term, (each, degree) in pairs
+        ]
 
     @cached_property
-    def _coefficients(self) -> FloatArray:
-        request, members = self.request, self.members or 1
-        drawn = draw_coefficients(request.base, request.times, self._degree, self.seed, members)
-        coefficients = drawn.reshape(-1, self._total)
-        if request.weights:
-            coefficients *= amplitudes(request.weights, self._degree)
-        return coefficients
+    def _times(self) -> FloatArray:
+        """The time of each frame."""
+        return np.tile(self.request.times, self.members or 1)
+
+    @cached_property
+    def _parts(self) -> list[tuple[Component, FloatArray]]:
+        pairs = zip(self.request.model.components(), self.source_coefficients(), strict=True)
+        return [(each, each.stepped(drawn, self._times)) for each, drawn in pairs]
 
     def _values(self, start: int, stop: int) -> FloatArray:
-        coefficients, degree = self._coefficients[:, start:stop], self._degree
-        if grid := self._own_grid:
-            return synthesize(coefficients, degree, grid)
-        if stop - start == 1:  # Spares a copy, which can be a gigabyte.
-            return hires.synthesize(coefficients[:, 0], degree, self.places)[None]
-        values = np.empty((stop - start, *sizes(self.places).values()))
-        for index, column in enumerate(coefficients.T):
-            values[index] = hires.synthesize(column, degree, self.places)
-        return values
+        parts = [(each, coefficients[:, start:stop]) for each, coefficients in self._parts]
+        return summed_values(parts, self._times[start:stop], self.places, self.request.degree)
 
 
 def draw_coefficients(
-    base: Isotropic, times: FloatArray, degree: int, seed: int, members: int = 1
+    source: Source, times: FloatArray, degree: int, seed: int, members: int = 1, term: int = 0
 ) -> FloatArray:
-    """The a_ℓm(t) of an isotropic field, with shape (index, member, time).
+    """The a_ℓm(t) of a source's field, with shape (index, member, time).
 
-    Each member has its own stream, read in order of degree. So the noise behind a harmonic
-    depends on neither the model, the top degree nor the number of members.
+    Each member, and each `term` of a sum, has its own stream, read in order of degree. So the noise
+    behind a harmonic depends on neither the model, the top degree nor the number of members.
     """
-    size, width = (degree + 1) ** 2, 1 if is_static(base) else times.size
+    size, width = (degree + 1) ** 2, 1 if source.is_static else times.size
     result = np.empty((size, members, times.size))
 
     def roots(mapper: Mapper) -> Iterator[tuple[int, FloatArray]]:
-        return enumerate(progress.track("Drawing", base.roots(times, degree, mapper), degree + 1))
+        return enumerate(progress.track("Drawing", source.roots(times, degree, mapper), degree + 1))
 
     def draw_noise() -> None:
         for member in range(members):
-            stream = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(member,)))
+            key = (member, term) if term else (member,)
+            stream = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
             if (noise := result[:, member, :width]).flags.c_contiguous:
                 stream.standard_normal(out=noise)
             else:
@@ -261,10 +265,12 @@ def draw_coefficients(
 
     def colour(numbered: tuple[int, FloatArray]) -> None:
         ell, root = numbered
-        rows = result[ell**2 : (ell + 1) ** 2].reshape(-1, times.size)
-        rows[:] = rows[:, :width] @ (math.sqrt(4 * math.pi / (2 * ell + 1)) * root.T)
+        rows = result[ell**2 : (ell + 1) ** 2]
+        rows = rows.reshape(-1, times.size) if root.ndim == 2 else rows
+        rows[:] = rows[..., :width] @ (math.sqrt(4 * math.pi / (2 * ell + 1)) * root.mT)
 
-    small_roots = (degree + 1) * times.size * width <= _ROOTS_HELD
+    count = degree + 1 if isinstance(source, Isotropic) else size
+    small_roots = count * times.size * width <= _ROOTS_HELD
     with threads.borrow_blas_threads(
         small_roots and size * members * width > _WORTH_THREADS
     ) as workers:
@@ -277,8 +283,3 @@ def draw_coefficients(
             draw_noise()
             threads.for_each(colour, roots(map), 1)
     return result
-
-
-def amplitudes(weights: Weights, degree: int) -> FloatArray:
-    """√w_ℓm as a column: the factor from isotropic coefficients to anisotropic ones."""
-    return np.sqrt(weights.table(degree))[:, None]

@@ -1,5 +1,6 @@
 """From harmonic coefficients to values on a grid, for many frames at once."""
 
+import math
 from itertools import islice, product
 from typing import Any, TypeVar
 
@@ -25,9 +26,12 @@ def batch_size(grid: Grid) -> int:
     return min(max(1, WORKSPACE // points), max(_ENOUGH_FRAMES, _ENOUGH_VALUES // points))
 
 
-def synthesize(coefficients: NDArray[_Float], degree: int, grid: Grid) -> NDArray[_Float]:
+def synthesize(
+    coefficients: NDArray[_Float], degree: int, grid: Grid, shifts: FloatArray | None = None
+) -> NDArray[_Float]:
     """Σ a_ℓm Y_ℓm, from shape (index, frame) to (frame, lat, lon), in the precision given.
 
+    `shifts` carries each parallel east by that many radians. It broadcasts to (lat, frame).
     Orders too high for the grid are folded onto lower ones, so the values are exact on any grid.
     """
     frames, batch = coefficients.shape[1], batch_size(grid)
@@ -35,12 +39,36 @@ def synthesize(coefficients: NDArray[_Float], degree: int, grid: Grid) -> NDArra
     with threads.borrow_blas_threads(result.size + coefficients.size > _WORTH_THREADS) as workers:
         for start in range(0, frames, batch):
             part = slice(start, start + batch)
-            spectrum = along_meridians(coefficients[:, part], degree, grid, workers)
+            turns = None if shifts is None else _Turns(shifts[..., part], degree, grid.nlat)
+            spectrum = along_meridians(coefficients[:, part], degree, grid, workers, turns)
             along_parallels(spectrum, result[part], workers)
     return result
 
 
-def along_meridians(coefficients: NDArray[Any], degree: int, grid: Grid, workers: int) -> Any:
+class _Turns:
+    """The factors exp(−i m shift). Products give them far sooner than exponentials would."""
+
+    def __init__(self, shifts: FloatArray, degree: int, nlat: int) -> None:
+        if shifts.ndim == 2:
+            half = nlat - nlat // 2
+            shifts = np.array([shifts[nlat - half :], shifts[half - 1 :: -1]])
+        self._step = np.exp(-1j * shifts)
+        self._starts, stride = [np.ones_like(self._step)], np.exp(-1j * BAND * shifts)
+        for _ in range(degree // BAND):
+            self._starts.append(self._starts[-1] * stride)
+
+    def apply(self, band: Band, waves: NDArray[Any], nlon: int) -> None:
+        """`waves` has a row for each of the band's orders, which is conjugated if it is folded."""
+        phase = self._starts[band.orders.start // BAND].astype(waves.dtype)
+        step = self._step.astype(waves.dtype, copy=False)
+        for m, wave in zip(band.m.flat, waves, strict=True):
+            wave *= phase.conj() if 2 * (m % nlon) > nlon else phase
+            phase *= step
+
+
+def along_meridians(
+    coefficients: NDArray[Any], degree: int, grid: Grid, workers: int, turns: _Turns | None = None
+) -> Any:
     """The Fourier series of each parallel, with shape (bin, north or south, lat, frame).
 
     Both hemispheres run from the equator to the pole.
@@ -67,6 +95,8 @@ def along_meridians(coefficients: NDArray[Any], degree: int, grid: Grid, workers
         north, south = target.view(real).swapaxes(0, 1)
         np.add(even, odd, out=north)
         np.subtract(even, odd, out=south)
+        if turns:
+            turns.apply(band, target, nlon)
 
     # The bands that have their bins to themselves can be written side by side.
     remaining = bands(degree, nlat, real)
@@ -97,17 +127,32 @@ def along_parallels(spectrum: NDArray[Any], result: NDArray[Any], workers: int) 
     threads.for_each(transform, product((0, 1), range(0, half, step)), workers)
 
 
-def synthesize_squares(variances: FloatArray, degree: int, grid: Grid) -> FloatArray:
-    """Σ v_ℓm Y_ℓm², from shape (index, frame) to (frame, lat, lon)."""
-    south, nlon = grid.nlat // 2, grid.nlon
-    # cos² and sin² leave a constant, and a wave at twice the order.
-    waves = np.zeros((nlon // 2 + 1, grid.nlat - south, variances.shape[1]))
-    for band in bands(degree, grid.nlat, variances.dtype):
+def synthesize_variance(
+    variances: FloatArray, crossed: FloatArray, grid: Grid, shifts: FloatArray | None = None
+) -> FloatArray:
+    """The variance of what `synthesize` gives, from shape (index, frame) to (frame, lat, lon).
+
+    The coefficients have these `variances`, and (ℓ, m) has the covariance `crossed` with (ℓ, −m).
+    """
+    degree, (nlat, nlon) = math.isqrt(len(variances)) - 1, grid
+    # cos², sin² and their product leave a constant, and a wave at twice the order.
+    waves = np.zeros((nlon // 2 + 1, nlat, variances.shape[1]), complex)
+    mirror = np.concatenate(
+        [np.arange(nlat - nlat // 2)[::-1][: nlat // 2], range(nlat - nlat // 2)]
+    )
+    for band in bands(degree, nlat, variances.dtype):
         squares = band.legendre**2
-        cosines, sines = ((squares @ variances[band.zonal + m]).sum(1) for m in (band.m, -band.m))
+        cosines, sines, both = (
+            (squares @ table[band.zonal + m]).sum(1)[:, mirror]
+            for table, m in ((variances, band.m), (variances, -band.m), (crossed, band.m))
+        )
         waves[0] += (cosines + sines).sum(0) / 2
-        for m, wave in zip(band.m.flat, cosines - sines, strict=True):
-            k = min(2 * m % nlon, -2 * m % nlon)
-            waves[k] += wave / (4 if 2 * k % nlon else 2)
-    north = np.fft.irfft(waves.T, nlon, norm="forward")
-    return np.concatenate([north[:, ::-1][:, :south], north], axis=1)
+        for m, wave in zip(band.m.flat, (cosines - sines) / 2 - 1j * both, strict=True):
+            k = 2 * m % nlon
+            if shifts is not None:
+                wave *= np.exp(-2j * m * shifts)
+            # The real FFT counts each bin twice, but for the first and the Nyquist bin.
+            waves[min(k, nlon - k)] += (wave.conj() if 2 * k > nlon else wave) / (
+                1 + bool(2 * k % nlon)
+            )
+    return np.fft.irfft(waves.T, nlon, norm="forward")

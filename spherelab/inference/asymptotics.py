@@ -12,14 +12,18 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from spherelab.core import limits
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.local_series import series_at
 from spherelab.core.formulas.smoothness import Singularity, at_break, singularity
 from spherelab.core.formulas.tree import Expr, nodes
+from spherelab.core.terms import Term
+from spherelab.inference.coefficient_tails import are_series_on, exact_roughness, ratio_lead
 from spherelab.kernels import (
     Chordal,
     Exponential,
     Family,
+    Heat,
     Kernel,
     Multiquadric,
     PoweredExponential,
@@ -27,7 +31,9 @@ from spherelab.kernels import (
     Scaled,
     Sum,
 )
+from spherelab.kernels.custom.coefficient_formula import SpectralKernel
 from spherelab.kernels.custom.recognition import polynomial_coefficients
+from spherelab.kernels.custom.typed import Constant
 from spherelab.kernels.spectral.coefficients import expand
 from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.kernels.spectral.validity import theorem
@@ -69,9 +75,11 @@ def decide(first: Kernel, second: Kernel, d: int) -> Decision:
     )
     if all(map(_decay, (*one, *two))):
         found = _of_analytic(one, two, gap, d)
+    elif are_series_on(d, one, two):
+        found = _of_series(first, second, ratio_lead(one, two, d), d)
     elif all(part.expression for part in (*one, *two)):
         found = _of_singular(one, two, gap, d)
-    elif _of_families(first) and _of_families(second) and first.roughness != second.roughness:
+    elif _differ_in_roughness(first, second):
         found = Decision("orthogonal", "one is rougher than the other at the origin")
     else:
         found = _UNKNOWN
@@ -96,8 +104,34 @@ def _weights(kernel: Kernel) -> Weights:
 
 
 def _of_families(kernel: Kernel) -> bool:
-    known = Family | Scaled | Sum | Product | Chordal
-    return all(isinstance(part, known) for _, part in kernel.iter_terms())
+    """Whether its roughness is known exactly."""
+
+    def is_known(part: Term) -> bool:
+        if isinstance(part, SpectralKernel):
+            return math.isclose(exact_roughness(part) or 0, part.roughness, rel_tol=1e-8)
+        return isinstance(part, Family | Scaled | Sum | Product | Chordal | Constant)
+
+    return all(is_known(part) for _, part in kernel.iter_terms())
+
+
+def _differ_in_roughness(first: Kernel, second: Kernel) -> bool:
+    alike = math.isclose(first.roughness, second.roughness, rel_tol=1e-8)
+    return not alike and _of_families(first) and _of_families(second)
+
+
+def _of_series(first: Kernel, second: Kernel, lead: float | None, d: int) -> Decision:
+    """For kernels that are given by their coefficients, whose ratio nears 1 as n^−lead."""
+    if lead is None:
+        return _UNKNOWN
+    if lead == 0:
+        return Decision("orthogonal", "the ratio of their coefficients does not tend to 1")
+    one, two = (expand(each, d, limits.COEFFICIENT_DEGREE).b for each in (first, second))
+    if (alone := (np.minimum(one, two) <= 0) & (np.maximum(one, two) > 1e-250)).any():
+        return Decision("orthogonal", f"b_{alone.argmax()} vanishes for one of them only")
+    proofs = (theorem(each, d) for each in (first, second))
+    found = _by_lead(lead, d, "", "their coefficients vanish at the same degrees")
+    is_certain = found.status == "orthogonal" or all(each and each.strict for each in proofs)
+    return found if is_certain else _UNKNOWN
 
 
 def _has_infinitely_many_terms(kernel: Kernel, d: int) -> bool:
@@ -144,6 +178,8 @@ def _decay(part: Kernel) -> tuple[float, float] | None:
             return delta, tau
         case Chordal(PoweredExponential(c, 2)):  # As c^−2n / n!.
             return 0, 1 / c
+        case Heat(c):  # As exp(−c²n²/4).
+            return -0.5, 1 / c
     return None
 
 
@@ -161,7 +197,7 @@ def _of_analytic(one: Weights, two: Weights, gap: Weights, d: int) -> Decision:
     return _by_lead(power - gap_power if rate == gap_rate > 0 else math.inf, d, "")
 
 
-def _by_lead(lead: float, d: int, cause: str) -> Decision:
+def _by_lead(lead: float, d: int, cause: str, zeros: str = "no coefficient vanishes") -> Decision:
     """The ratio of the coefficients is within n^−lead of 1, and h grows as n^(d−1)."""
     speed = f"as n^−{lead:.4g}" if lead < math.inf else "faster than the sum needs"
     if lead <= d / 2 + 1e-12:
@@ -172,7 +208,7 @@ def _by_lead(lead: float, d: int, cause: str) -> Decision:
         )
     return Decision(
         "equivalent",
-        f"{cause}no coefficient vanishes, and their ratio nears 1 {speed}, so the sum converges",
+        f"{cause}{zeros}, and their ratio nears 1 {speed}, so the sum converges",
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
-from spherelab.fields.models.base import is_static, split_weights
+from spherelab.fields.models.base import as_model
 from spherelab.fields.simulation import Sample
 from spherelab.parsing import options
 from spherelab.parsing.text_form import parse
@@ -19,6 +19,8 @@ def is_unchanged_draw(field: Frames) -> bool:
     """Whether the field, on a grid, has at its poles the values that its model and seed give."""
     attrs = field.attrs
     if not {"model", "degree", "seed"} <= attrs.keys():
+        return False
+    if "block" in attrs:  # A stream's later frames are too dear to draw again.
         return False
     try:
         times = options.instants(str(attrs["times"]) if "times" in attrs else None)
@@ -37,10 +39,10 @@ def is_unchanged_draw(field: Frames) -> bool:
 def stands_still(field: Frames) -> bool:
     """Whether its model has no time, so that its instants mean nothing."""
     try:
-        model = split_weights(parse(str(field.attrs["model"])))[0]
+        model = as_model(parse(str(field.attrs["model"])))
     except (KeyError, SpherelabError):
         return False
-    if not is_static(model):
+    if not model.is_static:
         return False
     first, last = field.read(0, 0), field.read(0, field.count - 1)
     return bool(np.abs(first - last).max() <= 1e-6 * abs(first).max())

@@ -12,14 +12,14 @@ Provenance = Mapping[str, Any]
 
 SOFTWARE = f"spherelab {__version__}"
 _OF_A_FIELD = ("model", "degree", "seed", "times", "variance_lost", "validity", "version")
+_OF_A_STREAM = ("start", "step", "block")
 _OF_PATHS = ("paths", "steps", "trails")
 
 
 def of_field(attrs: Mapping[str, Any]) -> dict[str, Any]:
     """The attributes that say how a field was drawn. One from elsewhere may lack them."""
-    found = {
-        key: np.asarray(attrs[key]).tolist() for key in _OF_A_FIELD + _OF_PATHS if key in attrs
-    }
+    keys = _OF_A_FIELD + _OF_PATHS + _OF_A_STREAM * ("block" in attrs)
+    found = {key: np.asarray(attrs[key]).tolist() for key in keys if key in attrs}
     return found | {"version": found.get("version", __version__)}
 
 

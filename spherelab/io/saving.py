@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from spherelab.bounds.certificates import Certificate, TuranBounds
 from spherelab.core.errors import SpherelabError
 from spherelab.fields.frames import Frames
-from spherelab.io import certificates, files, formats, trajectories
+from spherelab.fields.streams import Stream
+from spherelab.io import certificates, files, formats, stream_files, trajectories
 from spherelab.io.data_arrays import frames_of
 from spherelab.kernels import Kernel
 from spherelab.motion.levy import LevyProcess
@@ -17,20 +18,20 @@ if TYPE_CHECKING:
 
 
 def save(
-    field: xr.DataArray | LevyProcess | Certificate | TuranBounds, path: files.FilePath
+    field: xr.DataArray | Stream | LevyProcess | Certificate | TuranBounds, path: files.FilePath
 ) -> None:
-    """Write the values of a field, the paths of a `LevyProcess`, or a certificate, in full.
+    """Write a field's values, a stream's state, the paths of a `LevyProcess`, or a certificate.
 
     The file is written whole or not at all.
 
     Parameters
     ----------
-    field : xarray.DataArray, LevyProcess, Certificate or TuranBounds
+    field : xarray.DataArray, Stream, LevyProcess, Certificate or TuranBounds
         A field is what `simulate` returns, or a selection of its times and members.
     path : path-like
         Its ending picks the format. For a field, ``.nc`` is netCDF, ``.vtkhdf`` a time series for
-        ParaView, ``.fits`` a HEALPix map and ``.csv`` a table. A process goes to ``.csv``, and a
-        certificate to ``.json``.
+        ParaView, ``.fits`` a HEALPix map and ``.csv`` a table. A stream goes to ``.npz``, for
+        `read_stream`. A process goes to ``.csv``, and a certificate to ``.json``.
 
     Examples
     --------
@@ -40,6 +41,8 @@ def save(
     >>> xr.load_dataarray("field.nc", engine="h5netcdf").shape
     (19, 36)
     """
+    if isinstance(field, Stream):
+        return stream_files.save(field, path)
     if isinstance(field, LevyProcess):
         return trajectories.save(field, path)
     if isinstance(field, Certificate | TuranBounds):

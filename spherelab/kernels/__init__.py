@@ -12,12 +12,14 @@ from spherelab.kernels.families import (
     PoweredExponential,
     SinePower,
 )
+from spherelab.kernels.series.base import SeriesKernel
+from spherelab.kernels.series.families import Heat, WhittleMatern
 from spherelab.kernels.tapers import Askey, GaspariCohn, Spherical, Taper, WendlandC2, WendlandC4
 from spherelab.kernels.tapers_convolved import CapTaper, ConvolvedTaper, FlatTaper
 
 __all__ = [
     "Askey", "CapTaper", "Cauchy", "Chordal", "ConvolvedTaper", "Cosine", "Dagum", "Exponential",
-    "Family", "FlatTaper", "GaspariCohn", "Kernel", "Matern", "Multiquadric", "PoweredExponential",
-    "Product", "Proof", "Scaled", "SinePower", "Spherical", "Sum", "Taper", "WendlandC2",
-    "WendlandC4", "chordal", "require_kernel",
+    "Family", "FlatTaper", "GaspariCohn", "Heat", "Kernel", "Matern", "Multiquadric",
+    "PoweredExponential", "Product", "Proof", "Scaled", "SeriesKernel", "SinePower", "Spherical",
+    "Sum", "Taper", "WendlandC2", "WendlandC4", "WhittleMatern", "chordal", "require_kernel",
 ]  # fmt: skip

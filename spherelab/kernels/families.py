@@ -8,12 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.terms import Parameter, named, parameter
 from spherelab.kernels.base import Family, Proof
 from spherelab.kernels.bessel import bessel_k
 
 RANGE = Parameter("c", "range", (0.02, 5), angle=True)
+OWN_SPHERE = Parameter(
+    "d", "sphere it is made for", (1, 10), 1, at_most=limits.DIMENSION, whole=True
+)
 # Far higher powers make a step at θ = c so steep that quadrature could miss it.
 SMOOTHNESS = Parameter("α", "smoothness", (0.05, 2), step=0.01, at_most=100)
 

@@ -8,16 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Numbers
 from spherelab.core.terms import Parameter, named, parameter
 from spherelab.kernels.base import Proof
 from spherelab.kernels.caps.convolution import Convolution, flattest_convolution
+from spherelab.kernels.families import OWN_SPHERE
 from spherelab.kernels.tapers import SUPPORT, Taper
 
 MODES = 64
 _SUPPORT = replace(SUPPORT, span=(0.05, math.pi), at_most=math.pi)
-_SPHERE = Parameter("d", "sphere it is made for", (1, 10), 1, at_most=limits.DIMENSION, whole=True)
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class ConvolvedTaper(Taper):
     """A convolution on S^d of two functions that vanish outside a cap of radius c/2."""
 
     c: float = parameter(1.5, _SUPPORT)
-    d: int = parameter(2, _SPHERE)
+    d: int = parameter(2, OWN_SPHERE)
 
     valid_range = "c ≤ π, on its own sphere and all lower ones"
     ranked_as = ()  # Each step of a fit would have to build a new taper.

@@ -4,16 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from spherelab.core import limits
 from spherelab.core.errors import LimitError, SpherelabError, quoted, suggestion
 from spherelab.core.formulas import writing
 from spherelab.core.formulas.functions import apply
-from spherelab.core.formulas.tree import ANGULAR, TEMPORAL, Expr, node, nodes, number
+from spherelab.core.formulas.tree import ANGULAR, TEMPORAL, Expr, node, number
 from spherelab.core.terms import NAMED, Term
+from spherelab.fields.models.base import Model
 from spherelab.fields.models.typed import FormulaModel, FormulaTime
 from spherelab.kernels import Kernel
 from spherelab.kernels.custom.formula import Formula
-from spherelab.kernels.custom.typed import Typed
+from spherelab.kernels.custom.typed import Typed, require_plain
 
 
 class Number(NamedTuple):
@@ -38,35 +38,23 @@ class Names:
         value: Value,
         kind: type[Typed] | None = None,
         given: Mapping[str, float] | None = None,
+        **others: object,
     ) -> Term:
         """`value`, with a formula made into the term that its variables call for."""
         if isinstance(value, Term):
             return value
         body, given = value.written if isinstance(value, Number) else value, given or {}
-        _require_plain(body)
+        require_plain(body)
         kind = kind or _kind_of(body)
         free = kind.free_names(body)
-        if spare := [each for each in given if each not in free]:
-            raise SpherelabError(f"the formula has no free name {quoted(spare[0])}")
         self._used |= {*free} - {*given}
         guesses = {} if self._guess is None else dict.fromkeys(free, self._guess)
-        values = {**guesses, **self._values, **given}
-        if missing := [each for each in free if each not in values]:
-            example = ", ".join([writing.text(body), *(f"{each}=1" for each in free)])
-            raise SpherelabError(f"{quoted(missing[0])} has no value; write {kind.name}({example})")
-        return kind.of(body, values)
+        known = {key: each for key, each in self._values.items() if key in free}
+        return kind.of(body, {**guesses, **known, **given}, **others)
 
     def require_all_used(self) -> None:
         if spare := [each for each in self._values if each not in self._used]:
             raise SpherelabError(f"the text has no free name {quoted(spare[0])}")
-
-
-def _require_plain(body: Expr) -> None:
-    if body.depth > limits.FORMULA_DEPTH:
-        raise LimitError(f"the formula chains more than {limits.FORMULA_DEPTH} operations")
-    for part in nodes(body):
-        if part.op == "number" and not math.isfinite(part.value):
-            raise SpherelabError(f"a formula's numbers must be finite, not {part.value}")
 
 
 def _kind_of(body: Expr) -> type[Typed]:
@@ -76,6 +64,8 @@ def _kind_of(body: Expr) -> type[Typed]:
         return FormulaTime
     if body.op == "name":
         remedy = suggestion(body.value, [*NAMED, "theta"])
+        if body.value in NAMED:
+            remedy = f"write {body.value}(…)"
         raise SpherelabError(f"unknown name {quoted(body.value)}; {remedy}")
     if not body.names:
         return Formula
@@ -138,11 +128,11 @@ def _add(left: Value, operator: str, right: Value, names: Names) -> Value:
     if operator == "-":
         raise SpherelabError("kernels cannot be subtracted; use + and positive factors")
     first, second = (names.term(v) if isinstance(v, Expr) else v for v in (left, right))
-    if isinstance(first, Kernel) and isinstance(second, Kernel):
+    if isinstance(first, Kernel | Model) and isinstance(second, Kernel | Model):
         return first + second
     raise SpherelabError(
-        f"cannot add {describe(left)} and {describe(right)}; only kernels of θ can be added, "
-        "as in (cosine() + askey(c=1))*gaussian_time()"
+        f"cannot add {describe(left)} and {describe(right)}; only kernels and models can be added, "
+        "as in cosine() + askey(c=1)*gaussian_time()"
     )
 
 

@@ -8,11 +8,18 @@ from typing import Any
 from spherelab.core import object_store
 from spherelab.core.errors import SpherelabError, quoted, suggestion
 from spherelab.core.formulas.functions import constant
-from spherelab.core.formulas.grammar import Call
-from spherelab.core.formulas.tree import ANGULAR, TEMPORAL, Expr, fold, name, number, substituted
+from spherelab.core.formulas.grammar import Call, with_plain_degree
+from spherelab.core.formulas.tree import Expr, fold, number
 from spherelab.core.terms import NAMED, Term, parameters
-from spherelab.fields.models import constructions, poisson  # noqa: F401  They declare their names.
-from spherelab.fields.models.typed import FormulaWeights, NormalisedWeights
+from spherelab.fields.models import (  # noqa: F401  They declare their names.
+    constructions,
+    gneiting,
+    poisson,
+)
+from spherelab.fields.models.combinators import Anisotropic, Combinator, Rotating, ScaledModel
+from spherelab.fields.models.custom_weights import FormulaWeights, NormalisedWeights
+from spherelab.fields.models.degree_formulas import spectral_kind, sphere_field
+from spherelab.fields.models.dependences import FormulaRate, FormulaScaling
 from spherelab.kernels import Taper
 from spherelab.kernels.custom import repairs  # noqa: F401  So does the nearest kernel.
 from spherelab.kernels.custom.spectrum import Spectrum
@@ -21,7 +28,6 @@ from spherelab.parsing.arithmetic import Names, Number, Value, as_number, descri
 from spherelab.walks.walk import walked_term
 
 _HALF_WIDTH = "half_width"
-_ELL = dict.fromkeys(("ell", "ℓ"), name("l"))
 
 Named = dict[str, Value]
 
@@ -73,8 +79,6 @@ def _declared(word: str, plain: Sequence[Value], named: Named, names: Names) -> 
             arguments[key] = as_number(value, f"{word}: {key}", specs[key].angle)
         elif isinstance(value, Number):
             arguments[key] = value.value
-        elif key == "weights" and isinstance(value, Expr):
-            arguments[key] = _typed(FormulaWeights, key, [value], {}, names)
         else:
             arguments[key] = names.term(value)
     for field in fields:
@@ -91,14 +95,47 @@ def _declared(word: str, plain: Sequence[Value], named: Named, names: Names) -> 
 def _typed(
     kind: type[Typed] | None, word: str, plain: Sequence[Value], named: Named, names: Names
 ) -> Term:
+    example = "exp(-s*abs(m)/l), s=2" if kind else "exp(-theta/c), c=0.5"
+    body = _one_formula(word, plain, example)
+    return names.term(with_plain_degree(body) if kind else body, kind, _values(named))
+
+
+def _one_formula(word: str, plain: Sequence[Value], example: str) -> Expr:
     if len(plain) != 1 or isinstance(body := plain[0], Term):
-        example = "exp(-s*abs(m)/l), s=2" if kind else "exp(-theta/c), c=0.5"
         raise SpherelabError(f"{word} takes one formula, then its values: {word}({example})")
-    if kind and isinstance(body, Expr):
-        if foreign := body.names & (ANGULAR | TEMPORAL):
-            raise SpherelabError(f"weights are a formula in l and m, and cannot use {min(foreign)}")
-        body = substituted(body, _ELL)
-    return names.term(body, kind, {key: as_number(v, key, True) for key, v in named.items()})
+    return body.written if isinstance(body, Number) else body
+
+
+def _values(named: Named) -> dict[str, float]:
+    return {key: as_number(value, key, True) for key, value in named.items()}
+
+
+def _spectral(word: str, plain: Sequence[Value], named: Named, names: Names) -> Term:
+    kind = spectral_kind(body := with_plain_degree(_one_formula(word, plain, "exp(-l/s), s=8")))
+    d = as_number(named.pop("d"), "d", False) if "d" in named else 2
+    return names.term(body, kind, _values(named), **sphere_field(kind, d))
+
+
+def _combinator(
+    kind: type[Combinator],
+    formula_kind: type[Typed],
+    word: str,
+    plain: Sequence[Value],
+    named: Named,
+    names: Names,
+) -> Term:
+    """A model and one more argument. If that is a formula, the values of its free names follow."""
+    keys = [field.name for field in dataclasses.fields(kind)]
+    given = plain[1] if len(plain) > 1 else named.get(keys[1])
+    if not isinstance(given, Expr):
+        if given is None and kind is ScaledModel:
+            raise SpherelabError("scaled needs a factor: scaled(heat(), by=1 + sin(lat)^2)")
+        return _declared(word, plain, named, names)
+    values = _values({key: named.pop(key) for key in list(named) if key not in keys})
+    formula = names.term(with_plain_degree(given), formula_kind, values)
+    if len(plain) > 1:
+        return _declared(word, [plain[0], formula, *plain[2:]], named, names)
+    return _declared(word, plain, named | {keys[1]: formula}, names)
 
 
 def _word(value: Value, what: str) -> str:
@@ -139,9 +176,13 @@ _SPECIAL: dict[str, Callable[[str, Sequence[Value], Named, Names], Term]] = {
     "weights": partial(_typed, FormulaWeights),
     "normalised": partial(_typed, NormalisedWeights),
     "normalized": partial(_typed, NormalisedWeights),
+    "anisotropic": partial(_combinator, Anisotropic, FormulaWeights),
+    "rotating": partial(_combinator, Rotating, FormulaRate),
+    "scaled": partial(_combinator, ScaledModel, FormulaScaling),
+    "spectral": _spectral,
     "spectrum": _spectrum,
     "table": _stored,
     "function": _stored,
     "walk": _walk,
 }
-CALLS = (*NAMED, *_SPECIAL)
+CALLS = tuple(NAMED | _SPECIAL)

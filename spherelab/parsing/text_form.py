@@ -38,7 +38,7 @@ def parse(text: str, **values: float) -> Any:
     Returns
     -------
     Kernel or Model
-        A model if the text involves time or weights, and else a kernel.
+        A model if the text involves time, weights or a scaling, and else a kernel.
 
     Examples
     --------
@@ -74,7 +74,8 @@ def _parse(text: str, values: Mapping[str, float], guess: float | None) -> Any:
         return term
     if isinstance(term, TimeKernel):
         raise SpherelabError(f"{term} has no part in space; write exponential(c=0.5)*{term}")
-    assert isinstance(term, Weights)
+    if not isinstance(term, Weights):
+        raise SpherelabError(f"{term} is not a kernel or a model; try exponential(c=0.5)")
     raise SpherelabError(f"weights need a model; write anisotropic(poisson(lam=2), {term})")
 
 

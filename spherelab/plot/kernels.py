@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from spherelab.core import limits
 from spherelab.core.errors import SpherelabError, quoted
 from spherelab.core.terms import warn_of_units
-from spherelab.fields.models.base import split_weights
+from spherelab.fields.models.base import as_isotropic
 from spherelab.inference.empirical import empirical_covariance
 from spherelab.inference.estimates import Fit
 from spherelab.kernels import Kernel
@@ -269,15 +269,11 @@ def schoenberg_functions(
     first, last = as_ends(times, "times")
     if first is None or last is None:
         raise SpherelabError("times needs both the first and the last instant")
-    bases = [split_weights(each) for each in found]
-    if any(weights for _, weights in bases):
-        raise SpherelabError(
-            "an anisotropic model has no α_ℓ of its own; give the model without its weights"
-        )
-    usual = legend_of([base for base, _ in bases]) if len(found) > 1 else Legend("", [""])
+    bases = [as_isotropic(each, "a plot of α_ℓ") for each in found]
+    usual = legend_of(bases) if len(found) > 1 else Legend("", [""])
     colours = {} if cmap is None else {"cmap": palette_of(cmap)}
     plots = []
-    for (base, _), name in zip(bases, chosen_legend(usual, None, names).entries, strict=True):
+    for base, name in zip(bases, chosen_legend(usual, None, names).entries, strict=True):
         for degree in degrees:
             plot = schoenberg_plot(base, degree, (first, last), _CELLS)
             plots.append(

@@ -37,6 +37,8 @@ class PlotLayer:
     series: int | None = None
     """Among things that are compared, whose it is. That decides its colour and its dashes."""
     overrides: Mapping[str, Any] = field(default_factory=dict)
+    frames: FloatArray | None = None
+    """A row of y for each frame of a movie, if the layer follows the clock on screen."""
 
     @property
     def style(self) -> dict[str, Any]:

@@ -65,7 +65,8 @@ def layer_message(layer: PlotLayer, clim: Limits | None) -> bytes:
         assert clim
         return _image_message(layer, clim)
     if (packed := _PACKED.get(layer)) is None:
-        packed = _PACKED[layer] = pack({}, **layer.data)
+        by_frame = {} if layer.frames is None else {"frames": layer.frames}
+        packed = _PACKED[layer] = pack({}, **layer.data, **by_frame)
     return packed
 
 

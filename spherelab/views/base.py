@@ -28,7 +28,12 @@ from spherelab.views.python_text import (
 from spherelab.views.ranges import Ranges
 from spherelab.views.settings import Settings, setting
 
-_IMPORTS = {"plt": "import matplotlib.pyplot as plt", "np": "import numpy as np"}
+_IMPORTS = {
+    "itertools": "import itertools",
+    "plt": "import matplotlib.pyplot as plt",
+    "np": "import numpy as np",
+    "xr": "import xarray as xr",
+}
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,8 @@ class State(Settings, ABC):
     """The names of all that its page can show, in order of importance."""
     plots: ClassVar[Mapping[str, str]]
     """The name of each plot, and what a menu calls it."""
+    opening: ClassVar[Mapping[str, str]] = {}
+    """The settings with which its page opens, if a link gives none."""
     main_plot: ClassVar[str] = "all"
     """What a figure of the view shows, unless it is told."""
     image_plots: ClassVar[tuple[str, ...]] = ()

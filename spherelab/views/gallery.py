@@ -12,7 +12,7 @@ from spherelab.io.study_folder import shipped_summary
 from spherelab.kernels import Kernel, PoweredExponential, chordal
 from spherelab.plotting.sheet import Sheet
 from spherelab.views import paper_figures
-from spherelab.views.fields import PAPER
+from spherelab.views.field_presets import PAPER
 
 
 @dataclass(frozen=True)

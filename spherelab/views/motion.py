@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -159,6 +159,10 @@ class MotionSettings(GlobeState):
         plot = motion_plots.spectrum_plot(self.exact[self.frame], seen[self.frame], self.paths)
         title = f"By degree, at $t$ = {number(self.now, 3)}"
         return replace(plot, title=title, note="with a 95% band")
+
+    def at_time(self, text: str) -> Self:
+        """At the frame that is nearest to a typed time."""
+        return replace(self, frame=self.times.nearest(text))
 
     def as_kernel(self) -> KernelSettings:
         """The exact density about the centre, as a kernel with ψ(0) = 1."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from spherelab.bounds.curvature import bound_curves
 from spherelab.fields.grid import Grid
-from spherelab.fields.models.base import Model, anisotropic
+from spherelab.fields.models.base import Model
+from spherelab.fields.models.combinators import anisotropic
 from spherelab.fields.models.poisson import Poisson
 from spherelab.fields.simulation import Sample
 from spherelab.inference.nested_sites import random_sites

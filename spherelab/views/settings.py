@@ -111,9 +111,14 @@ class Settings:
         return all(f.name in query for f in dataclasses.fields(cls) if f.metadata["in_every_link"])
 
     @classmethod
+    def implied_texts(cls, texts: Mapping[str, str]) -> dict[str, str]:
+        """The settings that a preset among `texts` stands for. Those that are given go first."""
+        return {}
+
+    @classmethod
     def from_link(cls, query: Mapping[str, str]) -> tuple[Self, list[str]]:
         """The state that a link asks for, as far as it can be had, and what stood in the way."""
-        state, waiting = cls(), dict(query)
+        state, waiting = cls(), {**cls.implied_texts(query), **query}
         # One setting can depend on another, as a frame does on the times, so go round again
         # for as long as that helps.
         while True:

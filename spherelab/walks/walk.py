@@ -22,7 +22,7 @@ from spherelab.core.errors import (
     suggestion,
 )
 from spherelab.core.formatting import number
-from spherelab.fields.models.base import Isotropic, Model, split_weights
+from spherelab.fields.models.base import Isotropic, Model, as_isotropic
 from spherelab.fields.models.validity import euclidean_dimension, require_stationary
 from spherelab.kernels import Kernel, require_kernel
 from spherelab.kernels.custom.spectrum import as_coefficients
@@ -181,9 +181,7 @@ def _start(value: object, k: int | None) -> tuple[Kernel | Isotropic, int | None
         if k is not None:
             raise SpherelabError("k goes with a model in θ and t, such as exp(x)*exp(-t^2)")
         return require_kernel(value), None
-    model, weights = split_weights(value)
-    if weights:
-        raise SpherelabError(f"a walk needs an isotropic model; leave out the weights: {model}")
+    model = as_isotropic(value, "a walk")
     require_stationary(model)
     return model, euclidean_dimension(model, k)
 

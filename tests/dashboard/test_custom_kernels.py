@@ -7,7 +7,8 @@ import spherelab as sl
 from spherelab.dashboard.components import model_menus, notation, sliders
 from spherelab.dashboard.pages.catalogue import VIEWS
 from spherelab.dashboard.session import Session
-from spherelab.views.fields import FieldSettings, compute_movie
+from spherelab.views.field_movies import compute_movie
+from spherelab.views.fields import FieldSettings
 from spherelab.views.kernels import KernelSettings
 from spherelab.views.links import settings_of
 from spherelab.views.walks import WalkSettings

@@ -22,7 +22,8 @@ from spherelab.kernels.spectral.validity import theorem
 from spherelab.plotting import screen_plots
 from spherelab.plotting.plot import image
 from spherelab.plotting.plots import curvature_plots, field_plots, kernel_plots
-from spherelab.views.fields import FieldSettings, compute_movie
+from spherelab.views.field_movies import compute_movie
+from spherelab.views.fields import FieldSettings
 from spherelab.views.kernels import KernelSettings
 from tests.helpers import strategies
 from tests.helpers.websocket_client import header_of

@@ -7,7 +7,7 @@ from scipy import special
 import spherelab as sl
 from spherelab.fields import moments
 from spherelab.fields.grid import Grid
-from spherelab.fields.models.base import split_weights
+from spherelab.fields.models.base import as_model
 from spherelab.fields.simulation import draw_coefficients
 from tests.helpers.harmonics import scipy_harmonics
 
@@ -132,7 +132,7 @@ def test_variance_and_correlation_maps_agree_with_the_covariance(text):
     np.testing.assert_allclose(sl.variance_map(model, [0.4], degree=9, grid=grid)[0], variance)
     expected = sl.covariance(model, point, everywhere, degree=9)
     expected /= np.sqrt(variance * sl.covariance(model, point, point, degree=9))
-    result = moments.correlations_on_grid(*split_weights(model), point[:2], 0.4, 9, grid)
+    result = moments.correlations_on_grid(as_model(model), point, 0.4, 9, grid)
     np.testing.assert_allclose(result, expected, atol=1e-13)
 
 

@@ -14,8 +14,8 @@ import spherelab as sl
 from spherelab.core import limits, threads
 from spherelab.fields.grid import Grid
 from spherelab.fields.models import matrix_roots
-from spherelab.fields.models.base import split_weights
-from spherelab.fields.simulation import amplitudes, draw_coefficients
+from spherelab.fields.models.base import as_model
+from spherelab.fields.simulation import draw_coefficients
 from spherelab.fields.synthesis import along_parallels, synthesize
 
 TIMES = np.linspace(0, 2, 40)
@@ -64,15 +64,15 @@ def test_smooth_matrices_are_factored_and_rough_or_indefinite_ones_are_not():
 )
 def test_degrees_are_skipped_only_where_they_would_be_lost_in_rounding(text, skips):
     model, grid, degree = sl.parse(text), Grid(9, 14), 70
-    base, weights = split_weights(model)
-    whole = draw_coefficients(base, TIMES, degree, seed=3)[:, 0]
-    whole = synthesize(whole * (amplitudes(weights, degree) if weights else 1), degree, grid)
+    (component,) = as_model(model).components()
+    whole = draw_coefficients(component.source, TIMES, degree, seed=3)[:, 0]
+    whole = synthesize(component.stepped(whole, TIMES), degree, grid)
     field = sl.simulate(model, TIMES, degree=degree, grid=grid, seed=3)
     scale = abs(whole).max(axis=(1, 2), keepdims=True)
     np.testing.assert_allclose(field / scale, whole / scale, 0, 1e-14)
     assert field.attrs["degree"] == degree
-    gains = weights.means(degree) if weights else np.ones(degree + 1)
-    assert (base.effective_degree(TIMES, gains) < 64) == skips
+    gains = component.gains(TIMES, degree)[:, 0]
+    assert (component.source.effective_degree(TIMES, gains) < 64) == skips
 
 
 def sample(_=None):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import spherelab as sl
 from spherelab.core.terms import named_kinds, parameters
-from spherelab.kernels import ConvolvedTaper, Family
+from spherelab.kernels import ConvolvedTaper, Family, SeriesKernel
 from spherelab.kernels.bessel import bessel_k
 from tests.helpers import oracle, strategies
 
@@ -16,8 +16,10 @@ THETA = np.array([1e-9, 1e-3, 0.1, 0.7, 1.3, 2.2, math.pi])
 FAMILIES = named_kinds(Family)
 
 
-# The convolved tapers have no formula. test_convolved_tapers.py has their oracles.
-@pytest.mark.parametrize("family", [f for f in FAMILIES if not issubclass(f, ConvolvedTaper)])
+# The others have no formula. test_convolved_tapers.py and test_series.py have their oracles.
+@pytest.mark.parametrize(
+    "family", [f for f in FAMILIES if not issubclass(f, ConvolvedTaper | SeriesKernel)]
+)
 @given(data=st.data())
 def test_each_family_is_its_published_formula(family, data):
     kernel = data.draw(strategies.instances(family))
@@ -81,6 +83,9 @@ def test_algebra_acts_on_values(a, b, factor):
         "wendland_c2(c=2, tau=5)",
         "wendland_c4(c=2, tau=7)",
         "gaspari_cohn(c=2)",
+        "whittle_matern(c=0.7, nu=2.5)",
+        "heat(c=0.5, d=3)",
+        "spectral((1 + l)^-6)",
         "cap_taper(c=2, d=5)",
         "flat_taper(c=2.7, modes=8)",
         "chordal(matern(c=0.5, nu=3))",

@@ -16,7 +16,16 @@ from spherelab.core import limits
 from spherelab.core.distances import EARTH_RADIUS_KM
 from spherelab.core.errors import LimitError, SpherelabError, quoted, suggestion
 from spherelab.core.formulas.functions import ALIASES, FUNCTIONS
-from spherelab.core.formulas.tree import CONSTANTS, Expr, name, node, number
+from spherelab.core.formulas.tree import (
+    CONSTANTS,
+    DEGREE,
+    Expr,
+    name,
+    node,
+    number,
+    rewritten,
+    substituted,
+)
 
 # Each unit is this many to π radians, so that 180deg is exactly π.
 HALF_TURN = {"deg": 180.0, "°": 180.0, "km": math.pi * EARTH_RADIUS_KM}
@@ -25,6 +34,10 @@ _NUMBERS = {"pi": node("pi"), "π": node("pi"), "nan": number(math.nan)}
 _NUMBERS |= dict.fromkeys(("inf", "∞"), number(math.inf))
 _SPELLINGS = {"θ": "theta", "t₁": "t1", "t₂": "t2", "t_1": "t1", "t_2": "t2"}
 _GAUSSIAN = {"gauss", "gaussian", "rbf", "squared_exponential"}
+# γ and κ_ν make good names for parameters too. Released formulas were free to use the others.
+_ALSO_FREE_NAMES = {"gamma", "kv", "heat", "whittle_matern", "spectral", "rotating", "scaled"}
+_ALSO_FREE_NAMES |= {"gneiting", "inverted_gneiting", "matern_time", "periodic_time"}
+_ALSO_FREE_NAMES |= {"fractional_brownian_time"}
 # These come with anything pasted from a paper.
 _TYPOGRAPHY = str.maketrans("−×·", "-**")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
@@ -51,6 +64,20 @@ class Call(NamedTuple):
 def formula(text: str) -> Expr:
     """One of the project's own formulas."""
     return Grammar(text, "a formula").tree()
+
+
+def typed_formula(text: str) -> Expr:
+    """A user's formula that calls no kernel or model, with its angles in radians."""
+
+    def plain(part: Expr) -> Expr:
+        return number(part.value) if part.op == "angle" else part
+
+    return with_plain_degree(rewritten(Grammar(text, "a formula").tree(), plain))
+
+
+def with_plain_degree(root: Expr) -> Expr:
+    """The degree may also be spelled ell or ℓ."""
+    return substituted(root, dict.fromkeys(("ell", "ℓ"), DEGREE))
 
 
 class Grammar:
@@ -186,9 +213,8 @@ class Grammar:
                 remedy = "write * to multiply"
             raise SpherelabError(f"unknown name {quoted(word)}; {remedy}")
         self._next += 1
-        # γ and κ_ν make good names for parameters too.
         if not called and (
-            word in ("gamma", "kv") or (word not in self._terms and function not in FUNCTIONS)
+            word in _ALSO_FREE_NAMES or (word not in self._terms and function not in FUNCTIONS)
         ):
             return node("e") if word == "e" else name(_SPELLINGS.get(word, word))
         if not self._take("("):

@@ -83,7 +83,7 @@ def _as_expr(value: Expr | float) -> Expr:
 
 
 ZERO, ONE = number(0), number(1)
-THETA, X, LAG = name("theta"), name("x"), name("t")
+THETA, X, LAG, DEGREE = name("theta"), name("x"), name("t"), name("l")
 HALF_CHORD = node("sin", THETA / 2)
 ANGULAR = frozenset({"theta", "x"})
 TEMPORAL = frozenset({"t", "t1", "t2"})
@@ -124,6 +124,15 @@ def substituted(root: Expr, values: Mapping[str, Expr | float]) -> Expr:
         return _as_expr(values[part.value]) if part.op == "name" and part.value in values else part
 
     return rewritten(root, rule)
+
+
+def replaced(root: Expr, parts: Mapping[Expr, Expr]) -> Expr:
+    """The formula with other parts in place of these. An outer part goes before one inside it."""
+
+    def step(part: Expr, args: list[Expr]) -> Expr:
+        return parts[part] if part in parts else node(part.op, *args, value=part.value)
+
+    return fold(root, step)[root]
 
 
 def at_angle(root: Expr, angle: Expr) -> Expr:

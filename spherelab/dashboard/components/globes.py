@@ -24,11 +24,13 @@ class Globes(Component):
         super().__init__(listen=listen)
         self.titles, self.constants = list(titles), live.CONSTANTS
         self.mesh = self.frames = self.coastlines = self.graticule = self.sites = self.picture = b""
+        self.next_frames = b""
         self.settings: dict[str, object] = {}
         self.pose: dict[str, object] = {}
         self.notice, self.clock_problem, self.busy = "", "", False
         self._reporting = False
         self._movie: Movie | None = None
+        self._queued: Movie | None = None
         self._epoch = 0
 
     @property
@@ -40,6 +42,19 @@ class Globes(Component):
             self.mesh = live.mesh_message(movie.grid)
         self._movie = movie
         self.frames = movie.message()
+
+    def queue(self, movie: Movie | None) -> None:
+        """Send the lap that the browser is to play after this one."""
+        self._queued, self.next_frames = movie, movie.message() if movie else b""
+
+    def advance(self, lap: int) -> Movie | None:
+        """Follow the browser to that lap, unless it has been withdrawn meanwhile."""
+        if (movie := self._queued) is None or movie.lap != lap:
+            return None
+        # The browser keeps its frames. Whatever movie comes next now counts as a change.
+        self._movie, self.frames = movie, b""
+        self.queue(None)
+        return movie
 
     def configure(self, state: GlobeState, *, coast: bool = False, **settings: object) -> None:
         """Take on the look that `state` has. `settings` are those of globes.js."""

@@ -6,7 +6,18 @@ import numpy as np
 
 from spherelab.core.formulas.grammar import formula
 from spherelab.core.terms import NAMED, Term, named_kinds
-from spherelab.kernels import Askey, Chordal, Cosine, Family, Kernel, Product, Scaled, Sum
+from spherelab.kernels import (
+    Askey,
+    Chordal,
+    Cosine,
+    Family,
+    Kernel,
+    Product,
+    Scaled,
+    SeriesKernel,
+    Sum,
+)
+from spherelab.kernels.custom.coefficient_formula import SpectralKernel
 from spherelab.kernels.custom.formula import Formula
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.spectral.coefficients import expand
@@ -23,6 +34,7 @@ def options(base: type[Term]) -> dict[str, str]:
 FAMILIES = options(Family) | {
     "Sum or product": "combination",
     "Your own formula": "formula",
+    "Coefficients, by formula": "spectral",
     "Coefficients, by hand": "bars",
     "As in the text": OTHER,
 }
@@ -33,7 +45,7 @@ def _plain(kernel: Kernel) -> Kernel:
 
 
 def family_name(kernel: Kernel) -> str:
-    if isinstance(plain := _plain(kernel), Family | Formula):
+    if isinstance(plain := _plain(kernel), Family | Formula | SpectralKernel):
         return plain.name
     if isinstance(plain, Spectrum) and "data=" not in str(plain):
         return "bars"
@@ -50,11 +62,15 @@ def with_family(kernel: Kernel | None, name: str) -> Kernel:
         return kernel
     if name == "combination":
         return 0.7 * Askey(c=1) + 0.3 * Cosine()
+    if name == "spectral":
+        return SpectralKernel.of(formula("(p - 1)*a^(p - 1)*(a + l)^-p"), {"p": 3, "a": 5})
     if name == "bars":
         b = expand(kernel, 2, _BARS - 1).b
         return Spectrum(np.round(b / abs(b).sum(), 3))
     member = _as_formula(_plain(kernel)) if name == "formula" else cast(Family, NAMED[name]())
-    return Chordal(member) if isinstance(kernel, Chordal) else member
+    # A kernel that is made for the sphere has no use for the chord.
+    with_chord = isinstance(kernel, Chordal) and not isinstance(member, SeriesKernel)
+    return Chordal(member) if with_chord else member
 
 
 def _as_formula(kernel: Kernel) -> Formula:

@@ -7,18 +7,33 @@ several families or other basic kernels, both number them alike.
 from spherelab.core.formatting import subscript
 from spherelab.core.formulas import writing
 from spherelab.core.terms import Path, Term
-from spherelab.fields.models.base import Amplified, Anisotropic, Separable
+from spherelab.fields.models.base import Amplified, Separable
+from spherelab.fields.models.combinators import Anisotropic, Rotating, ScaledModel
 from spherelab.fields.models.constructions import Decorrelating, Modulated
+from spherelab.fields.models.custom_weights import NormalisedWeights
+from spherelab.fields.models.degree_formulas import HarmonicModel, SpectralModel
+from spherelab.fields.models.dependences import (
+    ConstantRate,
+    Dependence,
+    FormulaRate,
+    FormulaScaling,
+)
+from spherelab.fields.models.sums import ModelSum
 from spherelab.fields.models.time_kernels import TimeKernel
-from spherelab.fields.models.typed import NormalisedWeights
 from spherelab.fields.models.weights import Weights
 from spherelab.kernels import Chordal, Kernel, Product, Scaled, Sum
+from spherelab.kernels.custom.coefficient_formula import SpectralKernel
 from spherelab.kernels.custom.typed import Typed
 from spherelab.walks.results import Walked
 
 _MAX_DEFINITIONS = 2
 _COMPOUND = (Scaled, Sum, Product, Chordal)
 _SYMBOLS = (
+    (SpectralKernel, r"b_\ell ="),
+    (HarmonicModel, r"\alpha_{\ell m} ="),
+    (SpectralModel, r"\alpha_\ell ="),
+    (FormulaRate, r"\Omega ="),
+    (FormulaScaling, "s ="),
     (Kernel, r"\psi(\theta) ="),
     (TimeKernel, "g ="),
     (NormalisedWeights, r"w_{\ell m} \propto"),
@@ -44,12 +59,24 @@ def part_title(term: Term, path: Path) -> str:
         return node.noun.capitalize()
     if path in families and len(families) > 1:
         return node.title + subscript(families.index(path) + 1)
+    times = [each for each, part in nodes.items() if isinstance(part, TimeKernel)]
+    if path in times and len(times) > 1:
+        return node.title + subscript(times.index(path) + 1)
     return node.title
 
 
 def _equations(term: Term) -> list[str]:
     if isinstance(term, Anisotropic):
         return [*_equations(term.model), _latex(term.weights)]
+    if isinstance(term, Rotating):
+        rate = [] if isinstance(term.rate, ConstantRate) else [_latex(term.rate)]
+        return [*_equations(term.model), term.latex, *rate]
+    if isinstance(term, ScaledModel):
+        return [*_equations(term.model), term.latex, _latex(term.by)]
+    if isinstance(term, ModelSum):
+        whole = "k = " + " + ".join(f"k_{{{n}}}" for n in range(1, len(term.parts) + 1))
+        titles = [rf"k_{{{n}}}\text{{: {_title(p)}}}" for n, p in enumerate(term.parts, 1)]
+        return [whole, *titles]
     if isinstance(term, Amplified):
         return [each.replace("k = ", r"k = \sigma^2 ", 1) for each in _equations(term.model)]
     if isinstance(term, Separable):
@@ -68,6 +95,12 @@ def _equations(term: Term) -> list[str]:
     ]
     whole = r"\psi(\theta) = " + _expression(term, (), r"\theta", families)
     return [whole, *definitions] + [r"\dots"] * (len(families) > _MAX_DEFINITIONS)
+
+
+def _title(model: Term) -> str:
+    """The names of what a term of a sum is made of. They are the project's own, and no user's."""
+    parts = (part for _, part in model.iter_terms() if not isinstance(part, Dependence | Chordal))
+    return ", ".join(dict.fromkeys(part.title for part in parts if part.title))
 
 
 def _expression(kernel: Kernel, path: Path, angle: str, families: list[Path]) -> str:

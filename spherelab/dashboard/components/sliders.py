@@ -14,6 +14,7 @@ from spherelab.core.formatting import angle
 from spherelab.core.terms import Parameter, Path, Term, named_parameters, number_text
 from spherelab.dashboard.components.inputs import InputRow
 from spherelab.dashboard.components.notation import part_title
+from spherelab.fields.models.dependences import Dependence
 from spherelab.kernels import Proof
 from spherelab.kernels.custom.spectrum import Spectrum
 from spherelab.kernels.custom.typed import Constant
@@ -85,7 +86,8 @@ def parameter_rows(term: _Term, theorem: Callable[[_Term], Proof | None] | None)
         label = f"{spec.symbol}, {spec.role}" + (" (rad)" if spec.angle else "")
         if isinstance(owner := nodes[path[:-1]], Constant):
             formulas = {each[:-2] for each in owners if isinstance(nodes[each], Constant)}
-            label = f"{part_title(term, path[:-3])}: " * (len(formulas) > 1) + owner.label
+            is_named = len(formulas) > 1 or isinstance(nodes[path[:-3]], Dependence)
+            label = f"{part_title(term, path[:-3])}: " * is_named + owner.label
         elif len(owners) > 1:
             label = f"{part_title(term, path[:-1])}: {label}"
         stops = stops_of(spec)

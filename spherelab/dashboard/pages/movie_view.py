@@ -44,6 +44,10 @@ class MovieView(View[S], Generic[S, R]):
     @abstractmethod
     def show_movie(self, result: R) -> None: ...
 
+    def movie_key(self, state: S) -> dict[str, Any]:
+        """The settings that decide what is in the movie."""
+        return state.sampling
+
     def sliders(self) -> list[InputRow]:
         """In a handout the clock is one more slider."""
         state = self.state
@@ -65,7 +69,10 @@ class MovieView(View[S], Generic[S, R]):
         self.globes.clock_problem = ""
         self.globes.place(**{key: getattr(state, key) for key in _POSE})
         final = final and self.whole_movies
-        wanted = state.sampling | ({} if self.whole_movies else {"frame": state.frame}), final
+        wanted = (
+            self.movie_key(state) | ({} if self.whole_movies else {"frame": state.frame}),
+            final,
+        )
         if wanted != self._wanted:
             if self._wanted[1]:  # A stale movie is of no use. A stale frame keeps a drag alive.
                 self._movie_jobs.cancel()
@@ -80,9 +87,20 @@ class MovieView(View[S], Generic[S, R]):
     def _arrive(self, state: S, whole: bool, job: Future[R]) -> None:
         if not self._movie_jobs.has_newer:
             self.globes.busy = False
-        self.show_movie(job.result())
         if whole:
             self._last_movie = state, job.result()
+        self.show_movie(job.result())
+
+    def has_movie_of(self, state: S) -> bool:
+        """Whether the whole movie of `state` has come, and no other is wanted."""
+        before, result = self._last_movie
+        wanted = self.movie_key(state), True
+        return result is not None and self._wanted == wanted == (self.movie_key(before), True)
+
+    def adopt_movie(self, state: S, result: R) -> None:
+        """Move to a state whose movie the browser has already, and draw nothing."""
+        self.state, self._wanted = state, (self.movie_key(state), True)
+        self._last_movie = state, result
 
     def on_globes(self, message: Mapping[str, Any]) -> None:
         match message["kind"]:
@@ -98,17 +116,17 @@ class MovieView(View[S], Generic[S, R]):
         self._movie_jobs.cancel()
         # The movie may have been finished and sent since the visitor last saw the page.
         before, result = self._last_movie = self._on_cancel
-        self._wanted = (before.sampling, result is not None)
+        self._wanted = (self.movie_key(before), result is not None)
         frame = min(self.state.frame, before.frames - 1)
-        self.change("model", lambda: replace(self.state, frame=frame, **before.sampling))
+        self.change("model", lambda: replace(self.state, frame=frame, **self.movie_key(before)))
         if result is not None:
             self.globes.busy = False
             self.show_movie(result)
 
     def _go_to(self, time: str) -> None:
         try:
-            frame = self.state.times.nearest(time)
+            state = self.state.at_time(time)
         except SpherelabError as error:
             self.globes.clock_problem = str(error)
         else:
-            self.change("pose", lambda: replace(self.state, frame=frame, play=False))
+            self.change("pose", lambda: replace(state, play=False))

@@ -1,13 +1,10 @@
-"""Models of fields in space and time: their covariances, weights and validity."""
+"""Models of fields in space and time: their covariances, combinations and validity."""
 
-from spherelab.fields.models import validity  # noqa: F401  It extends `check` and `schoenberg`.
-from spherelab.fields.models.base import (
-    Amplified,
-    Anisotropic,
-    Isotropic,
-    Model,
-    Separable,
-    anisotropic,
-)
+# It extends `check` and `schoenberg`.
+from spherelab.fields.models import combined_validity  # noqa: F401
+
+# Users' pickles name these here.
+from spherelab.fields.models.base import Amplified, Isotropic, Model, Separable
+from spherelab.fields.models.combinators import Anisotropic, anisotropic
 
 __all__ = ["Amplified", "Anisotropic", "Isotropic", "Model", "Separable", "anisotropic"]

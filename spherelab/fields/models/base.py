@@ -1,14 +1,14 @@
-"""Isotropic space-time models k(θ, t₁, t₂) = Σ α_ℓ(t₁, t₂) P_ℓ(cos θ), and anisotropic ones."""
+"""What every model has, and the isotropic ones: k(θ, t₁, t₂) = Σ α_ℓ(t₁, t₂) P_ℓ(cos θ)."""
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain, islice
 from numbers import Real
-from typing import ClassVar, cast
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,11 +17,11 @@ from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import InvalidKernelError, SpherelabError, quoted
 from spherelab.core.formulas.tree import Expr
-from spherelab.core.terms import Term, named, number_text, parameter
+from spherelab.core.terms import Term, number_text, parameter
 from spherelab.fields.models import quadrature
+from spherelab.fields.models.components import Component
 from spherelab.fields.models.matrix_roots import covariance_roots
 from spherelab.fields.models.time_kernels import TimeKernel
-from spherelab.fields.models.weights import PaperWeights, Weights
 from spherelab.kernels import Kernel, Proof, require_kernel
 from spherelab.kernels.algebra import VARIANCE, as_factor
 from spherelab.kernels.base import as_angles, reciprocal
@@ -45,9 +45,10 @@ MODULATED = Proof(
 class Model(Term, ABC):
     """The covariance of a Gaussian field on the sphere S² across time.
 
-    This is the base of `Poisson`, `Modulated` and `Decorrelating`. A model also comes from a kernel
-    times a time kernel such as `GaussianTime`, from `anisotropic`, and from `parse`. It is
-    immutable, and a positive number times a model scales its variance. ``str`` gives its text form.
+    This is the base of `Poisson`, `Gneiting` and the other named models. A model also comes from a
+    kernel times a time kernel such as `GaussianTime`, and from `spectral`, `anisotropic`,
+    `rotating`, `scaled` and `parse`. It is immutable. A positive number times a model scales its
+    variance, and ``+`` or ``sum`` adds independent fields. ``str`` gives its text form.
 
     An isotropic model can be called as ``model(theta, t1, t2)``, with θ in radians. Both times
     default to 0, so ``model(theta, lag)`` serves a stationary one. Time has no unit of its own. The
@@ -71,12 +72,43 @@ class Model(Term, ABC):
     @abstractmethod
     def scaled(self, factor: float) -> Model: ...
 
-    def __mul__(self, other: float) -> Model:
+    @abstractmethod
+    def components(self) -> tuple[Component, ...]:
+        """The independent fields whose sum it is."""
+
+    @property
+    def is_static(self) -> bool:
+        """Whether its field stands still, and so needs no times."""
+        return all(each.is_static for each in self.components())
+
+    def times(self, time: TimeKernel) -> Model:
+        """The model times a covariance in time."""
+        raise SpherelabError(
+            f"cannot multiply {self} by {time}; a product runs number*kernel*kernel*time kernel, "
+            "with one time kernel at most"
+        )
+
+    def __add__(self, other: Kernel | Model) -> Model:
+        from spherelab.fields.models.sums import add_models
+
+        if not isinstance(other, Kernel | Model):
+            return NotImplemented
+        return add_models(self, as_model(other))
+
+    def __radd__(self, other: Kernel | int) -> Model:
+        """Python's `sum` starts from 0."""
+        if isinstance(other, Kernel):
+            return as_model(other) + self
+        return self if isinstance(other, float | Real) and other == 0 else NotImplemented
+
+    def __mul__(self, other: float | TimeKernel) -> Model:
+        if isinstance(other, TimeKernel):
+            return self.times(other)
         if not isinstance(other, float | Real):
             return NotImplemented
         return self.scaled(other)
 
-    def __rmul__(self, other: float) -> Model:
+    def __rmul__(self, other: float | TimeKernel) -> Model:
         return self.__mul__(other)
 
     def __truediv__(self, other: float) -> Model:
@@ -84,7 +116,54 @@ class Model(Term, ABC):
 
 
 @dataclass(frozen=True)
-class Isotropic(Model):
+class Source(Model):
+    """A model whose harmonics are independent, with the covariances 4π α_ℓm(t₁, t₂)/(2ℓ + 1)."""
+
+    def components(self) -> tuple[Component, ...]:
+        return (Component(self),)
+
+    @property
+    def is_static(self) -> bool:
+        return False
+
+    @abstractmethod
+    def proof(self, d: float, k: int) -> Proof | None:
+        """The theorem that settles validity on S^d × R^k, if there is one."""
+
+    @property
+    @abstractmethod
+    def stationary(self) -> bool:
+        """Whether it depends on the times through |t₁ − t₂| alone."""
+
+    @abstractmethod
+    def harmonic_functions(
+        self, t1: FloatArray, t2: FloatArray, degree: int
+    ) -> Iterator[FloatArray]:
+        """For each degree, α_ℓm with a first axis for m, which has one entry if all are alike."""
+
+    @abstractmethod
+    def whole_variance(self, times: FloatArray) -> FloatArray:
+        """The variance over all degrees, averaged over the sphere."""
+
+    @abstractmethod
+    def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
+        """For each degree, A with A Aᵀ = α_ℓ(times, times), or a stack with one for each order.
+
+        `mapper` may be a pool's.
+        """
+
+    def effective_degree(self, times: FloatArray, gains: FloatArray) -> int:
+        """The degree above which all the variance, with degree ℓ's times `gains[ℓ]`, is so small
+        at every instant that it would vanish in a sample's rounding.
+        """
+        by_degree = self.harmonic_functions(times, times, gains.size - 1)
+        variances = gains[:, None] * np.array([alpha.mean(axis=0) for alpha in by_degree])
+        tails = np.cumsum(variances[::-1], axis=0)[::-1]
+        return int((tails[1:] > (EPS / 100) ** 2 * tails[0]).any(axis=1).sum())
+
+
+@dataclass(frozen=True)
+class Isotropic(Source):
     """A model whose covariance depends on the two places through θ alone."""
 
     @abstractmethod
@@ -124,14 +203,13 @@ class Isotropic(Model):
         """k, with a row for each angle and a column for each pair of times."""
         return self.covariance(theta[:, None], t1, t2)
 
-    @abstractmethod
-    def proof(self, d: float, k: int) -> Proof | None:
-        """The theorem that settles validity on S^d × R^k, if there is one."""
+    def harmonic_functions(
+        self, t1: FloatArray, t2: FloatArray, degree: int
+    ) -> Iterator[FloatArray]:
+        return (alpha[None] for alpha in self.schoenberg_functions(t1, t2, degree))
 
-    @property
-    @abstractmethod
-    def stationary(self) -> bool:
-        """Whether k depends on the times through |t₁ − t₂| alone."""
+    def whole_variance(self, times: FloatArray) -> FloatArray:
+        return self.covariance(np.zeros(()), times, times)
 
     @property
     def expression(self) -> Expr | None:
@@ -161,7 +239,6 @@ class Isotropic(Model):
         """Σ ℓ α_ℓ(t, t), over all degrees."""
 
     def roots(self, times: FloatArray, degree: int, mapper: Mapper = map) -> Iterator[FloatArray]:
-        """For each degree, a matrix A with A Aᵀ = α_ℓ(times, times). `mapper` may be a pool's."""
         # The matrices are symmetric, so half their entries save half the time and memory.
         rows, columns = np.triu_indices(times.size)
         entry = np.empty((times.size, times.size), np.intp)
@@ -170,16 +247,6 @@ class Isotropic(Model):
         stacks = iter(lambda: list(islice(halves, max(1, _STACK // entry.size))), [])
         found = mapper(lambda stack: covariance_roots(np.take(stack, entry, axis=1)), stacks)
         return chain.from_iterable(found)
-
-    def effective_degree(self, times: FloatArray, gains: FloatArray) -> int:
-        """The degree above which all the variance, with degree ℓ's times `gains[ℓ]`, is so small
-        at every instant that it would vanish in a sample's rounding.
-        """
-        variances = gains[:, None] * np.array(
-            list(self.schoenberg_functions(times, times, gains.size - 1))
-        )
-        tails = np.cumsum(variances[::-1], axis=0)[::-1]
-        return int((tails[1:] > (EPS / 100) ** 2 * tails[0]).any(axis=1).sum())
 
     def scaled(self, factor: float) -> Isotropic:
         return Amplified(self, factor)
@@ -195,7 +262,17 @@ class Separable(Isotropic):
     def __str__(self) -> str:
         return f"{as_factor(self.kernel)}*{self.time.as_part()}" if self.time else str(self.kernel)
 
-    def __mul__(self, other: Kernel | float) -> Model:
+    def as_part(self) -> str:
+        return str(self) if self.time else as_factor(self.kernel)
+
+    @property
+    def is_static(self) -> bool:
+        return self.time is None
+
+    def times(self, time: TimeKernel) -> Model:
+        return super().times(time) if self.time else Separable(self.kernel, time)
+
+    def __mul__(self, other: Kernel | float | TimeKernel) -> Model:
         if isinstance(other, Kernel):
             return Separable(self.kernel * other, self.time)
         return super().__mul__(other)
@@ -331,80 +408,22 @@ class Amplified(Isotropic):
         return Expansion(self.factor * unit.b, self.factor * unit.error)
 
 
-@named("anisotropic", "Anisotropic")
-@dataclass(frozen=True)
-class Anisotropic(Model):
-    """An isotropic model with the variance of each harmonic multiplied by w_ℓm."""
-
-    model: Isotropic
-    weights: Weights = field(default_factory=PaperWeights)
-
-    def __post_init__(self) -> None:
-        base, weights = split_weights(self.model)
-        if weights:
-            raise SpherelabError(f"{self.model} is anisotropic already; change its weights")
-        if not isinstance(self.weights, Weights):
-            raise SpherelabError(
-                "anisotropic: weights must be paper(), zonal(), sectoral() or a formula in l and m"
-            )
-        object.__setattr__(self, "model", base)
-
-    def __str__(self) -> str:
-        weights = "" if self.weights == PaperWeights() else f", weights={self.weights}"
-        return f"anisotropic({self.model}{weights})"
-
-    def scaled(self, factor: float) -> Anisotropic:
-        return Anisotropic(self.model.scaled(factor), self.weights)
-
-
-def anisotropic(model: Kernel | Model, weights: Weights | None = None) -> Model:
-    """Make a kernel or model depend on place and direction, by weighting its spherical harmonics.
-
-    The variance of the harmonic of degree ℓ and order m is multiplied by w_ℓm.
-
-    Parameters
-    ----------
-    model : Kernel, Model or callable
-        An isotropic kernel or model.
-    weights : Zonal, Sectoral or PaperWeights, optional
-        By default they are `PaperWeights`. For a formula in l and m, use the text form, as in
-        ``parse("anisotropic(poisson(), weights=1 + m^2)")``.
-
-    Returns
-    -------
-    Model
-        A model on S², which `simulate`, `covariance` and `variance_map` take.
-
-    References
-    ----------
-    Estrade, Fariñas and Porcu (2017), Characterization theorems for covariance functions on the
-    n-dimensional sphere across time, hal-01417668v2, Theorem 3.1.
-
-    Examples
-    --------
-    >>> import spherelab as sl
-    >>> print(sl.anisotropic(sl.Poisson(lam=2), sl.Zonal(strength=3)))
-    anisotropic(poisson(lam=2), weights=zonal(strength=3))
-    """
-    # The constructor checks the model, and wraps a plain kernel.
-    return Anisotropic(cast(Isotropic, model), PaperWeights() if weights is None else weights)
-
-
-def split_weights(model: object) -> tuple[Isotropic, Weights | None]:
-    """The isotropic model behind a kernel or model, and its weights if it has any."""
-    if isinstance(model, Kernel):
-        return Separable(model), None
-    if isinstance(model, Isotropic):
-        return model, None
-    if isinstance(model, Anisotropic):
-        return model.model, model.weights
-    if isinstance(model, Term):
+def as_model(model: object) -> Model:
+    """A model as it is, and a kernel or a plain function of θ as one that stands still."""
+    if isinstance(model, Model):
+        return model
+    if isinstance(model, Term) and not isinstance(model, Kernel):
         raise SpherelabError(f"{model} is not a kernel or a model; try poisson(lam=2)")
     if callable(model) and not isinstance(model, type):
-        return Separable(require_kernel(model)), None
+        return Separable(require_kernel(model))
     remedy = "pass it through parse() first" if isinstance(model, str) else "try Poisson(lam=2)"
     raise SpherelabError(f"{quoted(model)} is not a kernel or a model; {remedy}")
 
 
-def is_static(model: Isotropic) -> bool:
-    return isinstance(model, Separable) and model.time is None
+def as_isotropic(model: object, purpose: str) -> Isotropic:
+    if not isinstance(found := as_model(model), Isotropic):
+        raise SpherelabError(
+            f"{purpose} needs an isotropic model, and {found} depends on more than θ and the "
+            "times; leave out its weights, m, rotation or scaling"
+        )
+    return found

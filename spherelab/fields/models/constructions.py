@@ -11,7 +11,6 @@ import numpy as np
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import memoize
 from spherelab.core.errors import AccuracyError, SpherelabError
-from spherelab.core.formulas import exact
 from spherelab.core.formulas.tree import (
     HALF_CHORD,
     ONE,
@@ -84,11 +83,8 @@ class Modulated(Numerical):
         return g
 
     def proof(self, d: float, k: int) -> Proof | None:
-        in_space, g = theorem(self.kernel, math.inf), self.time.expression
-        bounded = not self.time.custom or (
-            self.stationary and exact.sign(ONE - g, {"t": exact.decimal(0)}) in (0, 1)
-        )
-        proved = in_space and in_space.valid and bounded and self.time.is_positive_definite(k)
+        in_space, time = theorem(self.kernel, math.inf), self.time
+        proved = in_space and in_space.valid and time.is_bounded and time.is_positive_definite(k)
         return MODULATED if proved else None
 
     @property

@@ -1,4 +1,4 @@
-"""Typed formulas as models, as covariances in time, and as weights."""
+"""Typed formulas as models, and as covariances in time."""
 
 import math
 from dataclasses import dataclass
@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.cache import cached_property, cached_table, memoize
+from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import SpherelabError
-from spherelab.core.formulas import writing
+from spherelab.core.formulas import exact, writing
 from spherelab.core.formulas.angles import moving_angles
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.tree import (
     ANGULAR,
     LAG,
+    ONE,
     TEMPORAL,
     Expr,
     name,
@@ -24,11 +25,9 @@ from spherelab.core.formulas.tree import (
 )
 from spherelab.core.formulas.values import evaluate_at_angles, finite_factors, on_grid
 from spherelab.core.terms import number_text
-from spherelab.fields.harmonics import degrees_and_orders
 from spherelab.fields.models.numerical import Numerical, pointwise
 from spherelab.fields.models.time_kernels import TimeKernel
 from spherelab.fields.models.travelling import travelling_profile
-from spherelab.fields.models.weights import Weights
 from spherelab.kernels import Kernel, Proof, probing
 from spherelab.kernels.custom.formula import Formula
 from spherelab.kernels.custom.proof_rules import Space, is_definite
@@ -40,14 +39,13 @@ _PROBES = np.array([0.137, 0.59, 1.73, -0.83])
 
 
 @dataclass(frozen=True)
-class _InTime(Typed):
+class TypedInTime(Typed):
     """A formula in the times t1 and t2, or in the lag t = |t1 − t2|."""
-
-    variables = ANGULAR | TEMPORAL
 
     def __post_init__(self) -> None:
         t1, t2 = _PROBES[:, None], _PROBES
         at = {"theta": np.array([[[0.3]], [[1.9]]]), "t1": t1, "t2": t2, "t": abs(t1 - t2)}
+        at |= {"l": np.array([[[2.0]], [[3.0]]]), "m": np.array([[[1.0]], [[-2.0]]])}
         values = evaluate(self.bound, at)
         with np.errstate(all="ignore"):
             gaps = abs(values - values.transpose(0, 2, 1))
@@ -58,12 +56,28 @@ class _InTime(Typed):
                 )
 
     @cached_property
-    def expression(self) -> Expr:
+    def lagged(self) -> Expr:
+        """The formula in the lag alone, if it can be written so."""
         # The formula is symmetric, so t1 may as well be the later time.
         plainer = {node("-", _T1, _T2): LAG, node("-", _T2, _T1): -LAG}
         plainer |= {node("abs", LAG): LAG, node("abs", -LAG): LAG}
         lagged = rewritten(self.bound, lambda part: plainer.get(part, part))
         return self.bound if lagged.names & {"t1", "t2"} else lagged
+
+    @property
+    def stationary(self) -> bool:
+        return not self.lagged.names & {"t1", "t2"}
+
+
+@dataclass(frozen=True)
+class _InTime(TypedInTime):
+    """Such a formula, which may also have the distance."""
+
+    variables = ANGULAR | TEMPORAL
+
+    @property
+    def expression(self) -> Expr:
+        return self.lagged
 
     def _values(self, theta: FloatArray, t1: FloatArray, t2: FloatArray) -> FloatArray:
         times = {"t": abs(t1 - t2)}
@@ -96,6 +110,11 @@ class FormulaTime(_InTime, TimeKernel):
     def is_positive_definite(self, k: int) -> bool:
         return self._proved(1, k)
 
+    @property
+    def is_bounded(self) -> bool:
+        at_zero = {"t": exact.decimal(0)}
+        return self.stationary and exact.sign(ONE - self.expression, at_zero) in (0, 1)
+
 
 @dataclass(frozen=True)
 class FormulaModel(_InTime, Numerical):
@@ -118,10 +137,6 @@ class FormulaModel(_InTime, Numerical):
 
     def moving_kinks(self, t1: FloatArray, t2: FloatArray) -> dict[int, FloatArray]:
         return moving_angles(self.expression, {"t": abs(t1 - t2), "t1": t1, "t2": t2})
-
-    @property
-    def stationary(self) -> bool:
-        return not self.expression.names & {"t1", "t2"}
 
     def section(self, time: float) -> Kernel | None:
         return _section(self.expression, 0 if self.stationary else time)
@@ -151,61 +166,3 @@ def _section(formula: Expr, time: float) -> Kernel | None:
         return Formula(at_once)
     except SpherelabError as error:
         raise SpherelabError(f"at t = {number_text(time)}, {error}") from None
-
-
-@dataclass(frozen=True)
-class FormulaWeights(Typed, Weights):
-    """w_ℓm as a formula in l and m."""
-
-    name = "weights"
-    title = "Weights"
-    variables = frozenset({"l", "m"})
-
-    def __post_init__(self) -> None:
-        self.table(2)
-
-    def table(self, degree: int) -> FloatArray:
-        return _table(self, degree)
-
-    def means(self, degree: int) -> FloatArray:
-        ell, _ = degrees_and_orders(degree)
-        return np.bincount(ell, self.table(degree)) / (2 * np.arange(degree + 1) + 1)
-
-
-@dataclass(frozen=True)
-class NormalisedWeights(FormulaWeights):
-    """The same, divided by its mean over m, so that each degree keeps its power."""
-
-    name = "normalised"
-
-    def __str__(self) -> str:
-        return self.as_part()
-
-    def table(self, degree: int) -> FloatArray:
-        (ell, _), raw = degrees_and_orders(degree), _table(self, degree)
-        if not (sums := np.bincount(ell, raw)).all():
-            raise SpherelabError(f"{self} is 0 at every m of l = {sums.argmin()}, so has no mean")
-        return np.asarray(raw * (2 * ell + 1) / sums[ell])
-
-
-def _table(weights: FormulaWeights, degree: int) -> FloatArray:
-    return (_remembered if degree <= 1024 else _computed)(weights, degree)
-
-
-def _computed(weights: FormulaWeights, degree: int) -> FloatArray:
-    ell, m = degrees_and_orders(degree)
-    values = np.array(
-        evaluate(weights.bound, {"l": ell.astype(float), "m": m.astype(float)}), float
-    )
-    if np.isnan(values[0]):  # A function of m/l, at its only m, which is 0.
-        values[0] = evaluate(weights.bound, {"l": np.float64(1e-100), "m": np.float64(0)})
-    if (bad := ~((values >= 0) & (values < 1e100))).any():
-        at = int(bad.argmax())
-        raise SpherelabError(
-            f"the weight {writing.text(weights.body)} is {values[at]:g} at l = {ell[at]}, "
-            f"m = {m[at]}; it must be finite, and 0 or more"
-        )
-    return values
-
-
-_remembered = cached_table(_computed)

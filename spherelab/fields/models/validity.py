@@ -1,4 +1,4 @@
-"""What `check` and `schoenberg` do with a model.
+"""What `check` and `schoenberg` do with an isotropic model, or another source of harmonics.
 
 A model is valid on S^d × R^k exactly when each of its Schoenberg functions is positive definite
 in time (Berg and Porcu 2017).
@@ -6,17 +6,25 @@ in time (Berg and Porcu 2017).
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spherelab.core import limits
+from spherelab.core import limits, progress
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import memoize
 from spherelab.core.errors import AccuracyError, InvalidKernelError, SpherelabError
 from spherelab.fields.instants import Pairs, as_instants
-from spherelab.fields.models.base import Amplified, Anisotropic, Isotropic, Model, Separable
+from spherelab.fields.models.base import (
+    Amplified,
+    Isotropic,
+    Model,
+    Separable,
+    Source,
+    as_isotropic,
+)
+from spherelab.fields.models.degree_formulas import DegreeFormula
 from spherelab.fields.models.numerical import octave_degree
 from spherelab.fields.models.quadrature import deviations
 from spherelab.kernels import Kernel, Proof
@@ -32,6 +40,7 @@ from spherelab.kernels.spectral.witness import Witness
 MODEL_DEGREE = 64
 _STEPS = (0.03, 0.125, 0.5, 2)
 _LATTICE_SIDES = {1: 24, 2: 7, 3: 5, 4: 3}
+_FORMULA_ROUNDING = 1e-11
 _PROBES = np.array([0, 0.5, 2])
 
 Instants = tuple[float, ...] | None
@@ -41,7 +50,7 @@ Instants = tuple[float, ...] | None
 def _schoenberg_functions(
     given: Model, d: float, degree: int, times: ArrayLike | None
 ) -> FloatArray:
-    model, d = _isotropic(given), limits.as_dimension(d)
+    model, d = as_isotropic(given, "schoenberg"), limits.as_dimension(d)
     degree = limits.as_integer("degree", degree, 0, limits.COEFFICIENT_DEGREE)
     if times is None:
         raise SpherelabError(f"{model} is not a kernel of θ alone; give times, such as [0.2, 0.6]")
@@ -60,19 +69,27 @@ def _schoenberg_functions(
 
 @validity.verdict_of.register
 def _check_model(
-    given: Model, d: float, degree: int | None, times: ArrayLike | None, k: int | None
+    model: Isotropic, d: float, degree: int | None, times: ArrayLike | None, k: int | None
 ) -> Verdict:
-    model, d = _isotropic(given), limits.as_dimension(d)
-    top = MODEL_DEGREE if degree is None else degree
-    case = _ModelCase(
-        model,
-        limits.as_integer("degree", top, 0, limits.COEFFICIENT_DEGREE),
-        None if times is None else tuple(as_instants(times).tolist()),
-        euclidean_dimension(model, k),
-    )
+    d = limits.as_dimension(d)
+    case = _ModelCase(model, *checked_scope(degree, times), euclidean_dimension(model, k))
     if case.k > 1 and times is not None:
         raise SpherelabError("times lie on a line; leave them out for k above 1")
     return case.verdict(d).about(case, d)
+
+
+def checked_scope(degree: int | None, times: ArrayLike | None) -> tuple[int, Instants]:
+    """The degree and the instants up to and at which a model is examined."""
+    top = MODEL_DEGREE if degree is None else degree
+    return (
+        limits.as_integer("degree", top, 0, limits.COEFFICIENT_DEGREE),
+        None if times is None else tuple(as_instants(times).tolist()),
+    )
+
+
+def source_verdict(source: Source, degree: int, times: Instants) -> Verdict:
+    """On S² × R."""
+    return _ModelCase(source, degree, times, 1).verdict(2)
 
 
 def euclidean_dimension(model: Isotropic, k: object) -> int:
@@ -89,17 +106,8 @@ def require_stationary(model: Isotropic) -> None:
         )
 
 
-def _isotropic(model: Model) -> Isotropic:
-    if isinstance(model, Anisotropic):
-        raise SpherelabError(
-            f"weights break the isotropy that this needs, and never validity; use {model.model}"
-        )
-    assert isinstance(model, Isotropic)
-    return model
-
-
 class _ModelCase(NamedTuple):
-    model: Isotropic
+    model: Source
     degree: int
     times: Instants
     k: int
@@ -121,6 +129,8 @@ class _ModelCase(NamedTuple):
         return (f"{LABEL}: {self._seen()}",)
 
     def _section(self) -> Kernel | None:
+        if not isinstance(self.model, Isotropic):
+            return None
         return self.model.section(self.times[0] if self.times else 1.0 - self.model.stationary)
 
     def _seen(self) -> str:
@@ -135,20 +145,26 @@ class _ModelCase(NamedTuple):
         section = self._section()
         if section and (found := validity.check(section, d, self.degree)).status == "invalid":
             return Verdict("invalid", f"at equal times, {found.reason}", found.degree)
-        # What fails on a finite sphere fails on S^∞.
-        for lower in [d] if d < math.inf else [2, 4, 10]:
+        # What fails on a finite sphere fails on S^∞, and a formula's coefficients are those of S².
+        spheres = [d] if d < math.inf else [2, 4, 10]
+        for lower in [2] * (d >= 2) if isinstance(self.model, DegreeFormula) else spheres:
             failures = _failures(self.model, lower, self.degree, self.times, self.k)
             if failure := min(failures, default=None):
-                n, value, where = failure
+                n, m, value, where = failure
+                which = f"α_{n} on {sphere_name(lower)}"
+                if not isinstance(self.model, Isotropic):
+                    which = f"α at (ℓ, m) = ({n}, {m})"
                 reason = (
-                    f"α_{n} on {sphere_name(lower)} is not positive definite in time: {where}, "
-                    f"its matrix has the eigenvalue {value:.3g}"
+                    f"{which} is not positive definite in time: {where}, its matrix has the "
+                    f"eigenvalue {value:.3g}"
                 )
+                if self.model.is_static and not isinstance(self.model, Isotropic):
+                    reason = f"{which} is negative"
                 return Verdict("invalid", reason, n if lower == d else None)
         return Verdict("undecided", f"no theorem could be applied to it, and {self._seen()}")
 
 
-def _layouts(model: Isotropic, times: Instants, k: int) -> Iterator[tuple[Pairs, FloatArray, str]]:
+def _layouts(model: Source, times: Instants, k: int) -> Iterator[tuple[Pairs, FloatArray, str]]:
     """Pairs of times, the instants themselves, and a description."""
     if times is not None:
         t = np.array(times)
@@ -166,27 +182,53 @@ def _layouts(model: Isotropic, times: Instants, k: int) -> Iterator[tuple[Pairs,
             yield Pairs.of(t[:, None], t, False), t, where
 
 
+class _Failure(NamedTuple):
+    degree: int
+    order: int
+    eigenvalue: float
+    where: str
+
+
 @memoize(64, mib=8)
-def _failures(
-    model: Isotropic, d: float, degree: int, times: Instants, k: int
-) -> list[tuple[int, float, str]]:
-    """For each layout, the first degree with a negative eigenvalue, and that eigenvalue."""
+def _failures(model: Source, d: float, degree: int, times: Instants, k: int) -> list[_Failure]:
+    """For each layout, the first harmonic whose matrix has a negative eigenvalue."""
     found = []
     for pairs, instants, where in _layouts(model, times, k):
-        expansion = model.expansion(
-            d, pairs.t1, pairs.t2, octave_degree(degree) if d == 2 else degree
-        )
-        scale = deviations(model, instants)
-        scale, blur = np.outer(scale, scale), _rounding_in_time(model, pairs)
-        counts = harmonic_counts(int(d), degree)
-        for n in range(degree + 1):
-            matrix = expansion.b[n][pairs.index]
-            error = (expansion.error[n] + math.sqrt(counts[n]) * blur)[pairs.index]
-            tolerance = ((error + 32 * EPS * abs(matrix)) / scale).sum(axis=1).max()
-            if np.linalg.eigvalsh(matrix / scale)[0] < -tolerance:
-                found.append((n, float(np.linalg.eigvalsh(matrix)[0]), where))
+        if isinstance(model, DegreeFormula):
+            stacks = _formula_matrices(model, degree, pairs)
+        else:
+            stacks = _expanded_matrices(cast(Isotropic, model), d, degree, pairs, instants)
+        for n, (matrices, scale, tolerance) in enumerate(stacks):
+            progress.report("Checking", n, degree + 1)
+            if (negative := np.linalg.eigvalsh(matrices / scale)[:, 0] < -tolerance).any():
+                index = int(negative.argmax())
+                value = float(np.linalg.eigvalsh(matrices[index])[0])
+                found.append(_Failure(n, index - len(matrices) // 2, value, where))
                 break
     return found
+
+
+_Stacks = Iterator[tuple[FloatArray, FloatArray, float]]
+"""For each degree, its matrices, what to divide them by, and the error of their eigenvalues."""
+
+
+def _formula_matrices(model: DegreeFormula, degree: int, pairs: Pairs) -> _Stacks:
+    for alpha in model.harmonic_functions(pairs.t1, pairs.t2, degree):
+        # A formula's errors are relative, so each harmonic is judged on its own scale.
+        scale = np.maximum(abs(alpha).max(axis=1), 1e-250)[:, None, None]
+        yield alpha[:, pairs.index], scale, _FORMULA_ROUNDING * len(pairs.index)
+
+
+def _expanded_matrices(
+    model: Isotropic, d: float, degree: int, pairs: Pairs, instants: FloatArray
+) -> _Stacks:
+    expansion = model.expansion(d, pairs.t1, pairs.t2, octave_degree(degree) if d == 2 else degree)
+    scale = deviations(model, instants)
+    scale, blur = np.outer(scale, scale), _rounding_in_time(model, pairs)
+    for n, count in enumerate(harmonic_counts(int(d), degree)):
+        matrix = expansion.b[n][pairs.index]
+        error = (expansion.error[n] + math.sqrt(count) * blur)[pairs.index]
+        yield matrix[None], scale, ((error + 32 * EPS * abs(matrix)) / scale).sum(axis=1).max()
 
 
 def _rounding_in_time(model: Isotropic, pairs: Pairs) -> FloatArray | float:
@@ -199,13 +241,21 @@ def _rounding_in_time(model: Isotropic, pairs: Pairs) -> FloatArray | float:
     return np.asarray(left + np.percentile(left, 90))
 
 
-def require_model(model: Isotropic, times: FloatArray, degree: int) -> bool:
+def require_model(model: Model, times: FloatArray, degree: int) -> bool:
     """Refuse a model that may not be sampled on S², and say whether it is proved valid.
 
     As with kernels, a user's own passes unless it is refuted, here at the very instants asked for.
+    Each term of a sum is drawn on its own, and so must pass on its own.
     """
+    proved = [_require_source(each.source, times, degree) for each in model.components()]
+    return all(proved)
+
+
+def _require_source(model: Source, times: FloatArray, degree: int) -> bool:
     if isinstance(model, Amplified):
-        return require_model(model.model, times, degree)
+        return _require_source(model.model, times, degree)
+    if isinstance(model, DegreeFormula):
+        model.whole_variance(times)  # It refuses a series that diverges.
     if (proof := model.proof(2, 1)) and proof.valid:
         return True
     subject = model
@@ -220,6 +270,6 @@ def require_model(model: Isotropic, times: FloatArray, degree: int) -> bool:
     if not model.has_custom_part:
         raise InvalidKernelError(
             f"{model} is not known to be valid on S² × R; choose a kernel in its valid range, "
-            "which for modulated() must hold on every sphere"
+            "which for modulated() must hold on every sphere, with a time kernel from −1 to 1"
         )
     return False

@@ -16,14 +16,28 @@ from spherelab.fields.harmonics import degrees_and_orders
 
 @dataclass(frozen=True)
 class Weights(Term, ABC):
-    """Unless they are a user's own, the mean of w_ℓm over m is `level + growth·ℓ`."""
+    """If they have known means, the mean of w_ℓm over m is `level + growth·ℓ`."""
 
     level: ClassVar[float] = 1.0
     growth: ClassVar[float] = 0.0
+    has_known_means: ClassVar[bool] = True
 
     @abstractmethod
     def table(self, degree: int) -> FloatArray:
         """w_ℓm at index ℓ² + ℓ + m."""
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether they change with time. `table` and `means` are then those at time 0."""
+        return False
+
+    def columns(self, degree: int, times: FloatArray) -> FloatArray:
+        """`table` as a column for each time, or as one column for them all."""
+        return self.table(degree)[:, None]
+
+    def is_never_negative(self, earliest: float | None) -> bool:
+        """Whether that is proved for all degrees, and all times from `earliest` on."""
+        return True
 
     def means(self, degree: int) -> FloatArray:
         """The mean of w_ℓm over m, for each ℓ."""

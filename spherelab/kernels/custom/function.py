@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -19,8 +18,6 @@ from spherelab.core.formulas.angles import GRID
 from spherelab.core.user_functions import evaluate_at
 from spherelab.kernels import probing
 from spherelab.kernels.base import Kernel
-
-_SALT = secrets.token_bytes(16)
 
 
 class _Start(NamedTuple):
@@ -72,7 +69,7 @@ class Function(Kernel, UserCode):
         return id(self)
 
     def __str__(self) -> str:
-        return f"function(data={object_store.store(self, _SALT + str(id(self)).encode())})"
+        return f"function(data={object_store.store_by_identity(self)})"
 
     def _raw(self, theta: FloatArray) -> FloatArray:
         if (values := evaluate_at(self.function, theta, self._one)) is None:

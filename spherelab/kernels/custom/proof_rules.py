@@ -18,14 +18,17 @@ from spherelab.core.formulas.functions import constant
 from spherelab.core.formulas.tree import (
     ANGULAR,
     LAG,
+    ONE,
     THETA,
     Expr,
     X,
     factors,
     name,
     node,
+    nodes,
     number,
     product,
+    replaced,
     rewritten,
     substituted,
     summands,
@@ -44,7 +47,7 @@ class Space(NamedTuple):
     """S^d × R^k, or with `flat` R^d × R^k, in which θ is the Euclidean distance."""
 
     d: float
-    k: int = 1
+    k: float = 1
     flat: bool = False
 
 
@@ -128,7 +131,7 @@ class _Rules:
             return min(b, default=0) >= 0
         if formula.op in ("+", "-"):
             terms = (term if sign > 0 else -term for sign, term in summands(formula))
-            if all(map(self.definite, terms)):
+            if all(map(self.definite, terms)) or self._is_brownian(formula):
                 return True
         elif self._definite_product(formula):
             return True
@@ -147,12 +150,82 @@ class _Rules:
                 valid = taper.is_valid_in_euclidean(dimension) if flat else proof and proof.valid
                 return bool(valid) and self.definite(rest)
         sign, powers = powers_of(formula)
+        if sign == 1 and (left := self._without_gneiting_factor(powers)) is not None:
+            powers = left
         for base, power in list(powers.items()):
             if base.names == {"t1"} and powers.get(_swapped(base)) == power:
                 del powers[base], powers[_swapped(base)]  # f(t₁) f(t₂) has rank one.
             elif base.op == "besselk" and power == 1 and self._is_matern(base, powers):
                 del powers[base], powers[base.args[1]]
         return sign == 1 and all(self._definite_power(*each) for each in powers.items())
+
+    def _without_gneiting_factor(self, powers: Powers) -> Powers | None:
+        """What is left of a product once γ^(−n/2) φ(|u|²/γ) is taken out, if it holds one.
+
+        Here u is the lag or the chord, in Rⁿ; γ is of negative type in the other variable, and φ is
+        completely monotone. Such a factor is a mixture of exp(−|ω|²γ) cos(ω·u) (Gneiting 2002).
+        """
+        mixed = {b: p for b, p in powers.items() if b.names & ANGULAR and b.names - ANGULAR}
+        ratios = {
+            part: found for base in mixed for part in nodes(base) if (found := self._ratio(part))
+        }
+        if len({ratio[1:] for ratio in ratios.values()}) != 1:
+            return None
+        *_, dimension, scale, exponent = next(iter(ratios.values()))
+        as_lags = {
+            part: LAG ** float(ratio[0]) * number(powers_of(part)[0] or 0)
+            for part, ratio in ratios.items()
+        }
+        outside = (replaced(base, dict.fromkeys(ratios, ONE)) for base in mixed)
+        if any(each.names for each in outside) or dimension == math.inf:
+            return None
+        profile = product([(replaced(b, as_lags) ** float(p), 1) for b, p in mixed.items()])
+        left = powers.get(scale, Fraction(0)) + exponent * Fraction(dimension) / 2
+        if left > 0 or not _Rules(Space(1, math.inf)).definite(profile):
+            return None
+        rest = {base: p for base, p in powers.items() if base not in mixed} | {scale: left}
+        return {base: p for base, p in rest.items() if p}
+
+    def _ratio(self, part: Expr) -> tuple[Fraction, float, Expr, Fraction] | None:
+        """a, n, B and q, if the part is a multiple of (|u|/√γ)^a, with γ = B^q."""
+        sign, powers = powers_of(part)
+        if sign is None or len(powers) != 2 or part.op not in ("*", "/"):
+            return None
+        (top, power), (scale, depth) = sorted(powers.items(), key=lambda each: -each[1])
+        is_of_space = scale.names <= ANGULAR
+        if depth >= 0 or not (is_of_space or scale.names <= {"t", "t1 - t2"}):
+            return None
+        length = self._length_power(top, power, of_lag=is_of_space)
+        if not length or exact.sign(scale, _DIAGONAL) != 1:
+            return None
+        exponent = -2 * depth / length
+        dimension = self._space.k if is_of_space else self._space.d + 1
+        return (length, dimension, scale, exponent) if self._reach(scale) >= exponent else None
+
+    def _length_power(self, base: Expr, power: Fraction, of_lag: bool) -> Fraction | None:
+        """a, if base^power is a positive multiple of |u|^a, for the lag or the chord u."""
+        if base is LAG or (base is _SIGNED_LAG and power % 2 == 0):
+            return power if of_lag else None
+        if self._is_half_chord(base):
+            return None if of_lag else power
+        if (line := exact.polynomial(base)) and len(line) == 2 and line[0] == -line[1] > 0:
+            return None if of_lag or self._space.flat else 2 * power
+        sign, inner = powers_of(base)
+        if sign != 1 or len(inner) != 1 or base in inner:
+            return None
+        ((core, own),) = inner.items()
+        return self._length_power(core, own * power, of_lag) if own > 0 else None
+
+    def _is_brownian(self, formula: Expr) -> bool:
+        """Whether it is N(t₁) + N(t₂) − N(t₁ − t₂), with N(0) = 0 and N of negative type."""
+        terms = list(summands(formula))
+        if len(terms) != 3 or len(taken := [term for sign, term in terms if sign < 0]) != 1:
+            return False
+        if not taken[0].names <= {"t", "t1 - t2"}:
+            return False
+        ends = {substituted(taken[0], {"t": node("abs", t), "t1 - t2": t}) for t in (_T1, _T2)}
+        alike = ends == {term for sign, term in terms if sign > 0}
+        return alike and exact.sign(taken[0], _DIAGONAL) == 0 and self._nearly(taken[0], -1)
 
     def _is_matern(self, bessel: Expr, powers: Powers) -> bool:
         nu, u = _exponent(bessel.args[0]), bessel.args[1]
@@ -222,19 +295,30 @@ class _Rules:
             return Fraction(0)
         if power % 2 == 0 and _is_multiple(base, _SIGNED_LAG):
             return 2 / power
+        if power % 2 == 0 and self._is_wave_in_time(base):
+            return 2 / power
         if base is THETA:
             return (1 + self._space.flat) / power
         if base is LAG or self._is_half_chord(base):
             return 2 / power
         if base.op == "abs":
             inner = base.args[0]
-            return (2 if _is_multiple(inner, _SIGNED_LAG) else self._reach(inner)) / power
+            is_length = _is_multiple(inner, _SIGNED_LAG) or self._is_wave_in_time(inner)
+            return (2 if is_length else self._reach(inner)) / power
         if base.op == "acos":
             return self.definite(base.args[0]) / power
         if base.op in ("+", "-", "*", "/", "log") or (base.op == "^" and power != 1):
             whole = base.op in ("*", "/", "^") or power != 1
             return self._reach(base) / power if whole else Fraction(0)
         return Fraction(0)
+
+    def _is_wave_in_time(self, base: Expr) -> bool:
+        """A multiple of sin(at), whose size is a chord of the circle round which time is wound."""
+        powers = powers_of(base)[1]
+        if self._space.k != 1 or list(powers.values()) != [1]:
+            return False
+        (wave,) = powers
+        return wave.op == "sin" and _is_multiple(wave.args[0], LAG, _SIGNED_LAG)
 
     def _is_half_chord(self, base: Expr) -> bool:
         half = base.op == "sin" and exact.polynomial(base.args[0], "theta") == _HALF_ANGLE

@@ -11,7 +11,7 @@ import numpy as np
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray
-from spherelab.kernels import Chordal, Kernel, Product, Scaled, Sum
+from spherelab.kernels import Chordal, Kernel, Product, Scaled, SeriesKernel, Sum
 from spherelab.kernels.spectral.coefficients import expand
 from spherelab.kernels.spectral.panels import gauss_rule, graded_edges
 from spherelab.kernels.spectral.quadrature import breaks
@@ -35,6 +35,8 @@ def _moment(kernel: Kernel, chords: int) -> float:
         return kernel.factor * _moment(kernel.kernel, chords)
     if isinstance(kernel, Sum):
         return sum(_moment(part, chords) for part in kernel.parts)
+    if isinstance(kernel, SeriesKernel) and kernel.series.d == 2 and not chords:
+        return kernel.series.moment(lambda n: n, 1)
     whole, power = _wrapped(kernel, chords), min(kernel.roughness, 2)
     if not isinstance(kernel, Product):
         floor = max(1e-8, 1e4 * kernel.noise)

@@ -50,6 +50,8 @@ class Movie:
     """What is drawn on each globe, if the globes are bare and so have no levels."""
     centres: Sequence[float] = ()
     """What each globe's levels are measured from, if not from 0."""
+    lap: int | None = None
+    """If the movie goes on after its last frame, how many such movies have come before it."""
 
     @classmethod
     def of(
@@ -99,6 +101,7 @@ class Movie:
             "first": self.first,
             "limit": self.limit,
             "centres": list(self.centres),
+            "lap": self.lap,
         }
         if not self.layers:
             return pack(header, levels=self.levels)

@@ -43,11 +43,16 @@ export class Clock {
     this.moved();
   }
 
-  /** Steps on if the next frame is due. Frames are true samples: none is blended or skipped. */
-  advance(now) {
+  /**
+   * Steps on if the next frame is due. Frames are true samples: none is blended or skipped.
+   * At the last frame it waits until `mayStartOver` says yes.
+   */
+  advance(now, mayStartOver) {
     if (!this.times.length || now < this.due) return;
     const period = 1000 / Math.min(FASTEST, this.times.length / SHORTEST_LOOP);
-    if (this.due) this.pose.frame = (this.pose.frame + 1) % this.times.length;
+    const next = (this.pose.frame + 1) % this.times.length;
+    if (this.due && !next && !mayStartOver()) return;
+    if (this.due) this.pose.frame = next;
     this.due = now - this.due < period ? this.due + period : now + period;
   }
 
@@ -59,7 +64,10 @@ export class Clock {
     this.button.setAttribute("aria-label", play ? "Pause" : "Play");
     this.scrubber.max = times.length - 1;
     this.scrubber.value = frame;
-    if (!this.typing) this.box.value = Number(times[frame].toPrecision(4));
+    // Far from 0, a time needs more digits to tell it from its neighbours.
+    const lengths = Math.abs(times[frame]) / (times.at(-1) - times[0]) || 1;
+    const digits = 4 + Math.min(Math.max(Math.floor(Math.log10(lengths)), 0), 12);
+    if (!this.typing) this.box.value = Number(times[frame].toPrecision(digits));
     setText(this.count, `${frame + 1} / ${times.length}`);
   }
 }

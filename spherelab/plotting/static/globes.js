@@ -1,6 +1,6 @@
 import { ColourBar } from "./colour_bar.js";
 import { Clock } from "./clock.js";
-import { button, element, setText } from "./dom.js";
+import { announce, button, element, setText } from "./dom.js";
 import { interpolate, reliefRadius, unproject } from "./geometry.js";
 import { addGestures } from "./gestures.js";
 import { drawMarks } from "./marks.js";
@@ -33,10 +33,13 @@ export class Globes {
     for (const name of ["mesh", "frames", "coastlines", "graticule", "sites"]) {
       this[name] = unpack(model[name]);
       model.on(name, () => {
-        this[name] = unpack(model[name]);
+        // Frames are withdrawn when a later lap, which has come already, takes their place.
+        this[name] = unpack(model[name]) ?? (name === "frames" ? this.frames : null);
         this.invalidate();
       });
     }
+    model.on("next_frames", () => (this.nextFrames = unpack(model.next_frames)));
+    model.on("titles", () => this.buildTitles());
     model.on(["settings", "notice", "clock_problem", "busy", "pose", "only", "title"], this.redraw);
     model.on("pose", () => model.pose.epoch === this.pose.epoch || this.takePose());
     new ResizeObserver(this.redraw).observe(this.stage);
@@ -61,7 +64,7 @@ export class Globes {
   /** The numbers of the globes in sight. */
   get shown() {
     const { only, titles } = this.model;
-    return Number.isInteger(only) ? [only] : [...titles.keys()];
+    return only in titles ? [only] : [...titles.keys()];
   }
 
   build() {
@@ -87,11 +90,8 @@ export class Globes {
       toggled: () => this.clock.toggle(),
     });
 
-    this.titles = this.model.titles.map((title) =>
-      element("div", "", element("i"), element("strong", "", title), element("span")),
-    );
-    const titles = element("div", "titles", ...this.titles);
-    titles.hidden = !this.model.titles[0];
+    this.titleRow = element("div", "titles");
+    this.buildTitles();
     this.heading = element("div", "main-title");
     this.bar = new ColourBar("bar");
     this.firstBar = new ColourBar("bar first");
@@ -102,9 +102,28 @@ export class Globes {
     this.progress = element("div", "progress", "Making the movie", bar, cancel);
     this.key = element("div", "key");
     const bars = [this.firstBar.root, this.bar.root, this.key];
-    const above = element("div", "above", this.heading, titles);
+    const above = element("div", "above", this.heading, this.titleRow);
     const parts = [above, this.stage, ...bars, this.clock.root, this.notice, this.progress];
     this.root = element("div", "theatre", ...parts);
+  }
+
+  buildTitles() {
+    this.titles = this.model.titles.map((title) =>
+      element("div", "", element("i"), element("strong", "", title), element("span")),
+    );
+    this.titleRow.replaceChildren(...this.titles);
+    this.titleRow.hidden = !this.model.titles[0];
+    this.redraw();
+  }
+
+  /** At the end of a movie: whether the clock may go to frame 0, of the next lap if there is one. */
+  mayStartOver() {
+    if (!Number.isInteger(this.frames.lap)) return true;
+    if (this.nextFrames?.lap !== this.frames.lap + 1) return false;
+    [this.frames, this.nextFrames] = [this.nextFrames, null];
+    this.version++;
+    this.model.send_msg({ kind: "lap", lap: this.frames.lap });
+    return true;
   }
 
   openSurface() {
@@ -150,7 +169,7 @@ export class Globes {
     const key = `${this.version} ${held} ${ends}`;
     if (this.decoded?.key !== key) {
       const values = scales[held].map((scale, globe) => {
-        const start = (held * this.titles.length + globe) * nlat * nlon;
+        const start = (held * scales[held].length + globe) * nlat * nlon;
         const result = new Float32Array(nlat * nlon);
         if (layers) return result;
         const [low, high] = ends[globe];
@@ -189,17 +208,19 @@ export class Globes {
       setText(title.lastChild, settings.details?.[globe] ?? "");
     });
     if (!frames || mesh?.nlat !== frames.nlat || mesh.nlon !== frames.nlon) return;
+    if (frames.scales[0].length !== this.titles.length) return; // Their movie is on its way.
     if (!this.stage.clientWidth || !this.stage.clientHeight) return;
     if (!this.surface && !this.failure) this.openSurface();
 
     // During a drag only one frame is held, and the clock waits there for the rest.
     const complete = frames.scales.length === frames.times.length;
     if (pose.play && complete && this.inSight) {
-      if (!pictures.waiting) this.clock.advance(now);
+      if (!pictures.waiting) this.clock.advance(now, () => this.mayStartOver());
       this.redraw();
     }
     pose.frame = complete ? Math.min(pose.frame, frames.times.length - 1) : frames.first;
-    this.clock.update(frames.times, this.model.clock_problem);
+    this.clock.update(this.frames.times, this.model.clock_problem);
+    if (this.announced !== pose.frame) announce("frame", (this.announced = pose.frame));
     this.root.classList.toggle("two-scales", settings.scales?.length > 1 && shown.length > 1);
     this.root.classList.toggle("labelled", Boolean(settings.scales?.some((each) => each.label)));
     this.firstBar.show(this.scaleOf(shown[0]));
@@ -289,7 +310,7 @@ export class Globes {
     const width = box.width / this.shown.length;
     const index = Math.floor((event.clientX - box.left) / width);
     const globe = this.shown[index];
-    if (!this.titles[globe]) return null;
+    if (!this.titles[globe] || !this.decoded.values[globe]) return null;
     const x = (event.clientX - box.left - (index + 0.5) * width) / this.radius();
     const y = (box.top + box.height / 2 - event.clientY) / this.radius();
     let place = unproject(this.pose, x, y);
@@ -319,8 +340,9 @@ export class Globes {
     const picked = this.pick(event);
     if (!picked || !this.model.settings.point) return;
     const [point_lon, point_lat] = picked.place.map(rounded);
-    const point_on = this.model.titles[picked.globe].toLowerCase();
-    this.model.send_msg({ kind: "point", point_lon, point_lat, point_on });
+    const { titles } = this.model;
+    const side = titles.length > 1 ? { point_on: titles[picked.globe].toLowerCase() } : {};
+    this.model.send_msg({ kind: "point", point_lon, point_lat, ...side });
   }
 
   settle() {

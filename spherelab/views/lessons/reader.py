@@ -23,7 +23,7 @@ _MAX_BYTES, _MAX_STEPS = 200_000, 50
 _PROSE = ("text", "question", "answer")
 _LONG = "|".join([*_PROSE, "link", "kernel", "model", "pin"])
 # Older lessons may have any prose about the settings that came after them.
-_LATER = {"show", "ranges", "other_d", "n", "parts", *LOOKS}
+_LATER = {"show", "ranges", "other_d", "n", "parts", "lap", "lag", "preset", *LOOKS}
 _KEYS = {
     view: [each.name for each in fields(state) if each.name not in _LATER]
     for view, state in links.STATES.items()
@@ -174,7 +174,8 @@ def _step(
     if "link" in settings:
         settings = links.settings_of(settings.pop("link")) | settings
     elif before and settings.get("view", before.view) == before.view:
-        settings = {"view": before.view, **before.texts()} | settings
+        kept = before.texts() | before.implied_texts(settings)
+        settings = {"view": before.view, **kept} | settings
     state = links.state_of(settings)
     require_own_lines("|".join(state.texts() if is_markdown else _KEYS[state.view]))
     return LessonStep(title, state, text, question, answer, sliders, is_markdown, holds_verdict)

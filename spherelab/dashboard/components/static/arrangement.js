@@ -70,6 +70,21 @@ function stack(rows, heights, box, scale, even) {
   });
 }
 
+/** A globe as tall as the window. Beside it lie one wide picture and a row, and the rest below. */
+function besideGlobe([globe, wide, ...others], box, scale) {
+  const least = LEAST_IN_ROW * scale;
+  const columns = box.width >= 4 * least ? 2 : 1;
+  const width = Math.min(box.height, box.width - columns * least);
+  const beside = [[wide], ...rowsOf(others.slice(0, columns), columns)];
+  const below = rowsOf(others.slice(columns), Math.floor(box.width / least));
+  const halves = (rows) => rows.map(() => box.height / 2);
+  return [
+    ...rowOf([globe], { ...box, width }, scale),
+    ...stack(beside, halves(beside), { ...box, left: width, width: box.width - width }, scale),
+    ...stack([[], ...below], [box.height, ...halves(below)], box, scale),
+  ];
+}
+
 /** In a wide window: the first pictures large, and the others in a row below or beside. */
 function spread(items, box, { scale }) {
   const least = LEAST_HEIGHT * scale;
@@ -80,6 +95,9 @@ function spread(items, box, { scale }) {
     const beside = { ...half, left: half.width };
     const rest = stack([[second], others], [height / 2, height / 2], beside, scale);
     return [...rowOf([first], half, scale), ...rest];
+  }
+  if (first.shape === "globe" && others.length) {
+    return besideGlobe(items, { ...box, height }, scale);
   }
   const lead = leading(items, 2);
   if (items[lead.length + 1] && isTable(items[lead.length])) lead.push(items[lead.length]);

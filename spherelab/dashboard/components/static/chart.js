@@ -9,6 +9,7 @@ import { explainOwn } from "./explanations.js";
 
 const QUIET = 200; // milliseconds before the server hears of a zoom, or the summary is written
 const RESTING = 60; // and before it hears where the pointer has come to rest
+const CLOCK_PACE = 125; // and between two redrawings of a plot that follows the clock
 const LEAST_BOX = 8; // pixels
 const DEEPEST = 1e-6; // The narrowest zoom, as a share of the axis.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -43,7 +44,11 @@ export class Chart {
     // An echo of an earlier zoom must not undo the one in hand.
     model.on("zoom", () => this.reporting || (this.zoom = model.zoom));
     const draw = () => this.draw();
-    model.on(null, draw);
+    model.on(null, () => {
+      this.frame = null; // The server's own numbers are those of the frame that it knows.
+      draw();
+    });
+    document.addEventListener("spherelab-frame", (event) => this.followClock(event.detail));
     onLook(draw);
     new ResizeObserver(draw).observe(this.root);
     this.addGestures();
@@ -53,8 +58,21 @@ export class Chart {
     return this.model.layers.map((_, index) => {
       const buffer = this.model[`data${index}`];
       if (!this.decoded.has(buffer)) this.decoded.set(buffer, withValues(unpack(buffer)));
-      return this.decoded.get(buffer);
+      const data = this.decoded.get(buffer);
+      if (!data.frames || !Number.isInteger(this.frame)) return data;
+      const y = data.frames.subarray(this.frame * data.x.length, (this.frame + 1) * data.x.length);
+      return y.length ? { ...data, y } : data;
     });
+  }
+
+  /** A layer may come with its y for every frame of the movie. */
+  followClock(frame) {
+    if (!this.data.some((each) => each.frames) || !this.root.clientWidth) return;
+    this.frame = frame;
+    this.following ||= setTimeout(() => {
+      this.following = null;
+      this.draw();
+    }, CLOCK_PACE);
   }
 
   get ranges() {

@@ -94,6 +94,17 @@ function renderChoice(model) {
   return Object.assign(root, { role: "group", ariaLabel: model.label });
 }
 
+function renderPresets(model) {
+  const buttons = model.items.map(([value, title, src]) => {
+    const each = button("", "", () => model.send_msg({ value }));
+    each.append(Object.assign(new Image(), { src, alt: "" }), element("span", "", title));
+    model.follow("value", () => (each.ariaPressed = model.value === value));
+    return explainChoice(each, title);
+  });
+  const root = explainControl(element("div", "control presets", ...buttons), model);
+  return Object.assign(root, { role: "group", ariaLabel: model.label });
+}
+
 function renderProgress(model) {
   const root = element("progress", "control");
   root.ariaLabel = "Progress";
@@ -108,6 +119,7 @@ export const CONTROLS = {
   choice: renderChoice,
   group: (model) => container(model, "group"),
   menu: renderMenu,
+  presets: renderPresets,
   progress: renderProgress,
   row: (model) => container(model, "control side-by-side"),
   toggle: renderToggle,

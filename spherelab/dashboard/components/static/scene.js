@@ -24,9 +24,9 @@ export function renderPicture(model) {
     explainOwn(fill, "Fill the page"),
   );
   const root = element("figure", "picture", caption, element("div", "body", body.node));
-  Object.assign(root.dataset, { name: model.name, shape: model.shape });
   if (model.shape === "table") root.lastChild.tabIndex = 0; // It can scroll.
   model.follow(null, () => {
+    Object.assign(root.dataset, { name: model.name, shape: model.shape });
     const name = (root.ariaLabel = model.title || model.label);
     const listed = model.members.length || model.shape === "table" ? model.label : name;
     explain(root, "pictures", model.topic ?? model.label, listed);
@@ -81,7 +81,7 @@ class Scene {
     );
 
     const place = () => this.place();
-    for (const picture of pictures) picture.on("visible", place);
+    for (const picture of pictures) picture.on(["visible", "shape"], place);
     model.on("show", () => {
       if (model.show !== this.asked) this.earlier = null; // A link or a step has chosen anew.
       place();

@@ -1,0 +1,1 @@
+"""Kernels that are given by all their Schoenberg coefficients, and the summing of their series."""
