@@ -7,8 +7,10 @@ from benchmarks.result import row
 
 GROUPS = (
     "simulation",
+    "evolving",
     "growth",
     "browser",
+    "presets",
     "against_release",
     "arrival",
     "classroom",

@@ -7,7 +7,9 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.result import Result
-from tests.helpers.browser import THRIFTY, Server, Visit, chromium
+from spherelab.views.field_presets import PRESETS
+from spherelab.views.fields import FieldSettings
+from tests.helpers.browser import POISSON, THRIFTY, Server, Visit, chromium
 
 STEPS = 21
 STEP, _RELEASE, _RATE = (
@@ -19,7 +21,7 @@ CASES = [
     ("Kernels, Matérn's ν", {"kernel": "matern(c=0.7, nu=0.05)"}, ".nu", [0, 1, 2]),
     ("Kernels, a formula's c", {"kernel": "exp(-theta/c)"}, ".constants.0.value", [0, 1, 2]),
     ("Curvature, c", {"view": "curvature"}, "c", [0, 1, 2, 3, 4]),
-    ("Fields, λ", {"view": "fields"}, ".model.lam", [1]),
+    ("Fields, λ", POISSON, ".model.lam", [1]),
     ("Walks, Wendland's c", {"view": "walks"}, ".c", [0, 1]),
     (
         "Inference, compare",
@@ -37,17 +39,35 @@ _FILMS = [
 
 
 def measure() -> Iterator[Result]:
-    """COMPOSITOR=plain leaves only WebGL to the emulated GPU, and not the whole page."""
-    flags = THRIFTY * (os.environ.get("COMPOSITOR") == "plain")
-    with chromium(*flags) as browser, Server() as server:
+    with _chromium() as browser, Server() as server:
         for name, link, key, figures in CASES:
             with _visit(browser, server, link) as visit:
                 yield from _drag(visit, name, key, figures, timed="part" not in link)
-        with _visit(browser, server, {"view": "fields"}) as visit:
-            yield _release(visit)
+        with _visit(browser, server, POISSON) as visit:
+            yield _release(visit, "Fields, λ", ".model.lam")
         for name, link in _FILMS:
             with _visit(browser, server, link | {"play": "on"}) as visit:
                 yield Result(f"{name}: playing", _rate(visit), " fps", at_least=24)
+
+
+def measure_presets() -> Iterator[Result]:
+    """The same for each preset of the Fields view, with its first slider."""
+    with _chromium() as browser, Server() as server:
+        for name, preset in PRESETS.items():
+            link = {"view": "fields", "preset": name}
+            with _visit(browser, server, link | {"play": "off"}) as visit:
+                key = visit.page.locator(".row:visible").first.get_attribute("data-key")
+                yield from _drag(visit, preset.title, key, [1], timed=True)
+                yield _release(visit, preset.title, key)
+            with _visit(browser, server, link | {"play": "on"}) as visit:
+                # The clock takes 2.6 s over a short movie.
+                pace = min(24, int(FieldSettings().with_preset(name).frames / 2.6))
+                yield Result(f"{preset.title}: playing", _rate(visit), " fps", at_least=pace)
+
+
+def _chromium() -> object:
+    """COMPOSITOR=plain leaves only WebGL to the emulated GPU, and not the whole page."""
+    return chromium(*THRIFTY * (os.environ.get("COMPOSITOR") == "plain"))
 
 
 @contextmanager
@@ -74,14 +94,14 @@ def _drag(visit: Visit, name: str, key: str, figures: list[int], timed: bool) ->
         yield Result(f"{name}: current frame", median(frames), " ms", at_most=150)
 
 
-def _release(visit: Visit) -> Result:
-    slider, stage, waits = visit.row(".model.lam").locator(".slider"), visit.stage, []
+def _release(visit: Visit, name: str, key: str) -> Result:
+    slider, stage, waits = visit.row(key).locator(".slider"), visit.stage, []
     for _ in range(9):
         slider.evaluate(STEP, {"figures": [1], "stage": stage.element_handle()})
         visit.page.wait_for_timeout(300)
         waits.append(slider.evaluate(_RELEASE, stage.element_handle()))
         visit.page.wait_for_timeout(600)
-    return Result("Fields, λ: the whole movie, from release", median(waits), " ms", at_most=500)
+    return Result(f"{name}: the whole movie, from release", median(waits), " ms", at_most=500)
 
 
 def _rate(visit: Visit) -> int:

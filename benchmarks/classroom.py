@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks.result import Result
 from spherelab.dashboard.server.serving import SESSION_GRACE
-from tests.helpers.browser import Server
+from tests.helpers.browser import POISSON, Server
 from tests.helpers.websocket_client import WebSocketClient
 
 VISITORS, SECONDS = 30, 120
@@ -19,7 +19,7 @@ PAUSE = (2, 6)  # seconds between one visitor's moves
 # A link, its slider, the setting that holds the slider's value, and how many in ten have it.
 _TASKS = [
     ({"view": "kernels"}, ".c", "kernel", 3),
-    ({"view": "fields"}, ".model.lam", "model", 3),
+    (POISSON, ".model.lam", "model", 3),
     ({"view": "curvature"}, "c", "c", 1),
     ({"view": "walks"}, ".c", "kernel", 1),
     ({"view": "inference", "part": "compare"}, "kernel.kernel.c", "kernel", 1),

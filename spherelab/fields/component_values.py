@@ -11,7 +11,7 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import LimitError, SpherelabError
 from spherelab.fields import hires
 from spherelab.fields.grid import Grid
-from spherelab.fields.models.components import Component
+from spherelab.fields.models.components import FieldComponent
 from spherelab.fields.places import Places, Points, sizes
 from spherelab.fields.synthesis import synthesize
 
@@ -32,7 +32,7 @@ def require_synthesis(places: Places, degree: int) -> None:
 
 
 def values_on_grid(
-    component: Component, coefficients: NDArray[Any], times: FloatArray, grid: Grid
+    component: FieldComponent, coefficients: NDArray[Any], times: FloatArray, grid: Grid
 ) -> NDArray[Any]:
     """With the shape (frame, lat, lon). Each column of coefficients is a frame, and has a time."""
     degree, shifts = math.isqrt(len(coefficients)) - 1, component.shifts(grid.lat[:, None], times)
@@ -45,7 +45,7 @@ def values_on_grid(
 
 
 def values_by_ducc0(
-    component: Component, coefficients: FloatArray, times: FloatArray, places: Places
+    component: FieldComponent, coefficients: FloatArray, times: FloatArray, places: Places
 ) -> FloatArray:
     """With a first axis for the frames."""
     degree = math.isqrt(len(coefficients)) - 1
@@ -71,7 +71,7 @@ def values_by_ducc0(
 
 
 def summed_values(
-    parts: list[tuple[Component, FloatArray]], times: FloatArray, places: Places, degree: int
+    parts: list[tuple[FieldComponent, FloatArray]], times: FloatArray, places: Places, degree: int
 ) -> FloatArray:
     """The sum of the components, given each with its coefficients after its steps."""
     grid = own_grid(places, degree)

@@ -6,106 +6,147 @@ exact at all lags for a Markov or a periodic covariance. Otherwise `Continuation
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 import scipy
 
-from spherelab.core import limits, progress
+from spherelab.core import limits, progress, threads
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property
-from spherelab.fields.models.base import Source
+from spherelab.fields.models.base import HarmonicSource
 
 _NUGGETS = 1e-13 * 30.0 ** np.arange(12)
 """Smooth covariances make singular matrices, so the first of these that helps is mixed in."""
-_DOUBLINGS = 12
+_LONGEST_LAG = 2**20
+"""In frames. The error is measured as far as this."""
+_FAR_LAGS = _LONGEST_LAG * np.array([1, math.sqrt(2), math.e])
 _MOST_DOUBLES = 2**25
 _BLOCKS = tuple(2**n for n in range(4, 11))
+_RUN, _WORTH_THREADS = 16, 2**17
 TOLERANCE = 1e-4
+
+Noise = Callable[[int], np.random.Generator]
+"""The generator of each run of `_RUN` degrees. Runs can therefore be drawn side by side."""
+Level = FloatArray | None
+_Laws = tuple[FloatArray, FloatArray]
+"""A stack of gains, and one of the roots of the covariances that they leave."""
 
 
 class Transition:
-    """For one source, next = gain · last + deviation · noise_root · noise.
+    """For one source, next = level + gain · (last − level) + noise_root · noise.
 
-    Harmonics with the same correlation in time share a `gain` and a `noise_root`.
+    Harmonics with the same correlation in time share their matrices. The *level* is the part of a
+    coefficient that never changes, if its correlation falls to a plateau and not to 0.
     """
 
-    def __init__(self, source: Source, step: float, block: int, degree: int) -> None:
+    def __init__(self, source: HarmonicSource, step: float, block: int, degree: int) -> None:
         self._source, self._step, self._block, self._degree = source, step, block, degree
-        self._variances, correlations, self._ends = self._correlations(np.arange(2.0 * block))
-        _, self._members, self._group = np.unique(
+        lags = np.concatenate([np.arange(2.0 * block), _FAR_LAGS])
+        self._variances, correlations, self._starts = self._correlations(lags)
+        _, members, self._group = np.unique(
             correlations.round(14), return_index=True, return_inverse=True, axis=0
         )
-        self._distinct = correlations[self._members]
+        self._near, far = np.hsplit(correlations[members], [2 * block])
+        is_plateau = (np.ptp(far, axis=1) < 1e-9) & (far[:, 0] > 1e-9) & (far[:, 0] < 1 - 1e-6)
+        self._plateaus = np.where(is_plateau, far[:, 0], 0)
+
+    @property
+    def has_level(self) -> bool:
+        return bool(self._plateaus.any())
 
     @property
     def doubles(self) -> int:
         """The size of its matrices, which are not made until they are needed."""
-        return 2 * len(self._distinct) * self._block**2
+        return 2 * len(self._near) * self._block**2
 
     def _correlations(self, lags: FloatArray) -> tuple[FloatArray, FloatArray, list[int]]:
-        """A variance and a row for each degree or harmonic, and where each degree's rows end."""
+        """A variance and a row for each degree or harmonic, and where each degree's rows start."""
         t = self._step * np.append(0, lags)
         rows = list(self._source.harmonic_functions(t, 0 * t, self._degree))
-        alpha = np.concatenate(rows)
-        live = alpha[:, :1] > 1e-290
-        correlations = np.divide(
-            alpha[:, 1:], alpha[:, :1], np.zeros_like(alpha[:, 1:]), where=live
-        )
+        variances, alpha = np.hsplit(np.concatenate(rows), [1])
+        live = variances > 1e-290
+        correlations = np.divide(alpha, variances, np.zeros_like(alpha), where=live)
         correlations[:, lags == 0] = 1
-        return np.where(live, alpha[:, :1], 0)[:, 0], correlations, [*np.cumsum([*map(len, rows)])]
+        return np.where(live, variances, 0)[:, 0], correlations, [0, *accumulate(map(len, rows))]
 
     @cached_property
-    def _matrices(self) -> tuple[FloatArray, FloatArray]:
+    def _matrices(self) -> _Laws:
         limits.require_memory(self.doubles + 16 * self._block**2, "use a lower degree or block")
-        steps = progress.track("Preparing", self._distinct, len(self._distinct))
-        gains, noise_roots = zip(*map(_conditioned, steps), strict=True)
-        return np.array(gains), np.array(noise_roots)
+        rows = progress.track("Preparing", self._near - self._plateaus[:, None], len(self._near))
+        return _conditional_laws(map(scipy.linalg.toeplitz, rows), self._block)
 
-    def next(self, last: FloatArray, random: np.random.Generator) -> FloatArray:
-        """Both blocks have the shape (index, frame). The noise is read in order of degree."""
-        (gains, noise_roots), result = self._matrices, np.empty_like(last)
-        for ell, (start, end) in enumerate(zip([0, *self._ends], self._ends, strict=False)):
-            rows, group = slice(ell**2, (ell + 1) ** 2), self._group[start:end]
-            noise = random.standard_normal(last[rows].shape)
-            noise *= np.sqrt(4 * math.pi / (2 * ell + 1) * self._variances[start:end, None])
-            if group.size == 1:
-                result[rows] = last[rows] @ gains[group[0]].T + noise @ noise_roots[group[0]].T
-            else:
-                both = gains[group] @ last[rows, :, None] + noise_roots[group] @ noise[..., None]
-                result[rows] = both[..., 0]
+    def level(self, first: FloatArray, noise_of: Noise) -> FloatArray:
+        """Each coefficient's level as a column, drawn given the first block."""
+        matrices = (
+            np.pad(scipy.linalg.toeplitz(row[: self._block]), (0, 1), constant_values=plateau)
+            for row, plateau in zip(self._near, self._plateaus, strict=True)
+        )
+        gains, noise_roots = _conditional_laws(matrices, self._block)
+        noise_roots[self._plateaus == 0] = 0
+        return self._drawn(first, (gains, noise_roots), noise_of)
+
+    def next(self, last: FloatArray, level: Level, noise_of: Noise) -> FloatArray:
+        """Both blocks have the shape (index, frame)."""
+        if level is None:
+            return self._drawn(last, self._matrices, noise_of)
+        return level + self._drawn(last - level, self._matrices, noise_of)
+
+    def _drawn(self, given: FloatArray, laws: _Laws, noise_of: Noise) -> FloatArray:
+        (gains, noise_roots), result = laws, np.empty((len(given), laws[0].shape[1]))
+
+        def draw(run: int) -> None:
+            low, high = _RUN * run, min(_RUN * (run + 1), self._degree + 1)
+            noises = noise_of(run).standard_normal(result[low**2 : high**2].shape)
+            for ell in range(low, high):
+                rows, own = slice(ell**2, (ell + 1) ** 2), slice(*self._starts[ell : ell + 2])
+                noise, group = noises[ell**2 - low**2 :][: 2 * ell + 1], self._group[own]
+                deviations = np.sqrt(4 * math.pi / (2 * ell + 1) * self._variances[own, None])
+                if group.size == 1:
+                    np.matmul(given[rows], gains[group[0]].T, out=result[rows])
+                    result[rows] += noise @ (deviations * noise_roots[group[0]].T)
+                else:
+                    fresh = deviations * (noise_roots[group] @ noise[..., None])[..., 0]
+                    result[rows] = (gains[group] @ given[rows, :, None])[..., 0] + fresh
+
+        with threads.borrow_blas_threads(result.size > _WORTH_THREADS) as workers:
+            threads.for_each(draw, range(self._degree // _RUN, -1, -1), workers)
         return result
 
     def error(self) -> float:
         """The largest error of the covariance at a sample of lags, as a share of the variance."""
-        size, gains = self._block, self._matrices[0]
+        size, gains, plateaus = self._block, self._matrices[0], self._plateaus[:, None]
         picked = np.unique(np.linspace(0, size - 1, 16).astype(int))
         # Each column is the covariance of a block with the last frame of the first one.
-        first = self._distinct[:, size - 1 :: -1, None]
+        first = (self._near[:, size - 1 :: -1] - plateaus)[..., None]
         implied, blocks, power = [], [], gains
-        for doubling in range(_DOUBLINGS):
+        for doubling in range((_LONGEST_LAG // size).bit_length()):
             implied += [(power @ first)[:, picked, 0], (gains @ (power @ first))[:, picked, 0]]
             blocks += [2**doubling, 2**doubling + 1]
             power = power @ power
             power[abs(power) < 1e-100] = 0  # Denormal numbers are slow.
         lags = (size * (np.array(blocks)[:, None] - 1) + picked + 1).ravel().astype(float)
-        gaps = abs(np.hstack(implied)[self._group] - self._correlations(lags)[1])
-        shares = self._variances / np.repeat(*[np.diff([0, *self._ends])] * 2)
+        gaps = abs((np.hstack(implied) + plateaus)[self._group] - self._correlations(lags)[1])
+        orders = np.diff(self._starts)
+        shares = self._variances / np.repeat(orders, orders)
         return float((shares @ gaps).max() / shares.sum()) if shares.any() else 0.0
 
 
-def _conditioned(correlation: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """From the correlation at the lags of two blocks, the second's law given the first."""
-    size, matrix = correlation.size // 2, scipy.linalg.toeplitz(correlation)
-    for nugget in _NUGGETS * abs(correlation).sum():
-        root, failed = scipy.linalg.lapack.dpotrf(
-            (matrix + nugget * np.eye(2 * size)) / (1 + nugget), lower=1
-        )
-        if not failed:
-            break
-    gain = scipy.linalg.solve_triangular(root[:size, :size], root[size:, :size].T, "T", lower=True)
-    return gain.T, root[size:, size:]
+def _conditional_laws(matrices: Iterable[FloatArray], known: int) -> _Laws:
+    """For each covariance matrix, the law of its last variables given the `known` first ones."""
+    gains, noise_roots = [], []
+    for matrix in matrices:
+        for share in _NUGGETS * abs(matrix[0]).sum() / matrix[0, 0]:
+            mixed = (matrix + share * matrix[0, 0] * np.eye(len(matrix))) / (1 + share)
+            root, failed = scipy.linalg.lapack.dpotrf(mixed, lower=1)
+            if not failed:
+                break
+        past, joint = root[:known, :known], root[known:, :known]
+        gains.append(scipy.linalg.solve_triangular(past, joint.T, "T", lower=True).T)
+        noise_roots.append(root[known:, known:].copy())
+    return np.array(gains), np.array(noise_roots)
 
 
 @dataclass(frozen=True)
@@ -117,14 +158,16 @@ class Continuation:
 
     @classmethod
     def of(
-        cls, sources: Sequence[Source], degrees: Sequence[int], step: float, block: int
+        cls, sources: Sequence[HarmonicSource], degrees: Sequence[int], step: float, block: int
     ) -> "Continuation":
         pairs = zip(sources, degrees, strict=True)
         found = (None if s.is_static else Transition(s, step, block, n) for s, n in pairs)
         return cls(tuple(found), block)
 
     @classmethod
-    def best(cls, sources: Sequence[Source], degrees: Sequence[int], step: float) -> "Continuation":
+    def best(
+        cls, sources: Sequence[HarmonicSource], degrees: Sequence[int], step: float
+    ) -> "Continuation":
         """The shortest block whose error is within `TOLERANCE`, or else the best that fits."""
         best, harmonics = cls.of(sources, degrees, step, _BLOCKS[0]), (max(degrees) + 1) ** 2
         for block in _BLOCKS[1:]:
@@ -140,11 +183,31 @@ class Continuation:
     def error(self) -> float:
         return max((each.error() for each in self.transitions if each), default=0.0)
 
-    def next(self, last: Sequence[FloatArray], seed: int, number: int) -> list[FloatArray]:
+    def levels(self, draw_first: Callable[[], Sequence[FloatArray]], seed: int) -> list[Level]:
+        """Each source's level. `draw_first` gives the first blocks, if they are needed."""
+        if not any(each and each.has_level for each in self.transitions):
+            return [None] * len(self.transitions)
+        return [
+            each.level(first, _noise(seed, term, 0)) if each and each.has_level else None
+            for term, (each, first) in enumerate(zip(self.transitions, draw_first(), strict=True))
+        ]
+
+    def next(
+        self, last: Sequence[FloatArray], levels: Sequence[Level], seed: int, number: int
+    ) -> list[FloatArray]:
         """Each source's coefficients in the block `number`, from those in the block before."""
+        terms = enumerate(zip(self.transitions, last, levels, strict=True))
+        return [
+            each.next(block, level, _noise(seed, term, number)) if each else block
+            for term, (each, block, level) in terms
+        ]
 
-        def random(term: int) -> np.random.Generator:
-            return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, term, number)))
 
-        pairs = enumerate(zip(self.transitions, last, strict=True))
-        return [each.next(block, random(term)) if each else block for term, (each, block) in pairs]
+def _noise(seed: int, term: int, block: int) -> Noise:
+    """Each block has noise of its own, so that no generator's state need be kept."""
+
+    def generator(run: int) -> np.random.Generator:
+        sequence = np.random.SeedSequence(seed, spawn_key=(0, term, block, run))
+        return np.random.Generator(np.random.SFC64(sequence))
+
+    return generator

@@ -18,7 +18,7 @@ from spherelab.fields.grid import Grid, as_grid, as_latitudes, as_longitudes
 from spherelab.fields.harmonics import harmonics_at
 from spherelab.fields.instants import as_times
 from spherelab.fields.models.base import Isotropic, Model, as_model
-from spherelab.fields.models.components import Component
+from spherelab.fields.models.components import FieldComponent
 from spherelab.fields.models.validity import require_model
 from spherelab.fields.power import (
     converged_degree,
@@ -103,14 +103,14 @@ class _Events(NamedTuple):
     lat: FloatArray
     t: FloatArray
 
-    def harmonics(self, component: Component, degree: int) -> FloatArray:
+    def harmonics(self, component: FieldComponent, degree: int) -> FloatArray:
         """What each of the source's coefficients adds to the unscaled field, as (index, event)."""
         values = harmonics_at(degree, component.origins(*self), self.lat)
         return component.pulled_back(values, self.t)
 
 
 def _before_scaling(
-    component: Component, here: _Events, there: _Events, degree: int | None
+    component: FieldComponent, here: _Events, there: _Events, degree: int | None
 ) -> FloatArray:
     source, t1, t2 = component.source, here.t, there.t
     if isinstance(source, Isotropic) and not component.steps:
@@ -191,13 +191,13 @@ def variance_map(
     return result
 
 
-def _is_even(component: Component) -> bool:
+def _is_even(component: FieldComponent) -> bool:
     """Whether its variance is the same everywhere, before any scaling."""
     return isinstance(component.source, Isotropic) and not component.weights
 
 
 def _variance(
-    component: Component, degree: int | None, times: FloatArray, grid: Grid
+    component: FieldComponent, degree: int | None, times: FloatArray, grid: Grid
 ) -> FloatArray:
     source = component.source
     if degree is None:

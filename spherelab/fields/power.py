@@ -9,8 +9,8 @@ from numpy.polynomial import legendre
 from spherelab.core.array_types import FloatArray
 from spherelab.core.errors import AccuracyError
 from spherelab.fields.harmonics import mean_over_orders
-from spherelab.fields.models.base import Isotropic, Model, Source
-from spherelab.fields.models.components import Component
+from spherelab.fields.models.base import HarmonicSource, Isotropic, Model
+from spherelab.fields.models.components import FieldComponent
 
 _FARTHEST, _FARTHEST_IN_TIME = 512, 128
 _BLOCK = 2**22
@@ -18,7 +18,9 @@ _SINES, _AREAS = legendre.leggauss(48)
 _LAT, _LON = np.degrees(np.arcsin(_SINES))[:, None], np.arange(-178.125, 180, 3.75)
 
 
-def harmonic_covariances(source: Source, t1: FloatArray, t2: FloatArray, degree: int) -> FloatArray:
+def harmonic_covariances(
+    source: HarmonicSource, t1: FloatArray, t2: FloatArray, degree: int
+) -> FloatArray:
     """φ_ℓm(t₁, t₂) = 4π α_ℓm(t₁, t₂)/(2ℓ+1), with shape (index, pair of times)."""
     result = np.empty(((degree + 1) ** 2, t1.size))
     for ell, alpha in enumerate(source.harmonic_functions(t1, t2, degree)):
@@ -27,7 +29,7 @@ def harmonic_covariances(source: Source, t1: FloatArray, t2: FloatArray, degree:
 
 
 def harmonic_moments(
-    component: Component, times: FloatArray, degree: int
+    component: FieldComponent, times: FloatArray, degree: int
 ) -> tuple[FloatArray, FloatArray]:
     """Before the motions, each coefficient's variance, and its covariance with that of order −m."""
     variances = np.maximum(harmonic_covariances(component.source, times, times, degree), 0)
@@ -55,7 +57,7 @@ def degree_power(model: Model, times: FloatArray, degree: int) -> FloatArray:
     return np.asarray(sum(parts))
 
 
-def _by_degree(component: Component, times: FloatArray, degree: int) -> FloatArray:
+def _by_degree(component: FieldComponent, times: FloatArray, degree: int) -> FloatArray:
     def some(t: FloatArray) -> FloatArray:
         if isinstance(source := component.source, Isotropic):
             alpha = np.array(list(source.schoenberg_functions(t, t, degree)))
@@ -68,7 +70,7 @@ def _by_degree(component: Component, times: FloatArray, degree: int) -> FloatArr
     return np.hstack([some(t) for t in np.split(times, range(size, times.size, size or 1))])
 
 
-def mean_square_factor(component: Component, times: FloatArray) -> FloatArray:
+def mean_square_factor(component: FieldComponent, times: FloatArray) -> FloatArray:
     """The mean over the sphere of its scalings' square, at each time."""
     if not component.scalings:
         return np.ones(times.size)
@@ -104,7 +106,7 @@ def _share_lost(kept: FloatArray, whole: FloatArray) -> FloatArray:
     return np.asarray(np.maximum(1 - share, 0))
 
 
-def whole_variance(component: Component, times: FloatArray, degree: int) -> FloatArray:
+def whole_variance(component: FieldComponent, times: FloatArray, degree: int) -> FloatArray:
     """The mean variance over all degrees, before the motions. Those to `degree` are summed."""
     source, weights = component.source, component.weights
     whole = source.whole_variance(times)
@@ -115,7 +117,7 @@ def whole_variance(component: Component, times: FloatArray, degree: int) -> Floa
         return weights[0].level * whole + (growth * source.degree_moment(times) if growth else 0)
     is_cheap = len(weights) == 1 and not weights[0].is_timed and isinstance(source, Isotropic)
     top = max(degree, _FARTHEST if is_cheap else _FARTHEST_IN_TIME)
-    plain = _by_degree(Component(source), times, top)
+    plain = _by_degree(FieldComponent(source), times, top)
     return _extrapolated(plain, _by_degree(component, times, top), whole)
 
 
@@ -134,7 +136,7 @@ def _extrapolated(plain: FloatArray, weighted: FloatArray, whole: FloatArray) ->
     return np.asarray(weighted.sum(axis=0) + above)
 
 
-def converged_degree(component: Component, times: FloatArray) -> int:
+def converged_degree(component: FieldComponent, times: FloatArray) -> int:
     """A degree beyond which the component's series adds only rounding."""
     # The built-in weights grow no faster than ℓ, for which the margin allows.
     plain = replace(component, steps=tuple(each for each in component.weights if each.custom))

@@ -1,6 +1,6 @@
 """The arguments that all functions of fields share, and the labelled arrays that they return."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,10 +41,6 @@ class Request:
         instants = as_instants(0 if times is None else times)
         proved = require_model(found, instants, degree)
         return cls(str(found), found, instants, times is not None, degree, proved)
-
-    def at(self, times: FloatArray) -> "Request":
-        """The same, at other instants that need no new check."""
-        return replace(self, times=times)
 
     def attrs(self, **others: object) -> dict[str, object]:
         others |= {} if self.proved else {"validity": "undecided"}

@@ -17,8 +17,8 @@ from spherelab.core.terms import warn_of_units
 from spherelab.fields.component_values import own_grid, require_synthesis, summed_values
 from spherelab.fields.frames import Frames
 from spherelab.fields.instants import times_text
-from spherelab.fields.models.base import Isotropic, Mapper, Model, Source
-from spherelab.fields.models.components import Component
+from spherelab.fields.models.base import HarmonicSource, Isotropic, Mapper, Model
+from spherelab.fields.models.components import FieldComponent
 from spherelab.fields.places import Healpix, Places, as_places, sizes
 from spherelab.fields.power import variance_lost
 from spherelab.fields.request import Request
@@ -206,7 +206,7 @@ class Sample:
         """Each component's degree that is worth computing. Rounded up, it shares its table."""
         times, top = self.request.times, self.request.degree
 
-        def worth(component: Component) -> int:
+        def worth(component: FieldComponent) -> int:
             if top <= _DEGREE_STEP or any(each.is_timed for each in component.weights):
                 return top
             felt = component.source.effective_degree(times, component.gains(times[:1], top)[:, 0])
@@ -231,7 +231,7 @@ class Sample:
         return np.tile(self.request.times, self.members or 1)
 
     @cached_property
-    def _parts(self) -> list[tuple[Component, FloatArray]]:
+    def _parts(self) -> list[tuple[FieldComponent, FloatArray]]:
         pairs = zip(self.request.model.components(), self.source_coefficients(), strict=True)
         return [(each, each.stepped(drawn, self._times)) for each, drawn in pairs]
 
@@ -241,7 +241,12 @@ class Sample:
 
 
 def draw_coefficients(
-    source: Source, times: FloatArray, degree: int, seed: int, members: int = 1, term: int = 0
+    source: HarmonicSource,
+    times: FloatArray,
+    degree: int,
+    seed: int,
+    members: int = 1,
+    term: int = 0,
 ) -> FloatArray:
     """The a_ℓm(t) of a source's field, with shape (index, member, time).
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -11,12 +12,13 @@ from numpy.typing import ArrayLike
 
 from spherelab.core import limits
 from spherelab.core.array_types import FloatArray, Seed
+from spherelab.core.cache import cached_property
 from spherelab.core.display import Result, Summary
 from spherelab.core.errors import SpherelabError
 from spherelab.core.formatting import number
 from spherelab.core.terms import warn_of_units
 from spherelab.fields.component_values import summed_values
-from spherelab.fields.continuation import Continuation
+from spherelab.fields.continuation import Continuation, Level
 from spherelab.fields.models.base import Model, as_model
 from spherelab.fields.places import Places
 from spherelab.fields.simulation import Sample
@@ -63,8 +65,7 @@ class Stream(Result):
         self._first, self._step, self._continuation = _first, _step, _continuation
         self._position, self._number = 0, 0
         self._blocks: Sequence[FloatArray] = ()
-        self._batch: tuple[int, FloatArray] | None = None
-        self._template: xr.DataArray | None = None
+        self._batch: xr.DataArray | None = None
 
     @classmethod
     def of(
@@ -143,46 +144,48 @@ class Stream(Result):
 
     def __next__(self) -> xr.DataArray:
         number, index = divmod(self._position, self.block)
-        start = self._position - index % self._first.batch
-        if self._batch is None or self._batch[0] != start:
+        offset = index % self._first.batch
+        if self._batch is None or not offset:
             self._batch = None  # Its memory is free for the next.
-            self._batch = start, self._values(number, index - index % self._first.batch)
-        values = self._batch[1][self._position - start].copy()
-        frame = (
-            self._blank_frame(values).copy(deep=False, data=values).assign_coords(time=self.time)
-        )
+            self._batch = self._frames(number, index - offset)
+        frame = self._batch[offset]
         self._position += 1
-        return frame
+        # With values of its own, a frame that is kept does not keep its whole batch.
+        return frame.copy(deep=False, data=frame.values.copy())
 
     def _coefficients(self, number: int) -> Sequence[FloatArray]:
         """The sources' coefficients in the block `number`, which is the last or the next."""
         if not self._blocks:
             self._blocks = self._first.source_coefficients()
         if number > self._number:
-            self._blocks = self._continuation.next(self._blocks, self.seed, number)
+            self._blocks = self._continuation.next(self._blocks, self._levels, self.seed, number)
             self._number = number
         return self._blocks
 
-    def _values(self, number: int, start: int) -> FloatArray:
-        request, frames = self._first.request, np.arange(self.block)[start:][: self._first.batch]
-        times = self._times(number * self.block + frames)
-        pairs = zip(request.model.components(), self._coefficients(number), strict=True)
-        parts = [(each, each.stepped(block[:, frames], times)) for each, block in pairs]
-        return summed_values(parts, times, self._first.places, request.degree)
+    @cached_property
+    def _levels(self) -> list[Level]:
+        return self._continuation.levels(self._first.source_coefficients, self.seed)
 
-    def _blank_frame(self, values: FloatArray) -> xr.DataArray:
-        if self._template is None:
-            first, request = self._first, self._first.request
-            attrs = {key: each for key, each in first.attrs().items() if key != "times"}
-            attrs |= self._schedule
-            one = request.at(request.times[:1]).labelled(
-                "field", values[None], first.places, **attrs
-            )
-            self._template = one.squeeze("time", drop=True)
-        return self._template
+    def _frames(self, number: int, start: int) -> xr.DataArray:
+        """One batch of the block `number`."""
+        first, request = self._first, self._first.request
+        frames = slice(start, start + first.batch)
+        times = self._times(number * self.block + np.arange(self.block)[frames])
+        pairs = zip(request.model.components(), self._coefficients(number), strict=True)
+        parts = [
+            (each, each.stepped(block[:, frames].copy(), times) if each.steps else block[:, frames])
+            for each, block in pairs
+        ]
+        values = summed_values(parts, times, first.places, request.degree)
+        return replace(request, times=times).labelled("field", values, first.places, **self._attrs)
+
+    @cached_property
+    def _attrs(self) -> dict[str, Any]:
+        attrs = {key: each for key, each in self._first.attrs().items() if key != "times"}
+        return attrs | self._schedule
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_batch": None, "_template": None}
+        return vars(self) | {"_batch": None}
 
     def _summary(self) -> Summary:
         request = self._first.request

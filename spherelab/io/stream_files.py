@@ -1,5 +1,7 @@
 """A stream's state as a NumPy archive, from which it goes on with the same values."""
 
+from __future__ import annotations
+
 import json
 import zipfile
 import zlib

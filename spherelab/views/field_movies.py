@@ -14,7 +14,7 @@ from spherelab.core.cache import SizedLRUCache, memoize, read_only
 from spherelab.fields.component_values import summed_values, values_on_grid
 from spherelab.fields.continuation import Continuation
 from spherelab.fields.frames import Frames
-from spherelab.fields.models.base import Model, Source
+from spherelab.fields.models.base import HarmonicSource, Model
 from spherelab.fields.simulation import draw_coefficients
 from spherelab.plotting.globes.live import Movie
 
@@ -29,7 +29,7 @@ _laps = SizedLRUCache(64, mib=96)
 
 @memoize(16, mib=32)
 def _continuation(
-    sources: tuple[Source, ...], degree: int, step: float, block: int
+    sources: tuple[HarmonicSource, ...], degree: int, step: float, block: int
 ) -> Continuation:
     return Continuation.of(sources, [degree] * len(sources), step, block)
 
@@ -54,8 +54,9 @@ def source_coefficients(state: FieldSettings) -> list[FloatArray]:
             continue
     blocks: list[FloatArray] = held or first()
     continuation = _continuation(sources, state.degree, state.step, state.frames)
+    levels = continuation.levels(first, state.seed)
     for number in progress.track("Playing on", range(start + 1, lap + 1), lap - start):
-        blocks = continuation.next(blocks, state.seed, number)
+        blocks = continuation.next(blocks, levels, state.seed, number)
     _laps[key, lap] = [read_only(each) for each in blocks]
     return [each.copy() for each in blocks]
 

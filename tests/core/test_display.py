@@ -23,6 +23,7 @@ def results():
         *(sl.curvature_bounds(1), sl.certify_curvature(math.pi), sl.turan_bounds(math.pi)),
         *(process, process.jumps, sl.jump_diffusion([0.5, 1], **jumps)),
         sl.equivalence(sl.Exponential(), sl.Askey()),
+        sl.stream(sl.Heat() * sl.ExponentialTime(), 0.1, degree=4),
     ]
     return {type(each).__name__: each for each in found}
 

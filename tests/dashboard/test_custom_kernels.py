@@ -46,7 +46,7 @@ def test_every_choice_of_every_fields_menu_is_simulated():
     view = VIEWS["fields"](Session(), lambda: None)
     for menu in model_menus.MENUS:
         for name in set(menu.options.values()) - {"other", "flat_taper"}:
-            chosen = state.edited({"model": str(menu.write(state, name))})
+            chosen = state.edited({"model": str(menu.write(state, name).model)})
             assert menu.read(chosen.model) == name
             assert compute_movie(chosen, whole=True).frame(3).std() > 0
             if chosen.model.has_custom_part or menu.label == "Construction":

@@ -89,7 +89,7 @@ def test_drawn_coefficients_have_the_schoenberg_functions_for_covariance(text):
         ("exp(-(theta/0.1)^2 - t)", 2, 1, "invalid", None),
         ("exp(-theta/(1 + t))/(1 + t)^2", 2, 1, "undecided", None),
         ("exp(x)*(exp(t1*t2/100) - 1)", 2, 1, "undecided", None),
-        ("exponential()*exp(-abs(sin(pi*t))^0.5)", 2, 1, "undecided", None),
+        ("exponential()*exp(-abs(sin(pi*t))^0.5)", 2, 1, "valid", None),
         ("exp(x)*exp(min(t1 - t2, t2 - t1))", 2, 1, "undecided", None),
         ("exp(x)*sin(t)/t", 2, 1, "undecided", None),
         ("modulated(sine_power())", math.inf, 9, "valid", None),

@@ -16,7 +16,7 @@ def assert_matches_direct_sum(degree, grid):
     y = scipy_harmonics(degree, grid.lon, grid.lat[:, None])
     direct, squares = np.tensordot(a, y, (0, 0)), np.tensordot(a, y**2, (0, 0))
     np.testing.assert_allclose(synthesis.synthesize(a, degree, grid), direct, atol=2e-12)
-    np.testing.assert_allclose(synthesis.synthesize_squares(a, degree, grid), squares, atol=2e-12)
+    np.testing.assert_allclose(synthesis.synthesize_variance(a, 0 * a, grid), squares, atol=2e-12)
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,8 @@ FLAGS = [
     "--disable-sync",
     "--disable-quic",
 ]
+POISSON = {"view": "fields", "model": "anisotropic(poisson(lam=16), weights=zonal(strength=4))"}
+"""The Fields view with two globes that wait to be played, as the release opened it."""
 # Without a GPU, Chromium's own compositor is quicker than one on emulated graphics.
 THRIFTY = [
     "--disable-gpu-compositing",

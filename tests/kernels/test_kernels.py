@@ -85,7 +85,7 @@ def test_algebra_acts_on_values(a, b, factor):
         "gaspari_cohn(c=2)",
         "whittle_matern(c=0.7, nu=2.5)",
         "heat(c=0.5, d=3)",
-        "spectral((1 + l)^-6)",
+        "spectral((5 + l)^-7)",
         "cap_taper(c=2, d=5)",
         "flat_taper(c=2.7, modes=8)",
         "chordal(matern(c=0.5, nu=3))",

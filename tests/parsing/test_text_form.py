@@ -77,7 +77,7 @@ def test_canonical_text():
         ("zonal()", "need a model"),
         ("chordal()", "needs a kernel"),
         ("chordal(2)", "not a kernel"),
-        ("anisotropic(anisotropic(poisson()))", "already"),
+        ("anisotropic(scaled(poisson(), by=lat))", "mixed the degrees"),
         ("anisotropic(poisson(), 2)", "weights must be"),
         ("2", "is a number"),
         ("__import__('os').getcwd()", "unknown name"),

@@ -264,7 +264,10 @@ def test_bokeh_gets_the_same_numbers_and_no_figure_is_opened():
         (lambda: sl.plot.curvature([2, 0]), "d must"),
         (lambda: sl.plot.tapers(1500), "at most π"),
         (lambda: sl.plot.covariance(sl.Askey()), "not a result of fit"),
-        (lambda: sl.plot.schoenberg_functions(sl.anisotropic(sl.Poisson())), "without its weights"),
+        (
+            lambda: sl.plot.schoenberg_functions(sl.anisotropic(sl.Poisson())),
+            "leave out its weights",
+        ),
         (lambda: sl.plot.schoenberg_functions(sl.Poisson(), times=(1, 0)), "must end above"),
     ],
 )

@@ -153,40 +153,42 @@ def _with_flow(state: FieldSettings, name: str) -> FieldSettings:
     return replace(state, model=model)
 
 
-SPACE = Menu(
-    "Model or kernel",
-    {"Poisson model": "poisson"}
-    | {kind.title: kind.name for kind in (Gneiting, InvertedGneiting)}
-    | {"Your own k(θ, t₁, t₂)": "typed", "Your own α(ℓ, t₁, t₂)": "alpha"}
-    | menus.FAMILIES,
-    _space,
-    _with_space,
-)
-CONSTRUCTION = Menu(
-    "Construction",
-    {
-        "Product ψ·g": "product",
-        "f(g cos θ)": "modulated",
-        "Small scales fade faster": "decorrelating",
-    },
-    _construction,
-    _with_construction,
-)
-TIME = Menu(
-    "Time kernel",
-    menus.options(TimeKernel) | {"Your own formula": "formula", "None (frozen)": "none"},
-    _time,
-    _with_time,
-)
-WEIGHTS = Menu(
-    "Weights",
-    {"No anisotropy": "none"} | menus.options(Weights) | {"Your own formula": "formula"},
-    _weights,
-    _with_weights,
-)
-FLOW = Menu(
-    "Flow",
-    {"No flow": "none", "Solid rotation": "solid", "By latitude": "lat", "By degree": "l"},
-    _flow,
-    _with_flow,
+MENUS = (
+    Menu(
+        "Model or kernel",
+        {"Poisson model": "poisson"}
+        | {kind.title: kind.name for kind in (Gneiting, InvertedGneiting)}
+        | {"Your own k(θ, t₁, t₂)": "typed", "Your own α(ℓ, t₁, t₂)": "alpha"}
+        | menus.FAMILIES,
+        _space,
+        _with_space,
+    ),
+    Menu(
+        "Construction",
+        {
+            "Product ψ·g": "product",
+            "f(g cos θ)": "modulated",
+            "Small scales fade faster": "decorrelating",
+        },
+        _construction,
+        _with_construction,
+    ),
+    Menu(
+        "Time kernel",
+        menus.options(TimeKernel) | {"Your own formula": "formula", "None (frozen)": "none"},
+        _time,
+        _with_time,
+    ),
+    Menu(
+        "Weights",
+        {"No anisotropy": "none"} | menus.options(Weights) | {"Your own formula": "formula"},
+        _weights,
+        _with_weights,
+    ),
+    Menu(
+        "Flow",
+        {"No flow": "none", "Solid rotation": "solid", "By latitude": "lat", "By degree": "l"},
+        _flow,
+        _with_flow,
+    ),
 )

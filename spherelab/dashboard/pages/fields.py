@@ -67,11 +67,12 @@ class FieldsView(MovieView[FieldSettings, Movie]):
             lambda name: self.change_in_thread("menu", lambda: self.state.with_preset(name))
         )
         self.follow(lambda state: setattr(presets, "value", state.preset))
+        space, construction, time, weights, flow = map(self._menu, model_menus.MENUS)
         return Group(
             presets.essential(),
-            self._menu(model_menus.SPACE),
-            SideBySide(*map(self._menu, (model_menus.CONSTRUCTION, model_menus.TIME))),
-            SideBySide(*map(self._menu, (model_menus.WEIGHTS, model_menus.FLOW))),
+            space,
+            SideBySide(construction, time),
+            SideBySide(weights, flow),
             self.error_label("menu"),
             self.inputs(_model_rows),
             self.bind_setting(

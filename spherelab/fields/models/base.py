@@ -19,7 +19,7 @@ from spherelab.core.errors import InvalidKernelError, SpherelabError, quoted
 from spherelab.core.formulas.tree import Expr
 from spherelab.core.terms import Term, number_text, parameter
 from spherelab.fields.models import quadrature
-from spherelab.fields.models.components import Component
+from spherelab.fields.models.components import FieldComponent
 from spherelab.fields.models.matrix_roots import covariance_roots
 from spherelab.fields.models.time_kernels import TimeKernel
 from spherelab.kernels import Kernel, Proof, require_kernel
@@ -73,7 +73,7 @@ class Model(Term, ABC):
     def scaled(self, factor: float) -> Model: ...
 
     @abstractmethod
-    def components(self) -> tuple[Component, ...]:
+    def components(self) -> tuple[FieldComponent, ...]:
         """The independent fields whose sum it is."""
 
     @property
@@ -116,11 +116,11 @@ class Model(Term, ABC):
 
 
 @dataclass(frozen=True)
-class Source(Model):
+class HarmonicSource(Model):
     """A model whose harmonics are independent, with the covariances 4π α_ℓm(t₁, t₂)/(2ℓ + 1)."""
 
-    def components(self) -> tuple[Component, ...]:
-        return (Component(self),)
+    def components(self) -> tuple[FieldComponent, ...]:
+        return (FieldComponent(self),)
 
     @property
     def is_static(self) -> bool:
@@ -163,7 +163,7 @@ class Source(Model):
 
 
 @dataclass(frozen=True)
-class Isotropic(Source):
+class Isotropic(HarmonicSource):
     """A model whose covariance depends on the two places through θ alone."""
 
     @abstractmethod

@@ -15,7 +15,7 @@ from spherelab.core.formulas.functions import constant
 from spherelab.core.formulas.tree import number
 from spherelab.core.terms import Term, named
 from spherelab.fields.models.base import Model, as_model
-from spherelab.fields.models.components import Component, Rotation, Scaling
+from spherelab.fields.models.components import FieldComponent, Rotation, Scaling
 from spherelab.fields.models.custom_weights import FormulaWeights, as_weights
 from spherelab.fields.models.dependences import (
     ConstantRate,
@@ -40,9 +40,9 @@ class Combinator(Model):
         self.components()
 
     @abstractmethod
-    def acting_on(self, component: Component) -> Component: ...
+    def acting_on(self, component: FieldComponent) -> FieldComponent: ...
 
-    def components(self) -> tuple[Component, ...]:
+    def components(self) -> tuple[FieldComponent, ...]:
         return tuple(map(self.acting_on, self.model.components()))
 
     def scaled(self, factor: float) -> Self:
@@ -52,7 +52,7 @@ class Combinator(Model):
         return replace(self, model=self.model.times(time))
 
 
-def _require_harmonics(component: Component, what: str, sheared: bool = False) -> None:
+def _require_harmonics(component: FieldComponent, what: str, sheared: bool = False) -> None:
     """Refuse a field whose degrees a motion has mixed."""
     if sheared or any(each.uses - {"t"} for each in component.scalings):
         inner = "a rate in lat" if sheared else "a scaling in lon or lat"
@@ -76,12 +76,12 @@ class Anisotropic(Combinator):
         weights = "" if self.weights == PaperWeights() else f", weights={self.weights}"
         return f"anisotropic({self.model}{weights})"
 
-    def acting_on(self, component: Component) -> Component:
+    def acting_on(self, component: FieldComponent) -> FieldComponent:
         _require_harmonics(component, "weights act", component.is_sheared)
         # A solid rotation is a step as well as a motion, and here it must come before the weights.
         turns = [each for each in component.motions if isinstance(each, Rotation)]
         others = tuple(each for each in component.motions if isinstance(each, Scaling))
-        return Component(component.source, (*component.steps, *turns, self.weights), others)
+        return FieldComponent(component.source, (*component.steps, *turns, self.weights), others)
 
 
 @named("rotating", "Rotation")
@@ -107,7 +107,7 @@ class Rotating(Combinator):
     def __str__(self) -> str:
         return f"rotating({self.model}, rate={self.rate})"
 
-    def acting_on(self, component: Component) -> Component:
+    def acting_on(self, component: FieldComponent) -> FieldComponent:
         if "l" not in self.rate.uses:
             return replace(component, motions=(*component.motions, Rotation(self.rate)))
         _require_harmonics(component, "a rate in l acts")
@@ -130,7 +130,7 @@ class ScaledModel(Combinator):
     def __str__(self) -> str:
         return f"scaled({self.model}, by={self.by})"
 
-    def acting_on(self, component: Component) -> Component:
+    def acting_on(self, component: FieldComponent) -> FieldComponent:
         return replace(component, motions=(*component.motions, Scaling(self.by)))
 
 

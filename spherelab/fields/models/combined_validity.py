@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits
 from spherelab.core.errors import InvalidKernelError, SpherelabError
 from spherelab.fields.models.base import Model
-from spherelab.fields.models.components import Component
+from spherelab.fields.models.components import FieldComponent
 from spherelab.fields.models.validity import Instants, checked_scope, source_verdict
 from spherelab.kernels import Proof
 from spherelab.kernels.spectral import validity
@@ -66,7 +66,7 @@ class _CombinedCase(NamedTuple):
     def _instants(self) -> np.ndarray:
         return np.array(self.times or _TIMES)
 
-    def _is_unbounded(self, component: Component) -> bool:
+    def _is_unbounded(self, component: FieldComponent) -> bool:
         from spherelab.fields.power import whole_variance  # It builds on the models.
 
         try:
@@ -114,7 +114,7 @@ class _CombinedCase(NamedTuple):
             return Verdict("undecided", f"the rest of the model may make up for it, but {reason}")
         return Verdict("undecided", f"no theorem could be applied to it, and {self._seen}")
 
-    def _keeps_every_harmonic(self, component: Component, failing: int | None) -> bool:
+    def _keeps_every_harmonic(self, component: FieldComponent, failing: int | None) -> bool:
         """Whether its weights and scalings can be undone, so that they cannot hide a fault."""
         degree = min(self.degree if failing is None else failing, limits.FIELD_DEGREE)
         times = np.array(self.times or _TIMES[1:])

@@ -18,7 +18,7 @@ from spherelab.fields.models.dependences import Dependence
 from spherelab.fields.models.weights import Weights
 
 if TYPE_CHECKING:
-    from spherelab.fields.models.base import Source
+    from spherelab.fields.models.base import HarmonicSource
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,10 @@ class Scaling:
 
 
 @dataclass(frozen=True)
-class Component:
+class FieldComponent:
     """`steps` and `motions` are each in the order in which they act."""
 
-    source: Source
+    source: HarmonicSource
     steps: tuple[Weights | Rotation, ...] = ()
     motions: tuple[Rotation | Scaling, ...] = ()
 

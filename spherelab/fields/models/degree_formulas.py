@@ -17,7 +17,7 @@ from spherelab.core.formulas import grammar, writing
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.tree import TEMPORAL, Expr, number
 from spherelab.fields.instants import Pairs
-from spherelab.fields.models.base import Isotropic, Mapper, Source
+from spherelab.fields.models.base import HarmonicSource, Isotropic, Mapper
 from spherelab.fields.models.degree_rules import is_definite_at_every_degree
 from spherelab.fields.models.dependences import place_text
 from spherelab.fields.models.matrix_roots import covariance_roots
@@ -38,7 +38,7 @@ _ZERO = np.zeros(1)
 
 
 @dataclass(frozen=True)
-class DegreeFormula(TypedInTime, Source):
+class DegreeFormula(TypedInTime, HarmonicSource):
     """α_ℓ(t₁, t₂), or α_ℓm(t₁, t₂) if it has the order m. A harmonic has 4π/(2ℓ+1) times that."""
 
     name = "spectral"

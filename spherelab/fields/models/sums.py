@@ -13,7 +13,7 @@ import numpy as np
 from spherelab.core.array_types import FloatArray
 from spherelab.core.formulas.tree import Expr
 from spherelab.fields.models.base import Isotropic, Model, Separable
-from spherelab.fields.models.components import Component
+from spherelab.fields.models.components import FieldComponent
 from spherelab.fields.models.time_kernels import TimeKernel
 from spherelab.kernels import Kernel, Proof
 from spherelab.kernels.spectral.expansion import Expansion
@@ -28,7 +28,7 @@ class ModelSum(Model):
     def __str__(self) -> str:
         return " + ".join(part.as_part() for part in self.parts)
 
-    def components(self) -> tuple[Component, ...]:
+    def components(self) -> tuple[FieldComponent, ...]:
         return tuple(each for part in self.parts for each in part.components())
 
     def scaled(self, factor: float) -> Model:

@@ -18,10 +18,10 @@ from spherelab.core.errors import AccuracyError, InvalidKernelError, SpherelabEr
 from spherelab.fields.instants import Pairs, as_instants
 from spherelab.fields.models.base import (
     Amplified,
+    HarmonicSource,
     Isotropic,
     Model,
     Separable,
-    Source,
     as_isotropic,
 )
 from spherelab.fields.models.degree_formulas import DegreeFormula
@@ -87,7 +87,7 @@ def checked_scope(degree: int | None, times: ArrayLike | None) -> tuple[int, Ins
     )
 
 
-def source_verdict(source: Source, degree: int, times: Instants) -> Verdict:
+def source_verdict(source: HarmonicSource, degree: int, times: Instants) -> Verdict:
     """On S² × R."""
     return _ModelCase(source, degree, times, 1).verdict(2)
 
@@ -107,7 +107,7 @@ def require_stationary(model: Isotropic) -> None:
 
 
 class _ModelCase(NamedTuple):
-    model: Source
+    model: HarmonicSource
     degree: int
     times: Instants
     k: int
@@ -164,7 +164,9 @@ class _ModelCase(NamedTuple):
         return Verdict("undecided", f"no theorem could be applied to it, and {self._seen()}")
 
 
-def _layouts(model: Source, times: Instants, k: int) -> Iterator[tuple[Pairs, FloatArray, str]]:
+def _layouts(
+    model: HarmonicSource, times: Instants, k: int
+) -> Iterator[tuple[Pairs, FloatArray, str]]:
     """Pairs of times, the instants themselves, and a description."""
     if times is not None:
         t = np.array(times)
@@ -190,7 +192,9 @@ class _Failure(NamedTuple):
 
 
 @memoize(64, mib=8)
-def _failures(model: Source, d: float, degree: int, times: Instants, k: int) -> list[_Failure]:
+def _failures(
+    model: HarmonicSource, d: float, degree: int, times: Instants, k: int
+) -> list[_Failure]:
     """For each layout, the first harmonic whose matrix has a negative eigenvalue."""
     found = []
     for pairs, instants, where in _layouts(model, times, k):
@@ -251,7 +255,7 @@ def require_model(model: Model, times: FloatArray, degree: int) -> bool:
     return all(proved)
 
 
-def _require_source(model: Source, times: FloatArray, degree: int) -> bool:
+def _require_source(model: HarmonicSource, times: FloatArray, degree: int) -> bool:
     if isinstance(model, Amplified):
         return _require_source(model.model, times, degree)
     if isinstance(model, DegreeFormula):

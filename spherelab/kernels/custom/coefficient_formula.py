@@ -80,8 +80,8 @@ class SpectralKernel(Typed, SeriesKernel):
     @property
     def _errors(self) -> FloatArray:
         b = self.series.b
-        # A difference that should be 0 can come out just below it.
-        return np.asarray(EPS * (256 * abs(b) + 4 * abs(b).max() * (b < 0)))
+        # A difference that should be 0 can come out just below it, by its neighbours' rounding.
+        return np.asarray(256 * EPS * np.where(b < 0, np.convolve(abs(b), [1, 1, 1], "same"), b))
 
     def proof(self, d: float) -> Proof | None:
         b, error = self.series.b, self._errors
