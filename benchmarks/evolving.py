@@ -18,7 +18,7 @@ GRID = (DEGREE, 3 * DEGREE)  # As many points as HEALPix has at nside 128.
 _RATES = {"constant": "0.5", "by latitude": "0.5*cos(6*lat)", "by degree": "-2/(l*(l + 1))"}
 _STREAMS = {
     "exponential": "whittle_matern(c=500km)*exponential_time(scale=1)",
-    "Gaussian, sheared": "rotating(whittle_matern(c=500km)*gaussian_time(scale=0.25), rate=cos(lat))",
+    "Gaussian, sheared": "rotating(whittle_matern(c=500km)*gaussian_time(0.25), rate=cos(lat))",
 }
 _MEMORY = f"""
 import itertools, psutil, spherelab as sl

@@ -110,8 +110,8 @@ class FieldSettings(ColouredGlobeState):
         "variance": "Variance against time",
         "variance-map": "Variance map",
         "correlation": "Correlation map",
-        "spectrum": "Variance by degree",
-        "power": "Power by harmonic",
+        "spectrum": "Spectrum",
+        "power": "Power",
     }
     pictures = (
         *("globes", *SIDES[::-1]),
@@ -274,8 +274,9 @@ class FieldSettings(ColouredGlobeState):
         if name == "spectrum":
             curves = {side: _degree_power(m, self.times, degree) for side, m in models.items()}
             plot = field_plots.spectrum_plot(curves, self.frame)
-            about = {"note": "".join(unmixed), "subject": "".join(when)}
-            return replace(plot, title=self.plots[name], **about)  # type: ignore[arg-type]
+            return replace(
+                plot, title="Variance by degree", note="".join(unmixed), subject="".join(when)
+            )
         side = [self.point_on if name == "correlation" else SIDES[1]] * (len(models) > 1)
         if name == "power":
             plot = field_plots.power_plot(
@@ -290,7 +291,7 @@ class FieldSettings(ColouredGlobeState):
         later = now + self.lag
         correlation = moments.correlations_on_grid(clicked, (*point, now), later, degree, _MAP_GRID)
         plot = field_plots.correlation_map_plot(correlation, point)
-        note = ", ".join(side + when + [f"{number(self.lag, 3)} later"] * bool(self.lag))
+        note = ", ".join(side + when + [f"lag {number(self.lag, 3)}"] * bool(self.lag))
         return replace(plot, title="Correlation with +", note=note)
 
     def origin(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import pytest
 import spherelab as sl
 from spherelab.plotting.plots.likelihood_plots import interval
 from spherelab.views import links
+from spherelab.views.field_presets import PRESETS
 from spherelab.views.lessons.catalogue import built_in
 
 
@@ -119,3 +120,23 @@ def test_what_the_lesson_on_spreading_says_is_true():
     assert (jumping.now, round(jumping.exact[-1, 16:33].mean(), 2)) == (2, 0.37)
     np.testing.assert_array_equal(drifting.exact, drifting.edited({"drift": "2"}).exact)
     assert drifting.as_kernel().verdict.status == "valid"
+
+
+def test_what_the_lesson_on_flow_says_is_true():
+    steps = states("flow")
+    assert {each.preset for each in steps} == PRESETS.keys()
+    paper, jets, rossby, storms, bands, detail = steps
+    by_frame = paper.plot("spectrum").layers[1].frames
+    assert (np.diff(by_frame[-1] / by_frame[0]) < 0).all()
+    for state, sign in ((jets, 1), (rossby, -1)):
+        table = state.plot("correlation").table
+        peak = np.unravel_index(table["correlation"].argmax(), table["correlation"].shape)
+        assert sign * (table["lon"][peak[1]] - state.point_lon) > 5
+        assert (table["correlation"].max() > 0.99) == (state is jets)
+    assert storms.plays_on
+    first, last = (bands.edited({"frame": n}).plot("power").table for n in ("0", "63"))
+    shares = [each["power"][abs(each["m"]) <= 1].sum() for each in (first, last)]
+    assert (shares[0] < 0.35, shares[1] > 0.85) == (True, True)
+    assert first["power"].sum() == pytest.approx(last["power"].sum())
+    smooth, rough = (sl.schoenberg(part, 2, 64, times=0).ravel() for part in detail.model.parts)
+    assert ((smooth > rough)[:8].all(), (smooth < rough)[10:].all()) == (True, True)

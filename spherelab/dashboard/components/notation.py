@@ -100,7 +100,8 @@ def _equations(term: Term) -> list[str]:
 def _title(model: Term) -> str:
     """The names of what a term of a sum is made of. They are the project's own, and no user's."""
     parts = (part for _, part in model.iter_terms() if not isinstance(part, Dependence | Chordal))
-    return ", ".join(dict.fromkeys(part.title for part in parts if part.title))
+    titles = ", ".join(dict.fromkeys(part.title for part in parts if part.title))
+    return titles.replace("é", "e")  # The typeset font has no accents.
 
 
 def _expression(kernel: Kernel, path: Path, angle: str, families: list[Path]) -> str:

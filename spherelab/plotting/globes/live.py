@@ -16,8 +16,9 @@ from spherelab.plotting.globes import geometry, outlines
 from spherelab.plotting.globes.tracks import GRID, Layer, Tracks
 
 CONSTANTS = {
-    "vertex": static("globe.vert"),
-    "fragment": static("globe.frag"),
+    "shaders": {
+        name: static(name) for name in ("sphere.vert", "sphere.frag", "relief.vert", "relief.frag")
+    },
     "palette": colours.FIELD_MAP,
     "ink": colours.INK,
     "relief": geometry.RELIEF,

@@ -21,6 +21,7 @@ _BUILT_IN = (
     "tapers",
     "localisation",
     "anisotropy",
+    "flow",
     "dimensions",
     "kriging",
     "spreading",

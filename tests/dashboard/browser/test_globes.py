@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import spherelab as sl
 from spherelab.plotting.browser import script
 from spherelab.plotting.globes import geometry
-from tests.helpers.browser import Server, Visit, assert_link_reopens, changed, colourful
+from tests.helpers.browser import POISSON, Server, Visit, assert_link_reopens, changed, colourful
 
 
 def screen_position(visit, side, lon, lat):
@@ -26,13 +26,15 @@ def screen_position(visit, side, lon, lat):
 def test_the_globes_follow_a_drag_and_then_play_without_the_server(visit):
     traffic = []
     visit.page.on("websocket", lambda socket: socket.on("framesent", lambda f: traffic.append(f)))
-    visit.open(view="fields")
-    globes, curve, alpha = (visit.still(p) for p in (visit.stage, visit.plot(1), visit.plot(0)))
+    visit.open(**POISSON)
+    globes, curve, correlation = (
+        visit.still(p) for p in (visit.stage, visit.plot(1), visit.plot(0))
+    )
     visit.drag(".model.lam", to=0.95, release=False)
     visit.until(lambda: changed(globes, visit.pixels(visit.stage)) > 0.1)
     visit.until(lambda: changed(curve, visit.pixels(visit.plot(1))) > 0.005)
     visit.page.mouse.up()
-    visit.until(lambda: changed(alpha, visit.pixels(visit.plot(0))) > 0.05)
+    visit.until(lambda: changed(correlation, visit.pixels(visit.plot(0))) > 0.005)
 
     first = visit.still(visit.stage)
     for half in np.array_split(first, 2, axis=1):
@@ -52,7 +54,7 @@ def test_the_globes_follow_a_drag_and_then_play_without_the_server(visit):
 @pytest.mark.slow
 def test_the_papers_preset_shows_the_librarys_own_field(visit):
     visit.open(view="fields", lon=170, lat=30)
-    visit.page.get_by_role("button", name="Load the paper's example").click()
+    visit.page.get_by_role("button", name="The paper's example").click()
     expect(visit.page.locator(".count")).to_have_text("1 / 4")
     assert (visit.link["degree"], visit.link["grid"]) == ("10", "200x200")
     visit.page.get_by_label("Time slider").press("End")
@@ -76,7 +78,7 @@ def test_the_papers_preset_shows_the_librarys_own_field(visit):
 
 @pytest.mark.slow
 def test_a_link_reopens_the_fields_view(visit):
-    visit.open(view="fields")
+    visit.open(**POISSON)
     visit.select("Model or kernel", "Askey")
     visit.select("Weights", "Sectoral (segments)")
     visit.select("Time kernel", "Exponential")
@@ -85,12 +87,12 @@ def test_a_link_reopens_the_fields_view(visit):
     visit.until(lambda: visit.link["relief"] == "on")
     visit.page.get_by_label("Time", exact=True).fill("0.2")
     visit.page.keyboard.press("Enter")
-    correlation = visit.still(visit.plot(3))
+    correlation = visit.still(visit.plot(0))
     visit.page.mouse.click(*screen_position(visit, 0, 50, -10))
     visit.until(lambda: visit.link["point_on"] == "isotropic")
     assert float(visit.link["point_lon"]) == pytest.approx(50, abs=4)
     assert float(visit.link["point_lat"]) == pytest.approx(-10, abs=4)
-    assert changed(correlation, visit.still(visit.plot(3))) > 0.005
+    assert changed(correlation, visit.still(visit.plot(0))) > 0.005
     x, y = screen_position(visit, 1, 20, 20)
     visit.page.mouse.move(x, y)
     visit.page.mouse.down()
@@ -101,20 +103,21 @@ def test_a_link_reopens_the_fields_view(visit):
     assert float(visit.link["lon"]) > 40
     assert visit.link["frame"] == "27"
     assert visit.link["model"] == (
-        "anisotropic(askey(c=1.5, tau=2)*exponential_time(scale=1), weights=sectoral(strength=4))"
+        "anisotropic(askey(c=1.5, tau=2)*exponential_time(scale=0.15), "
+        "weights=sectoral(strength=4))"
     )
     assert_link_reopens(visit)
 
 
 @pytest.mark.slow
 def test_an_invalid_kernel_is_refused_and_a_drag_keeps_its_last_good_value(visit):
-    visit.open(view="fields", model="matern(nu=0.5)*gaussian_time()")
+    visit.open(view="fields", model="anisotropic(matern(nu=0.5)*gaussian_time())")
     before = visit.still(visit.stage)
     visit.row(".model.kernel.nu").locator(".slider").press("End")
     expect(visit.row(".model.kernel.nu").locator(".problem")).to_contain_text("invalid on S²")
     assert changed(before, visit.still(visit.stage)) == 0
 
-    visit.type("model", "askey(tau=4)*gaussian_time(0.1)")
+    visit.type("model", "anisotropic(askey(tau=4)*gaussian_time(0.1))")
     visit.until(lambda: changed(before, visit.pixels(visit.stage)) > 0.02)
     before = visit.still(visit.stage)
     visit.drag(".model.kernel.tau", to=0.2, release=False)
@@ -142,7 +145,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit):
         socket.connect_to_server().on_message(from_server)
 
     visit.page.route_web_socket(re.compile("/ws"), relay)
-    visit.open(view="fields")
+    visit.open(**POISSON)
     before = visit.still(visit.stage)
     slow.append(True)
     visit.type("degree", "6")

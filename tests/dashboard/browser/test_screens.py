@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from spherelab.plotting.globes import geometry
 from spherelab.views.lessons.catalogue import built_in
+from tests.helpers.browser import POISSON
 from tests.helpers.screens import SCREENS, iter_views, layout_faults, on_screen, settled
 
 
@@ -92,7 +93,7 @@ def test_the_audit_finds_what_it_looks_for(visit):
 @pytest.mark.slow
 def test_projected_globes_and_lessons_are_large(browser, server):
     with on_screen(browser, server, "wide projector") as visit:
-        box = visit.open(view="fields", present="on").stage.bounding_box()
+        box = visit.open(**POISSON, present="on").stage.bounding_box()
         assert min(box["width"] / 2, box["height"]) / geometry.MARGIN >= 400
         for name, lesson in built_in().items():
             visit.button("Lessons").click()
@@ -152,7 +153,7 @@ def test_the_tap_after_a_flick_counts(browser, server, settings, part):
 
 def test_a_finger_scrolls_the_pictures_and_moves_the_clock_without_a_swipe(browser, server):
     with on_screen(browser, server, "phone") as visit:
-        first = visit.open(view="fields").pictures
+        first = visit.open(**POISSON).pictures
         settled(visit)
         box = visit.page.locator(".picture:visible input[type=range]").bounding_box()
         x, y = box["x"] + 8, box["y"] + box["height"] / 2
@@ -170,15 +171,15 @@ def test_a_finger_scrolls_the_pictures_and_moves_the_clock_without_a_swipe(brows
 
 @pytest.mark.slow
 def test_any_picture_fills_the_page_and_escape_brings_the_rest_back(visit):
-    everything = visit.open(view="fields").pictures
-    visit.button("Fill the page: Variance against time").click()
-    visit.until(lambda: visit.link["show"] == "variance")
-    assert visit.open(visit.page.url).pictures == ["variance"]
+    everything = visit.open(**POISSON).pictures
+    visit.button("Fill the page: Variance by degree").click()
+    visit.until(lambda: visit.link["show"] == "spectrum")
+    assert visit.open(visit.page.url).pictures == ["spectrum"]
     assert first_picture(visit).bounding_box()["width"] > 1000
     visit.button("Export").click()
     expect(visit.page.get_by_role("dialog")).to_be_visible()
     visit.page.keyboard.press("Escape")
-    assert visit.pictures == ["variance"]
+    assert visit.pictures == ["spectrum"]
 
     visit.button("Isotropic").click()
     expect(visit.page.locator(".titles > div:visible strong")).to_have_text(["Isotropic"])
@@ -196,7 +197,7 @@ def test_any_picture_fills_the_page_and_escape_brings_the_rest_back(visit):
     expect(visit.page.get_by_label("Relief")).to_be_visible()
     visit.page.keyboard.press("Escape")
     visit.until(lambda: visit.link["show"] == "all")
-    assert visit.pictures == everything
+    assert visit.pictures == [*everything, "variance", "alpha"]
 
 
 @pytest.mark.slow

@@ -117,3 +117,11 @@ export function arrange({ items, isAll }, width, height, look) {
   const heights = rows.map(([item]) => (item.shape === "pair" ? Math.max(each, width / 2) : each));
   return stack(rows, heights, box, look.scale, true);
 }
+
+/** The chosen items that a wide window has no room for, without scrolling. */
+export function overflowOf(chosen, width, height, look) {
+  if (!chosen.isAll || !look.wide || look.present) return [];
+  const bottom = Math.max(height, 2 * LEAST_HEIGHT * look.scale);
+  const below = arrange(chosen, width, height, look).filter(({ top }) => top > bottom - 1);
+  return below.map(({ item }) => item);
+}

@@ -1,5 +1,5 @@
 import { setChildren } from "./controls.js";
-import { button, element, iconButton } from "../../../plotting/static/dom.js";
+import { button, element, iconButton, setText } from "../../../plotting/static/dom.js";
 import { look } from "./look.js";
 import { explainOwn } from "./explanations.js";
 
@@ -17,10 +17,11 @@ export class PictureList {
     for (const each of [this.root, this.menu, this.previous, this.next]) explainOwn(each, "Show");
   }
 
-  update(choices, { items, isAll }) {
-    const chosen = isAll ? [ALL] : items;
-    const entries = [...choices, ALL];
-    this.root.hidden = isAll && !look.phone && !look.present;
+  /** A wide window that shows what fits lists only its `overflow`, and says if it `isLeftOut`. */
+  update(choices, { items, isAll }, overflow, isLeftOut) {
+    const chosen = isLeftOut ? [] : isAll ? [ALL] : items;
+    const entries = [...(overflow.length ? overflow : choices), ALL];
+    this.root.hidden = isAll && !look.phone && !look.present && !overflow.length;
     const parts = look.phone ? this.asMenu(entries, chosen) : this.asButtons(entries, chosen);
     setChildren(this.root, parts);
   }
@@ -44,6 +45,7 @@ export class PictureList {
           name,
           button(label, "", () => this.choose(name)),
         );
+      setText(this.buttons.get(name), label);
       return Object.assign(this.buttons.get(name), { ariaPressed: chosen.includes(each) });
     });
   }

@@ -1,4 +1,4 @@
-import { arrange, choicesOf, chosenOf } from "./arrangement.js";
+import { arrange, choicesOf, chosenOf, overflowOf } from "./arrangement.js";
 import { announce, element, iconButton, setText } from "../../../plotting/static/dom.js";
 import { claimTouches } from "../../../plotting/static/pointers.js";
 import { look, onLook } from "./look.js";
@@ -130,7 +130,8 @@ class Scene {
   }
 
   toggleAll() {
-    if (this.chosen.isAll) this.show(this.earlier ?? "auto");
+    if (this.overflow.length && this.model.show !== "all") this.show("all");
+    else if (this.chosen.isAll) this.show(this.earlier ?? "auto");
     else this.showAll();
   }
 
@@ -146,7 +147,10 @@ class Scene {
     const present = this.pictures.filter((each) => each.visible);
     this.choices = choicesOf(present, board.clientWidth, look);
     const chosen = (this.chosen = chosenOf(this.choices, model.show, board.clientWidth, look));
-    this.list.update(this.choices, chosen);
+    this.overflow = overflowOf(chosen, board.clientWidth, board.clientHeight, look);
+    const hidden = model.show === "all" ? [] : this.overflow;
+    chosen.items = chosen.items.filter((item) => !hidden.includes(item));
+    this.list.update(this.choices, chosen, this.overflow, hidden.length > 0);
     const boxes = arrange(chosen, board.clientWidth, board.clientHeight, look);
     for (const picture of this.pictures) {
       const { item, ...box } = boxes.find((each) => each.item.picture === picture) ?? {};

@@ -11,12 +11,10 @@ uniform vec2 shading; // Ambient and diffuse.
 
 out float shade;
 out float level;
-out vec2 onScreen;
 
 void main() {
   vec3 seen = position * axes;
-  shade = shading.x + shading.y * max(dot(normalize(normal * axes), normalize(light)), 0.0);
+  shade = shading.x + shading.y * max(dot(normalize(normal * axes), light), 0.0);
   level = 0.5 + 0.5 * value;
-  onScreen = seen.xy;
   gl_Position = vec4(seen.xy * scale, -0.5 * seen.z, 1.0);
 }
