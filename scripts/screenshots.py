@@ -9,7 +9,7 @@ from tests.helpers.browser import Server, Visit, chromium
 
 ASSETS = Path(__file__).parent.parent / "assets"
 LINKS = {
-    "fields": {"view": "fields", "coast": "on"},
+    "fields": {"view": "fields", "preset": "jets", "play": "off", "coast": "on"},
     "kernels": {
         "view": "kernels",
         "kernel": "askey(c=1.25, tau=2)",

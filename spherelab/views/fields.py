@@ -259,11 +259,12 @@ class FieldSettings(ColouredGlobeState):
 
     def _moment_plot(self, name: str) -> Plot:
         model, models, degree, now = self.model, self.models, self.degree, self.now
+        kinds = {SIDES[not isinstance(each, Isotropic)]: each for each in models.values()}
         if name == "alpha":
             plot = field_plots.schoenberg_plot(model, self.ell, self.span, _CELLS)
             return replace(plot, note=self.plots[name])
         if name == "variance":
-            curves = {side: _mean_variance(m, self.span, degree) for side, m in models.items()}
+            curves = {side: _mean_variance(m, self.span, degree) for side, m in kinds.items()}
             plot = field_plots.variance_plot(np.linspace(*self.span, _CELLS + 1), curves, now)
             return replace(plot, title=self.plots[name])
         # In a later lap the time would be wrong, and a stationary model's moments do not need it.
@@ -272,7 +273,7 @@ class FieldSettings(ColouredGlobeState):
         is_mixed = any(c.is_sheared or any(s.uses - {"t"} for s in c.scalings) for c in components)
         unmixed = ["before shear or scaling"] * is_mixed
         if name == "spectrum":
-            curves = {side: _degree_power(m, self.times, degree) for side, m in models.items()}
+            curves = {side: _degree_power(m, self.times, degree) for side, m in kinds.items()}
             plot = field_plots.spectrum_plot(curves, self.frame)
             return replace(
                 plot, title="Variance by degree", note="".join(unmixed), subject="".join(when)

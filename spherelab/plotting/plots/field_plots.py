@@ -17,6 +17,9 @@ from spherelab.plotting.plot import Axes, Limits, Plot, PlotLayer, curve, dots, 
 from spherelab.plotting.plots.map_plots import lon_lat_axes
 from spherelab.plotting.scales import round_up
 
+_ROLES = ("Isotropic", "Anisotropic")
+"""Of the first globe's curve, and of the second's."""
+
 
 def cell_centres(span: Limits, cells: int) -> FloatArray:
     edges = np.linspace(*span, cells + 1)
@@ -42,18 +45,14 @@ def schoenberg_plot(model: Model, ell: int, span: Limits, cells: int) -> Plot:
     return Plot((heat,), axes, span, span, clim, f"$α_{{{ell}}}(t_1, t_2)$", table=table)
 
 
-def _role(name: str) -> str:
-    return "Anisotropic" if name == "anisotropic" else "Isotropic"
-
-
 def _names(curves: Mapping[str, FloatArray]) -> dict[str, str]:
-    return {_role(name): name for name in curves} if len(curves) > 1 else {}
+    return dict(zip(_ROLES, curves, strict=True)) if len(curves) > 1 else {}
 
 
 def variance_plot(times: FloatArray, curves: Mapping[str, FloatArray], now: float) -> Plot:
     """Each globe's variance, averaged over the sphere, against time."""
     top = 1.05 * round_up(max(each.max() for each in curves.values()))
-    layers = [curve(times, each, _role(name)) for name, each in curves.items()]
+    layers = [curve(times, each, role) for role, each in zip(_ROLES, curves.values(), strict=False)]
     return Plot(
         (*layers, curve([now, now], [0, 100 * top], "Cursor")),
         Axes("time $t$", "mean variance"),
@@ -69,10 +68,10 @@ def spectrum_plot(curves: Mapping[str, FloatArray], frame: int) -> Plot:
     every = np.array(list(curves.values()))
     ell, (low, high) = np.arange(every.shape[1]), _decades(every, 10)
     layers = []
-    for name, columns in curves.items():
+    for role, columns in zip(_ROLES, curves.values(), strict=False):
         shown = np.where(columns > 0, columns, math.nan)
         changes = not np.allclose(columns, columns[:, :1], rtol=1e-9, atol=0)
-        layer = curve(ell, shown[:, frame], _role(name))
+        layer = curve(ell, shown[:, frame], role)
         layers.append(replace(layer, frames=shown.T.copy() if changes else None))
     return Plot(
         tuple(layers),
