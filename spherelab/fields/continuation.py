@@ -2,7 +2,7 @@
 
 Each block of a harmonic's coefficients is drawn given the block before it. So two neighbouring
 blocks have exactly the model's law, and by induction every block has the law of the first. This is
-exact at all lags for a Markov or a periodic covariance. Otherwise `Continuation.error` measures it.
+exact at all lags for a Markov covariance. For others, `Continuation.error` measures it.
 """
 
 import math
@@ -115,8 +115,11 @@ class Transition:
             threads.for_each(draw, range(self._degree // _RUN, -1, -1), workers)
         return result
 
-    def error(self) -> float:
-        """The largest error of the covariance at a sample of lags, as a share of the variance."""
+    def error(self, weights: FloatArray) -> float:
+        """The largest error of the covariance at a sample of lags, as a share of the variance.
+
+        Each degree counts with its entry in `weights`.
+        """
         size, gains, plateaus = self._block, self._matrices[0], self._plateaus[:, None]
         picked = np.unique(np.linspace(0, size - 1, 16).astype(int))
         # Each column is the covariance of a block with the last frame of the first one.
@@ -130,7 +133,7 @@ class Transition:
         lags = (size * (np.array(blocks)[:, None] - 1) + picked + 1).ravel().astype(float)
         gaps = abs((np.hstack(implied) + plateaus)[self._group] - self._correlations(lags)[1])
         orders = np.diff(self._starts)
-        shares = self._variances / np.repeat(orders, orders)
+        shares = self._variances * np.repeat(weights / orders, orders)
         return float((shares @ gaps).max() / shares.sum()) if shares.any() else 0.0
 
 
@@ -149,31 +152,33 @@ def _conditional_laws(matrices: Iterable[FloatArray], known: int) -> _Laws:
     return np.array(gains), np.array(noise_roots)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Continuation:
     """The transitions of a model's sources. One that stands still has none."""
 
     transitions: tuple[Transition | None, ...]
     block: int
+    gains: Sequence[FloatArray]
+    """What each source's steps multiply the variance of each degree by."""
 
     @classmethod
     def of(
-        cls, sources: Sequence[HarmonicSource], degrees: Sequence[int], step: float, block: int
+        cls, sources: Sequence[HarmonicSource], gains: Sequence[FloatArray], step: float, block: int
     ) -> "Continuation":
-        pairs = zip(sources, degrees, strict=True)
-        found = (None if s.is_static else Transition(s, step, block, n) for s, n in pairs)
-        return cls(tuple(found), block)
+        pairs = zip(sources, gains, strict=True)
+        found = (None if s.is_static else Transition(s, step, block, g.size - 1) for s, g in pairs)
+        return cls(tuple(found), block, gains)
 
     @classmethod
     def best(
-        cls, sources: Sequence[HarmonicSource], degrees: Sequence[int], step: float
+        cls, sources: Sequence[HarmonicSource], gains: Sequence[FloatArray], step: float
     ) -> "Continuation":
         """The shortest block whose error is within `TOLERANCE`, or else the best that fits."""
-        best, harmonics = cls.of(sources, degrees, step, _BLOCKS[0]), (max(degrees) + 1) ** 2
+        best, harmonics = cls.of(sources, gains, step, _BLOCKS[0]), max(map(len, gains)) ** 2
         for block in _BLOCKS[1:]:
             if best.error <= TOLERANCE or block * harmonics > _MOST_DOUBLES:
                 break
-            longer = cls.of(sources, degrees, step, block)
+            longer = cls.of(sources, gains, step, block)
             if sum(each.doubles for each in longer.transitions if each) > _MOST_DOUBLES:
                 break
             best = min(best, longer, key=lambda each: each.error)
@@ -181,7 +186,8 @@ class Continuation:
 
     @cached_property
     def error(self) -> float:
-        return max((each.error() for each in self.transitions if each), default=0.0)
+        pairs = zip(self.transitions, self.gains, strict=True)
+        return max((each.error(gains) for each, gains in pairs if each), default=0.0)
 
     def levels(self, draw_first: Callable[[], Sequence[FloatArray]], seed: int) -> list[Level]:
         """Each source's level. `draw_first` gives the first blocks, if they are needed."""

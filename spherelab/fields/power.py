@@ -7,12 +7,14 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from spherelab.core.array_types import FloatArray
-from spherelab.core.errors import AccuracyError
+from spherelab.core.errors import AccuracyError, LimitError
 from spherelab.fields.harmonics import mean_over_orders
 from spherelab.fields.models.base import HarmonicSource, Isotropic, Model
 from spherelab.fields.models.components import FieldComponent
+from spherelab.fields.models.custom_weights import FunctionWeights
+from spherelab.fields.models.degree_formulas import HarmonicModel
 
-_FARTHEST, _FARTHEST_IN_TIME = 512, 128
+_FARTHEST, _FARTHEST_IF_DEAR = 512, 128
 _BLOCK = 2**22
 _SINES, _AREAS = legendre.leggauss(48)
 _LAT, _LON = np.degrees(np.arcsin(_SINES))[:, None], np.arange(-178.125, 180, 3.75)
@@ -93,10 +95,12 @@ def variance_lost(model: Model, times: FloatArray, degree: int) -> FloatArray:
 
     It is 1 where weights that grow with ℓ make the whole variance infinite.
     """
-    kept, whole = degree_power(model, times, degree).sum(axis=0), np.zeros(times.size)
+    kept, whole = np.zeros((2, times.size))
     for each in model.components():
-        factor = mean_square_factor(each, times)
-        whole += factor * np.where(factor > 0, whole_variance(each, times, degree), 0)
+        # The floor serves a scaling that is 0 at every point of the rule.
+        factor = np.maximum(mean_square_factor(each, times), 1e-100)
+        kept += factor * _by_degree(each, times, degree).sum(axis=0)
+        whole += factor * whole_variance(each, times, degree)
     return _share_lost(kept, whole)
 
 
@@ -109,16 +113,27 @@ def _share_lost(kept: FloatArray, whole: FloatArray) -> FloatArray:
 def whole_variance(component: FieldComponent, times: FloatArray, degree: int) -> FloatArray:
     """The mean variance over all degrees, before the motions. Those to `degree` are summed."""
     source, weights = component.source, component.weights
-    whole = source.whole_variance(times)
+    if isinstance(source, HarmonicModel):
+        whole = source.summed_variance(times, degree)
+    else:
+        whole = source.whole_variance(times)
     if not weights:
         return whole
     if len(weights) == 1 and weights[0].has_known_means and isinstance(source, Isotropic):
         growth = weights[0].growth
         return weights[0].level * whole + (growth * source.degree_moment(times) if growth else 0)
-    is_cheap = len(weights) == 1 and not weights[0].is_timed and isinstance(source, Isotropic)
-    top = max(degree, _FARTHEST if is_cheap else _FARTHEST_IN_TIME)
-    plain = _by_degree(FieldComponent(source), times, top)
-    return _extrapolated(plain, _by_degree(component, times, top), whole)
+    is_cheap = len(weights) == 1 and isinstance(source, Isotropic)
+    is_cheap &= not (weights[0].is_timed or isinstance(weights[0], FunctionWeights))
+    top = max(degree, _FARTHEST if is_cheap else _FARTHEST_IF_DEAR)
+    while True:
+        try:
+            weighted = _by_degree(component, times, top)
+        except LimitError:  # Weights need be defined only as far as they are used.
+            if top == degree:
+                raise
+            top = max(top // 2, degree)
+        else:
+            return _extrapolated(_by_degree(FieldComponent(source), times, top), weighted, whole)
 
 
 def _extrapolated(plain: FloatArray, weighted: FloatArray, whole: FloatArray) -> FloatArray:
@@ -132,7 +147,9 @@ def _extrapolated(plain: FloatArray, weighted: FloatArray, whole: FloatArray) ->
             lasts.append(last)
         mean = np.where(np.isfinite(tails[0]), tails[1] / tails[0], weighted[-1] / plain[-1])
         mean = np.where(lasts[1] > 0, np.nan_to_num(mean, posinf=math.inf), 0)
-        above = np.where(rest > 1e-12 * whole, rest * mean, 0)
+        # Weights that grow can keep a tail alive that is lost in the rounding of `whole`.
+        is_alive = top * weighted[-1] > 1e-14 * weighted.sum(axis=0)
+        above = np.where(rest > 1e-12 * whole, rest * mean, np.where(is_alive, tails[1], 0))
     return np.asarray(weighted.sum(axis=0) + above)
 
 
@@ -140,16 +157,10 @@ def converged_degree(component: FieldComponent, times: FloatArray) -> int:
     """A degree beyond which the component's series adds only rounding."""
     # The built-in weights grow no faster than ℓ, for which the margin allows.
     plain = replace(component, steps=tuple(each for each in component.weights if each.custom))
+    times = times[:: math.ceil(times.size / 24) or 1]
+    whole = whole_variance(plain, times, 16 if isinstance(plain.source, Isotropic) else 512)
     for degree in (16, 32, 64, 128, 256, 512):
-        kept = _by_degree(plain, times, degree).sum(axis=0)
-        if isinstance(plain.source, Isotropic):
-            whole = whole_variance(plain, times, degree)
-        else:  # Its whole variance has too few digits, unless the series has died out.
-            whole = np.maximum(
-                _by_degree(plain, times, degree * 3 // 2).sum(axis=0),
-                0.99 * whole_variance(plain, times, degree),
-            )
-        if _share_lost(kept, whole).max(initial=0) < 1e-12:
+        if _share_lost(_by_degree(plain, times, degree).sum(axis=0), whole).max(initial=0) < 1e-12:
             return degree * 3 // 2
     raise AccuracyError(
         f"with weights, m or a rate in l, the series of {component.source} converges too slowly to "

@@ -89,9 +89,11 @@ class Stream(Result):
         )
         first = Sample.of(model, start + step * np.arange(size), degree, **where_and_seed)
         first.require_memory(first.batch)
+        pairs = zip(first.request.model.components(), first.degrees, strict=True)
+        gains = [each.gains(first.request.times, n).mean(axis=1) for each, n in pairs]
         if block is not None:
-            return cls(first, step, Continuation.of(sources, first.degrees, step, size))
-        continuation = Continuation.best(sources, first.degrees, step)
+            return cls(first, step, Continuation.of(sources, gains, step, size))
+        continuation = Continuation.best(sources, gains, step)
         times, seed = start + step * np.arange(continuation.block), {"seed": first.seed}
         first = Sample.of(model, times, degree, **(where_and_seed | seed))
         first.require_memory(first.batch)

@@ -12,7 +12,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from spherelab.core import limits
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.local_series import series_at
 from spherelab.core.formulas.smoothness import Singularity, at_break, singularity
@@ -34,6 +33,7 @@ from spherelab.kernels import (
 from spherelab.kernels.custom.coefficient_formula import SpectralKernel
 from spherelab.kernels.custom.recognition import polynomial_coefficients
 from spherelab.kernels.custom.typed import Constant
+from spherelab.kernels.series.families import LaplacianFamily
 from spherelab.kernels.spectral.coefficients import expand
 from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.kernels.spectral.validity import theorem
@@ -73,7 +73,8 @@ def decide(first: Kernel, second: Kernel, d: int) -> Decision:
         {part: w for part, w in each.items() if part.last_degree is None}
         for each in (one, two, gap)
     )
-    if all(map(_decay, (*one, *two))):
+    foreign = any(isinstance(part, Heat) and part.d != d for part in (*one, *two))
+    if all(map(_decay, (*one, *two))) and not foreign:
         found = _of_analytic(one, two, gap, d)
     elif are_series_on(d, one, two):
         found = _of_series(first, second, ratio_lead(one, two, d), d)
@@ -125,13 +126,27 @@ def _of_series(first: Kernel, second: Kernel, lead: float | None, d: int) -> Dec
         return _UNKNOWN
     if lead == 0:
         return Decision("orthogonal", "the ratio of their coefficients does not tend to 1")
-    one, two = (expand(each, d, limits.COEFFICIENT_DEGREE).b for each in (first, second))
-    if (alone := (np.minimum(one, two) <= 0) & (np.maximum(one, two) > 1e-250)).any():
-        return Decision("orthogonal", f"b_{alone.argmax()} vanishes for one of them only")
-    proofs = (theorem(each, d) for each in (first, second))
-    found = _by_lead(lead, d, "", "their coefficients vanish at the same degrees")
-    is_certain = found.status == "orthogonal" or all(each and each.strict for each in proofs)
-    return found if is_certain else _UNKNOWN
+    if (
+        found := _by_lead(lead, d, "", "they have the same zero coefficients")
+    ).status != "equivalent":
+        return found
+    one, two = map(_zero_degrees, (first, second))
+    if one is None or two is None:
+        return _UNKNOWN
+    if alone := one ^ two:
+        return Decision("orthogonal", f"b_{min(alone)} vanishes for one of them only")
+    return found
+
+
+def _zero_degrees(kernel: Kernel) -> frozenset[int] | None:
+    """Of a sum of polynomials and kernels that are given by their coefficients, if known."""
+    parts = list(_weights(kernel))
+    if any(isinstance(part, LaplacianFamily) for part in parts):
+        return frozenset()
+    zeros = [part.zero_degrees if isinstance(part, SpectralKernel) else None for part in parts]
+    known = [each for each in zeros if each is not None]
+    common = frozenset.intersection(*known) if known else None
+    return None if common and len(known) < len(parts) else common
 
 
 def _has_infinitely_many_terms(kernel: Kernel, d: int) -> bool:

@@ -8,7 +8,7 @@ from operator import add
 from spherelab.core.formulas.local_series import series_in
 from spherelab.core.formulas.series import Series
 from spherelab.core.formulas.tree import ONE, ZERO, Expr, factors, name, node, substituted
-from spherelab.kernels import Kernel, SeriesKernel
+from spherelab.kernels import Family, Kernel, SeriesKernel
 
 _TERMS = 12
 _SAME_CONSTANT = 1e-11
@@ -26,7 +26,8 @@ def ratio_lead(one: Mapping[Kernel, float], two: Mapping[Kernel, float], d: int)
     """
     if (gap := _at_infinity(_logarithm(_formula(one)) - _logarithm(_formula(two)))) is None:
         return None
-    is_rounding = (gap.powers == 0) & (gap.logs == 0) & (abs(gap.rows[:, 0]) < _SAME_CONSTANT)
+    least = _SAME_CONSTANT if any(isinstance(part, Family) for part in (*one, *two)) else 1e-14
+    is_rounding = (gap.powers == 0) & (gap.logs == 0) & (abs(gap.rows[:, 0]) < least)
     if (powers := gap.powers[~is_rounding]).size:
         return max(float(powers[0]), 0)
     return math.inf if gap.order > d / 2 else None

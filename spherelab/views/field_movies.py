@@ -31,7 +31,7 @@ _laps = SizedLRUCache(64, mib=96)
 def _continuation(
     sources: tuple[HarmonicSource, ...], degree: int, step: float, block: int
 ) -> Continuation:
-    return Continuation.of(sources, [degree] * len(sources), step, block)
+    return Continuation.of(sources, [np.ones(degree + 1)] * len(sources), step, block)
 
 
 def source_coefficients(state: FieldSettings) -> list[FloatArray]:

@@ -15,6 +15,8 @@ from spherelab.fields.grid import Grid
 from spherelab.fields.models.base import as_model
 from tests.helpers.harmonics import scipy_harmonics
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is not proved valid")
+
 TIMES = np.array([0.1, 0.5, 1.2])
 SMOOTH = "heat(c=0.7)*exponential_time(scale=2)"
 MODELS = [
@@ -195,7 +197,8 @@ def test_functions_and_arrays_give_the_fields_of_the_same_formulas():
     flat = np.concatenate([row[5 - n : 6 + n] for n, row in enumerate(table)])
     alike = [
         (sl.anisotropic, "exp(m/3) + l", [table, flat.tolist(), lambda n, k: math.exp(k / 3) + n]),
-        (sl.anisotropic, "1 + t*m^2", [lambda m, t: 1 + t * m**2]),
+        (sl.anisotropic, "1 + t*m^2", [lambda m, time: 1 + time * m**2]),
+        (sl.anisotropic, "exp(l)", [lambda ell: np.exp(np.arange(6))[ell]]),
         (sl.anisotropic, "where(l < 1, 3, 1)", [[3]]),
         (sl.rotating, "cos(lat)", [np.cos, lambda lat: math.cos(lat)]),
         (sl.rotating, "1/l", [lambda ell: 1 / ell]),
@@ -206,6 +209,10 @@ def test_functions_and_arrays_give_the_fields_of_the_same_formulas():
             np.testing.assert_allclose(
                 drawn(combine(heat, each)), drawn(combine(heat, text)), atol=1e-13
             )
+
+
+def bump(x):
+    return np.exp(-(x**2))
 
 
 def test_the_whole_covariance_of_a_formula_by_degree_is_its_closed_form():
@@ -222,6 +229,10 @@ def test_the_whole_covariance_of_a_formula_by_degree_is_its_closed_form():
         (
             "spectral((1 + l)^-2*(1 + m^2/(1 + l)^2))",
             lambda n: (1 + n / (3 * n + 3)) / (1 + n) ** 2,
+        ),
+        (
+            "spectral(exp(-(l - 9)^2) + exp(-(l - 200)^2) + 0*m)",
+            lambda n: bump(n - 9) + bump(n - 200),
         ),
         ("anisotropic(spectral((1 + l)^-5), weights=t*m^2)", lambda n: n / (1 + n) ** 4),
         (
@@ -247,6 +258,15 @@ def test_variance_lost_counts_every_term_and_order(text, terms):
         ("spectral(exp(-l)*cos(t)^l)", "valid", "Theorem 3.1"),
         ("spectral(exp(-l)*(1 + t)^(-l/2))", "valid", "Theorem 3.1"),
         ("spectral(exp(-l)*max(0, 1 - l*t))", "valid", "Theorem 3.1"),
+        ("spectral(exp(exp(-3*l - t)) - 1)", "undecided", "no theorem"),
+        ("anisotropic(whittle_matern(c=1, nu=3), weights=1 + l^7)", "valid", "is infinite"),
+        ("anisotropic(heat(c=1), weights=exp(l^2/8))", "valid", "keep a model valid"),
+        (
+            "anisotropic(powered_exponential(alpha=1.5), where(l < 99, 1, 0))",
+            "undecided",
+            "make up",
+        ),
+        ("scaled(heat(), by=log(lat))", "error", "log(lat) is nan"),
         ("anisotropic(poisson())", "valid", "which all keep a model valid"),
         ("anisotropic(exponential())", "valid", "its variance is infinite"),
         ("anisotropic(poisson(), weights=1 + t*m^2)", "valid", "from t = 0 on"),
@@ -309,6 +329,9 @@ def test_bad_models_name_their_cause(text, message):
         (lambda: sl.anisotropic(sl.Heat(), [1, 1, -2, 1]), "-2 at l = 1, m = 0"),
         (lambda: sl.anisotropic(sl.Heat(), lambda ell, m: "one"), "one real number for each l, m"),
         (lambda: sl.rotating(sl.Heat(), lambda a, b, c: 1), "must take some of lat, l"),
+        (lambda: sl.scaled(sl.Heat(), lambda lat, hour: lat), "must take some of lon, lat, t"),
+        (lambda: sl.check(sl.spectral("exp(l*(t1*t2 - 1))"), times=[0, 2]), "diverges"),
+        (lambda: sl.variance_map(sl.anisotropic(sl.WhittleMatern(1, 3), "1 + l^5")), "degree="),
         (lambda: sl.rotating(sl.Heat(), 1, a=2), "there is no formula"),
         (lambda: sl.rotating(sl.Heat(), math.nan), "finite"),
         (lambda: sl.check(sl.rotating(sl.Heat()), d=3), "lives on S² × R"),

@@ -66,6 +66,8 @@ def test_gneitings_model_is_proved_as_far_as_its_decay_allows():
         ("exp(-t^3/(1 + theta))/(1 + theta)", False),
         ("(1 + t^2)^-1*exp(-sin(theta/2)^2/(1 + t^2))", False),
         ("(1 + t^2)^-1.5*exp(-theta^2/(1 + t^2))", False),
+        ("(1 + 5*t^2/(1 + theta))/(1 + t^2/(1 + theta))/sqrt(1 + theta)", False),
+        ("exp(-t^2/(1 + theta))/exp(-2*t^2/(1 + theta))/sqrt(1 + theta)", False),
         ("x*exp(-sin(t)^4)", False),
         ("x*exp(-sin(t))", False),
         ("x*(abs(t1)^2.2 + abs(t2)^2.2 - t^2.2)", False),

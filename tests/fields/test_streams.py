@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import spherelab as sl
 from spherelab.fields.continuation import TOLERANCE
 from spherelab.fields.grid import Grid
+from tests.helpers.statistics import assert_mean
 
 FLOWING = (
     "rotating(heat(c=0.7)*gaussian_time(scale=0.3), rate=cos(lat)) + cosine()*exponential_time()"
@@ -93,8 +94,10 @@ def test_a_smooth_field_has_no_jump_and_keeps_its_variance():
     frames = stream("heat(c=0.2)*gaussian_time(scale=2)", degree=24, grid=(13, 24), block=16)
     values = taken(frames, 1600)
     bends = (np.diff(values, 2, axis=0) ** 2).mean(axis=(1, 2))
-    by_place_in_block = bends[: 16 * 99].reshape(-1, 16).mean(axis=0)
-    assert by_place_in_block.max() < 1.03 * by_place_in_block.min()
+    model = sl.parse("heat(c=0.2)*gaussian_time(scale=2)")
+    exact = [6, -8, 2] @ sl.covariance(model, (0, 0, 0), (0, 0, [0, 0.1, 0.2]), degree=24)
+    # A jump would show in the columns of the joins. Every third block is as good as independent.
+    assert_mean(bends[: 16 * 99].reshape(-1, 16)[::3], exact)
     assert values[800:].var() == pytest.approx(1, abs=0.06)
 
 
@@ -107,6 +110,12 @@ def test_the_part_of_a_field_that_never_changes_is_kept():
     for first, second, expected in [(0, 999, 0.6), (999, 999, 1), (500, 501, 0.91)]:
         mean = (values[first] * values[second]).mean(axis=1) @ areas
         assert mean == pytest.approx(expected, abs=4 * math.sqrt(2 / 1024))
+
+
+def test_the_stated_error_counts_each_degree_with_its_weight():
+    source = "spectral(where(l < 1, exp(-t), 1e-8*exp(-l - t^2/400)))"
+    frames = stream(f"anisotropic({source}, where(l < 1, 0, 1e8))", degree=2, block=16)
+    assert frames.covariance_error > 0.1
 
 
 def test_a_periodic_field_repeats():

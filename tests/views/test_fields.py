@@ -94,7 +94,7 @@ def test_only_a_stationary_model_at_even_times_plays_on():
 
 def test_a_later_lap_is_the_stream_on_screen_in_exports_and_in_its_script(tmp_path, monkeypatch):
     later = state(model=ENDLESS, lap="3", **SMALL)
-    frames = sl.stream(later.model, 0.1, degree=6, grid=(7, 12), seed=1, block=8)
+    frames = sl.stream(later.model, later.step, degree=6, grid=(7, 12), seed=1, block=8)
     expected = np.array([each.values for each in islice(frames, 24, 32)])
     movie, field = compute_movie(later, whole=True), later.globes().fields["Field"]
     np.testing.assert_allclose([movie.frame(n)[0] for n in range(8)], expected, atol=1e-3)

@@ -113,3 +113,22 @@ def evaluate(root: Expr, values: Values) -> Numbers:
 def constant(root: Expr) -> float:
     """The value of a formula that has no names."""
     return float(evaluate(root, {}))
+
+
+def rounding_error(root: Expr, values: Values) -> Numbers:
+    """A generous estimate of the error of `evaluate`, carried through each operation in turn."""
+
+    def step(part: Expr, args: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+        plain = [value for value, _ in args]
+        value = _value(part, plain, values)
+        is_whole = not args and np.all(value % 1 == 0)
+        error = 0.0 if is_whole else 4 * np.finfo(float).eps * abs(value)
+        for n, (middle, blur) in enumerate(args):
+            ends = ([*plain[:n], middle + side * blur, *plain[n + 1 :]] for side in (1, -1))
+            up, down = (abs(_value(part, each, values) - value) for each in ends)
+            error = error + np.nan_to_num(np.fmax(up, down))
+        return value, error
+
+    with np.errstate(all="ignore"):
+        error = fold(root, step)[root][1]
+    return np.broadcast_to(error, np.broadcast_shapes(*map(np.shape, values.values())))

@@ -20,8 +20,9 @@ def possible_signs(root: Expr, least: Mapping[str, float]) -> Signs:
         return possible_signs(left - right, least)
 
     def step(part: Expr, args: list[Signs]) -> Signs:
-        if not part.names and part.op not in ("<", "<="):
-            return ANY_SIGN if (sign := exact.sign(part)) is None else Signs({sign})
+        is_number = not part.names and part.op not in ("<", "<=")
+        if is_number and (sign := exact.sign(part)) is not None:
+            return Signs({sign})
         if part.op in ("<", "<="):  # A comparison has the sign of its right side's lead.
             return of_difference(part.args[1], part.args[0])
         if part.op == "log":
@@ -46,8 +47,10 @@ def _by_rules(part: Expr, args: list[Signs]) -> Signs:
             return Signs(-sign for sign in args[0])
         case "min" | "max":
             return Signs(map(min if part.op == "min" else max, pairs))
-        case "abs" | "sqrt":
+        case "abs":
             return Signs(map(abs, args[0]))
+        case "sqrt" if args[0] <= NOT_NEGATIVE:
+            return args[0]
         case "exp" | "cosh" | "erfc":
             return POSITIVE
         case "gamma" | "besselk" if args[-1] == POSITIVE:

@@ -9,10 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spherelab.core import limits
-from spherelab.core.errors import InvalidKernelError, SpherelabError
+from spherelab.core.errors import InvalidKernelError, LimitError, SpherelabError
 from spherelab.fields.models.base import Model
 from spherelab.fields.models.components import FieldComponent
-from spherelab.fields.models.validity import Instants, checked_scope, source_verdict
+from spherelab.fields.models.validity import (
+    Instants,
+    checked_scope,
+    require_convergence,
+    source_verdict,
+)
+from spherelab.fields.power import whole_variance
 from spherelab.kernels import Proof
 from spherelab.kernels.spectral import validity
 from spherelab.kernels.spectral.evidence import LABEL
@@ -67,8 +73,6 @@ class _CombinedCase(NamedTuple):
         return np.array(self.times or _TIMES)
 
     def _is_unbounded(self, component: FieldComponent) -> bool:
-        from spherelab.fields.power import whole_variance  # It builds on the models.
-
         try:
             return bool(np.isinf(whole_variance(component, self._instants[:8], 0)).any())
         except SpherelabError:
@@ -94,12 +98,17 @@ class _CombinedCase(NamedTuple):
 
     def verdict(self) -> Verdict:
         components = self.model.components()
+        if self.times:
+            require_convergence(self.model, self._instants)
         for component in components:
+            self._require_finite_motions(component)
             try:
                 for weights in component.weights:
                     weights.columns(self.degree, self._instants)
             except InvalidKernelError as error:
                 return Verdict("invalid", str(error))
+            except LimitError:
+                continue  # Weights may be huge where the source has died out.
         if proof := self.proof(2):
             return Verdict("valid", proof.text)
         for component in components:
@@ -114,9 +123,17 @@ class _CombinedCase(NamedTuple):
             return Verdict("undecided", f"the rest of the model may make up for it, but {reason}")
         return Verdict("undecided", f"no theorem could be applied to it, and {self._seen}")
 
+    def _require_finite_motions(self, component: FieldComponent) -> None:
+        """Unless times are given, one that depends on time may be meant for others than ours."""
+        component.shifts(_PLACES[1], self._instants)
+        if self.times or not component.has_timed_factor:
+            component.factors(*_PLACES, self._instants[:, None, None])
+
     def _keeps_every_harmonic(self, component: FieldComponent, failing: int | None) -> bool:
         """Whether its weights and scalings can be undone, so that they cannot hide a fault."""
-        degree = min(self.degree if failing is None else failing, limits.FIELD_DEGREE)
+        if failing is None and any(each.custom for each in component.weights):
+            return False
+        degree = min(failing or 0, limits.FIELD_DEGREE)
         times = np.array(self.times or _TIMES[1:])
         kept = all(each.columns(degree, times)[degree**2 :].all() for each in component.weights)
         return kept and bool(component.factors(*_PLACES, times[:, None, None]).all())

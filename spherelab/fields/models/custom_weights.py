@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from spherelab.core import limits, object_store
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property, cached_table
-from spherelab.core.errors import InvalidKernelError, SpherelabError
+from spherelab.core.errors import InvalidKernelError, LimitError, SpherelabError
 from spherelab.core.formulas import writing
 from spherelab.core.formulas.functions import evaluate
 from spherelab.core.formulas.signs import NOT_NEGATIVE, possible_signs
@@ -65,9 +65,9 @@ def _computed(weights: CustomWeights, degree: int, times: FloatArray | None) -> 
     if np.isnan(values[0]).any():  # A function of m/l, at its only m, which is 0.
         values[:1] = weights.unchecked(at | {"l": ell[:1] + 1e-100, "m": m[:1]})
     if (bad := ~((values >= 0) & (values < 1e100))).any():
-        raise InvalidKernelError(
+        raise (InvalidKernelError if values[bad][0] < 0 else LimitError)(
             f"{weights.label} is {values[bad][0]:g}{place_text(at, bad)}; it must be finite, and "
-            "0 or more"
+            "0 or more" + ", but below 1e100" * bool(1e100 <= values[bad][0] < math.inf)
         )
     return values
 

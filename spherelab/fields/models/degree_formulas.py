@@ -14,7 +14,7 @@ from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import memoize
 from spherelab.core.errors import SpherelabError
 from spherelab.core.formulas import grammar, writing
-from spherelab.core.formulas.functions import evaluate
+from spherelab.core.formulas.functions import evaluate, rounding_error
 from spherelab.core.formulas.tree import TEMPORAL, Expr, number
 from spherelab.fields.instants import Pairs
 from spherelab.fields.models.base import HarmonicSource, Isotropic, Mapper
@@ -33,7 +33,8 @@ from spherelab.kernels.spectral.expansion import Expansion
 from spherelab.kernels.spectral.panels import EPS, gauss_rule
 
 _BLOCK = 2**20
-_SUMMED_DEGREES = 64
+_SUMMED_DEGREES = {True: 256, False: 128}
+"""For a stationary model, and for one that needs a sum at each instant."""
 _ZERO = np.zeros(1)
 
 
@@ -65,7 +66,7 @@ class DegreeFormula(TypedInTime, HarmonicSource):
         reason = (
             "each of its coefficients on S² is positive definite in time "
             "(Estrade, Fariñas and Porcu 2017, Theorem 3.1)"
-        )
+        ) + ", so it is valid at all times at which its series converges" * (not self.stationary)
         proved = d <= 2 and is_definite_at_every_degree(self.lagged, k)
         return Proof(True, reason) if proved else None
 
@@ -76,6 +77,12 @@ class DegreeFormula(TypedInTime, HarmonicSource):
             nearby = {key: np.maximum(at[key], 1e-30) for key in ("l", "t")}
             values[missing] = evaluate(self.lagged, at | nearby)[missing]
         return values
+
+    def rounding(self, ell: int, t1: FloatArray, t2: FloatArray) -> FloatArray:
+        """The error of one degree's values, which cancellation can make as large as they are."""
+        m = np.arange(-ell, ell + 1.0)[:, None] if "m" in self.body.names else _ZERO[:, None]
+        at = {"l": np.float64(ell), "m": m, "t": abs(t1 - t2), "t1": t1, "t2": t2}
+        return rounding_error(self.lagged, at)
 
     def harmonic_functions(
         self, t1: FloatArray, t2: FloatArray, degree: int
@@ -90,7 +97,8 @@ class DegreeFormula(TypedInTime, HarmonicSource):
                     used = {key: at[key] for key in at if key in self.lagged.names}
                     raise SpherelabError(f"{self} is not finite{place_text(used, bad)}")
                 alpha = np.where(bad, 0, alpha)
-            peak = max(peak, last := float(abs(alpha).max(initial=0)))
+            last = float(abs(alpha).max(initial=0)) or last
+            peak = max(peak, last)
             yield alpha.reshape(len(alpha), *t1.shape)
 
     def _unchecked_rows(self, t1: FloatArray, t2: FloatArray, degree: int) -> Iterator[FloatArray]:
@@ -157,12 +165,20 @@ class HarmonicModel(DegreeFormula):
         return mapper(_roots_by_order, self.harmonic_functions(times[:, None], times, degree))
 
     def whole_variance(self, times: FloatArray) -> FloatArray:
-        """The first degrees are summed. The rest are integrated, to about three digits."""
-        pairs = Pairs.of(times, times, self.stationary)
-        first = self.harmonic_functions(pairs.t1, pairs.t2, _SUMMED_DEGREES)
-        head = np.sum([alpha.mean(axis=0) for alpha in first], axis=0)
-        steps = progress.track("Summing", pairs.t1.tolist(), pairs.t1.size)
-        return np.asarray((head + [_beyond_the_head(self, t) for t in steps])[pairs.index])
+        return self.summed_variance(times, 0)
+
+    def summed_variance(self, times: FloatArray, degree: int) -> FloatArray:
+        """The terms to `degree` at least are summed. The rest are integrated, as if smooth."""
+        pairs, last = Pairs.of(times, times, self.stationary), _SUMMED_DEGREES[self.stationary]
+        return np.asarray(_summed(self, tuple(pairs.t1.tolist()), max(last, degree))[pairs.index])
+
+
+@memoize(64)
+def _summed(model: HarmonicModel, instants: tuple[float, ...], last: int) -> FloatArray:
+    times = np.array(instants)
+    head = np.sum([a.mean(axis=0) for a in model.harmonic_functions(times, times, last)], axis=0)
+    steps = progress.track("Summing", instants, len(instants))
+    return np.asarray(head + [_beyond_the_head(model, t, last) for t in steps])
 
 
 def _roots_by_order(matrices: FloatArray) -> FloatArray:
@@ -173,11 +189,10 @@ def _roots_by_order(matrices: FloatArray) -> FloatArray:
     return np.concatenate([half[:0:-1], half])
 
 
-@memoize(1024)
-def _beyond_the_head(model: HarmonicModel, time: float) -> float:
+def _beyond_the_head(model: HarmonicModel, time: float, last: int) -> float:
     """The mean over m, integrated in log l. Orders are integrated in log |m|, with m = 0 apart."""
     logs, weights = gauss_rule(np.array([0.0, 3, 9, 27]))
-    ell = (_SUMMED_DEGREES + 0.5) * np.exp(logs)[:, None]
+    ell = (last + 0.5) * np.exp(logs)[:, None]
     shares, widths = gauss_rule(np.array([0, 0.8, 1]))
     m = (2 * ell + 1) ** shares / 2
     spacing = m * np.log(2 * ell + 1) * widths
@@ -212,7 +227,7 @@ def spectral_kind(body: Expr) -> type[Typed]:
 
 def sphere_field(kind: type[Typed], d: object) -> Mapping[str, object]:
     """The field that says on which sphere the coefficients lie, if this kind has one."""
-    if kind is not SpectralKernel and d != 2:
+    if kind is not SpectralKernel and limits.as_dimension(d) != 2:
         raise SpherelabError("a formula with m or with time gives a field on S²; leave out d")
     return {"d": d} if kind is SpectralKernel else {}
 

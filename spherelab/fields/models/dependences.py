@@ -20,6 +20,9 @@ from spherelab.core.formulas.functions import evaluate
 from spherelab.core.terms import Parameter, Term, number_text, parameter
 from spherelab.kernels.custom.typed import Typed
 
+_SPELLINGS = {"ell": "l", "degree": "l", "order": "m", "time": "t"}
+_SPELLINGS |= {"latitude": "lat", "longitude": "lon"}
+
 
 @dataclass(frozen=True)
 class Dependence(Term, ABC):
@@ -132,11 +135,16 @@ class FunctionDependence(Dependence, UserCode):
             found = inspect.signature(function).parameters.values()
         except (TypeError, ValueError):
             return cls(function, order[:1])
-        needed = [p.name for p in found if p.default is p.empty and p.kind < p.VAR_POSITIONAL]
-        names = tuple("l" if each == "ell" else each for each in needed)
-        if not 0 < len(names) <= len(order):
-            raise SpherelabError(f"{role} must take some of {', '.join(order)}, and nothing else")
-        return cls(function, names if {*names} <= {*order} else order[: len(names)])
+        needed = [p for p in found if p.default is p.empty and "VAR" not in p.kind.name]
+        names = tuple(_SPELLINGS.get(each.name, each.name) for each in needed)
+        arguments = names if {*names} <= {*order} else order[: len(names)]
+        is_mistaken = any(n in order and n != a for n, a in zip(names, arguments, strict=False))
+        by_keyword = any(each.kind is each.KEYWORD_ONLY for each in needed)
+        if not 0 < len(names) <= len(order) or is_mistaken or by_keyword:
+            raise SpherelabError(
+                f"{role} must take some of {', '.join(order)} as plain parameters, and nothing else"
+            )
+        return cls(function, arguments)
 
     def __str__(self) -> str:
         return f"function(data={object_store.store_by_identity(self)})"
@@ -154,7 +162,7 @@ class FunctionDependence(Dependence, UserCode):
         with np.errstate(all="ignore"):
             try:
                 result = np.asarray(self.function(*arrays))
-            except (TypeError, ValueError):  # It may take only one number at a time.
+            except (LookupError, TypeError, ValueError):  # It may take one number at a time.
                 result = np.array(np.frompyfunc(self._at_one, len(arrays), 1)(*arrays).tolist())
         if result.dtype.kind not in "biuf" or result.shape not in ((), arrays[0].shape):
             raise SpherelabError(
@@ -163,7 +171,11 @@ class FunctionDependence(Dependence, UserCode):
         return np.array(np.broadcast_to(result, arrays[0].shape), float)
 
     def _at_one(self, *numbers: float) -> Any:
+        """A degree and an order are whole numbers here, so that they can index a table."""
+        pairs = zip(self.arguments, numbers, strict=True)
         try:
-            return self.function(*numbers)
-        except (ArithmeticError, ValueError):
+            return self.function(*(round(n) if key in ("l", "m") else n for key, n in pairs))
+        except (ArithmeticError, LookupError, ValueError):
             return math.nan
+        except TypeError as error:
+            raise SpherelabError(f"the function fails when it is called: {error}") from error

@@ -40,7 +40,6 @@ from spherelab.kernels.spectral.witness import Witness
 MODEL_DEGREE = 64
 _STEPS = (0.03, 0.125, 0.5, 2)
 _LATTICE_SIDES = {1: 24, 2: 7, 3: 5, 4: 3}
-_FORMULA_ROUNDING = 1e-11
 _PROBES = np.array([0, 0.5, 2])
 
 Instants = tuple[float, ...] | None
@@ -85,6 +84,12 @@ def checked_scope(degree: int | None, times: ArrayLike | None) -> tuple[int, Ins
         limits.as_integer("degree", top, 0, limits.COEFFICIENT_DEGREE),
         None if times is None else tuple(as_instants(times).tolist()),
     )
+
+
+def require_convergence(model: Model, times: FloatArray) -> None:
+    for each in model.components():
+        if isinstance(each.source, DegreeFormula):
+            each.source.whole_variance(times)
 
 
 def source_verdict(source: HarmonicSource, degree: int, times: Instants) -> Verdict:
@@ -140,6 +145,8 @@ class _ModelCase(NamedTuple):
         )
 
     def verdict(self, d: float) -> Verdict:
+        if self.times:
+            require_convergence(self.model, np.array(self.times))
         if (proof := self.proof(d)) and proof.valid:
             return Verdict("valid", proof.text)
         section = self._section()
@@ -212,15 +219,16 @@ def _failures(
     return found
 
 
-_Stacks = Iterator[tuple[FloatArray, FloatArray, float]]
+_Stacks = Iterator[tuple[FloatArray, FloatArray, FloatArray | float]]
 """For each degree, its matrices, what to divide them by, and the error of their eigenvalues."""
 
 
 def _formula_matrices(model: DegreeFormula, degree: int, pairs: Pairs) -> _Stacks:
-    for alpha in model.harmonic_functions(pairs.t1, pairs.t2, degree):
-        # A formula's errors are relative, so each harmonic is judged on its own scale.
+    for ell, alpha in enumerate(model.harmonic_functions(pairs.t1, pairs.t2, degree)):
+        # Each harmonic is judged on its own scale, however small that is.
         scale = np.maximum(abs(alpha).max(axis=1), 1e-250)[:, None, None]
-        yield alpha[:, pairs.index], scale, _FORMULA_ROUNDING * len(pairs.index)
+        error = (model.rounding(ell, pairs.t1, pairs.t2).max(axis=1) / scale.ravel()) + 1e-13
+        yield alpha[:, pairs.index], scale, 8 * error * len(pairs.index)
 
 
 def _expanded_matrices(
@@ -258,8 +266,7 @@ def require_model(model: Model, times: FloatArray, degree: int) -> bool:
 def _require_source(model: HarmonicSource, times: FloatArray, degree: int) -> bool:
     if isinstance(model, Amplified):
         return _require_source(model.model, times, degree)
-    if isinstance(model, DegreeFormula):
-        model.whole_variance(times)  # It refuses a series that diverges.
+    require_convergence(model, times)
     if (proof := model.proof(2, 1)) and proof.valid:
         return True
     subject = model

@@ -18,7 +18,6 @@ from spherelab.core.formulas.functions import constant
 from spherelab.core.formulas.tree import (
     ANGULAR,
     LAG,
-    ONE,
     THETA,
     Expr,
     X,
@@ -169,17 +168,17 @@ class _Rules:
         ratios = {
             part: found for base in mixed for part in nodes(base) if (found := self._ratio(part))
         }
-        if len({ratio[1:] for ratio in ratios.values()}) != 1:
+        # With a single ratio, its constant only rescales the argument of φ.
+        labels = {part: name(f"ratio {n}") for n, part in enumerate(ratios)}
+        used = frozenset[str]().union(*(replaced(base, labels).names for base in mixed))
+        if not (only := [part for part in ratios if labels[part].names == used]):
             return None
-        *_, dimension, scale, exponent = next(iter(ratios.values()))
-        as_lags = {
-            part: LAG ** float(ratio[0]) * number(powers_of(part)[0] or 0)
-            for part, ratio in ratios.items()
-        }
-        outside = (replaced(base, dict.fromkeys(ratios, ONE)) for base in mixed)
-        if any(each.names for each in outside) or dimension == math.inf:
+        (ratio,) = only
+        length, dimension, scale, exponent = ratios[ratio]
+        if dimension == math.inf:
             return None
-        profile = product([(replaced(b, as_lags) ** float(p), 1) for b, p in mixed.items()])
+        as_lag = {ratio: LAG ** float(length) * number(powers_of(ratio)[0] or 0)}
+        profile = product([(replaced(b, as_lag) ** float(p), 1) for b, p in mixed.items()])
         left = powers.get(scale, Fraction(0)) + exponent * Fraction(dimension) / 2
         if left > 0 or not _Rules(Space(1, math.inf)).definite(profile):
             return None

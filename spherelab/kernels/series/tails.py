@@ -29,10 +29,12 @@ def series_of(
 ) -> InfiniteSeries:
     """Every whole degree up to `degree` is looked at. Errors are clauses about "its" terms."""
     degrees = rule.tail_degrees(d, _STEPS)
-    b, tail = without_overflow(terms(np.arange(degree + 1.0))), np.array(terms(degrees), float)
+    b, tail = _without_overflow(terms(np.arange(degree + 1.0))), np.array(terms(degrees), float)
     if (bad := ~(abs(b) <= limits.MAGNITUDE)).any():
         at = int(bad.argmax())
         remedy = "; leave that degree out, as in where(l < 1, 0, l^-3)" * (at < 2)
+        if at > 100 and not np.isfinite(b[at]):
+            remedy = "; if a part of the formula overflows there, write it in a way that does not"
         kind = DivergenceError if at > 1 and np.isfinite(b[at]) else SpherelabError
         cause = "the series diverges: " * (kind is DivergenceError)
         raise kind(f"{cause}its term at l = {at} is {b[at]:g}{remedy}")
@@ -50,10 +52,11 @@ def series_of(
     return InfiniteSeries(d, b, None, math.inf)
 
 
-def without_overflow(values: FloatArray) -> FloatArray:
+def _without_overflow(values: FloatArray) -> FloatArray:
     """The terms, with 0 for those that overflow to ∞/∞ or 0·∞ after they have died out."""
-    first = int(np.isfinite(values).argmin())
-    if first > 2 and abs(values[first - 2 : first]).max() < _NEGLIGIBLE * abs(values[:first]).max():
+    before = abs(values[: np.isfinite(values).argmin()])
+    before = before[before > 0]  # A quotient is 0 once its divisor alone has overflowed.
+    if before.size > 2 and before[-2:].max() < _NEGLIGIBLE * before.max():
         return np.where(np.isfinite(values), values, 0)
     return values
 
