@@ -62,7 +62,7 @@ class FigureStop:
 
 Stop = LessonStop | FigureStop
 _LOOKS = {"show", "ranges", "lon", "lat", "zoom", "frame", "play", "renderer", "coast", "relief"}
-_LOOKS |= {"n", "parts", *LOOKS}
+_LOOKS |= {"n", "parts", "lap", *LOOKS}
 
 
 def is_own(stop: Stop, state: State) -> bool:

@@ -8,7 +8,7 @@ exact at all lags for a Markov covariance. For others, `Continuation.error` meas
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 import scipy
@@ -99,17 +99,19 @@ class Transition:
 
         def draw(run: int) -> None:
             low, high = _RUN * run, min(_RUN * (run + 1), self._degree + 1)
-            noises = noise_of(run).standard_normal(result[low**2 : high**2].shape)
-            for ell in range(low, high):
-                rows, own = slice(ell**2, (ell + 1) ** 2), slice(*self._starts[ell : ell + 2])
-                noise, group = noises[ell**2 - low**2 :][: 2 * ell + 1], self._group[own]
-                deviations = np.sqrt(4 * math.pi / (2 * ell + 1) * self._variances[own, None])
-                if group.size == 1:
-                    np.matmul(given[rows], gains[group[0]].T, out=result[rows])
-                    result[rows] += noise @ (deviations * noise_roots[group[0]].T)
-                else:
-                    fresh = deviations * (noise_roots[group] @ noise[..., None])[..., 0]
-                    result[rows] = (gains[group] @ given[rows, :, None])[..., 0] + fresh
+            rows, own = slice(low**2, high**2), slice(self._starts[low], self._starts[high])
+            noise = noise_of(run).standard_normal(result[rows].shape)
+            orders = 2 * np.arange(low, high) + 1
+            # An entry stands for a whole degree, unless there is one for each harmonic.
+            counts = orders if own.stop - own.start == orders.size else 1
+            variances = np.repeat(self._variances[own], counts) / np.repeat(orders, orders)
+            noise *= np.sqrt(4 * math.pi * variances)[:, None]
+            groups = np.repeat(self._group[own], counts)
+            edges = [0, *(np.flatnonzero(np.diff(groups)) + 1), groups.size]
+            for part in starmap(slice, pairwise(edges)):
+                group, target = groups[part.start], result[rows][part]
+                np.matmul(given[rows][part], gains[group].T, out=target)
+                target += noise[part] @ noise_roots[group].T
 
         with threads.borrow_blas_threads(result.size > _WORTH_THREADS) as workers:
             threads.for_each(draw, range(self._degree // _RUN, -1, -1), workers)

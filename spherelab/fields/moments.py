@@ -234,7 +234,7 @@ def correlations_on_grid(
 def mean_variance(model: Model, times: FloatArray, degree: int) -> FloatArray:
     """The truncated field's variance at each time, averaged over the sphere."""
     components = model.components()
-    if all(_is_even(c) or all(s.uses <= {"t"} for s in c.scalings) for c in components):
+    if all(_is_even(c) or not c.is_scaled_by_place for c in components):
         return np.asarray(degree_power(model, times, degree).sum(axis=0))
     grid = Grid(2 * degree + 33, 2 * degree + 32)
     return np.asarray(variances_on_grid(model, times, degree, grid).mean(axis=2) @ grid.areas)

@@ -9,8 +9,7 @@ import numpy as np
 from spherelab.core.array_types import FloatArray
 from spherelab.core.cache import cached_property, memoize
 from spherelab.core.errors import LimitError, SpherelabError
-from spherelab.core.formatting import number
-from spherelab.fields import moments, power
+from spherelab.fields import power
 from spherelab.fields.grid import Grid
 from spherelab.fields.models.base import Isotropic, Model, as_model
 from spherelab.fields.models.combinators import Anisotropic
@@ -21,9 +20,9 @@ from spherelab.parsing.options import Times
 from spherelab.parsing.text_form import parse_number
 from spherelab.plotting.labels import literal
 from spherelab.plotting.plot import Limits, Plot
-from spherelab.plotting.plots import field_plots
 from spherelab.plotting.scales import colour_limit
 from spherelab.views.base import GlobeFields, PlotCall
+from spherelab.views.field_moments import moment_plot
 from spherelab.views.field_movies import in_current_lap
 from spherelab.views.field_presets import OPENING_PRESET, PRESET_KEYS, PRESETS
 from spherelab.views.globe_states import ColouredGlobeState
@@ -46,8 +45,6 @@ ALONE = "field"
 
 _DEGREES = (*range(1, 17), 20, 24, 32, 40, 48, 64, 80, 96, MAX_DEGREE)
 _LAGS = (0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 5)
-_MAP_GRID = Grid(91, 180)
-_CELLS = 64
 
 
 class GridSize(Grid):
@@ -252,48 +249,7 @@ class FieldSettings(ColouredGlobeState):
 
     def plot(self, name: str) -> Plot:
         """An exact moment of the truncated fields."""
-        try:
-            return self._moment_plot(name)
-        except SpherelabError as error:  # It looks at other times and places than the movie does.
-            return field_plots.failed_plot(self.plots[name], str(error))
-
-    def _moment_plot(self, name: str) -> Plot:
-        model, models, degree, now = self.model, self.models, self.degree, self.now
-        kinds = {SIDES[not isinstance(each, Isotropic)]: each for each in models.values()}
-        if name == "alpha":
-            plot = field_plots.schoenberg_plot(model, self.ell, self.span, _CELLS)
-            return replace(plot, note=self.plots[name])
-        if name == "variance":
-            curves = {side: _mean_variance(m, self.span, degree) for side, m in kinds.items()}
-            plot = field_plots.variance_plot(np.linspace(*self.span, _CELLS + 1), curves, now)
-            return replace(plot, title=self.plots[name])
-        # In a later lap the time would be wrong, and a stationary model's moments do not need it.
-        when = [] if model.is_static or self.plays_on else [f"$t$ = {number(now, 3)}"]
-        components = model.components()
-        is_mixed = any(c.is_sheared or any(s.uses - {"t"} for s in c.scalings) for c in components)
-        unmixed = ["before shear or scaling"] * is_mixed
-        if name == "spectrum":
-            curves = {side: _degree_power(m, self.times, degree) for side, m in kinds.items()}
-            plot = field_plots.spectrum_plot(curves, self.frame)
-            return replace(
-                plot, title="Variance by degree", note="".join(unmixed), subject="".join(when)
-            )
-        side = [self.point_on if name == "correlation" else SIDES[1]] * (len(models) > 1)
-        if name == "power":
-            plot = field_plots.power_plot(
-                power.harmonic_power(model, np.array([now]), degree)[:, 0]
-            )
-            return replace(plot, title="Power, log₁₀", note=", ".join(unmixed or side + when))
-        if name == "variance-map":
-            variance = moments.variances_on_grid(model, np.array([now]), degree, _MAP_GRID)
-            plot = field_plots.variance_map_plot(variance[0])
-            return replace(plot, title="Variance", note=", ".join(side + when))
-        point, clicked = (self.point_lon, self.point_lat), models.get(self.point_on, model)
-        later = now + self.lag
-        correlation = moments.correlations_on_grid(clicked, (*point, now), later, degree, _MAP_GRID)
-        plot = field_plots.correlation_map_plot(correlation, point)
-        note = ", ".join(side + when + [f"lag {number(self.lag, 3)}"] * bool(self.lag))
-        return replace(plot, title="Correlation with +", note=note)
+        return moment_plot(self, name)
 
     def origin(self) -> dict[str, Any]:
         return {"model": str(self.model), "degree": self.degree, "seed": self.seed}
@@ -378,13 +334,3 @@ def _require_drawable(model: Model, times: Times, degree: int, grid: Grid) -> bo
 @memoize(256)
 def _variance_lost(model: Model, times: Times, degree: int) -> float:
     return float(power.variance_lost(model, times.array, degree).max())
-
-
-@memoize(128)
-def _mean_variance(model: Model, span: Limits, degree: int) -> FloatArray:
-    return moments.mean_variance(model, np.linspace(*span, _CELLS + 1), degree)
-
-
-@memoize(64, mib=8)
-def _degree_power(model: Model, times: Times, degree: int) -> FloatArray:
-    return power.degree_power(model, times.array, degree)

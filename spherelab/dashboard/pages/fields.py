@@ -125,6 +125,7 @@ class FieldsView(MovieView[FieldSettings, Movie]):
 
     def draw(self, state: FieldSettings, final: bool) -> None:
         lost, sides = state.lost, list(state.models)
+        final = final or self.has_movie_of(state)  # A drag of the lag leaves the movie alone.
         self._moments.draw(state, final)
         self._formula.latex = notation.formula(state.model)
         self._show_globes(state)

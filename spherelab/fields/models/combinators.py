@@ -54,7 +54,7 @@ class Combinator(Model):
 
 def _require_harmonics(component: FieldComponent, what: str, sheared: bool = False) -> None:
     """Refuse a field whose degrees a motion has mixed."""
-    if sheared or any(each.uses - {"t"} for each in component.scalings):
+    if sheared or component.is_scaled_by_place:
         inner = "a rate in lat" if sheared else "a scaling in lon or lat"
         raise SpherelabError(
             f"{what} on each degree, and {inner} has mixed the degrees; put that one outside"

@@ -83,6 +83,10 @@ class FieldComponent:
         return any(isinstance(each, Rotation) and each.rate.uses for each in self.motions)
 
     @property
+    def is_scaled_by_place(self) -> bool:
+        return any(each.uses - {"t"} for each in self.scalings)
+
+    @property
     def has_timed_factor(self) -> bool:
         """Whether any of its weights or scalings depends on the time."""
         timed = (each.is_timed for each in self.weights)

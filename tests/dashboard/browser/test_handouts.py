@@ -116,7 +116,7 @@ def test_a_refused_stop_is_explained_and_a_teachers_text_stays_text(browser, tmp
         page = visit.open(path.as_uri()).page
         assert (page.title(), page.locator("img").count()) == (markup, 0)
         expect(page.locator(".guide article")).to_contain_text(markup)
-        row = visit.row(".model.kernel.nu")
+        row = visit.row(".kernel.nu")
         row.locator(".slider").press("End")
         expect(row.locator(".problem")).to_contain_text("invalid on S²")
         row.locator(".slider").press("Home")

@@ -43,7 +43,7 @@ def test_every_control_picture_and_row_of_every_view_is_explained(visit):
         ({"view": "curvature", "c": "3.1", "d": 5}, "Lower, antipode"),
         ({"view": "fields", "model": "decorrelating(askey())"}, "growth of the rate"),
         ({"view": "fields", "model": "askey()*gaussian_time()"}, "Time kernel"),
-        ({"view": "fields", "model": "rotating(gneiting()) + heat()*periodic_time()"}, "period"),
+        ({"view": "fields", "model": "rotating(gneiting()) + heat()*periodic_time()"}, ", period"),
         ({"view": "fields", "preset": "storms", "show": "all"}, "Scaling: centre"),
         ({"view": "walks", "kernel": "wendland_c4()*exp(-t^2)"}, "Integrate in both"),
         ({"lesson": "tour", "show": "kernel", "ranges": "kernel:0:1:0:1"}, "Look at"),

@@ -85,6 +85,15 @@ def test_the_curve_by_degree_follows_the_running_clock(visit):
 
 
 @pytest.mark.slow
+def test_the_correlation_map_follows_a_drag_of_the_lag_and_the_movie_stays(visit):
+    visit.open(view="fields", model="rotating(heat(c=0.5))")
+    before = visit.still(visit.plot(0))
+    visit.drag("lag", to=0.8, release=False)
+    visit.until(lambda: changed(before, visit.pixels(visit.plot(0))) > 0.01)
+    expect(visit.page.locator(".theatre:visible")).to_have_attribute("data-held", "48")
+
+
+@pytest.mark.slow
 def test_the_plots_that_do_not_fit_are_a_click_away(visit):
     fitting = visit.open(**POISSON).pictures
     assert fitting == ["globes", "correlation", "spectrum", "power", "variance-map"]

@@ -74,7 +74,7 @@ function stack(rows, heights, box, scale, even) {
 function besideGlobe([globe, wide, ...others], box, scale) {
   const least = LEAST_IN_ROW * scale;
   const columns = box.width >= 4 * least ? 2 : 1;
-  const width = Math.min(box.height, box.width - columns * least);
+  const width = Math.min(box.height, columns > 1 ? box.width - 2 * least : box.width / 2);
   const beside = [[wide], ...rowsOf(others.slice(0, columns), columns)];
   const below = rowsOf(others.slice(columns), Math.floor(box.width / least));
   const halves = (rows) => rows.map(() => box.height / 2);
