@@ -78,8 +78,8 @@ PRESETS = {
             "heat(c=0.6)*gaussian_time(scale=2) "
             "+ 0.15*whittle_matern(c=0.05, nu=0.5)*gaussian_time(scale=0.2)",
             "0:1.26:64",
-            64,
-            "101x200",
+            48,
+            "81x160",
             lag="0.3",
         ),
     ),
