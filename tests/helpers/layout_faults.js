@@ -62,7 +62,14 @@
     }
   }
   for (const e of shown.filter((e) => e.matches(".formula svg, .caption button"))) {
-    lines.push({ ...e.getBoundingClientRect().toJSON(), text: nameOf(e.closest("[aria-label]")) });
+    const line = { ...e.getBoundingClientRect().toJSON(), text: nameOf(e.closest("[aria-label]")) };
+    // What is scrolled out of sight overprints nothing.
+    for (let box = e; box; box = parentOf(box)) {
+      if (getComputedStyle(box).overflowY !== "auto") continue;
+      const { top, bottom } = box.getBoundingClientRect();
+      [line.top, line.bottom] = [Math.max(line.top, top), Math.min(line.bottom, bottom)];
+    }
+    lines.push(line);
   }
   const overlap = (a, b, from, to) => Math.min(a[to], b[to]) - Math.max(a[from], b[from]) > 1;
   lines.forEach((a, index) => {

@@ -62,6 +62,8 @@ def test_no_anisotropy_gives_one_large_globe_and_weights_bring_the_twin_back(
     visit, renderer, renderer_name
 ):
     titles = visit.open(**POISSON, renderer=renderer_name).page.locator(".titles strong:visible")
+    # Live stands in until PyVista's first picture has come.
+    expect(visit.page.locator(".theatre")).to_have_attribute("data-renderer", renderer_name)
     both = visit.still(visit.stage)
     visit.select("Weights", "No anisotropy")
     expect(titles).to_have_text(["Field"])

@@ -9,6 +9,9 @@ const PEEK = 2.2; // Rows in sight where more follow, so that the next one shows
 
 const unitsOf = (item) => (item.shape === "pair" ? 2 : 1);
 const isTable = (item) => item.shape === "table";
+/** Whether one globe comes first, before too many plots to share a window equally with it. */
+const leadsMany = (items) =>
+  items[0].shape === "globe" && items.filter((item) => !isTable(item)).length > 3;
 const total = (numbers) => numbers.reduce((sum, each) => sum + each, 0);
 
 /** What can be chosen: each picture, and each globe of a pair. A pair needs the width of two. */
@@ -74,7 +77,7 @@ function stack(rows, heights, box, scale, even) {
 function besideGlobe([globe, wide, ...others], box, scale) {
   const least = LEAST_IN_ROW * scale;
   const columns = box.width >= 4 * least ? 2 : 1;
-  const width = Math.min(box.height, columns > 1 ? box.width - 2 * least : box.width / 2);
+  const width = Math.min(box.height, box.width - columns * least);
   const beside = [[wide], ...rowsOf(others.slice(0, columns), columns)];
   const below = rowsOf(others.slice(columns), Math.floor(box.width / least));
   const halves = (rows) => rows.map(() => box.height / 2);
@@ -96,9 +99,7 @@ function spread(items, box, { scale }) {
     const rest = stack([[second], others], [height / 2, height / 2], beside, scale);
     return [...rowOf([first], half, scale), ...rest];
   }
-  if (first.shape === "globe" && others.length) {
-    return besideGlobe(items, { ...box, height }, scale);
-  }
+  if (leadsMany(items)) return besideGlobe(items, { ...box, height }, scale);
   const lead = leading(items, 2);
   if (items[lead.length + 1] && isTable(items[lead.length])) lead.push(items[lead.length]);
   const rows = rowsOf(items.slice(lead.length), Math.floor(box.width / (LEAST_IN_ROW * scale)));
@@ -111,10 +112,13 @@ export function arrange({ items, isAll }, width, height, look) {
   const box = { left: 0, top: 0, width, height };
   if (!isAll) return rowOf(items, box, look.scale);
   if (look.wide) return spread(items, box, look);
-  const rows = rowsOf(items, width < 1.6 * LEAST_BESIDE * look.scale ? 1 : 2);
+  const units = width < 1.6 * LEAST_BESIDE * look.scale ? 1 : 2;
+  const isLarge = (item) => item.shape === "pair" || (item === items[0] && leadsMany(items));
+  const [first, ...rest] = items;
+  const rows = leadsMany(items) ? [[first], ...rowsOf(rest, units)] : rowsOf(items, units);
   const least = 1.1 * LEAST_HEIGHT * look.scale;
   const each = Math.max(least, height / (height / rows.length < least ? PEEK : rows.length));
-  const heights = rows.map(([item]) => (item.shape === "pair" ? Math.max(each, width / 2) : each));
+  const heights = rows.map(([item]) => (isLarge(item) ? Math.max(each, width / 2) : each));
   return stack(rows, heights, box, look.scale, true);
 }
 
